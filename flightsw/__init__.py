@@ -1,0 +1,1 @@
+"""Flight software: its language, compiler, runtime and algorithms."""

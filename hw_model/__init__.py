@@ -1,0 +1,1 @@
+"""The flight computer and the devices wired to it."""

@@ -1,0 +1,1 @@
+"""The devices through which the computer knows the world."""

@@ -1,0 +1,50 @@
+"""What may differ from one modelled computer to the next."""
+
+from dataclasses import dataclass
+
+from hw_model.errors import InputError
+
+FIXED_BANK_WORDS = 1024
+ERASABLE_BANK_WORDS = 256
+
+_LIMITS = {
+    "word_bits": (15, 32),
+    "fixed_words": (4 * FIXED_BANK_WORDS, 40 * FIXED_BANK_WORDS),
+    "erasable_words": (3 * ERASABLE_BANK_WORDS, 8 * ERASABLE_BANK_WORDS),
+    "cycle_time_us": (0.1, 100_000),
+    "multiply_cycles": (1, 64),
+    "divide_cycles": (1, 64),
+}
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A variant of the Block II computer; the defaults are the real one.
+
+    The scaler divides the same oscillator as the memory cycle, so the timers of a slower
+    computer tick more slowly too.
+    """
+
+    word_bits: int = 15
+    fixed_words: int = 36 * FIXED_BANK_WORDS
+    erasable_words: int = 8 * ERASABLE_BANK_WORDS
+    cycle_time_us: float = 11.71875
+    multiply_cycles: int = 3
+    divide_cycles: int = 6
+
+    def __post_init__(self) -> None:
+        for key, (least, most) in _LIMITS.items():
+            if not least <= getattr(self, key) <= most:
+                raise InputError(f"{key} is {getattr(self, key)}; it must be {least} to {most}")
+        for key, bank in ("fixed_words", FIXED_BANK_WORDS), ("erasable_words", ERASABLE_BANK_WORDS):
+            if getattr(self, key) % bank:
+                raise InputError(f"{key} is {getattr(self, key)}; it must be a multiple of {bank}")
+
+    @property
+    def cycle_time_s(self) -> float:
+        return self.cycle_time_us * 1e-6
+
+    @property
+    def magnitude_bits(self) -> int:
+        """The bits of a word beside its sign."""
+        return self.word_bits - 1

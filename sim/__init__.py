@@ -1,0 +1,1 @@
+"""The world around the computer: truth, scenarios, the run loop and studies."""

@@ -1,0 +1,23 @@
+"""The `midcourse` command. Each command imports its work late, so that help answers at once."""
+
+import sys
+
+import typer
+
+from hw_model.errors import InputError, RunError
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def _midcourse() -> None:
+    """Fly space navigation and guidance on a cycle-accurate flight computer."""
+
+
+def main() -> None:
+    """Exit 0 when done, 1 when the mission, a check or the link failed, and 2 on bad input."""
+    try:
+        app(prog_name="midcourse")
+    except (InputError, RunError) as error:
+        print(f"midcourse: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
