@@ -1,0 +1,123 @@
+"""A flight program, and the load that makes it one mission's."""
+
+import dataclasses
+import functools
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Annotated, Any, TypeVar
+
+from flightsw.language.data import Row, Setting, Table
+from flightsw.language.formats import Form, Format, Override, Shape, Size
+from flightsw.language.routines import Activity, Routine
+from hw_model.errors import InputError, suggestion
+
+_Value = TypeVar("_Value")
+_Row = TypeVar("_Row", bound=Row)
+
+AnyRoutine = Routine[..., Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Jobs and tasks, with all that they call."""
+
+    name: str
+    activities: tuple[Activity, ...]
+    overrides: tuple[Override, ...] = ()
+    replacements: Mapping[AnyRoutine, AnyRoutine] = field(default_factory=dict)
+
+    def adding(self, *activities: Activity) -> "Program":
+        """The same program with more jobs or tasks."""
+        return dataclasses.replace(self, activities=self.activities + activities)
+
+    def replacing(self, old: AnyRoutine, new: AnyRoutine) -> "Program":
+        """The same program, with calls of `old` going to `new`, except from `new` itself."""
+        return dataclasses.replace(self, replacements={**self.replacements, old: new})
+
+    def callee(self, called: AnyRoutine, caller: AnyRoutine | None) -> AnyRoutine:
+        """The routine that a call reaches."""
+        replacement = self.replacements.get(called, called)
+        return called if replacement is caller else replacement
+
+    @functools.cached_property
+    def declarations(self) -> tuple[object, ...]:
+        """Everything named in the modules of its routines, and in those of theirs."""
+        found: dict[int, object] = {}
+        roots: list[AnyRoutine] = [*self.activities, *self.replacements.values()]
+        waiting = [root.function.__globals__ for root in roots]
+        visited = set()
+        while waiting:
+            if id(namespace := waiting.pop()) in visited:
+                continue
+            visited.add(id(namespace))
+            for value in namespace.values():
+                found[id(value)] = value
+                if isinstance(value, Routine):
+                    waiting.append(value.function.__globals__)
+                elif isinstance(value, ModuleType) and value.__name__.startswith("flightsw."):
+                    waiting.append(vars(value))
+        return tuple(found.values())
+
+    @property
+    def settings(self) -> dict[str, Setting[Any]]:
+        return {each.name: each for each in self.declarations if isinstance(each, Setting)}
+
+    @property
+    def formats(self) -> Iterator[Format]:
+        for each in self.declarations:
+            if typing.get_origin(each) is Annotated:
+                yield from (mark for mark in typing.get_args(each) if isinstance(mark, Format))
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """All that either engine needs to fly: a program, and what the ground prepared for it."""
+
+    program: Program
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[Table[Any], Sequence[Row]] = field(default_factory=dict)
+    overrides: tuple[Override, ...] = ()
+    """Applied in order, after the program's own."""
+
+    def __post_init__(self) -> None:
+        keys = {key for each in self.program.formats for key in (each.name, each.group) if key}
+        for override in self.overrides:
+            if override.key not in keys:
+                raise InputError(
+                    f"program {self.program.name} has no format or group '{override.key}'"
+                    f"{suggestion(override.key, keys)}"
+                )
+
+    def value(self, setting: Setting[_Value]) -> _Value:
+        return typing.cast(_Value, self.settings.get(setting.name, setting.value))
+
+    def rows(self, table: Table[_Row]) -> Sequence[_Row]:
+        return typing.cast(Sequence[_Row], self.tables.get(table, ()))
+
+    def form(self, annotation: object, *, overridden: bool = True) -> Form:
+        """What an annotation means under this load; `TypeError` if it is no flight type."""
+        marked = typing.get_origin(annotation) is Annotated
+        base, *marks = typing.get_args(annotation) if marked else (annotation,)
+        array = next((mark for mark in marks if isinstance(mark, Shape)), None)
+        declared = next((mark for mark in reversed(marks) if isinstance(mark, Format)), Format())
+        shape = tuple(map(self._size, declared.shape or array.sizes)) if array else ()
+        if (array and array.integer) or _is_integer(base):
+            return Form(words=1, shape=shape, integer=True)
+        if not array and base is not float:
+            name = getattr(annotation, "__name__", annotation)
+            raise TypeError(f"{name} is not a flight type; use int, bool, float, Vector or Matrix")
+        values = {key.name: getattr(declared, key.name) for key in dataclasses.fields(declared)}
+        for override in (*self.program.overrides, *self.overrides) if overridden else ():
+            if override.key in (declared.name, declared.group):
+                changes = vars(override).items()
+                values |= {key: new for key, new in changes if key != "key" and new is not None}
+        return Form(**values | {"shape": shape})
+
+    def _size(self, size: Size) -> int:
+        return self.value(size) if isinstance(size, Setting) else size
+
+
+def _is_integer(base: object) -> bool:
+    return isinstance(base, type) and (base is Activity or hasattr(base, "__index__"))

@@ -1,0 +1,79 @@
+"""The kinds of function that flight code is made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, ParamSpec, TypeVar
+
+from hw_model.board import Interrupt
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+IDLE_PRIORITY = 0
+INTERRUPT_PRIORITY = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Routine(Generic[_Arguments, _Result]):
+    """A function in the flight language. Arguments and results are passed by value."""
+
+    function: Callable[_Arguments, _Result]
+    atomic: bool = False
+    """No job preempts it, or anything that it calls."""
+    assembly: str | None = None
+    """Orders that stand in for a call: integer arguments in A and L, an integer result in A."""
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        return self.function(*arguments, **keywords)
+
+
+@dataclass(frozen=True, eq=False)
+class Activity(Routine[[], None]):
+    """A routine that the executive starts: a job, or a task at `INTERRUPT_PRIORITY`."""
+
+    priority: int = 1
+    deadline_s: float | None = None
+    """The longest that it may take from being due to being done."""
+    on: Interrupt | None = None
+    at_power_up: bool = False
+
+
+def routine(function: Callable[_Arguments, _Result]) -> Routine[_Arguments, _Result]:
+    """Flight code. A job of higher priority may preempt it at the head of any loop."""
+    return Routine(function)
+
+
+def atomic(function: Callable[_Arguments, _Result]) -> Routine[_Arguments, _Result]:
+    """Flight code that no job preempts."""
+    return Routine(function, atomic=True)
+
+
+def native(
+    assembly: str,
+) -> Callable[[Callable[_Arguments, _Result]], Routine[_Arguments, _Result]]:
+    """A primitive in assembly, for which the float engine has a twin."""
+    return lambda function: Routine(function, assembly=assembly)
+
+
+def job(
+    priority: int,
+    deadline_s: float | None = None,
+    *,
+    on: Interrupt | None = None,
+    at_power_up: bool = False,
+) -> Callable[[Callable[[], None]], Activity]:
+    """Work that runs to its end, except for jobs of a higher priority (1 to 99)."""
+    return lambda function: Activity(
+        function, priority=priority, deadline_s=deadline_s, on=on, at_power_up=at_power_up
+    )
+
+
+def task(
+    deadline_s: float | None = None, *, on: Interrupt | None = None
+) -> Callable[[Callable[[], None]], Activity]:
+    """A few orders that run inside an interrupt, on time. A task has only integer arithmetic."""
+    return job(INTERRUPT_PRIORITY, deadline_s, on=on)
