@@ -1,0 +1,95 @@
+"""Turns placed words into bit patterns, refusing operands that an order cannot reach."""
+
+from hw_model import words
+from hw_model.assembler import orders
+from hw_model.assembler.errors import Source, StatementError
+from hw_model.assembler.expressions import Address, Symbols, split_list
+from hw_model.assembler.layout import Layout
+from hw_model.assembler.orders import Operand, Order
+from hw_model.assembler.parser import Block
+
+
+class Encoder:
+    def __init__(self, source: Source, symbols: Symbols, layout: Layout, word_bits: int) -> None:
+        self._source, self._symbols, self._layout = source, symbols, layout
+        self._word_bits = word_bits
+
+    def encode(self) -> dict[int, int]:
+        """The bit patterns by physical address."""
+        patterns: dict[int, int] = {}
+        try:
+            for block, addresses in self._layout.blocks.items():
+                indexed = False
+                known: dict[tuple[Order, str, bool], int] = {}
+                for at, word in zip(addresses, block.words, strict=True):
+                    key = word.order, word.operand, indexed
+                    if key not in known:
+                        known[key] = self._word(*key, block)
+                    patterns[at] = known[key]
+                    indexed = word.order.name == "INDEX"
+            for start, word in self._layout.pooled.items():
+                patterns.update(enumerate(map(self._data, split_list(word.operand[1:])), start))
+        except StatementError as fault:
+            raise self._source.error(word.line, fault, word.location) from None
+        return patterns
+
+    def _data(self, text: str) -> int:
+        bits = self._word_bits
+        if text == "-0":
+            return (1 << bits) - 1
+        if text.isdecimal() or text.startswith("-"):
+            largest = (1 << bits - 1) - 1
+        else:  # a bit pattern, such as a mask or a bank, may fill the sign bit too
+            largest = (1 << bits) - 1
+        value = int(self._symbols.evaluate(text))
+        if not -(1 << bits - 1) < value <= largest:
+            raise StatementError(f"{value} does not fit a word of {bits} bits")
+        return value if value >= 0 else words.to_word(value, bits)
+
+    def _word(self, order: Order, operand: str, indexed: bool, block: Block) -> int:
+        if order is orders.DATA:
+            return self._data(operand)
+        if order.operand is Operand.NONE:
+            return order.code
+        if operand.startswith("="):
+            if order.operand is not Operand.ANY:
+                raise StatementError(_wrong_kind(order, "a literal"))
+            if order.pair and len(split_list(operand)) < 2:
+                raise StatementError(f"{order.name} reads two words; write =HIGH,LOW")
+            field = orders.fixed_address(self._layout.literal(operand, block)) + order.pair
+            return order.code + field
+        value = self._symbols.evaluate(operand)
+        field = int(value) + order.pair
+        if isinstance(value, Address):
+            _check_bank(order, value, field, indexed, block)
+        # An index may bring any base into reach, so long as the base makes a word.
+        if not (0 <= order.code + field < 1 << 15 if indexed else field in order.reach):
+            raise StatementError(_wrong_kind(order, f"{int(value):#o}"))
+        if order is orders.INDEX and order.code + field == orders.RESUME.code:
+            raise StatementError("INDEX BRUPT is the code of RESUME")
+        return order.code + field
+
+
+def _wrong_kind(order: Order, given: str) -> str:
+    name = "INDEX before a basic order" if order is orders.INDEX else order.name
+    return f"{name} takes {order.operand.value}, not {given}"
+
+
+def _check_bank(order: Order, target: Address, field: int, indexed: bool, block: Block) -> None:
+    if target.section is None:
+        switched = target.origin >= orders.ERASABLE_WINDOW.start
+        window = orders.ERASABLE_WINDOW if switched else range(orders.ERASABLE_WINDOW.start)
+    elif order.operand is Operand.ERASABLE:
+        raise StatementError(_wrong_kind(order, "a fixed one"))
+    elif target.origin in orders.FIXED_FIXED:
+        window = orders.FIXED_FIXED
+    else:
+        window = orders.FIXED_WINDOW
+        # A section that happens to share the bank is refused too: it may move as the code grows.
+        if block.kind != "fixed" and target.section != block.name:
+            raise StatementError(
+                f"the operand is in section {target.section}, which may lie in another switched "
+                f"bank than {block.name}; reach it through fixed-fixed code"
+            )
+    if field not in window and not indexed:
+        raise StatementError("the operand runs out of its symbol's bank")

@@ -1,0 +1,191 @@
+"""Source text to sections of words whose operands are still text."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hw_model.assembler import orders
+from hw_model.assembler.errors import Source, StatementError
+from hw_model.assembler.expressions import split_list
+from hw_model.assembler.orders import Operand, Order
+from hw_model.errors import suggestion
+
+_ORDERS = {order.name: order for order in orders.ORDERS} | {"INDEX": orders.INDEX}
+_NAME = re.compile(r"[A-Za-z_][\w.]*")
+_LOCAL = re.compile(r"(?<![\w.])\.(?=\w)")
+
+
+class Word(NamedTuple):
+    order: Order
+    operand: str
+    line: int
+    location: str | None
+
+
+class Space(NamedTuple):
+    name: str
+    size: str
+    bank: str | None
+    line: int
+    location: str | None
+
+
+@dataclass(eq=False)
+class Block:
+    """A section that has no address yet."""
+
+    name: str
+    kind: str
+    line: int
+    at: str | None = None
+    words: list[Word] = field(default_factory=list)
+    labels: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def location(self) -> str | None:
+        return next((word.location for word in self.words if word.location), None)
+
+
+@dataclass
+class Program:
+    source: Source
+    blocks: dict[str, Block] = field(default_factory=dict)
+    spaces: list[Space] = field(default_factory=list)
+    definitions: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
+    """Where each name is defined."""
+
+
+def parse(source: Source) -> Program:
+    parser = _Parser(Program(source))
+    for parser.line, text in enumerate(source.lines, 1):
+        try:
+            parser.statement(text)
+        except StatementError as fault:
+            raise source.error(parser.line, fault, parser.location) from None
+    return parser.program
+
+
+class _Parser:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.line = 0
+        self.location: str | None = None
+        self._block: Block | None = None
+        self._scope = ""
+        self._last_label = ""
+
+    @property
+    def block(self) -> Block:
+        if self._block is None:
+            raise StatementError("start a section first, with .fixed, .banked or .table")
+        return self._block
+
+    def statement(self, text: str) -> None:
+        fields = text.partition(";")[0].split(None, 1)
+        if not fields:
+            return
+        head, operand = fields[0], fields[1].rstrip() if len(fields) > 1 else ""
+        if head in _ORDERS:
+            self._order(_ORDERS[head], operand)
+        elif head == ".loc":
+            self.location = text.strip().removeprefix(".loc").lstrip() or None
+        elif ":" in head:
+            label, _, rest = text.partition(":")
+            self._label(label.strip())
+            self.statement(rest)
+        elif head in orders.PSEUDO_ORDERS:
+            if operand:
+                raise StatementError(f"{head} takes no operand")
+            name, operand = orders.PSEUDO_ORDERS[head]
+            self._order(_ORDERS[name], operand)
+        elif head == ".word":
+            for value in split_list(operand):
+                self._emit(orders.DATA, value)
+        elif head == ".space":
+            self._space(operand)
+        elif head in (".fixed", ".banked", ".table"):
+            self._section(head[1:], operand)
+        elif "=" in head or (operand.startswith("=") and head.upper() not in _ORDERS):
+            name, _, value = f"{head} {operand}".partition("=")
+            value = self._qualify(value.strip())
+            self.program.definitions[self._define(name.strip())] = value
+        else:
+            known = *_ORDERS, *orders.PSEUDO_ORDERS, ".word", ".space", ".loc"
+            hint = suggestion(head, (*known, ".fixed", ".banked", ".table")).rstrip("?")
+            raise StatementError(f"{head} is not an order{hint}")
+
+    def _define(self, name: str) -> str:
+        if name.startswith(".") and self._scope:
+            name = self._scope + name
+        if not _NAME.fullmatch(name):
+            raise StatementError(f"'{name}' is not a name, or is local with no label before it")
+        if name in orders.REGISTERS or name == "WORD_BITS":
+            raise StatementError(f"{name} is a predefined name")
+        if name in self.program.lines:
+            raise StatementError(f"{name} is already defined on line {self.program.lines[name]}")
+        self.program.lines[name] = self.line
+        return name
+
+    def _label(self, name: str) -> None:
+        self._last_label = self._define(name)
+        self.block.labels[self._last_label] = len(self.block.words)
+        if not name.startswith("."):
+            self._scope = name
+
+    def _qualify(self, text: str) -> str:
+        """Make an expression mean the same wherever it is evaluated."""
+        if "." in text:
+            text = _LOCAL.sub(f"{self._scope}.", text)
+        if "$" in text:
+            here = f"${self.line}"
+            self.block.labels.setdefault(here, len(self.block.words))
+            text = text.replace("$", here)
+        return text
+
+    def _space(self, operand: str) -> None:
+        name, *rest = split_list(operand)
+        if len(rest) not in (1, 2):
+            raise StatementError("write .space NAME, WORDS or .space NAME, WORDS, BANK")
+        size, *bank = map(self._qualify, rest)
+        space = Space(self._define(name), size, next(iter(bank), None), self.line, self.location)
+        self.program.spaces.append(space)
+
+    def _section(self, kind: str, operand: str) -> None:
+        name, _, at = (part.strip() for part in " ".join(operand.split()).partition(" at "))
+        if not name or " " in name or (at and kind != "fixed"):
+            raise StatementError(f"write .{kind} NAME{' [at ADDRESS]' * (kind == 'fixed')}")
+        block = self.program.blocks.setdefault(name, Block(name, kind, self.line, at or None))
+        if block.kind != kind or (at and block.line != self.line):
+            raise StatementError(f"section {name} was opened differently on line {block.line}")
+        self._block, self.location = block, None
+
+    def _emit(self, order: Order, operand: str) -> None:
+        self.block.words.append(Word(order, self._qualify(operand), self.line, self.location))
+
+    def _order(self, order: Order, operand: str) -> None:
+        if (order.operand is Operand.NONE) == bool(operand):
+            raise StatementError(f"{order.name} takes {order.operand.value}")
+        words = self.block.words
+        if words and words[-1].order in (orders.EXTEND, orders.EXTENDED_INDEX):
+            if order is orders.INDEX:
+                order = orders.EXTENDED_INDEX
+            elif not order.extracode:
+                raise StatementError(f"{order.name} cannot follow EXTEND")
+        elif order.extracode:
+            self._insert_extend(order)
+        self._emit(order, operand)
+
+    def _insert_extend(self, order: Order) -> None:
+        """EXTEND goes before any INDEX of the order, or the index would be added to EXTEND."""
+        words = self.block.words
+        start = len(words)
+        while start and words[start - 1].order is orders.INDEX:
+            start -= 1
+            words[start] = words[start]._replace(order=orders.EXTENDED_INDEX)
+        if self.block.labels.get(self._last_label, 0) > start:
+            raise StatementError(f"a jump to {self._last_label} would miss the EXTEND before INDEX")
+        if any(word.order is orders.CCS for word in words[max(start - 3, 0) : start]):
+            raise StatementError(f"{order.name} takes two words, so CCS would skip into it")
+        _, _, line, location = words[start] if words[start:] else (0, 0, self.line, self.location)
+        words.insert(start, Word(orders.EXTEND, "", line, location))
