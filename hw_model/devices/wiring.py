@@ -96,7 +96,7 @@ SEXTANT_LANDMARK: Port[int] = Port(0o113)
 SEXTANT_DUE = _time(0o114)
 """When to mark; at once if that is past, or if it was not written since the last request.
 
-Its whole seconds also name the sighting: the same request for the same time has the same error.
+Its nearest second also names the sighting: the same request for the same time has the same error.
 """
 SEXTANT_REQUEST: Port[int] = Port(0o310)
 """Any write starts a sighting, in place of one under way. The answer follows the mark."""

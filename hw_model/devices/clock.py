@@ -1,0 +1,70 @@
+"""The spacecraft's clock, which also switches the computer off and on."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hw_model.board import Port
+from hw_model.devices import wiring
+from hw_model.devices.device import NEVER, Command, Device
+
+
+@dataclass
+class Clock(Device):
+    offset_s: float = 0.0
+    drift: float = 0.0
+    """Seconds gained in a second."""
+
+    alarm_cycle: int = field(default=NEVER, init=False)
+    wake_cycle: int = field(default=NEVER, init=False)
+    shut_down: bool = field(default=False, init=False)
+
+    def reading_s(self, cycle: int) -> float:
+        return self.offset_s + self.bus.seconds(cycle) * (1 + self.drift)
+
+    def cycle_at(self, reading_s: float, now: int) -> int:
+        """The first cycle, from now on, at which the clock has reached a reading."""
+        cycles = (reading_s - self.offset_s) / (1 + self.drift) / self.bus.cycle_time_s
+        return max(now, min(math.ceil(cycles), NEVER - 1))
+
+    def commands(self) -> Mapping[Port[int], Command]:
+        return {
+            wiring.CLOCK_LATCH: self._latch,
+            wiring.CLOCK_STANDBY: self._stand_by,
+            wiring.CLOCK_SET_ALARM: self._set_alarm,
+            wiring.CLOCK_SHUTDOWN: self._shut_down,
+        }
+
+    def act(self, cycle: int) -> None:
+        if self.wake_cycle <= cycle:
+            self.wake_cycle = NEVER
+            self.bus.board.wake()
+        if self.alarm_cycle <= cycle:
+            self.alarm_cycle = NEVER
+            self.bus.board.interrupt(wiring.CLOCK_ALARM)
+        self._plan()
+
+    def _latch(self, cycle: int, _: int) -> None:
+        self.bus.write(wiring.CLOCK_TIME, self.reading_s(cycle))
+
+    def _stand_by(self, cycle: int, _: int) -> None:
+        self.bus.board.standby()
+        self.wake_cycle = self._asked_cycle(cycle)
+        self._plan()
+
+    def _set_alarm(self, cycle: int, _: int) -> None:
+        self.alarm_cycle = self._asked_cycle(cycle)
+        self._plan()
+
+    def _shut_down(self, cycle: int, _: int) -> None:
+        self.bus.board.standby()
+        self.shut_down = True
+        self.alarm_cycle = self.wake_cycle = NEVER
+        self._plan()
+
+    def _asked_cycle(self, now: int) -> int:
+        (reading_s,) = self.bus.read(wiring.CLOCK_WAKE_TIME)
+        return self.cycle_at(reading_s, now)
+
+    def _plan(self) -> None:
+        self.due = min(self.alarm_cycle, self.wake_cycle)

@@ -1,0 +1,80 @@
+"""The devices wired together: the computer's writes go in, and what is due is done in order."""
+
+from collections.abc import Mapping
+from operator import attrgetter
+from typing import Any
+
+from hw_model.board import FIRST_STROBE_CHANNEL
+from hw_model.devices.accelerometers import Accelerometers
+from hw_model.devices.clock import Clock
+from hw_model.devices.device import Bus, Device
+from hw_model.devices.recorder import Recorder
+from hw_model.devices.sextant import Sextant
+from hw_model.devices.thrusters import Thrusters
+
+_due = attrgetter("due")
+
+
+class Harness:
+    def __init__(
+        self,
+        bus: Bus,
+        clock: Clock,
+        sextant: Sextant,
+        thrusters: Thrusters,
+        accelerometers: Accelerometers,
+    ) -> None:
+        self.bus = bus
+        self.clock = clock
+        self.sextant = sextant
+        self.thrusters = thrusters
+        self.accelerometers = accelerometers
+        self.recorder = Recorder()
+        self.last_strobe_cycle = 0
+        # On one cycle the clock goes first, so that a computer it wakes hears the others.
+        self._devices: dict[str, Device] = {
+            "clock": clock,
+            "sextant": sextant,
+            "thrusters": thrusters,
+            "accelerometers": accelerometers,
+        }
+        self._commands = {
+            port.channel: command
+            for device in self._devices.values()
+            for port, command in device.commands().items()
+        }
+
+    @property
+    def due(self) -> int:
+        """The next cycle at which a device acts by itself."""
+        return min(device.due for device in self._devices.values())
+
+    def catch_up(self, cycle: int) -> None:
+        """Let the devices do all that is due by a cycle, each at its own time."""
+        while (device := min(self._devices.values(), key=_due)).due <= cycle:
+            device.act(device.due)
+
+    def output(self, cycle: int, channel: int, digit: int) -> None:
+        """Take a write from the computer: this is the `Output` of `Board.run`."""
+        if channel < FIRST_STROBE_CHANNEL:
+            self.bus.latches[channel] = digit
+            if (tape := self.recorder.tapes.get(channel)) is not None:
+                tape.append((cycle, digit))
+        elif (command := self._commands.get(channel)) is not None:
+            self.catch_up(cycle)  # The order that strobed may have run past something due.
+            self.last_strobe_cycle = cycle
+            command(cycle, digit)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {name: device.snapshot() for name, device in self._devices.items()} | {
+            "recorder": self.recorder.snapshot(),
+            "latches": list(self.bus.latches),
+            "last_strobe_cycle": self.last_strobe_cycle,
+        }
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        for name, device in self._devices.items():
+            device.restore(snapshot[name])
+        self.recorder.restore(snapshot["recorder"])
+        self.bus.latches[:] = snapshot["latches"]
+        self.last_strobe_cycle = snapshot["last_strobe_cycle"]

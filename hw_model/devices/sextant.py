@@ -1,0 +1,147 @@
+"""The sextant and its radar: asked for a sighting, it marks, and a little later it answers."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hw_model.board import Port
+from hw_model.devices import sky, wiring
+from hw_model.devices.clock import Clock
+from hw_model.devices.device import NEVER, Command, Device
+from hw_model.devices.sky import Sight
+from hw_model.devices.wiring import Body, Measurement, SextantStatus
+
+_RADAR_PORTS = {
+    Measurement.RANGE: wiring.SEXTANT_RANGE,
+    Measurement.RANGE_RATE: wiring.SEXTANT_RANGE_RATE,
+}
+_MEASUREMENTS = frozenset(Measurement) - {Measurement.OCCULTATION, Measurement.STAR_LANDMARK}
+
+
+@dataclass
+class Sextant(Device):
+    clock: Clock = field(repr=False)
+    latency_s: float = 0.0
+    quantum_rad: float = 0.0
+    max_angle_rad: float = math.pi
+    sun_avoidance_rad: float = 0.0
+    needs_lit_horizon: bool = False
+
+    bias_rad: float = 0.0
+    angle_sigma_rad: float = 0.0
+    horizon_sigmas_m: list[float] = field(default_factory=lambda: [0.0] * len(Body))
+    """For each `Body`, how well its limb or centre is defined."""
+    range_sigma_m: float = 0.0
+    range_rate_sigma_m_s: float = 0.0
+
+    kind: int = field(default=0, init=False)
+    body: int = field(default=0, init=False)
+    target: int = field(default=0, init=False)
+    stream: str = field(default="", init=False)
+    """The name of the errors of the sighting under way."""
+    untimed_requests: int = field(default=0, init=False)
+    outcome: int = field(default=SextantStatus.IDLE, init=False)
+    """BUSY until the mark; after it, the status that the answer carries."""
+    mark_time_s: float = field(default=0.0, init=False)
+    value: float = field(default=0.0, init=False)
+
+    def commands(self) -> Mapping[Port[int], Command]:
+        return {wiring.SEXTANT_REQUEST: self._request}
+
+    def act(self, cycle: int) -> None:
+        if self.outcome == SextantStatus.BUSY:
+            self.mark_time_s = self.clock.reading_s(cycle)
+            self.outcome = self._mark(self.bus.seconds(cycle))
+            self.due = cycle + self.bus.cycles(self.latency_s)
+        else:
+            self._answer()
+            self.due = NEVER
+
+    def _request(self, cycle: int, _: int) -> None:
+        bus = self.bus
+        self.kind = bus.read_integer(wiring.SEXTANT_KIND)
+        self.body = bus.read_integer(wiring.SEXTANT_BODY)
+        uses_target = self.kind in (*sky.STAR_MEASUREMENTS, Measurement.BODY_BODY)
+        self.target = bus.read_integer(wiring.SEXTANT_TARGET) if uses_target else 0
+        (due_s,) = bus.read(wiring.SEXTANT_DUE)
+        bus.clear(wiring.SEXTANT_DUE)
+        if due_s:
+            # The nearest second: plans have round times, which two engines may miss on either side.
+            self.due, when = self.clock.cycle_at(due_s, cycle), f"at {round(due_s)}"
+        else:
+            self.untimed_requests += 1
+            self.due, when = cycle, f"number {self.untimed_requests}"
+        self.stream = f"sighting {self.kind} {self.body} {self.target} {when}"
+        self.outcome = SextantStatus.BUSY
+        bus.write(wiring.SEXTANT_STATUS, SextantStatus.BUSY)
+
+    def _mark(self, time_s: float) -> SextantStatus:
+        sights = self._sights(time_s)
+        if sights is None:
+            return SextantStatus.BAD_REQUEST
+        kind = Measurement(self.kind)
+        value = sky.true_value(kind, sights[0], sights[1] if len(sights) > 1 else None)
+        if self._is_hidden(sights, time_s):
+            return SextantStatus.NOT_VISIBLE
+        if kind in sky.RADAR_MEASUREMENTS:
+            sigma = self.range_sigma_m if kind == Measurement.RANGE else self.range_rate_sigma_m_s
+            self.value = value + sigma * self.bus.noise.normal(self.stream)[0]
+        elif value <= self.max_angle_rad and self._light_suits(kind, sights, time_s):
+            self.value = self._angle_as_read(value, sights)
+        else:
+            return SextantStatus.NOT_VISIBLE
+        try:
+            self._port.encode([self.value])
+        except OverflowError:  # Beyond the instrument's reach.
+            return SextantStatus.NOT_VISIBLE
+        return SextantStatus.MARKED
+
+    def _sights(self, time_s: float) -> list[Sight] | None:
+        """The body, then the star or second body if there is one; None if the request is bad."""
+        world = self.bus.world
+        bodies = [self.body, self.target] if self.kind == Measurement.BODY_BODY else [self.body]
+        if self.kind not in _MEASUREMENTS or len(set(bodies) & set(Body)) < len(bodies):
+            return None
+        sights = [Sight.to_body(world, Body(body), time_s) for body in bodies]
+        if self.kind not in sky.STAR_MEASUREMENTS:
+            return sights
+        star = world.star(self.target)
+        return None if star is None else [*sights, Sight(star)]
+
+    def _is_hidden(self, sights: list[Sight], time_s: float) -> bool:
+        world, sighted = self.bus.world, [sight.body for sight in sights]
+        others = [Sight.to_body(world, at, time_s) for at in world.obstacles if at not in sighted]
+        return any(near.hides(sight) for near in sights + others for sight in sights)
+
+    def _light_suits(self, kind: Measurement, sights: list[Sight], time_s: float) -> bool:
+        side = sky.LIMB_SIDE.get(kind, 0) if self.needs_lit_horizon else 0
+        if not side and not self.sun_avoidance_rad:
+            return True
+        sun = Sight.to_body(self.bus.world, Body.SUN, time_s)
+        from_sun_rad = (sun.angle_to(sight) for sight in sights if sight.body != Body.SUN)
+        if min(from_sun_rad, default=math.pi) < self.sun_avoidance_rad:
+            return False
+        return not side or sights[0].limb_is_lit(sights[1], side, sun)
+
+    def _angle_as_read(self, angle_rad: float, sights: list[Sight]) -> float:
+        horizons_rad = (
+            self.horizon_sigmas_m[sight.body] / sight.range_m
+            for sight in sights
+            if sight.body is not None
+        )
+        sigma_rad = math.hypot(self.angle_sigma_rad, *horizons_rad)
+        angle_rad += self.bias_rad + sigma_rad * self.bus.noise.normal(self.stream)[0]
+        if self.quantum_rad:
+            angle_rad -= math.remainder(angle_rad, self.quantum_rad)
+        return angle_rad
+
+    def _answer(self) -> None:
+        if self.outcome == SextantStatus.MARKED:
+            self.bus.write(self._port, self.value)
+        self.bus.write(wiring.SEXTANT_MARK_TIME, self.mark_time_s)
+        self.bus.write(wiring.SEXTANT_STATUS, self.outcome)
+        self.bus.board.interrupt(wiring.SEXTANT_MARK)
+
+    @property
+    def _port(self) -> Port[float]:
+        return _RADAR_PORTS.get(Measurement(self.kind), wiring.SEXTANT_ANGLE)

@@ -1,0 +1,97 @@
+"""The thrusters: a turn that takes time, then a valve that stays open for a least time."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hw_model.board import Port
+from hw_model.devices import wiring
+from hw_model.devices.accelerometers import Accelerometers
+from hw_model.devices.clock import Clock
+from hw_model.devices.device import NEVER, Command, Device
+from hw_model.devices.wiring import ThrusterStatus
+
+
+@dataclass
+class Thrusters(Device):
+    clock: Clock = field(repr=False)
+    accelerometers: Accelerometers = field(repr=False)
+    force_n: float
+    pointing_time_s: float = 0.0
+    minimum_on_s: float = 0.0
+
+    size_sigma: float = 0.0
+    direction_sigma_rad: float = 0.0
+    """The RMS of both axes together."""
+
+    status: int = field(default=ThrusterStatus.IDLE, init=False)
+    direction: list[float] = field(default_factory=lambda: [1.0, 0.0, 0.0], init=False)
+    valve_open: bool = field(default=False, init=False)
+    ignition_cycle: int = field(default=0, init=False)
+    unnumbered_burns: int = field(default=0, init=False)
+    burn_errors: list[float] = field(default_factory=list, init=False)
+    """The draws of the burn that was lit last: its size, then a turn about each axis."""
+
+    def commands(self) -> Mapping[Port[int], Command]:
+        return {wiring.THRUSTER_POINT: self._point, wiring.THRUSTER_VALVE: self._set_valve}
+
+    def act(self, cycle: int) -> None:
+        """A turn is over, or the least time of a burn whose valve was closed too soon."""
+        self.due = NEVER
+        if self.status == ThrusterStatus.FIRING:
+            self._cut_off(cycle)
+        elif self.valve_open:
+            self._ignite(cycle)
+        else:
+            self._show(ThrusterStatus.READY)
+
+    def _point(self, cycle: int, _: int) -> None:
+        asked = self.bus.read(wiring.THRUSTER_DIRECTION)
+        if length := math.hypot(*asked):
+            self.direction = [part / length for part in asked]
+        if self.status == ThrusterStatus.FIRING:
+            self._push(cycle)
+        else:
+            self._show(ThrusterStatus.POINTING)
+            self.due = cycle + self.bus.cycles(self.pointing_time_s)
+
+    def _set_valve(self, cycle: int, digit: int) -> None:
+        self.valve_open = digit != 0
+        if self.status == ThrusterStatus.FIRING:
+            earliest = self.ignition_cycle + self.bus.cycles(self.minimum_on_s)
+            self.due = NEVER if self.valve_open else max(cycle, earliest)
+        elif self.valve_open and self.status != ThrusterStatus.POINTING:
+            self._ignite(cycle)
+
+    def _ignite(self, cycle: int) -> None:
+        number = self.bus.read_integer(wiring.THRUSTER_BURN) % (1 << 14)
+        self.unnumbered_burns += not number
+        self.burn_errors = self.bus.noise.normal(f"burn {number or -self.unnumbered_burns}", 4)
+        self.ignition_cycle = cycle
+        self._push(cycle)
+        self.accelerometers.switch_on(cycle)
+        self.bus.write(wiring.THRUSTER_LAST_BURN, number)
+        self.bus.write(wiring.THRUSTER_IGNITION_TIME, self.clock.reading_s(cycle))
+        self._show(ThrusterStatus.FIRING)
+
+    def _push(self, cycle: int) -> None:
+        size, *turn = self.burn_errors
+        # A turn about the thrust axis does nothing, which leaves the two axes that are stated.
+        tilt = np.cross(turn, self.direction) * self.direction_sigma_rad / math.sqrt(2)
+        direction = self.direction + tilt
+        force_n = self.force_n * max(0.0, 1 + self.size_sigma * size)
+        self.bus.world.set_thrust(
+            self.bus.seconds(cycle), direction * (force_n / math.hypot(*direction))
+        )
+
+    def _cut_off(self, cycle: int) -> None:
+        self.bus.world.set_thrust(self.bus.seconds(cycle), None)
+        self.accelerometers.switch_off(cycle)
+        self.bus.write(wiring.THRUSTER_CUTOFF_TIME, self.clock.reading_s(cycle))
+        self._show(ThrusterStatus.IDLE)
+
+    def _show(self, status: ThrusterStatus) -> None:
+        self.status = status
+        self.bus.write(wiring.THRUSTER_STATUS, status)
