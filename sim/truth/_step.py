@@ -1,0 +1,197 @@
+"""One step of Gauss-Legendre collocation, of order 16, for x'' = a(t, x).
+
+The acceleration over a step is the polynomial through its values at eight nodes, which iteration
+finds. The nodes' times do not change meanwhile, so the ephemeris and the thrust are looked up once
+a step; and the polynomial gives the motion anywhere inside it.
+
+Everything integrated is a row of `motion[VALUE]` and `motion[RATE]`, and of `accel` at the nodes.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from hw_model.jit import jit
+from sim.truth._arrays import Floats, Records
+from sim.truth._chebyshev import evaluate
+from sim.truth._gravity import add_gradient, pull
+from sim.truth._layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
+from sim.truth._thrust import EXHAUST, force_n, pointing
+
+NODES = 8
+_MOST_ITERATIONS = 16
+_ROOTS, _WEIGHTS = legendre.leggauss(NODES)
+FRACTIONS = (_ROOTS + 1.0) / 2.0
+# From values at the nodes to Legendre coefficients: of the polynomial, and of its two integrals.
+_FIT = legendre.legvander(_ROOTS, NODES - 1).T * _WEIGHTS * (np.arange(NODES) + 0.5)[:, None]
+_ONCE = np.vstack([legendre.legint(_FIT, 1, lbnd=-1, scl=0.5), np.zeros(NODES)])
+_TWICE = np.ascontiguousarray(legendre.legint(_FIT, 2, lbnd=-1, scl=0.5))
+_TO_NODES = legendre.legvander(_ROOTS, NODES + 1) @ _TWICE
+_HIGHEST = _FIT[-1].copy()
+
+
+@jit(error_model="numpy", fastmath={"contract"})
+def place_bodies(
+    words: Floats, segments: Records, signs: Floats, t_s: float, step_s: float, places: Floats
+) -> None:
+    """Fill `places[body, axis, node]`."""
+    places.fill(0.0)
+    for index in range(len(segments)):
+        for node in range(NODES):
+            state = evaluate(words, segments[index], t_s + step_s * FRACTIONS[node])
+            for body in range(1, len(places)):
+                for axis in range(3):
+                    places[body, axis, node] += signs[body, index] * state[axis]
+
+
+@jit(error_model="numpy")
+def fire(engine: Floats, t_s: float, step_s: float, mass_kg: float, accel: Floats) -> None:
+    """Fill the rows of the thrust, which has no corner inside the step."""
+    lit = force_n(engine, t_s + 0.5 * step_s) > 0.0
+    for node in range(NODES):
+        flow_kg_s = size_km_s2 = x = y = z = 0.0
+        if lit:
+            since_s = step_s * FRACTIONS[node]
+            thrust_n = force_n(engine, t_s + since_s)
+            used_kg = since_s * force_n(engine, t_s + 0.5 * since_s) / engine[EXHAUST]
+            flow_kg_s, size_km_s2 = (
+                thrust_n / engine[EXHAUST],
+                1e-3 * thrust_n / (mass_kg - used_kg),
+            )
+            x, y, z = pointing(engine, t_s + since_s)
+        accel[SENSED, node] = size_km_s2 * x
+        accel[SENSED + 1, node] = size_km_s2 * y
+        accel[SENSED + 2, node] = size_km_s2 * z
+        accel[SPEED, node], accel[MASS, node] = size_km_s2, -flow_kg_s
+
+
+@jit(error_model="numpy", fastmath={"contract", "reassoc"})
+def _integrate_to_nodes(
+    motion: Floats, accel: Floats, step_s: float, first: int, last: int, values: Floats
+) -> None:
+    for row in range(first, last):
+        for node in range(NODES):
+            bend = 0.0
+            for other in range(NODES):
+                bend += _TO_NODES[node, other] * accel[row, other]
+            drift = FRACTIONS[node] * motion[RATE, row] + step_s * bend
+            values[row, node] = motion[VALUE, row] + step_s * drift
+
+
+@jit(error_model="numpy", fastmath={"contract"})
+def solve_path(
+    bodies: Records,
+    places: Floats,
+    motion: Floats,
+    step_s: float,
+    accel: Floats,
+    values: Floats,
+    pushes: Floats,
+) -> float:
+    """Find the position and acceleration at the nodes.
+
+    Returns the polynomial's highest term as a share of the acceleration, or infinity if the
+    step is too long for the iteration to settle.
+    """
+    for node in range(NODES):
+        ax, ay, az = accel[SENSED, node], accel[SENSED + 1, node], accel[SENSED + 2, node]
+        for body in range(1, len(bodies)):  # the axes fall with the centre
+            x, y, z = places[body, 0, node], places[body, 1, node], places[body, 2, node]
+            gx, gy, gz = pull(bodies[body], -x, -y, -z)
+            ax, ay, az = ax - gx, ay - gy, az - gz
+        pushes[0, node], pushes[1, node], pushes[2, node] = ax, ay, az
+        accel[0, node] = accel[1, node] = accel[2, node] = 0.0
+    last_change = math.inf
+    for _ in range(_MOST_ITERATIONS):
+        _integrate_to_nodes(motion, accel, step_s, np.int64(0), np.int64(3), values)
+        change = size = 0.0
+        for node in range(NODES):
+            ax, ay, az = pushes[0, node], pushes[1, node], pushes[2, node]
+            for body in range(len(bodies)):
+                gx, gy, gz = pull(
+                    bodies[body],
+                    values[0, node] - places[body, 0, node],
+                    values[1, node] - places[body, 1, node],
+                    values[2, node] - places[body, 2, node],
+                )
+                ax, ay, az = ax + gx, ay + gy, az + gz
+            change += abs(ax - accel[0, node]) + abs(ay - accel[1, node]) + abs(az - accel[2, node])
+            size += abs(ax) + abs(ay) + abs(az) + accel[SPEED, node]
+            accel[0, node], accel[1, node], accel[2, node] = ax, ay, az
+        # Settled: the next change would be lost in rounding, or rounding is all that is left.
+        shrink = change / last_change
+        if (0.0 < shrink < 1.0 and change * shrink < 1e-15 * size) or change == 0.0:
+            break
+        if shrink >= 1.0 and change < 1e-9 * size:
+            break
+        last_change = change
+    else:
+        return math.inf
+    highest = 0.0
+    for axis in range(3):
+        term = 0.0
+        for node in range(NODES):
+            term += _HIGHEST[node] * accel[axis, node]
+        highest += abs(term)
+    return NODES * highest / size
+
+
+@jit(error_model="numpy", fastmath={"contract"})
+def solve_partials(
+    bodies: Records, places: Floats, motion: Floats, step_s: float, accel: Floats, values: Floats
+) -> None:
+    """Solve the variational equations along the path that `solve_path` found."""
+    gradients = np.zeros((NODES, 3, 3))
+    for node in range(NODES):
+        for body in range(len(bodies)):
+            add_gradient(
+                bodies[body],
+                values[0, node] - places[body, 0, node],
+                values[1, node] - places[body, 1, node],
+                values[2, node] - places[body, 2, node],
+                gradients[node],
+            )
+        for row in range(PARTIALS, ROWS):
+            accel[row, node] = 0.0
+    for _ in range(_MOST_ITERATIONS):
+        _integrate_to_nodes(motion, accel, step_s, np.int64(PARTIALS), np.int64(ROWS), values)
+        settled = True
+        for column in range(PARTIALS, PARTIALS + 6):
+            change = size = 0.0
+            for node in range(NODES):
+                for axis in range(3):
+                    new = 0.0
+                    for other in range(3):
+                        new += gradients[node, axis, other] * values[column + 6 * other, node]
+                    change += abs(new - accel[column + 6 * axis, node])
+                    size += abs(new)
+                    accel[column + 6 * axis, node] = new
+            settled &= change <= 1e-13 * size
+        if settled:
+            break
+
+
+@jit(error_model="numpy", fastmath={"contract"})
+def advance(motion: Floats, accel: Floats, step_s: float, fraction: float, out: Floats) -> None:
+    """The motion after a fraction of a solved step. `out` may be `motion`."""
+    u = 2.0 * fraction - 1.0
+    for row in range(motion.shape[1]):
+        out[VALUE, row] = motion[VALUE, row] + fraction * step_s * motion[RATE, row]
+        out[RATE, row] = motion[RATE, row]
+    if fraction == 0.0:
+        return
+    weights = np.zeros((2, NODES))
+    value, last_value = 1.0, 0.0
+    for n in range(NODES + 2):
+        for node in range(NODES):
+            weights[VALUE, node] += value * _TWICE[n, node]
+            weights[RATE, node] += value * _ONCE[n, node]
+        value, last_value = ((2 * n + 1) * u * value - n * last_value) / (n + 1), value
+    for row in range(motion.shape[1]):
+        bend = gain = 0.0
+        for node in range(NODES):
+            bend += weights[VALUE, node] * accel[row, node]
+            gain += weights[RATE, node] * accel[row, node]
+        out[VALUE, row] += step_s * step_s * bend
+        out[RATE, row] += step_s * gain

@@ -1,0 +1,210 @@
+"""Flight under a force model."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hw_model.errors import InputError, RunError
+from sim.truth._arrays import Floats, checked_state
+from sim.truth._layout import (
+    MASS,
+    PARTIALS,
+    PERIAPSIS,
+    PROPELLANT,
+    RATE,
+    ROWS,
+    SENSED,
+    SPEED,
+    STALLED,
+    SURFACE,
+)
+from sim.truth.bodies import Body, body
+from sim.truth.burn import Burn
+from sim.truth.ephemeris import Ephemeris
+from sim.truth.forces import ForceModel
+
+_Kind = Literal["surface", "periapsis", "propellant"]
+_KINDS: dict[int, _Kind] = {SURFACE: "surface", PERIAPSIS: "periapsis", PROPELLANT: "propellant"}
+_COAST = Burn(0.0, 0.0, 0.0, 1.0, (1.0, 0.0, 0.0))._engine()
+
+
+@dataclass(frozen=True)
+class Event:
+    """Why a flight stopped early. For "propellant" the body is the centre."""
+
+    kind: _Kind
+    body: str
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """The end of a flight: the time that was asked for, or that of `event`."""
+
+    time_s: float
+    event: Event | None
+    _motion: Floats
+
+    @property
+    def state(self) -> Floats:
+        return self._motion[:, :3].flatten()
+
+    @property
+    def mass_kg(self) -> float:
+        return float(self._motion[RATE, MASS])
+
+    @property
+    def sensed_km_s(self) -> Floats:
+        """The velocity that thrust added: what perfect accelerometers would have counted."""
+        return self._motion[RATE, SENSED : SENSED + 3].copy()
+
+    @property
+    def speed_change_km_s(self) -> float:
+        """The integral of the thrust acceleration's size, which a turn does not shorten."""
+        return float(self._motion[RATE, SPEED])
+
+    @property
+    def centroid_s(self) -> float | None:
+        """The mean time of the thrust acceleration, where one impulse best stands for it."""
+        moment, speed = self._motion[:, SPEED].tolist()
+        return self.time_s - moment / speed if speed else None
+
+    @property
+    def transition(self) -> Floats:
+        """The derivative of `state` by the initial state, 6 × 6."""
+        return _partials(self._motion).reshape(6, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A flight at each of the times that it reached, a row for each; see `Arc`."""
+
+    times_s: Floats
+    end: Arc
+    _motions: Floats
+
+    @property
+    def states(self) -> Floats:
+        return self._motions[:, :, :3].reshape(-1, 6)
+
+    @property
+    def masses_kg(self) -> Floats:
+        return self._motions[:, RATE, MASS]
+
+    @property
+    def sensed_km_s(self) -> Floats:
+        return self._motions[:, RATE, SENSED : SENSED + 3]
+
+    @property
+    def transitions(self) -> Floats:
+        return _partials(self._motions).reshape(-1, 6, 6)
+
+
+class Options(TypedDict, total=False):
+    burn: Burn | None
+    """Only the part of it between the two times acts."""
+    mass_kg: float
+    """At the start. A burn needs it."""
+    dry_mass_kg: float
+    """Stop when a burn has brought the mass down to this."""
+    transition: bool
+    """Integrate the transition matrix too."""
+    until_surface: bool
+    """Stop at the surface of any body of the force model."""
+    until_periapsis: str | None
+    """Stop at the next closest approach to this body of the force model."""
+
+
+class Propagator:
+    """Integrates the motion about the centre of `forces`, in the seconds of `ephemeris`.
+
+    `tolerance` bounds the highest term of each step's polynomial, as a share of the acceleration.
+    The error of the state is some eight orders below it.
+    """
+
+    def __init__(self, forces: ForceModel, ephemeris: Ephemeris, tolerance: float = 1e-6) -> None:
+        from sim.truth import _flight, _gravity
+
+        if not 1e-9 <= tolerance <= 0.1:
+            raise InputError(f"the tolerance must be between 1e-9 and 0.1, not {tolerance}")
+        self.forces, self.ephemeris = forces, ephemeris
+        self._names = [each.name for each in forces.bodies]
+        self._series = series = ephemeris._series(self._names, forces.centre)
+        records = [_record(each, forces.zonals.get(each.name, 1)) for each in forces.bodies]
+        bodies = np.array(records, dtype=_gravity.BODY)
+        self._world = series.words, series.segments, series.signs, bodies, float(tolerance)
+        self._kernel = _flight.fly
+
+    def propagate(
+        self, state: ArrayLike, from_s: float, to_s: float, **options: Unpack[Options]
+    ) -> Arc:
+        """Fly a state forwards or backwards to a time, or to the first event asked for."""
+        return self._fly(state, from_s, np.array([to_s], dtype=np.float64), **options)[0]
+
+    def sample(
+        self, state: ArrayLike, from_s: float, times_s: ArrayLike, **options: Unpack[Options]
+    ) -> Track:
+        """One flight, seen at many times, which lead away from `from_s` in order."""
+        times_s = np.array(times_s, dtype=np.float64)
+        if times_s.ndim != 1 or not times_s.size:
+            raise InputError("sampling a flight takes a list of one or more times")
+        gaps_s = np.diff(times_s, prepend=from_s)
+        if not ((gaps_s >= 0).all() or (gaps_s <= 0).all()):
+            raise InputError(f"the times must all rise, or all fall, from the start at {from_s} s")
+        end, motions = self._fly(state, from_s, times_s, **options)
+        return Track(times_s[: len(motions)], end, motions)
+
+    def _fly(
+        self,
+        state: ArrayLike,
+        from_s: float,
+        times_s: Floats,
+        *,
+        burn: Burn | None = None,
+        mass_kg: float = 1.0,
+        dry_mass_kg: float = 0.0,
+        transition: bool = False,
+        until_surface: bool = False,
+        until_periapsis: str | None = None,
+    ) -> tuple[Arc, Floats]:
+        self.ephemeris._require(self._series, from_s, times_s[-1])
+        if not (0 < mass_kg < math.inf and dry_mass_kg >= 0):
+            raise InputError(f"a mass of {mass_kg} kg, {dry_mass_kg} kg of it dry, cannot fly")
+        motions = np.empty((len(times_s) + 1, 2, ROWS if transition else PARTIALS))
+        reached, outcome, index, end_s = self._kernel(
+            *self._world,
+            _COAST if burn is None else burn._engine(),
+            float(dry_mass_kg),
+            bool(until_surface),
+            -1 if until_periapsis is None else self._index(until_periapsis),
+            checked_state(state),
+            float(mass_kg),
+            float(from_s),
+            times_s,
+            motions,
+        )
+        if outcome == STALLED:
+            raise RunError(
+                f"the flight cannot be integrated past {end_s:.3f} s: it falls into the centre of"
+                " a body, burns its whole mass, or has made some 500,000 revolutions"
+            )
+        event = Event(_KINDS[outcome], self._names[index]) if outcome in _KINDS else None
+        return Arc(end_s, event, motions[reached]), motions[:reached]
+
+    def _index(self, name: str) -> int:
+        if (name := body(name).name) not in self._names:
+            raise InputError(f"{name} is not in the force model; add it to the perturbers")
+        return self._names.index(name)
+
+
+def _record(body: Body, degree: int) -> tuple[float, ...]:
+    zonals = (*body.zonals[: degree - 1], 0.0, 0.0, 0.0)[:3]
+    return body.mu_km3_s2, body.radius_km, *zonals, *body.pole
+
+
+def _partials(motion: Floats) -> Floats:
+    if motion.shape[-1] < ROWS:
+        raise InputError("the transition matrix was not integrated; pass transition=True")
+    return motion[..., PARTIALS:]
