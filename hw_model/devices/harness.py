@@ -30,7 +30,8 @@ class Harness:
         self.thrusters = thrusters
         self.accelerometers = accelerometers
         self.recorder = Recorder()
-        self.last_strobe_cycle = 0
+        self.last_active_cycle = 0
+        """When a device last took a command or acted."""
         # On one cycle the clock goes first, so that a computer it wakes hears the others.
         self._devices: dict[str, Device] = {
             "clock": clock,
@@ -52,6 +53,7 @@ class Harness:
     def catch_up(self, cycle: int) -> None:
         """Let the devices do all that is due by a cycle, each at its own time."""
         while (device := min(self._devices.values(), key=_due)).due <= cycle:
+            self.last_active_cycle = device.due
             device.act(device.due)
 
     def output(self, cycle: int, channel: int, digit: int) -> None:
@@ -62,14 +64,14 @@ class Harness:
                 tape.append((cycle, digit))
         elif (command := self._commands.get(channel)) is not None:
             self.catch_up(cycle)  # The order that strobed may have run past something due.
-            self.last_strobe_cycle = cycle
+            self.last_active_cycle = cycle
             command(cycle, digit)
 
     def snapshot(self) -> dict[str, Any]:
         return {name: device.snapshot() for name, device in self._devices.items()} | {
             "recorder": self.recorder.snapshot(),
             "latches": list(self.bus.latches),
-            "last_strobe_cycle": self.last_strobe_cycle,
+            "last_active_cycle": self.last_active_cycle,
         }
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
@@ -77,4 +79,4 @@ class Harness:
             device.restore(snapshot[name])
         self.recorder.restore(snapshot["recorder"])
         self.bus.latches[:] = snapshot["latches"]
-        self.last_strobe_cycle = snapshot["last_strobe_cycle"]
+        self.last_active_cycle = snapshot["last_active_cycle"]

@@ -1,0 +1,25 @@
+"""Scenarios: the one description of a mission, its hardware, its errors and its program."""
+
+from sim.scenario.expect import Verdict, judge
+from sim.scenario.layers import parse_setting, parse_value
+from sim.scenario.loading import ScenarioSource, bundled_scenarios, load_profile, load_scenario
+from sim.scenario.plan import Burn, Sighting
+from sim.scenario.schema import Scenario
+from sim.scenario.statistics import Statistics
+from sim.scenario.text import read_text
+
+__all__ = [
+    "Burn",
+    "Scenario",
+    "ScenarioSource",
+    "Sighting",
+    "Statistics",
+    "Verdict",
+    "bundled_scenarios",
+    "judge",
+    "load_profile",
+    "load_scenario",
+    "parse_setting",
+    "parse_value",
+    "read_text",
+]

@@ -1,0 +1,65 @@
+"""Validation errors in plain words: the cause, the place and the remedy."""
+
+import re
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from hw_model.errors import suggestion
+from sim.scenario.base import SECONDS_IN, Place
+from sim.scenario.layers import Table, follow, format_place
+
+_MUST_BE = {
+    "bool_type": "true or false",
+    "dict_type": "a table",
+    "finite_number": "a finite number",
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "model_type": "a table",
+    "string_type": "text, in quotes",
+    "tuple_type": "a list",
+}
+_LIMITS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+def explain(error: ValidationError, table: Table) -> tuple[Place, str, str]:
+    """The first mistake in a table: its place, its cause, and a remedy that begins with ';'."""
+    details = error.errors()[0]
+    raised = details.get("ctx", {}).get("error")
+    wanted = (*details["loc"], *getattr(raised, "place", ()))
+    place, value = follow(table, wanted)
+    if raised is not None:
+        cause, semicolon, remedy = str(raised).partition(";")
+        return place, cause, semicolon + remedy
+    if details["type"] == "missing":
+        if isinstance(wanted[-1], int):
+            return place, f"the list has only {len(value)} items", "; it needs 3"
+        return place, f"'{wanted[-1]}' is missing", ""
+    if details["type"] == "too_long":
+        return (
+            place,
+            f"the list has {len(value)} items",
+            f"; at most {details['ctx']['max_length']}",
+        )
+    if details["type"] == "literal_error":
+        choices = re.findall(r"'([^']*)'", details["ctx"]["expected"])
+        return place, f"no {place[-1]} {_shown(value)}", suggestion(str(value), choices)
+    name = format_place(place[-2:] if isinstance(place[-1], int) else place[-1:])
+    return place, f"{name} is {_shown(value)}", f"; {_requirement(details, name, value)}"
+
+
+def _requirement(details: ErrorDetails, name: str, value: Any) -> str:
+    if value != value:
+        return "it must be a finite number"
+    if details["type"] in _MUST_BE:
+        return f"it must be {_MUST_BE[details['type']]}"
+    for key, words in _LIMITS.items():
+        if key in details.get("ctx", {}):
+            return f"it must be {words} {details['ctx'][key] / SECONDS_IN.get(name[-2:], 1):g}"
+    return details["msg"].lower()
+
+
+def _shown(value: Any) -> str:
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 40 else f"{text[:39]}…"

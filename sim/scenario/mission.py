@@ -1,0 +1,76 @@
+"""Where the flight begins and ends, and what pulls on it."""
+
+import datetime
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from sim import truth
+from sim.scenario.base import (
+    AnyCase,
+    BodyName,
+    FieldError,
+    Integer,
+    Seconds,
+    Section,
+    SignedSeconds,
+    Vector,
+)
+
+
+def _date_as_text(date: object) -> object:
+    return date.isoformat() if isinstance(date, datetime.date) else date
+
+
+def _checked_date(date: str) -> str:
+    truth.Epoch.parse(date)
+    return date
+
+
+class Mission(Section):
+    """Vectors are ICRF, about the centre. All other times in a scenario count from the start."""
+
+    epoch: Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_checked_date)]
+    """A date, TDB unless it says otherwise, or "JD 2440045.625"."""
+    start_s: SignedSeconds = 0.0
+    """The start of the flight, after the epoch."""
+    centre: BodyName
+    position_km: Vector
+    velocity_km_s: Vector
+    target: BodyName
+    arrival_s: Annotated[Seconds, Field(gt=0)]
+    aim_km: Vector | None = None
+    """Where to be at arrival; by default, where a flight without errors or burns would be."""
+    miss: Annotated[Literal["distance", "across"], AnyCase] = "distance"
+    """The whole distance from the aim point, or its part across the approach to the target."""
+
+    @model_validator(mode="after")
+    def _starts_in_space(self) -> Self:
+        radius_km = truth.body(self.centre).radius_km
+        if math.hypot(*self.position_km) <= radius_km:
+            message = f"the start is inside {self.centre}, whose radius is {radius_km:g} km"
+            raise FieldError(message, "position_km")
+        return self
+
+    @property
+    def start_epoch(self) -> truth.Epoch:
+        """Time zero of the flight and of the spacecraft's clock."""
+        return truth.Epoch.parse(self.epoch).after(self.start_s)
+
+    @property
+    def initial_state(self) -> NDArray[np.float64]:
+        """The intended position and velocity, in km and km/s."""
+        return np.array(self.position_km + self.velocity_km_s)
+
+
+class Forces(Section):
+    """Gravity beside that of the mission's centre as a point."""
+
+    perturbers: tuple[BodyName, ...] = ()
+    zonals: dict[BodyName, Annotated[Integer, Field(ge=2, le=4)]] = Field(default_factory=dict)
+    """The highest zonal harmonic of each body that has any."""
+    ephemeris: str | None = None
+    """An SPK file to use in place of DE421."""

@@ -1,0 +1,97 @@
+"""A whole scenario. Each section is defined in a file of its own and listed here in one line."""
+
+from typing import Annotated, Any, Self
+
+import tomli_w
+from pydantic import AfterValidator, Field, model_validator
+
+from hw_model.errors import InputError
+from sim import truth
+from sim.scenario.base import FieldError, Integer, Section
+from sim.scenario.expect import Expectations
+from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
+from sim.scenario.layers import merged
+from sim.scenario.mission import Forces, Mission
+from sim.scenario.plan import Burn, Guidance, Sighting
+from sim.scenario.software import Computer, FormatOverride, Program
+from sim.scenario.statistics import Errors, Statistics
+
+FORMAT = 1
+MAX_SIGHTINGS = 10_000
+MAX_BURNS = 1_000
+
+
+def known_format(version: int) -> int:
+    if version != FORMAT:
+        raise InputError(f"format {version} is unknown; this midcourse reads format {FORMAT}")
+    return version
+
+
+class Scenario(Section):
+    """Everything that decides a flight but the seed and the engine."""
+
+    format: Annotated[Integer, AfterValidator(known_format)] = FORMAT
+    name: str
+    description: str = ""
+    sightings: Annotated[tuple[Sighting, ...], Field(max_length=MAX_SIGHTINGS)] = ()
+    burns: Annotated[tuple[Burn, ...], Field(max_length=MAX_BURNS)] = ()
+    mission: Mission
+    forces: Forces = Forces()
+    guidance: Guidance = Guidance()
+    spacecraft: Spacecraft = Spacecraft()
+    sextant: Sextant = Sextant()
+    thrusters: Thrusters = Thrusters()
+    accelerometers: Accelerometers = Accelerometers()
+    errors: Errors = Errors()
+    stated_assumptions: Statistics = Field(Statistics(), alias="assumed")
+    """Where the filter's statistics differ from the true ones."""
+    computer: Computer = Computer()
+    program: Program = Program()
+    formats: dict[str, FormatOverride] = Field(default_factory=dict)
+    expect: Expectations = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _plan_fits_the_flight(self) -> Self:
+        arrival_s = self.mission.arrival_s
+        for key in "sightings", "burns":
+            events = getattr(self, key)
+            for index, event in enumerate(events):
+                if event.at_s >= arrival_s:
+                    when = "after" if event.at_s > arrival_s else "at"
+                    message = f"a {key[:-1]} at {event.at_s / 3600:g} h is {when} arrival"
+                    remedy = f"move it before {arrival_s / 3600:g} h"
+                    raise FieldError(f"{message}; {remedy}", key, index, "at_s")
+            # Sorted only now, so that messages count the items as the file does.
+            object.__setattr__(self, key, tuple(sorted(events, key=lambda event: event.at_s)))
+        return self
+
+    @model_validator(mode="after")
+    def _forces_can_be_modelled(self) -> Self:
+        try:
+            _ = self.force_model
+        except InputError as error:
+            raise FieldError(str(error), "forces") from None
+        return self
+
+    @property
+    def assumed(self) -> Statistics:
+        """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
+        true = self.errors.model_dump(exclude={"scale"})
+        return Statistics(**merged(true, self.stated_assumptions.model_dump(exclude_unset=True)))
+
+    @property
+    def force_model(self) -> truth.ForceModel:
+        return truth.ForceModel(self.mission.centre, self.forces.perturbers, self.forces.zonals)
+
+    def ephemeris(self) -> truth.Ephemeris:
+        """The bodies' motion, in seconds from the start of the flight."""
+        return truth.Ephemeris(self.mission.start_epoch, self.forces.ephemeris)
+
+    def to_table(self) -> dict[str, Any]:
+        """Plain data that reads back as an equal scenario."""
+        table = self.model_dump(mode="json", by_alias=True, exclude_none=True)
+        table["assumed"] = self.stated_assumptions.model_dump(mode="json", exclude_unset=True)
+        return table
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.to_table())
