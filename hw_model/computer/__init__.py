@@ -1,0 +1,13 @@
+"""The Block II Apollo Guidance Computer, exact to the memory cycle, with words of 15 to 32 bits."""
+
+from hw_model.computer._computer import Computer
+from hw_model.computer._reports import (
+    TRACE_HEADER,
+    CycleProfile,
+    Registers,
+    Restart,
+    Stop,
+    TraceRow,
+)
+
+__all__ = ["TRACE_HEADER", "Computer", "CycleProfile", "Registers", "Restart", "Stop", "TraceRow"]

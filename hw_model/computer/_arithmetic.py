@@ -1,0 +1,88 @@
+"""Ones' complement arithmetic at the machine's word length."""
+
+import numpy as np
+
+from hw_model.computer._state import Machine, called, inlined  # hw_model.jit
+
+MINUS_ZERO = ~0
+MINUS_ONE = ~1
+
+
+@inlined
+def from_pattern(m: Machine, bits: int) -> int:
+    """The word in the low bits, its sign copied upwards."""
+    spare: int = m.spare_bits
+    return bits << spare >> spare
+
+
+@inlined
+def corrected(m: Machine, word: int) -> int:
+    """The word as it is stored: its true sign, without overflow."""
+    mask: int = m.magnitude
+    return word & mask | word >> 63 & ~mask
+
+
+@inlined
+def magnitude(word: int) -> int:
+    return word ^ word >> 63
+
+
+@inlined
+def overflow(m: Machine, word: int) -> int:
+    """+1 or -1 if the word has overflowed, else +0."""
+    return 1 ^ word >> 63 if magnitude(word) > m.magnitude else 0
+
+
+@inlined
+def add(m: Machine, x: int, y: int) -> int:
+    """The sum with end-around carry, one bit longer than a word."""
+    total = x + y
+    total += 1 if np.uint64(total) < np.uint64(x) else 0
+    spare: int = m.spare_bits - 1
+    return total << spare >> spare
+
+
+@inlined
+def diminished(m: Machine, word: int) -> int:
+    """One nearer to zero, unless it is zero."""
+    return add(m, word, MINUS_ONE ^ word >> 63) if magnitude(word) else word
+
+
+@inlined
+def modular_difference(m: Machine, x: int, y: int) -> int:
+    """The ones' complement difference of two angles in two's complement."""
+    difference = from_pattern(m, x - y)
+    return difference + (difference >> 63)
+
+
+@inlined
+def multiply(m: Machine, a: int, x: int) -> tuple[int, int]:
+    """The high and low words of the product."""
+    factor = magnitude(a)
+    if factor > m.magnitude:
+        factor = (factor & m.magnitude) + 1
+    multiplier = magnitude(x) & m.magnitude
+    product = factor * multiplier
+    sign = (a ^ x) >> 63 if multiplier else 0
+    return product >> m.magnitude_bits ^ sign, product & m.magnitude ^ sign
+
+
+@called
+def divide(m: Machine, high: int, low: int, x: int) -> tuple[int, int]:
+    """The quotient and remainder of a pair of words, whose signs may differ."""
+    bits, divisor = m.magnitude_bits, magnitude(x)
+    sign = (high if magnitude(high) else low) >> 63
+    dividend = abs((high - (high >> 63) << bits) + low - (low >> 63))
+    remainder = dividend >> bits
+    if remainder < divisor <= m.magnitude:
+        quotient = dividend // divisor
+        remainder = dividend - quotient * divisor
+    else:
+        # Out of range the answer is nonsense, but it is the hardware's nonsense.
+        quotient = 0
+        for bit in range(bits - 1, -1, -1):
+            remainder = (remainder & m.magnitude) << 1 | dividend >> bit & 1
+            if remainder >= divisor:
+                remainder -= divisor
+                quotient |= 1 << bit
+    return quotient ^ sign ^ x >> 63, remainder & m.magnitude ^ sign

@@ -1,0 +1,82 @@
+"""Input and output channels. Low ones hold 15 bits; those of the devices hold a signed digit."""
+
+from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL
+from hw_model.computer._arithmetic import corrected, from_pattern, magnitude  # hw_model.jit
+from hw_model.computer._memory import SUPERBANK_CHANNEL, select_banks, write
+from hw_model.computer._state import (
+    BB,
+    CHANNEL_WRITE,
+    STROBED,
+    L,
+    Machine,
+    Q,
+    called,
+    end_burst,
+    hand_back,
+    inlined,
+    log,
+)
+from hw_model.computer._timing import TIME6_CHANNEL, ticks_by
+
+CHANNEL_CYCLES = 2
+CHANNEL_MASK = 0o77777
+ALARM_CHANNEL = 0o77
+POWER_UP_INPUTS = {0o30: 0o77777, 0o31: 0o77777, 0o32: 0o77777, 0o33: 0o67777}
+
+_SCALER_HIGH, _SCALER_LOW = 3, 4
+_DOWNLINK_FIRST, _DOWNLINK_SECOND = 0o34, 0o35
+_DOWNLINK_CYCLES = 1707  # 20 ms
+_INPUTS = sum(1 << channel for channel in (_SCALER_HIGH, _SCALER_LOW, *POWER_UP_INPUTS))
+_DIGIT_MASK = (1 << DIGIT_BITS) - 1
+
+
+@inlined
+def read_channel(m: Machine, channel: int, cycle: int) -> int:
+    word: int = m.channels[channel]
+    if L <= channel <= Q:
+        word = m.memory[channel]
+    elif channel == _SCALER_LOW:
+        word = ticks_by(cycle) & 0o37777
+    elif channel == _SCALER_HIGH:
+        word = ticks_by(cycle) >> 14 & 0o37777
+    return word
+
+
+@called
+def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
+    """The write of an order that began at the cycle; the world sees it when the order ends."""
+    if L <= channel <= Q:
+        write(m, channel, word)
+    elif channel < FIRST_DEVICE_CHANNEL:
+        _write_low_channel(m, channel, corrected(m, word) & CHANNEL_MASK, cycle)
+    else:
+        digit = magnitude(word) & _DIGIT_MASK
+        m.channels[channel] = digit ^ word >> 63
+        log(m, CHANNEL_WRITE, cycle + CHANNEL_CYCLES, channel, -digit if word < 0 else digit)
+        if channel >= FIRST_STROBE_CHANNEL:
+            hand_back(m, STROBED)
+
+
+@inlined
+def _write_low_channel(m: Machine, channel: int, bits: int, cycle: int) -> None:
+    if _INPUTS >> channel & 1:
+        return
+    latch(m, channel, 0 if channel == ALARM_CHANNEL else bits, cycle + CHANNEL_CYCLES)
+    if channel == SUPERBANK_CHANNEL:
+        select_banks(m, m.memory[BB])
+    elif channel == TIME6_CHANNEL:
+        m.tick = ticks_by(cycle)  # TIME6 must not count the ticks that went by unheeded
+        end_burst(m)
+    elif _DOWNLINK_FIRST <= channel <= _DOWNLINK_SECOND:
+        m.downlink_written |= 1 << channel - _DOWNLINK_FIRST
+        if m.downlink_written == 0b11:
+            m.downlink_written = 0
+            m.downlink_due = cycle + _DOWNLINK_CYCLES
+
+
+@called
+def latch(m: Machine, channel: int, bits: int, cycle: int) -> None:
+    """Put 15 bits on a low channel, in sight of the host if it is watching."""
+    m.channels[channel] = from_pattern(m, bits)
+    if m.logs_channels:
+        log(m, CHANNEL_WRITE, cycle, channel, bits)

@@ -1,0 +1,325 @@
+"""The host's side of the core: the `Board`, and the instruments of those who look inside."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, Counter, Interrupt, Output
+from hw_model.computer import _sequencer
+from hw_model.computer import _state as state
+from hw_model.computer._channels import CHANNEL_MASK
+from hw_model.computer._decode import EXTENDED, ORDER_MASK
+from hw_model.computer._memory import ADDRESS_MASK
+from hw_model.computer._power_up import power_up, to_held
+from hw_model.computer._reports import CycleProfile, Registers, Restart, Stop, TraceRow
+from hw_model.computer._state import FIXED, NEVER, START, Machine
+from hw_model.errors import InputError
+from hw_model.profile import Profile
+from hw_model.rope import Rope
+
+_CAUSES = {
+    state.PARITY: "parity",
+    state.TC_TRAP: "tc-trap",
+    state.RUPT_LOCK: "rupt-lock",
+    state.NIGHT_WATCHMAN: "night-watchman",
+    state.FORCED: "forced",
+}
+_EVENTS = {state.STEP: "step", state.COUNT: "count", state.RUPT: "rupt"}
+_STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_ORDER | state.AT_RESTART
+_SLICE_CYCLES = 1 << 26
+"""The core comes up for air this often, so that Ctrl-C is heard."""
+_MOST_PULSES = 1 << 30
+_SNAPSHOT_VERSION = 1
+
+
+class Computer:
+    """A Block II computer with a rope in it, just powered up.
+
+    Without a profile it is the real machine, at the rope's word length. With `alarms` off nothing
+    restarts it, which suits a test program that has no executive.
+    """
+
+    def __init__(self, rope: Rope, profile: Profile | None = None, *, alarms: bool = True) -> None:
+        self.rope = rope
+        self.profile = profile or Profile(word_bits=rope.word_bits)
+        self.stopped: Stop | None = None
+        """Why the last run ended early, if it was for one of `set_stops`."""
+        self.on_channel: Callable[[int, int, int], None] | None = None
+        """Takes the cycle, channel and 15 bits of each write to a channel below 0100."""
+        self.on_interrupt: Callable[[int, int], None] | None = None
+        """Takes the cycle and vector of each entry: 04000 for a restart, 0 after a RESUME."""
+        self._machine = power_up(rope, self.profile, alarms)
+        self._m: Machine = self._machine[0]
+        self._memory, self._channels = self._m["memory"], self._m["channels"]
+        self._word_mask = (1 << self.profile.word_bits) - 1
+
+    # Running.
+
+    def run(self, until_cycle: int, output: Output | None = None) -> None:
+        """Run to the cycle, or past it by part of an order; return sooner at a strobe or a stop."""
+        for _ in self._run(until_cycle, output):
+            pass
+
+    def trace(self, until_cycle: int, output: Output | None = None) -> Iterator[TraceRow]:
+        """Run to the cycle or a stop, with a row for each order, count and interrupt."""
+        self._m["tracing"] = True
+        try:
+            self.stopped = None
+            while self.cycle < until_cycle and not self.stopped:
+                yield from self._run(until_cycle, output)
+        finally:
+            self._m["tracing"] = False
+
+    def step(self, output: Output | None = None) -> None:
+        """Run one order, after any counts and interrupt that come first. In standby, nothing."""
+        m = self._m
+        before, target = (m["debugging"], m["stop_order"]), self.orders_executed + 1
+        m["debugging"], m["stop_order"] = True, target
+        try:
+            # Bounded, since a computer that restarts at every fetch never runs an order.
+            until_cycle = self.cycle + _SLICE_CYCLES
+            while self.orders_executed < target and self.cycle < until_cycle:
+                if self.in_standby:
+                    break
+                self.run(until_cycle, output)
+        finally:
+            m["debugging"], m["stop_order"] = before
+
+    def _run(self, until_cycle: int, output: Output | None) -> Iterator[TraceRow]:
+        m = self._m
+        m["logs_channels"] = self.on_channel is not None
+        m["logs_interrupts"] = self.on_interrupt is not None
+        self.stopped = None
+        while (cycle := int(m["cycle"])) < until_cycle:
+            if m["in_standby"]:
+                m["standby_cycles"] += until_cycle - cycle
+                m["cycle"] = until_cycle
+                return
+            exits, rows = _sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
+            if exits & _STOPS:
+                self.stopped = self._stop(exits)
+            if rows:
+                yield from self._deliver(m["log"][:rows].tolist(), output)
+            if exits & ~state.LOG_FULL:
+                return
+
+    def _deliver(self, rows: list[list[int]], output: Output | None) -> Iterator[TraceRow]:
+        word, long_word = self._word_mask, 2 * self._word_mask + 1
+        for kind, cycle, subject, value, low, q, bb in rows:
+            if kind == state.CHANNEL_WRITE:
+                if listener := output if subject >= FIRST_DEVICE_CHANNEL else self.on_channel:
+                    listener(cycle, subject, value)
+            elif kind != state.CONTEXT_SWITCH:
+                registers = value & long_word, low & word, q & long_word, bb & word
+                yield TraceRow(cycle, _EVENTS[kind], subject, *registers)
+            elif self.on_interrupt:
+                self.on_interrupt(cycle, subject)
+
+    @property
+    def cycle(self) -> int:
+        """Cycles since power-up, standby included."""
+        return int(self._m["cycle"])
+
+    @property
+    def cycles_executed(self) -> int:
+        """Cycles since power-up, standby left out."""
+        return self.cycle - int(self._m["standby_cycles"])
+
+    @property
+    def orders_executed(self) -> int:
+        return int(self._m["orders"])
+
+    @property
+    def in_standby(self) -> bool:
+        return bool(self._m["in_standby"])
+
+    @property
+    def restart_count(self) -> int:
+        """Waking from standby is not counted."""
+        return int(self._m["restart_count"])
+
+    @property
+    def restarts(self) -> list[Restart]:
+        """The first thousand restarts."""
+        kept = self._m["restarts"][: self.restart_count].tolist()
+        return [Restart(cycle, _CAUSES[alarm]) for cycle, alarm in kept]
+
+    # The wires.
+
+    def set_channels(self, first_channel: int, digits: Sequence[int]) -> None:
+        """Put signed digits on consecutive device channels."""
+        for channel, digit in enumerate(digits, first_channel):
+            _require("a device channel", channel, range(FIRST_DEVICE_CHANNEL, state.CHANNELS))
+            if abs(digit) >> DIGIT_BITS:
+                raise InputError(f"{digit} does not fit the {DIGIT_BITS} bits of a device channel")
+            self._channels[channel] = digit - (digit < 0)
+
+    def set_input(self, channel: int, bits: int, mask: int = CHANNEL_MASK) -> None:
+        """Set the masked bits of a channel below 0100."""
+        _require("a low channel", channel, range(FIRST_DEVICE_CHANNEL))
+        pattern = (self.channel(channel) & ~mask | bits & mask) & CHANNEL_MASK
+        _sequencer.set_input(self._machine, channel, pattern)
+
+    def channel(self, channel: int) -> int:
+        """The bit pattern that the program would read from a channel."""
+        _require("a channel", channel, range(state.CHANNELS))
+        return _sequencer.peek_channel(self._machine, channel) & self._word_mask
+
+    def interrupt(self, interrupt: Interrupt) -> None:
+        """Ask for an interrupt; in standby it is lost."""
+        _require("a vector", interrupt.vector, range(START + 4, START + 4 * state.VECTORS, 4))
+        if not self.in_standby:
+            self._m["requests"] |= 1 << (interrupt.vector - START) // 4
+
+    def pulse(self, counter: Counter, pulses: int, over_cycles: int = 0) -> None:
+        """Step a counter by signed pulses, spread evenly over the coming cycles; lost in standby.
+
+        Those of the same sign that an earlier call has yet to send are spread with them.
+        """
+        _require("a counter", counter.address, state.COUNTERS)
+        if not pulses or self.in_standby:
+            return
+        m, now = self._m, self.cycle
+        lane = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
+        count, span = abs(pulses), max(over_cycles, 0)
+        if m["train_lanes"] >> lane & 1:
+            count += int(m["train_pulses"][lane] - m["train_sent"][lane])
+            span = max(span, int(m["train_start"][lane] + m["train_span"][lane]) - now)
+        if count > _MOST_PULSES:
+            raise InputError(f"a counter takes at most {_MOST_PULSES} pulses at once, not {count}")
+        m["train_pulses"][lane], m["train_sent"][lane] = count, 0
+        m["train_start"][lane], m["train_span"][lane] = now, span
+        m["train_due"][lane] = due = now + span // (2 * count)
+        m["train_lanes"] |= 1 << lane
+        m["pulse_due"] = min(m["pulse_due"], due)
+
+    def standby(self) -> None:
+        """Cut the power to everything but the scaler and erasable memory."""
+        m = self._m
+        m["in_standby"] = True
+        m["alarms"] = m["waiting_lanes"] = m["train_lanes"] = m["waiting_counts"][:] = 0
+        m["pulse_due"] = m["downlink_due"] = NEVER
+
+    def wake(self) -> None:
+        """Leave standby; the program starts again at 04000."""
+        if self.in_standby:
+            _sequencer.wake(self._machine)
+
+    def restart(self) -> None:
+        """Force a hardware restart, as a voltage transient would; in standby nothing feels it."""
+        if not self.in_standby:
+            self._m["alarms"] |= state.FORCED
+
+    # Looking inside.
+
+    def peek(self, address: int) -> int:
+        """The bit pattern at a physical erasable address, 256 × bank + offset."""
+        _require("an erasable address", address, range(self.profile.erasable_words))
+        word, magnitude = int(self._memory[address]), self._word_mask >> 1
+        return word & magnitude | (word < 0) * (magnitude + 1)
+
+    def poke(self, address: int, pattern: int) -> None:
+        """Put a bit pattern at a physical erasable address, unseen by editing and watchpoints."""
+        _require("an erasable address", address, range(self.profile.erasable_words))
+        _require("a word", pattern, range(self._word_mask + 1))
+        _sequencer.poke(self._machine, address, to_held(pattern, self.profile.word_bits))
+
+    @property
+    def registers(self) -> Registers:
+        m, long_word = self._m, 2 * self._word_mask + 1
+        a, q = (int(self._memory[register]) & long_word for register in (state.A, state.Q))
+        low, eb, fb, z, bb = map(self.peek, (state.L, state.EB, state.FB, state.Z, state.BB))
+        flags = bool(m["order"] & EXTENDED), bool(m["inhibited"]), bool(m["in_interrupt"])
+        return Registers(a, low, q, eb, fb, z, bb, int(m["order"]) & ORDER_MASK, *flags)
+
+    @property
+    def location(self) -> int | None:
+        """The physical fixed address of the next order; None if that is in erasable memory."""
+        address = int(self._memory[state.Z]) - 1 & ADDRESS_MASK
+        place = int(self._m["pages"][address >> 8]) ^ address
+        return place - FIXED if place >= FIXED else None
+
+    def set_stops(
+        self,
+        breakpoints: Iterable[int] = (),
+        watchpoints: Iterable[int] = (),
+        order: int | None = None,
+        restart: bool = False,
+    ) -> None:
+        """Replace the reasons for a run to end early, which it then names in `stopped`.
+
+        It stops before an order at a breakpoint and after one that stores to a watchpoint, both
+        physical addresses; when `orders_executed` reaches `order`; and after a restart.
+        """
+        m, breakpoints, watchpoints = self._m, list(breakpoints), list(watchpoints)
+        for address in breakpoints:
+            _require("a breakpoint", address, range(state.FIXED_WORDS))
+        for address in watchpoints:
+            _require("a watchpoint", address, range(self.profile.erasable_words))
+        m["traps"] &= 0xFF ^ (state.BREAKPOINT | state.WATCHED)
+        m["traps"][FIXED:][breakpoints] |= state.BREAKPOINT
+        m["traps"][watchpoints] |= state.WATCHED
+        m["debugging"] = bool(breakpoints) or order is not None
+        m["stop_order"] = -1 if order is None else order
+        m["stops_at_restart"] = restart
+
+    def _stop(self, exits: int) -> Stop:
+        if exits & state.AT_WATCHPOINT:
+            return Stop("watchpoint", int(self._m["watched_place"]))
+        if exits & state.AT_RESTART:
+            return Stop("restart", self.location)
+        if (location := self.location) is not None:
+            self._m["passed_order"], self._m["passed_place"] = (
+                self.orders_executed,
+                FIXED + location,
+            )
+        return Stop("order" if exits & state.AT_ORDER else "breakpoint", location)
+
+    def start_profile(self) -> None:
+        """Account for every cycle from now on, starting from nothing."""
+        m = self._m
+        for table in "address_cycles", "executions", "callee_cycles", "entry_cycles":
+            m[table][:] = 0
+        m["call_site"] = m["interrupted_sites"][:] = state.NO_SITE
+        m["profiling"], m["counter_cycles"] = True, 0
+
+    def cycle_profile(self) -> CycleProfile:
+        """Where the cycles went since `start_profile`."""
+        m = self._m
+        entries = enumerate(m["entry_cycles"].tolist())
+        return CycleProfile(
+            cycles=m["address_cycles"].copy(),
+            executions=m["executions"].copy(),
+            callee_cycles=m["callee_cycles"][: state.NO_SITE].copy(),
+            entry_cycles={START + 4 * number: cycles for number, cycles in entries if cycles},
+            counter_cycles=int(m["counter_cycles"]),
+        )
+
+    def snapshot(self) -> dict[str, NDArray[Any]]:
+        """A copy of all that the program's future depends on; stops and profile are left out."""
+        return {name: np.array(self._m[name]) for name in state.STATE_FIELDS} | {
+            "erasable": self._memory[:FIXED].copy(),
+            "version": np.array(_SNAPSHOT_VERSION),
+            "identity": self._identity.copy(),
+        }
+
+    def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
+        """Go back, or forward, to a snapshot of a computer with the same rope and profile."""
+        for name in state.STATE_FIELDS:
+            self._m[name] = snapshot[name]
+        self._memory[:FIXED] = snapshot["erasable"]
+        self._m["passed_order"], self.stopped = -1, None
+
+    @cached_property
+    def _identity(self) -> NDArray[np.uint8]:
+        digest = hashlib.sha256(repr(self.profile).encode() + self._memory[FIXED:].tobytes())
+        return np.frombuffer(digest.digest(), np.uint8)
+
+
+def _require(what: str, value: int, allowed: range) -> None:
+    if not (allowed[0] <= value <= allowed[-1]) or (value - allowed[0]) % allowed.step:
+        raise InputError(f"{what} is {allowed[0]:#o} to {allowed[-1]:#o}, not {value:#o}")

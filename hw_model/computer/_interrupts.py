@@ -1,0 +1,97 @@
+"""Entering and leaving interrupts, and restarts."""
+
+from hw_model.computer._arithmetic import from_pattern, overflow  # hw_model.jit
+from hw_model.computer._channels import ALARM_CHANNEL, latch
+from hw_model.computer._decode import EXTENDED, ORDER_MASK, decode
+from hw_model.computer._memory import ADDRESS_MASK, fetch, read, write
+from hw_model.computer._observer import after_entry
+from hw_model.computer._state import (
+    AT_RESTART,
+    BRUPT,
+    CONTEXT_SWITCH,
+    HARDWARE_ALARMS,
+    KEPT_RESTARTS,
+    START,
+    WAKING,
+    ZRUPT,
+    A,
+    Machine,
+    Q,
+    Z,
+    called,
+    end_burst,
+    hand_back,
+    inlined,
+    log,
+)
+from hw_model.computer._timing import lowest_bit
+
+ENTRY_CYCLES = 3
+RESUME_CYCLES = 2
+_RESTART_CYCLES = 2
+_CLEARED_CHANNELS = (0o5, 0o6, 0o10, 0o11, 0o12, 0o13, 0o14)
+
+
+@inlined
+def interrupt_waits(m: Machine) -> bool:
+    """Whether an interrupt is kept out by nothing that lasts longer than an order or so."""
+    return m.requests != 0 and not m.inhibited and not m.in_interrupt
+
+
+@inlined
+def may_interrupt(m: Machine) -> bool:
+    return not m.order & EXTENDED and not overflow(m, m.memory[A])
+
+
+@called
+def enter(m: Machine, order: int) -> int:
+    """Set the order aside and return the first of the lowest waiting interrupt, or of address 0."""
+    write(m, ZRUPT, m.memory[Z])
+    write(m, BRUPT, from_pattern(m, order & ORDER_MASK))
+    m.context_changed |= not m.in_interrupt
+    m.in_interrupt = True
+    vector = START + 4 * lowest_bit(m.requests) if m.requests else 0
+    m.requests &= m.requests - 1
+    return fetch(m, vector)
+
+
+@inlined
+def serve_interrupt(m: Machine) -> None:
+    number = lowest_bit(m.requests)
+    m.order = enter(m, m.order)
+    m.cycle += ENTRY_CYCLES
+    after_entry(m, number, ENTRY_CYCLES)
+
+
+@called
+def resume(m: Machine, cycle: int) -> int:
+    """End the interrupt and return the order that it set aside."""
+    m.context_changed |= m.in_interrupt
+    m.in_interrupt = False
+    m.memory[Z] = m.memory[ZRUPT] & ADDRESS_MASK
+    if m.requests:
+        end_burst(m)
+    if m.logs_interrupts:
+        log(m, CONTEXT_SWITCH, cycle + RESUME_CYCLES, 0, 0)
+    return decode(read(m, BRUPT) & ORDER_MASK)
+
+
+@called
+def restart(m: Machine) -> None:
+    """Start again at 04000, for the causes in `alarms`."""
+    if m.alarms != WAKING:
+        if m.restart_count < KEPT_RESTARTS:
+            m.restarts[m.restart_count, 0] = m.cycle
+            m.restarts[m.restart_count, 1] = m.alarms & -m.alarms
+        m.restart_count += 1
+        if m.stops_at_restart:
+            hand_back(m, AT_RESTART)
+    m.channels[ALARM_CHANNEL] |= m.alarms & HARDWARE_ALARMS
+    for channel in _CLEARED_CHANNELS:
+        latch(m, channel, 0, m.cycle)
+    m.context_changed |= m.in_interrupt
+    m.alarms = m.requests = m.inhibited = m.in_interrupt = 0
+    m.memory[Q] = m.memory[Z]
+    m.order = fetch(m, START)
+    m.cycle += _RESTART_CYCLES
+    after_entry(m, 0, _RESTART_CYCLES)

@@ -1,0 +1,168 @@
+"""The whole machine as one flat record, so that the core needs one pointer and no allocation.
+
+A word is held as 64-bit ones' complement, its sign copied upwards: -0 is -1, and the complement
+is `~`. That makes most orders the same at every word length.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from hw_model.jit import jit
+from hw_model.profile import FIXED_BANK_WORDS
+from hw_model.rope import MAX_BANKS
+
+Machine: TypeAlias = Any
+"""One record of `MACHINE`, whose fields numba reads as attributes."""
+
+_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+inlined = jit(forceinline=True, _nrt=False, **_INTERNAL)
+called = jit(_nrt=False, **_INTERNAL)
+
+# A place is an index into `memory`: erasable words first, then the fixed banks.
+ERASABLE_WORDS = 2048
+FIXED_WORDS = MAX_BANKS * FIXED_BANK_WORDS
+FIXED = ERASABLE_WORDS
+PLACES = FIXED + FIXED_WORDS
+CHANNELS = 512
+
+A, L, Q, EB, FB, Z, BB, ZERO = range(8)
+ZRUPT, BRUPT = 0o15, 0o17
+CYR, SR, CYL, EDOP = range(0o20, 0o24)
+TIME2, TIME1, TIME3, TIME4, TIME5, TIME6 = range(0o24, 0o32)
+COUNTERS = range(TIME2, 0o61)
+LANES = 2 * len(COUNTERS)
+"""Each counter has a lane for counts up, then one for counts down."""
+NEWJOB = 0o67
+
+START = 0o4000
+"""The vector of a restart. Interrupt n has the vector START + 4 n."""
+T6RUPT, T5RUPT, T3RUPT, T4RUPT, DOWNRUPT = 1, 2, 3, 4, 8
+VECTORS = 11
+
+# Bits of `traps`: why a place is not plain memory.
+REGISTER, EDITED, ABSENT, WATCHED, WATCHMAN, BAD_PARITY, BREAKPOINT = (1 << n for n in range(7))
+
+# Bits of `alarms`; the first four are those of channel 077.
+PARITY, TC_TRAP, RUPT_LOCK, NIGHT_WATCHMAN = 0o1, 0o4, 0o10, 0o20
+HARDWARE_ALARMS = PARITY | TC_TRAP | RUPT_LOCK | NIGHT_WATCHMAN
+FORCED, WAKING = 0o40, 0o100
+
+# Bits of `exits`: why the core handed control back early.
+STROBED, LOG_FULL, AT_BREAKPOINT, AT_WATCHPOINT, AT_ORDER, AT_RESTART = (1 << n for n in range(6))
+
+# Kinds of row in `log`.
+STEP, COUNT, RUPT, CHANNEL_WRITE, CONTEXT_SWITCH = range(5)
+LOG_ROWS = 1024
+_LOG_RESERVE = 16
+
+KEPT_RESTARTS = 1000
+NEVER = 1 << 62
+NO_SITE = FIXED_WORDS
+
+_TRAIN = ("pulses", "sent", "start", "span", "due")
+
+
+def _integers(*names: str) -> list[tuple[Any, ...]]:
+    return [(name, np.int64) for name in names]
+
+
+_DESIGN = _integers(
+    "magnitude",  # the mask of the bits beside the sign
+    "magnitude_bits",
+    "spare_bits",  # 64 less the word length
+    "multiply_cycles",
+    "divide_cycles",
+    "enabled_alarms",
+)
+_STATE = [
+    *_integers(
+        "cycle",
+        "standby_cycles",
+        "orders",
+        "order",  # the next one, decoded
+        "in_standby",
+        "inhibited",
+        "in_interrupt",
+        "requests",  # a bit for each waiting interrupt
+        "alarms",  # the causes of the restart that comes next
+        "tick",  # the scaler's last tick that did anything
+        "opcodes_seen",  # a bit for each, for the TC trap
+        "context_changed",  # for the rupt lock
+        "newjob_touched",  # for the night watchman
+        "waiting_lanes",
+        "train_lanes",
+        "pulse_due",
+        "downlink_written",
+        "downlink_due",
+        "restart_count",
+    ),
+    ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
+    ("channels", np.int64, (CHANNELS,)),
+    ("waiting_counts", np.int64, (LANES,)),
+    *((f"train_{name}", np.int64, (LANES,)) for name in _TRAIN),
+    ("restarts", np.int64, (KEPT_RESTARTS, 2)),
+]
+_CONTROL = _integers(
+    "horizon",  # orders run back to back until this cycle
+    "attention",  # the horizon, or 0 while each order is observed
+    "exits",
+    "log_length",
+    "tracing",
+    "profiling",
+    "debugging",
+    "logs_channels",
+    "logs_interrupts",
+    "stops_at_restart",
+    "stop_order",
+    "watched_place",
+    "passed_order",  # the breakpoint that has been reported, and so lets the program go on
+    "passed_place",
+    "charged_address",  # the fixed address that the running order's cycles go to
+    "call_site",
+    "counter_cycles",
+)
+_TABLES = [
+    ("memory", np.int64, (PLACES,)),
+    ("decoded", np.uint32, (PLACES,)),  # 0 where the word must be decoded as it is fetched
+    ("traps", np.uint8, (PLACES,)),
+    ("log", np.int64, (LOG_ROWS, 7)),
+    ("address_cycles", np.int64, (FIXED_WORDS,)),
+    ("executions", np.int64, (FIXED_WORDS,)),
+    ("callee_cycles", np.int64, (FIXED_WORDS + 1,)),
+    ("interrupted_sites", np.int64, (0o10000,)),
+    ("entry_cycles", np.int64, (VECTORS,)),
+]
+
+MACHINE = np.dtype(_DESIGN + _CONTROL + _STATE + _TABLES, align=True)
+STATE_FIELDS = tuple(field[0] for field in _STATE)
+"""With erasable memory, all that the future of a program depends on."""
+
+
+@inlined
+def end_burst(m: Machine) -> None:
+    """Have the sequencer look around after this order."""
+    m.horizon = m.attention = 0
+
+
+@inlined
+def hand_back(m: Machine, reason: int) -> None:
+    """Return to the host after this order."""
+    m.exits |= reason
+    end_burst(m)
+
+
+@inlined
+def raise_alarm(m: Machine, alarm: int) -> None:
+    m.alarms |= alarm & m.enabled_alarms
+    end_burst(m)
+
+
+@called
+def log(m: Machine, kind: int, cycle: int, subject: int, value: int) -> None:
+    """Note an event for the host, leaving room for all that one more order or restart can add."""
+    row = m.log[m.log_length]
+    row[0], row[1], row[2], row[3] = kind, cycle, subject, value
+    m.log_length += 1
+    if m.log_length > LOG_ROWS - _LOG_RESERVE:
+        hand_back(m, LOG_FULL)
