@@ -1,16 +1,16 @@
 """From source to a rope, and what is known about its words."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 
-from hw_model.assembler import orders
+from hw_model.assembler.disassembler import show_word
 from hw_model.assembler.encoder import Encoder
 from hw_model.assembler.errors import Source, StatementError
 from hw_model.assembler.expressions import Address, Symbols
 from hw_model.assembler.layout import Layout
 from hw_model.assembler.parser import Program, Word, parse
-from hw_model.profile import FIXED_BANK_WORDS, Profile
+from hw_model.profile import Profile
 from hw_model.rope import Rope
 
 
@@ -38,6 +38,7 @@ class Assembly:
     """Orders, data and literals."""
     _source: Source = field(kw_only=True)
     _origins: Mapping[int, Word] = field(kw_only=True)
+    _literals: Set[int] = field(kw_only=True)
 
     @property
     def erasable_words(self) -> int:
@@ -57,25 +58,16 @@ class Assembly:
     @functools.cached_property
     def listing(self) -> str:
         """The source with each word beside it as `bank,address word`, then the literals."""
-        by_line: dict[int, list[int]] = {}
+        cells: dict[int, list[str]] = {}
         for at, word in self._origins.items():
-            by_line.setdefault(word.line, []).append(at)
+            cells.setdefault(word.line, []).append(show_word(self.rope, at))
+        blank = " " * len(show_word(self.rope, 0))
         rows = []
         for line, text in enumerate(self._source.lines, 1):
-            first, *rest = [self._cell(at) for at in by_line.get(line, ())] or [""]
-            rows += [f"{line:6}  {first:{len(self._cell(0))}}  {text}".rstrip()]
-            rows += [f"{'':6}  {cell}" for cell in rest]
-        banks = enumerate(self.rope.banks)
-        addresses = (n * FIXED_BANK_WORDS + i for n, bank in banks for i in range(len(bank)))
-        unlisted = (at for at in addresses if at not in self._origins)
-        literals = [at for at in unlisted if at not in self.rope.bad_parity]
-        rows += [f"{'':6}  {self._cell(at)}  ; literal" for at in literals]
+            first, *rest = cells.get(line, [blank])
+            rows += [f"{line:6}  {first}  {text}".rstrip(), *(f"{'':8}{cell}" for cell in rest)]
+        rows += [f"{'':8}{show_word(self.rope, at)}  ; literal" for at in sorted(self._literals)]
         return "\n".join(rows) + "\n"
-
-    def _cell(self, at: int) -> str:
-        digits = -(-self.rope.word_bits // 3)
-        place = f"{at // FIXED_BANK_WORDS:02o},{orders.fixed_address(at):04o}"
-        return f"{place} {self.rope.word(at):0{digits}o}"
 
 
 def assemble(source: str, profile: Profile | None = None, name: str = "<assembly>") -> Assembly:
@@ -84,7 +76,7 @@ def assemble(source: str, profile: Profile | None = None, name: str = "<assembly
     Raises `OutOfMemoryError` if it does not fit, and `InputError`, with the line, if it is wrong.
     """
     profile = profile or Profile()
-    program = parse(Source(name, source.split("\n")))
+    program = parse(Source(name, source.removesuffix("\n").split("\n")))
     symbols = Symbols(program.definitions, profile.word_bits)
     layout = Layout(program, profile, symbols)
     values = _values(program, symbols)
@@ -100,6 +92,7 @@ def assemble(source: str, profile: Profile | None = None, name: str = "<assembly
         len(words),
         _source=program.source,
         _origins=origins,
+        _literals=words.keys() - origins.keys(),
     )
 
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from hw_model.assembler import orders
 from hw_model.assembler.orders import Operand, Order
+from hw_model.profile import FIXED_BANK_WORDS
+from hw_model.rope import Rope
 
 _REGISTER_NAMES = {address: name for name, address in orders.REGISTERS.items()}
 _PSEUDO_NAMES = {" ".join(meaning): name for name, meaning in orders.PSEUDO_ORDERS.items()}
@@ -24,6 +26,22 @@ def disassemble(
         statements.append(_spell(order, word, names))
         extended = order in (orders.EXTEND, orders.EXTENDED_INDEX)
     return statements
+
+
+def disassemble_rope(rope: Rope) -> str:
+    """A line for each word in use, as `bank,address word  statement`; data reads as orders too."""
+    statements = disassemble(word for bank in rope.banks for word in bank)
+    return "".join(
+        f"{show_word(rope, at)}  {statement}\n"
+        for at, statement in enumerate(statements)
+        if rope.word(at) or at not in rope.bad_parity
+    )
+
+
+def show_word(rope: Rope, at: int) -> str:
+    """A word's bank, address and bits, in octal."""
+    digits = -(-rope.word_bits // 3)
+    return f"{at // FIXED_BANK_WORDS:02o},{orders.fixed_address(at):04o} {rope.word(at):0{digits}o}"
 
 
 def _decode(word: int, extended: bool) -> Order:

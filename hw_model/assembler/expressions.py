@@ -80,6 +80,8 @@ class Symbols:
 
 def split_list(text: str) -> list[str]:
     """The expressions of a list; a comma within parentheses belongs to a function."""
+    if "," not in text:
+        return [text.strip()]
     items: list[str] = []
     depth = 0
     for part in text.split(","):

@@ -11,11 +11,13 @@ from hw_model.assembler.orders import Operand, Order
 from hw_model.errors import suggestion
 
 _ORDERS = {order.name: order for order in orders.ORDERS} | {"INDEX": orders.INDEX}
+_EXTENDERS = orders.EXTEND, orders.EXTENDED_INDEX
 _NAME = re.compile(r"[A-Za-z_][\w.]*")
 _LOCAL = re.compile(r"(?<![\w.])\.(?=\w)")
 
 
-class Word(NamedTuple):
+@dataclass(slots=True)
+class Word:
     order: Order
     operand: str
     line: int
@@ -100,13 +102,13 @@ class _Parser:
             name, operand = orders.PSEUDO_ORDERS[head]
             self._order(_ORDERS[name], operand)
         elif head == ".word":
-            for value in split_list(operand):
-                self._emit(orders.DATA, value)
+            for value in split_list(self._qualify(operand)):
+                self.block.words.append(Word(orders.DATA, value, self.line, self.location))
         elif head == ".space":
             self._space(operand)
         elif head in (".fixed", ".banked", ".table"):
             self._section(head[1:], operand)
-        elif "=" in head or (operand.startswith("=") and head.upper() not in _ORDERS):
+        elif "=" in head or operand.split()[:1] == ["="]:  # `CAF =5` is a mistyped order
             name, _, value = f"{head} {operand}".partition("=")
             value = self._qualify(value.strip())
             self.program.definitions[self._define(name.strip())] = value
@@ -160,32 +162,32 @@ class _Parser:
             raise StatementError(f"section {name} was opened differently on line {block.line}")
         self._block, self.location = block, None
 
-    def _emit(self, order: Order, operand: str) -> None:
-        self.block.words.append(Word(order, self._qualify(operand), self.line, self.location))
-
     def _order(self, order: Order, operand: str) -> None:
         if (order.operand is Operand.NONE) == bool(operand):
             raise StatementError(f"{order.name} takes {order.operand.value}")
         words = self.block.words
-        if words and words[-1].order in (orders.EXTEND, orders.EXTENDED_INDEX):
+        if words and words[-1].order in _EXTENDERS:
             if order is orders.INDEX:
                 order = orders.EXTENDED_INDEX
             elif not order.extracode:
                 raise StatementError(f"{order.name} cannot follow EXTEND")
         elif order.extracode:
             self._insert_extend(order)
-        self._emit(order, operand)
+        words.append(Word(order, self._qualify(operand), self.line, self.location))
 
     def _insert_extend(self, order: Order) -> None:
         """EXTEND goes before any INDEX of the order, or the index would be added to EXTEND."""
-        words = self.block.words
+        words, labels = self.block.words, self.block.labels
         start = len(words)
-        while start and words[start - 1].order is orders.INDEX:
+        extend = Word(orders.EXTEND, "", self.line, self.location)
+        while start and (index := words[start - 1]).order is orders.INDEX:
             start -= 1
-            words[start] = words[start]._replace(order=orders.EXTENDED_INDEX)
-        if self.block.labels.get(self._last_label, 0) > start:
+            index.order, extend.line = orders.EXTENDED_INDEX, index.line
+            if (here := f"${index.line}") in labels:
+                labels[here] += 1
+        if labels.get(self._last_label, 0) > start:
             raise StatementError(f"a jump to {self._last_label} would miss the EXTEND before INDEX")
-        if any(word.order is orders.CCS for word in words[max(start - 3, 0) : start]):
-            raise StatementError(f"{order.name} takes two words, so CCS would skip into it")
-        _, _, line, location = words[start] if words[start:] else (0, 0, self.line, self.location)
-        words.insert(start, Word(orders.EXTEND, "", line, location))
+        for word in words[max(start - 3, 0) : start]:
+            if word.order is orders.CCS:
+                raise StatementError(f"{order.name} takes two words, so CCS would skip into it")
+        words.insert(start, extend)
