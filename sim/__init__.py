@@ -1,1 +1,26 @@
 """The world around the computer: truth, scenarios, the run loop and studies."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sim.flight import Flight, Result, build, fly
+    from sim.scenario import Scenario, load_scenario
+
+__all__ = ["Flight", "Result", "Scenario", "build", "fly", "load_scenario"]
+
+_HOMES = {
+    "Flight": "sim.flight",
+    "Result": "sim.flight",
+    "Scenario": "sim.scenario",
+    "build": "sim.flight",
+    "fly": "sim.flight",
+    "load_scenario": "sim.scenario",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command's help answers at once."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sim' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)

@@ -2,7 +2,13 @@
 
 from sim.scenario.expect import Verdict, judge
 from sim.scenario.layers import parse_setting, parse_value
-from sim.scenario.loading import ScenarioSource, bundled_scenarios, load_profile, load_scenario
+from sim.scenario.loading import (
+    ScenarioSource,
+    Settings,
+    bundled_scenarios,
+    load_profile,
+    load_scenario,
+)
 from sim.scenario.plan import Burn, Sighting
 from sim.scenario.schema import Scenario
 from sim.scenario.statistics import Statistics
@@ -12,6 +18,7 @@ __all__ = [
     "Burn",
     "Scenario",
     "ScenarioSource",
+    "Settings",
     "Sighting",
     "Statistics",
     "Verdict",

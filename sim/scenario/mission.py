@@ -61,6 +61,11 @@ class Mission(Section):
         return truth.Epoch.parse(self.epoch).after(self.start_s)
 
     @property
+    def overtime_s(self) -> float:
+        """How long after arrival the flight program may take to end."""
+        return max(3600.0, self.arrival_s / 100)
+
+    @property
     def initial_state(self) -> NDArray[np.float64]:
         """The intended position and velocity, in km and km/s."""
         return np.array(self.position_km + self.velocity_km_s)

@@ -73,6 +73,19 @@ class Scenario(Section):
             raise FieldError(str(error), "forces") from None
         return self
 
+    @model_validator(mode="after")
+    def _ephemeris_covers_the_flight(self) -> Self:
+        try:
+            ephemeris = self.ephemeris()
+        except InputError as error:
+            raise FieldError(str(error), "forces", "ephemeris") from None
+        try:
+            for body in self.mission.target, *self.forces.perturbers:
+                ephemeris.state(body, self.mission.centre, [0.0, self.mission.arrival_s])
+        except InputError as error:
+            raise FieldError(str(error), "mission", "epoch") from None
+        return self
+
     @property
     def assumed(self) -> Statistics:
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""

@@ -1,0 +1,31 @@
+"""`midcourse build`"""
+
+from sim.cli import options
+
+
+def build(
+    scenario: options.ScenarioName,
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Compile a scenario's flight program; with --out, save its rope, listing and memory map.
+
+    Example: midcourse build moon --out build
+    """
+    chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
+    from sim.flight import building
+
+    built = building.build(chosen, out=out, force=force)
+    names = {"rope": building.ROPE, "listing": building.LISTING, "memory_map": building.MEMORY_MAP}
+    paths = {key: out and str(out / name) for key, name in names.items()}
+    if as_json:
+        sizes = {"fixed_words": built.fixed_words, "erasable_words": built.erasable_words}
+        options.print_json(paths | sizes | {"word_bits": chosen.computer.word_bits})
+        return
+    print(f"{built.fixed_words:,} of {chosen.computer.fixed_words:,} fixed words")
+    print(f"{built.erasable_words:,} of {chosen.computer.erasable_words:,} erasable words")
+    print(f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.")

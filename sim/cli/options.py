@@ -1,0 +1,51 @@
+"""The arguments and options that several commands share."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from sim.scenario import Scenario
+
+ScenarioName = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A bundled scenario, such as moon, or a TOML file."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Decides every random error.")]
+Engine = Annotated[
+    str,
+    typer.Option(metavar="cycle|float", help="The modelled computer, or the same source in float."),
+]
+WordBits = Annotated[int | None, typer.Option(metavar="N", help="Word length, 15 to 32.")]
+Computer = Annotated[
+    Path | None, typer.Option(metavar="PROFILE", help="A TOML file that varies the computer.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key of the scenario; repeatable."),
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in this folder.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace other results in the --out folder.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def chosen_scenario(
+    name: str, settings: list[str] | None, computer: Path | None, word_bits: int | None
+) -> "Scenario":
+    """The scenario under --computer, then --set, then --word-bits: the narrowest has its way."""
+    from sim.scenario import load_scenario, parse_setting
+
+    changes = [] if computer is None else [("computer.profile", str(computer))]
+    changes += map(parse_setting, settings or [])
+    if word_bits is not None:
+        changes.append(("computer.word_bits", word_bits))
+    return load_scenario(name, changes)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    from sim.files import json_text
+
+    sys.stdout.write(json_text(data))

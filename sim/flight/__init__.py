@@ -1,0 +1,34 @@
+"""Flights: a scenario flown closed loop, on either engine."""
+
+from pathlib import Path
+
+from sim.flight.building import build
+from sim.flight.loop import Flight
+from sim.flight.result import Result
+from sim.flight.saving import reserve, save
+from sim.scenario import ScenarioSource, Settings, load_scenario
+
+__all__ = ["Flight", "Result", "build", "fly", "save"]
+
+
+def fly(
+    scenario: ScenarioSource,
+    seed: int = 0,
+    engine: str = "cycle",
+    *,
+    settings: Settings | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Result:
+    """Fly a scenario to its end. A flight that fails is a result too: see `Result.check`.
+
+    `engine` is "cycle" or "float". `settings` overrides keys: `{"computer.word_bits": 24}`.
+    `out` is a folder to save the run in, and `force` lets it replace another run there.
+    """
+    flight = Flight(load_scenario(scenario, settings), seed, engine)
+    if out is None:
+        return flight.result()
+    reserve(Path(out), flight.scenario, flight.seed, flight.engine, force=force)
+    result = flight.result()
+    save(result, out, force=force)
+    return result

@@ -1,0 +1,91 @@
+"""A flight told in a few lines."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from hw_model.devices.wiring import SextantStatus
+from sim.flight import reports
+from sim.flight.result import Result
+
+_LABEL_WIDTH = 11
+
+
+def account(result: Result) -> str:
+    bits = result.scenario.computer.word_bits
+    computer = f"the {bits}-bit computer" if result.engine == "cycle" else "the float engine"
+    parts = {
+        "Sightings": _sightings(result),
+        "Burns": _burns(result),
+        "Arrival": _arrival(result),
+        "Computer": _computer(result),
+        "Alarms": _alarms(result),
+        "Expected": (f"{'pass' if each.passed else 'FAIL'}  {each}" for each in result.verdicts),
+    }
+    lines = [f"{result.scenario.name}, seed {result.seed}, on {computer}", ""]
+    for label, part in parts.items():
+        lines += [f"{'' if at else label:{_LABEL_WIDTH}}{line}" for at, line in enumerate(part)]
+    return "\n".join(lines)
+
+
+def _sightings(result: Result) -> Iterator[str]:
+    reported = reports.sightings(result.downlink)
+    taken = [each for each in reported if each["accepted"]]
+    marked = sum(each["status"] == SextantStatus.MARKED for each in reported)
+    counts = {"refused by the filter": marked - len(taken), "not visible": len(reported) - marked}
+    line = f"{len(taken)} taken" + "".join(f", {n} {why}" for why, n in counts.items() if n)
+    if ratios := [each["residual"] / each["spread"] for each in taken if each["spread"]]:
+        line += f"; RMS residual {math.hypot(*ratios) / math.sqrt(len(ratios)):.2f} σ"
+    yield line
+
+
+def _burns(result: Result) -> Iterator[str]:
+    yield f"{len(result.burns)}, for {result.delta_v_m_s:.2f} m/s in all"
+    for burn in result.burns:
+        size_m_s = math.hypot(*burn.delta_v_m_s)
+        yield f"{_when(result, burn.time_s):>10}  {size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
+
+
+def _arrival(result: Result) -> Iterator[str]:
+    when = _when(result, result.truth["final_time_s"])
+    if result.miss_km is None:
+        yield f"none; the flight ended at {when}"
+        return
+    yield f"{result.miss_km:.2f} km from the aim point, at {when}"
+    if result.knowledge_km is not None:
+        yield f"the onboard estimate is {result.knowledge_km:.2f} km out; σ {result.sigma_km:.2f} km"
+
+
+def _computer(result: Result) -> Iterator[str]:
+    computer, profile = result.computer, result.scenario.computer.profile
+    tasks = computer["tasks"]
+    if result.engine == "cycle":
+        executed = computer["cycles_executed"]
+        share = executed / max(1, computer["cycles_elapsed"])
+        awake = f"awake {executed * profile.cycle_time_s:,.0f} s, {share:.2%} of the flight"
+        yield f"{executed:,} cycles; {awake}"
+        yield (
+            f"{computer['fixed_words']:,} of {profile.fixed_words:,} fixed words, "
+            f"{computer['erasable_words']:,} of {profile.erasable_words:,} erasable"
+        )
+        width = max((len(task["name"]) for task in tasks), default=0)
+        for task in tasks:
+            worst_s = task["worst_cycles"] * profile.cycle_time_s
+            yield f"  {task['name']:{width}} {task['runs']:6,} runs, the longest {worst_s:7.3f} s"
+    misses = sum(task["deadline_misses"] for task in tasks)
+    first = f" ({result.downlink.first_late} was late first)" if misses else ""
+    yield (
+        f"overflows {computer['overflows']}, restarts {computer['restarts']}, "
+        f"missed deadlines {misses}{first}"
+    )
+
+
+def _alarms(result: Result) -> Iterator[str]:
+    kinds = Counter((alarm.name, alarm.place, alarm.meaning) for alarm in result.downlink.alarms)
+    for (name, place, meaning), count in kinds.items():
+        yield f"{count} × {name}{f' ({place})' if place else ''}: {meaning}"
+
+
+def _when(result: Result, time_s: float) -> str:
+    long = result.scenario.mission.arrival_s > 10 * 86400
+    return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"

@@ -1,0 +1,203 @@
+"""The run loop: a computer, its devices and the world, from one event to the next."""
+
+import bisect
+import math
+import operator
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from hw_model.devices.device import NEVER, Bus
+from hw_model.devices.noise import Noise
+from hw_model.errors import InputError, RunError
+from sim.flight.outfit import outfit
+from sim.flight.preparation import Engine, engine_name, prepare
+from sim.flight.result import Result, assess
+from sim.flight.world import TrueWorld
+from sim.scenario import ScenarioSource, load_scenario
+
+SNAPSHOT_FORMAT = 1
+MAX_SILENT_CYCLES = 1 << 27
+"""A program that is awake so long, with nothing asked of any device, has hung."""
+MAX_RESTARTS = 1000
+
+
+class _Event(NamedTuple):
+    cycle: int
+    action: Callable[["Flight"], None]
+
+
+@runtime_checkable
+class _Restorable(Protocol):
+    def snapshot(self) -> dict[str, Any]: ...
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None: ...
+
+
+class Flight:
+    """One flight of a scenario, which can be paused anywhere without changing its result.
+
+    `board` flies in place of the engine's own computer; it must be fresh from power-up.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        seed: int = 0,
+        engine: str = "cycle",
+        *,
+        board: Engine | None = None,
+    ) -> None:
+        self.scenario = scenario = load_scenario(scenario)
+        self.seed = operator.index(seed)
+        self.engine = engine_name(engine)
+        self.preparation = prepare(scenario)
+        self.board = self.preparation.power_up(self.engine) if board is None else board
+
+        noise, intended = Noise(self.seed, scenario.errors.scale), scenario.mission.initial_state
+        error = scenario.errors.injection.covariance_root(intended) @ noise.normal("injection", 6)
+        self.world = TrueWorld(scenario, self.preparation.propagator, intended + error)
+        self.cycle_time_s = scenario.computer.profile.cycle_time_s
+        self.devices = outfit(scenario, Bus(self.board, self.world, noise, self.cycle_time_s))
+
+        self.ended = False
+        self.failure: str | None = None
+        """Why the flight ended badly, if it did."""
+        self.seconds = 0.0
+        """The host's time in `run`."""
+        self._arrival_cycle = self.cycle_at(scenario.mission.arrival_s)
+        self._last_cycle = self.cycle_at(scenario.mission.arrival_s + scenario.mission.overtime_s)
+        self._events: list[_Event] = []
+        self._events_done_before = 0
+
+    @property
+    def cycle(self) -> int:
+        return self.board.cycle
+
+    @property
+    def time_s(self) -> float:
+        return self.board.cycle * self.cycle_time_s
+
+    def cycle_at(self, time_s: float) -> int:
+        """The first cycle that is not before a true time."""
+        return math.ceil(time_s / self.cycle_time_s)
+
+    def schedule(self, time_s: float, action: Callable[["Flight"], None]) -> None:
+        """Call `action(flight)` between two orders at a true time, and again in any replay of it.
+
+        An action that raises `RunError` ends the flight with that cause.
+        """
+        event = _Event(self.cycle_at(time_s), action)
+        if event.cycle < self._events_done_before:
+            raise InputError(f"{time_s:g} s is past; the flight has reached {self.time_s:g} s")
+        bisect.insort(self._events, event, key=_cycle_of)
+
+    def run(self, until_cycle: int | None = None, *, until_s: float | None = None) -> "Flight":
+        """Fly to the end, or pause at the first order boundary from a cycle or a true time on."""
+        until = NEVER if until_cycle is None else until_cycle
+        if until_s is not None:
+            until = min(until, self.cycle_at(until_s))
+        started = time.perf_counter()
+        while not self.ended and self.board.cycle < until:
+            self.advance(until)
+        self.seconds += time.perf_counter() - started
+        return self
+
+    def advance(self, until_cycle: int = NEVER) -> None:
+        """One turn of the loop: the board runs once, to whatever comes first, and is answered."""
+        if self.ended:
+            return
+        board, devices = self.board, self.devices
+        active_before = devices.last_active_cycle
+        try:
+            until_cycle = min(until_cycle, devices.due, self._next_event_cycle(), self._deadline())
+            if until_cycle > board.cycle:
+                board.run(until_cycle, devices.output)
+            while (cycle := self._next_event_cycle()) <= board.cycle:
+                devices.catch_up(cycle)
+                self._fire(cycle)
+            self._events_done_before = board.cycle + 1
+            devices.catch_up(board.cycle)
+            # Looked at only when a device has been busy, as a pause could come at any time.
+            if devices.last_active_cycle != active_before and board.restart_count > MAX_RESTARTS:
+                raise RunError(f"the computer restarted more than {MAX_RESTARTS:,} times")
+            if board.cycle >= self._deadline():
+                self._end(self._overdue())
+        except RunError as error:
+            self._end(str(error))
+
+    def result(self) -> Result:
+        """Fly to the end, if that is still to come, and say how it went."""
+        return assess(self.run())
+
+    def snapshot(self) -> dict[str, Any]:
+        """All that changes in flight, as nested dictionaries of plain data and arrays."""
+        return {
+            "format": SNAPSHOT_FORMAT,
+            "engine": self.engine,
+            "board": self._restorable_board().snapshot(),
+            "devices": self.devices.snapshot(),
+            "world": self.world.snapshot(),
+            "ended": self.ended,
+            "failure": self.failure,
+            "events_done_before": self._events_done_before,
+        }
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        """Go to a snapshot of this scenario. Errors yet to be drawn follow this flight's seed."""
+        if snapshot.get("format") != SNAPSHOT_FORMAT:
+            raise InputError(f"this is not a flight's snapshot of format {SNAPSHOT_FORMAT}")
+        if snapshot["engine"] != self.engine:
+            raise InputError(f"the snapshot is of the {snapshot['engine']} engine; fly it on that")
+        self._restorable_board().restore(snapshot["board"])
+        self.devices.restore(snapshot["devices"])
+        self.world.restore(snapshot["world"])
+        self.ended, self.failure = snapshot["ended"], snapshot["failure"]
+        self._events_done_before = snapshot["events_done_before"]
+
+    def _restorable_board(self) -> _Restorable:
+        if not isinstance(self.board, _Restorable):
+            raise InputError("this flight's board cannot save or restore its state")
+        return self.board
+
+    def _next_event_cycle(self) -> int:
+        at = bisect.bisect_left(self._events, self._events_done_before, key=_cycle_of)
+        return self._events[at].cycle if at < len(self._events) else NEVER
+
+    def _fire(self, cycle: int) -> None:
+        self._events_done_before = cycle + 1
+        for event in [each for each in self._events if each.cycle == cycle]:
+            event.action(self)
+
+    def _deadline(self) -> int:
+        """The cycle at which the flight ends, well or badly, unless the program acts first."""
+        if self.devices.clock.shut_down:
+            return self._arrival_cycle
+        if self.devices.due == NEVER:
+            return min(self._last_cycle, self.devices.last_active_cycle + MAX_SILENT_CYCLES)
+        return self._last_cycle
+
+    def _overdue(self) -> str | None:
+        if self.devices.clock.shut_down:
+            return None
+        if self.cycle >= self._last_cycle:
+            overtime_h = self.scenario.mission.overtime_s / 3600
+            return f"the flight program had not ended {overtime_h:.3g} h after arrival"
+        since_h = self.devices.last_active_cycle * self.cycle_time_s / 3600
+        return (
+            f"the flight program stopped answering at {since_h:.4f} h: it stayed awake for"
+            f" {MAX_SILENT_CYCLES:,} cycles and asked nothing of any device"
+        )
+
+    def _end(self, failure: str | None) -> None:
+        self.ended, self.failure = True, failure
+        arrival_s = self.scenario.mission.arrival_s
+        try:
+            self.world.advance(arrival_s if self.cycle >= self._arrival_cycle else self.time_s)
+        except RunError as error:
+            # What befell the spacecraft while nothing looked came first, so it is the cause.
+            self.failure = str(error)
+
+
+def _cycle_of(event: _Event) -> int:
+    return event.cycle

@@ -1,0 +1,102 @@
+"""The work before launch. It does not depend on the seed, so a campaign does it once."""
+
+import functools
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from hw_model.board import Board
+from hw_model.devices.world import Vector
+from hw_model.errors import InputError, suggestion
+from sim import truth
+from sim.scenario import Scenario, read_text
+
+if TYPE_CHECKING:
+    from flightsw.compiler import Build
+    from flightsw.language import Load
+
+ENGINES = ("cycle", "float")
+_KEPT = 16
+
+
+class Engine(Board, Protocol):
+    """A board that can say how it has fared."""
+
+    @property
+    def cycles_executed(self) -> int:
+        """Cycles since power-up, without those in standby."""
+
+    @property
+    def restart_count(self) -> int: ...
+
+
+def engine_name(name: str) -> str:
+    if name.casefold() not in ENGINES:
+        raise InputError(f"no engine '{name}' (--engine){suggestion(name, ENGINES)}")
+    return name.casefold()
+
+
+class Preparation:
+    """Each part is made when it is first asked for. Equal scenarios make equal preparations."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        table = scenario.to_table() | {"assumed": scenario.assumed.model_dump(mode="json")}
+        for key in "name", "description", "errors", "expect":
+            del table[key]
+        file = scenario.program.file
+        self._key = json.dumps(table), file and read_text(Path(file))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Preparation) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @functools.cached_property
+    def propagator(self) -> truth.Propagator:
+        return truth.Propagator(self._scenario.force_model, self._scenario.ephemeris())
+
+    @functools.cached_property
+    def aim_km(self) -> Vector:
+        mission = self._scenario.mission
+        if mission.aim_km is not None:
+            return np.array(mission.aim_km)
+        return self.propagator.propagate(mission.initial_state, 0.0, mission.arrival_s).state[:3]
+
+    @functools.cached_property
+    def load(self) -> "Load":
+        """The flight program, with the ground's settings and tables."""
+        from sim import ground
+
+        return ground.load(self._scenario)
+
+    @functools.cached_property
+    def build(self) -> "Build":
+        """That load, compiled for the scenario's computer."""
+        from flightsw.compiler import compile_load
+
+        return compile_load(self.load, self._scenario.computer.profile)
+
+    def power_up(self, engine: str) -> Engine:
+        """A fresh computer with the program in it."""
+        profile = self._scenario.computer.profile
+        if engine == "float":
+            from flightsw.floating import FloatEngine
+
+            return FloatEngine(self.load, profile)
+        from hw_model.computer import Computer
+
+        return Computer(self.build.rope, profile)
+
+
+def prepare(scenario: Scenario) -> Preparation:
+    """The scenario's preparation, shared with recent ones that differ only in their true errors."""
+    return _first_equal(Preparation(scenario))
+
+
+@functools.lru_cache(maxsize=_KEPT)
+def _first_equal(preparation: Preparation) -> Preparation:
+    return preparation

@@ -1,0 +1,58 @@
+"""What the ground makes of a flight program's navigation telemetry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hw_model.devices.wiring import Body
+from hw_model.devices.world import Vector
+from hw_model.errors import RunError
+from sim.flight.world import TrueWorld
+
+if TYPE_CHECKING:
+    from flightsw.executive.downlink import Downlink
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The onboard state, moved to the mission's centre, beside the truth."""
+
+    time_s: float
+    state: Vector
+    true_state: Vector
+    sigma_km: float
+    sigma_m_s: float
+
+    @classmethod
+    def from_telemetry(cls, fields: Mapping[str, Any], world: TrueWorld) -> "Estimate":
+        time_s = fields["time"]
+        centre = world.ephemeris.state(body_name(fields["centre"]), world.centre, time_s)
+        state = centre + np.array([*fields["position"], *fields["velocity"]]) / 1000
+        sigmas = fields["sigma"] / 1000, fields["velocity_sigma"]
+        return cls(time_s, state, world.state_at(time_s), *sigmas)
+
+    @property
+    def error_km(self) -> float:
+        return float(np.linalg.norm((self.state - self.true_state)[:3]))
+
+    @property
+    def error_m_s(self) -> float:
+        return 1000 * float(np.linalg.norm((self.state - self.true_state)[3:]))
+
+
+def messages(downlink: "Downlink", name: str) -> list[dict[str, Any]]:
+    """The fields of each record of one kind."""
+    return [record.fields for record in downlink.records if record.name == name]
+
+
+def sightings(downlink: "Downlink") -> list[dict[str, Any]]:
+    """Each sighting once, as it was last reported."""
+    return list({each["number"]: each for each in messages(downlink, "sighting")}.values())
+
+
+def body_name(number: int) -> str:
+    if number not in set(Body):
+        raise RunError(f"the telemetry names body {number}, and there is none")
+    return Body(number).name.lower()

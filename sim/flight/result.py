@@ -1,0 +1,161 @@
+"""How a flight went."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hw_model.devices.world import Vector
+from hw_model.errors import RunError
+from sim.flight import reports
+from sim.flight.world import AppliedBurn, TrueWorld
+from sim.scenario import Scenario, Verdict, judge
+
+if TYPE_CHECKING:
+    from flightsw.executive.downlink import Downlink
+    from sim.flight.loop import Flight
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A flight that has ended. What it did not live to show is None."""
+
+    scenario: Scenario = field(repr=False)
+    seed: int
+    engine: str
+    failure: str | None
+    """Why the flight ended badly, if it did."""
+    miss_km: float | None
+    knowledge_km: float | None
+    """From the truth to the onboard estimate, at arrival."""
+    sigma_km: float | None
+    """What the computer believes that distance to be, RMS."""
+    delta_v_m_s: float
+    sightings: int
+    """How many the filter took in."""
+    burns: list[AppliedBurn] = field(repr=False)
+    truth: dict[str, Any] = field(repr=False)
+    computer: dict[str, Any] = field(repr=False)
+    seconds: float = field(repr=False)
+    downlink: "Downlink" = field(repr=False)
+    world: TrueWorld = field(repr=False)
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        """The scenario's `[expect]`, each beside what happened."""
+        return judge(self.scenario.expect, self._measured())
+
+    @property
+    def passed(self) -> bool:
+        return self.failure is None and all(verdict.passed for verdict in self.verdicts)
+
+    def check(self) -> None:
+        """Raise `RunError` if the flight failed or fell short of an expectation."""
+        if self.failure is not None:
+            raise RunError(f"the flight failed: {self.failure}")
+        if unmet := [str(verdict) for verdict in self.verdicts if not verdict.passed]:
+            raise RunError("; ".join(unmet))
+
+    def to_json(self) -> dict[str, Any]:
+        """What `midcourse run --json` prints."""
+        verdicts = [
+            {"name": each.name, **dict(each.bounds), "value": each.value, "passed": each.passed}
+            for each in self.verdicts
+        ]
+        outcome = {"failure": self.failure, "expect": verdicts, "passed": self.passed}
+        return {"format": RESULT_FORMAT} | self._measured() | outcome
+
+    def _measured(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario.name,
+            "seed": self.seed,
+            "engine": self.engine,
+            "word_bits": self.scenario.computer.word_bits,
+            "miss_km": self.miss_km,
+            "knowledge_km": self.knowledge_km,
+            "sigma_km": self.sigma_km,
+            "delta_v_m_s": self.delta_v_m_s,
+            "sightings": self.sightings,
+            "burns": [asdict(burn) for burn in self.burns],
+            "truth": self.truth,
+            "computer": self.computer,
+            "seconds": self.seconds,
+        }
+
+
+def assess(flight: "Flight") -> Result:
+    """Hold what the computer reported against what truly happened."""
+    mission, world = flight.scenario.mission, flight.world.frozen()
+    downlink = _decoded(flight)
+    final_time_s = min(world.now.time_s, mission.arrival_s)
+    final_state = world.state_at(final_time_s)
+
+    miss_km = knowledge_km = sigma_km = None
+    if final_time_s == mission.arrival_s:
+        miss_km = _miss_km(flight, final_state)
+        estimates = reports.messages(downlink, "estimate")
+        if estimates and abs(estimates[-1]["time"] - mission.arrival_s) <= 1:
+            last = reports.Estimate.from_telemetry(estimates[-1], world)
+            knowledge_km, sigma_km = last.error_km, last.sigma_km
+
+    return Result(
+        flight.scenario,
+        flight.seed,
+        flight.engine,
+        flight.failure,
+        miss_km,
+        knowledge_km,
+        sigma_km,
+        delta_v_m_s=world.now.speed_change_m_s,
+        sightings=sum(bool(sighting["accepted"]) for sighting in reports.sightings(downlink)),
+        burns=world.burns(),
+        truth={
+            "epoch_jd_tdb": world.ephemeris.epoch.jd,
+            "centre": mission.centre,
+            "initial_state": world.legs[0].state.tolist(),
+            "final_state": final_state.tolist(),
+            "final_time_s": final_time_s,
+        },
+        computer=_computer(flight, downlink),
+        seconds=flight.seconds,
+        downlink=downlink,
+        world=world,
+    )
+
+
+def _decoded(flight: "Flight") -> "Downlink":
+    from flightsw.executive.downlink import decode
+    from flightsw.floating import FloatEngine
+
+    preparation, recorder = flight.preparation, flight.devices.recorder
+    source = flight.board if isinstance(flight.board, FloatEngine) else preparation.build
+    return decode(preparation.load, recorder.telemetry, recorder.trace, line_at=source.line_at)
+
+
+def _miss_km(flight: "Flight", state: Vector) -> float:
+    mission = flight.scenario.mission
+    miss_km = state[:3] - flight.preparation.aim_km
+    if mission.miss == "across":
+        target = flight.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
+        approach = state[3:] - target[3:]
+        miss_km = np.cross(miss_km, approach) / np.linalg.norm(approach)
+    return math.hypot(*miss_km)
+
+
+def _computer(flight: "Flight", downlink: "Downlink") -> dict[str, Any]:
+    build = flight.preparation.build if flight.engine == "cycle" else None
+    return {
+        "cycles_executed": flight.board.cycles_executed,
+        "cycles_elapsed": flight.board.cycle,
+        "fixed_words": build.fixed_words if build else 0,
+        "erasable_words": build.erasable_words if build else 0,
+        "overflows": downlink.overflows,
+        "restarts": flight.board.restart_count,
+        "alarms": [
+            {"time_s": alarm.cycle * flight.cycle_time_s} | vars(alarm) for alarm in downlink.alarms
+        ],
+        "tasks": [asdict(task) for task in downlink.tasks],
+    }

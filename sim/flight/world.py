@@ -1,0 +1,178 @@
+"""The spacecraft as it truly flies, seen by the devices as a `World`."""
+
+import copy
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hw_model.devices.wiring import Body
+from hw_model.devices.world import Vector
+from hw_model.errors import RunError
+from sim import truth
+from sim.scenario import Scenario
+
+_NO_FORCE = np.zeros(3)
+
+
+class Moment(NamedTuple):
+    """The spacecraft at one time, and the force on it from then on."""
+
+    time_s: float
+    mass_kg: float
+    speed_change_m_s: float
+    """The integral of the size of the thrust acceleration since the start."""
+    speed_moment_m: float
+    """The same integral weighted by time, from which a burn's centroid follows."""
+    state: Vector
+    """In km and km/s, about the mission's centre."""
+    sensed_m_s: Vector
+    force_n: Vector
+
+    @property
+    def firing(self) -> bool:
+        return bool(self.force_n.any())
+
+    def to_row(self) -> Vector:
+        return np.concatenate([self[:4], self.state, self.sensed_m_s, self.force_n])
+
+    @classmethod
+    def from_row(cls, row: Vector) -> "Moment":
+        return cls._make([*row[:4].tolist(), *np.split(row[4:].copy(), [6, 9])])
+
+
+@dataclass(frozen=True)
+class AppliedBurn:
+    """A burn as it really was, and the one impulse that best stands for it."""
+
+    time_s: float
+    """The centroid of the thrust."""
+    delta_v_m_s: list[float]
+    start_s: float
+    duration_s: float
+
+
+class TrueWorld:
+    """Moves on only when a device looks or pushes, so a pause in the run leaves no mark on it."""
+
+    def __init__(self, scenario: Scenario, propagator: truth.Propagator, state: Vector) -> None:
+        self.ephemeris = propagator.ephemeris
+        self.centre = scenario.mission.centre
+        self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
+        self._propagator = propagator
+        self._exhaust_m_s = scenario.thrusters.exhaust_m_s
+        self._dry_mass_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
+        self.now = Moment(0.0, scenario.spacecraft.mass_kg, 0.0, 0.0, state, np.zeros(3), _NO_FORCE)
+        self.legs = [self.now]
+        """The start and each change of thrust, from which the whole path can be flown again."""
+        self._loss: str | None = None
+
+    def radius_m(self, body: Body) -> float:
+        return 1000 * truth.body(body.name).radius_km
+
+    def star(self, number: int) -> Vector | None:
+        known = 1 <= number <= len(truth.STARS)
+        return np.array(truth.STARS[number - 1].direction) if known else None
+
+    def relative_state(self, body: Body, time_s: float) -> tuple[Vector, Vector]:
+        self.advance(time_s)
+        relative = 1000 * (self.ephemeris.state(body.name, self.centre, time_s) - self.now.state)
+        return relative[:3], relative[3:]
+
+    def set_thrust(self, time_s: float, force_n: Vector | None) -> None:
+        self.advance(time_s)
+        self.now = self.now._replace(force_n=_NO_FORCE if force_n is None else force_n)
+        self.legs.append(self.now)
+
+    def sensed_velocity(self, time_s: float) -> Vector:
+        self.advance(time_s)
+        return self.now.sensed_m_s
+
+    def advance(self, time_s: float) -> None:
+        """Fly on to a time, or to where the flight ends badly and raise `RunError`."""
+        if self._loss is None and time_s > self.now.time_s:
+            self._fly(self.now, time_s)
+        if self._loss is not None:
+            raise RunError(self._loss)
+
+    def _fly(self, now: Moment, time_s: float) -> None:
+        arc = self._propagator.propagate(
+            now.state,
+            now.time_s,
+            time_s,
+            burn=self._burn(now),
+            mass_kg=now.mass_kg,
+            dry_mass_kg=self._dry_mass_kg,
+            until_surface=True,
+        )
+        gain_m_s = 1000 * arc.speed_change_km_s
+        self.now = Moment(
+            arc.time_s,
+            arc.mass_kg,
+            now.speed_change_m_s + gain_m_s,
+            now.speed_moment_m + gain_m_s * (arc.centroid_s or 0.0),
+            arc.state,
+            now.sensed_m_s + 1000 * arc.sensed_km_s,
+            now.force_n,
+        )
+        if arc.event is not None:
+            hit = f"the spacecraft hit the surface of {arc.event.body}"
+            cause = "the propellant ran out" if arc.event.kind == "propellant" else hit
+            self._loss = f"{cause} at {arc.time_s / 3600:.4f} h"
+
+    def path(self, times_s: ArrayLike) -> tuple[Vector, Vector]:
+        """The states and masses at rising times, from the start on, as they were flown."""
+        times_s = np.asarray(times_s, np.float64)
+        states, masses_kg = np.empty((len(times_s), 6)), np.empty(len(times_s))
+        starts = np.searchsorted(times_s, [leg.time_s for leg in self.legs] + [math.inf])
+        for leg, (first, last) in zip(self.legs, itertools.pairwise(starts), strict=True):
+            if first < last:
+                rows = slice(first, last)
+                track = self._propagator.sample(
+                    leg.state, leg.time_s, times_s[rows], burn=self._burn(leg), mass_kg=leg.mass_kg
+                )
+                states[rows], masses_kg[rows] = track.states, track.masses_kg
+        return states, masses_kg
+
+    def state_at(self, time_s: float) -> Vector:
+        state: Vector = self.path([max(0.0, time_s)])[0][0]
+        return state
+
+    def burns(self) -> list[AppliedBurn]:
+        """Each unbroken spell of thrust, the one under way too."""
+        burns = []
+        spans = itertools.pairwise([*self.legs, self.now])
+        for _, group in itertools.groupby(spans, key=lambda span: span[0].firing):
+            spell = list(group)
+            start, end = spell[0][0], spell[-1][1]
+            if start.firing and (gain_m_s := end.speed_change_m_s - start.speed_change_m_s):
+                centroid_s = (end.speed_moment_m - start.speed_moment_m) / gain_m_s
+                delta_v_m_s = (end.sensed_m_s - start.sensed_m_s).tolist()
+                duration_s = end.time_s - start.time_s
+                burns.append(AppliedBurn(centroid_s, delta_v_m_s, start.time_s, duration_s))
+        return burns
+
+    def frozen(self) -> "TrueWorld":
+        """A copy that stays as it is when this one flies on."""
+        world = copy.copy(self)
+        world.legs = list(self.legs)
+        return world
+
+    def snapshot(self) -> dict[str, Any]:
+        legs = np.array([leg.to_row() for leg in self.legs])
+        return {"now": self.now.to_row(), "legs": legs, "loss": self._loss}
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        self.now = Moment.from_row(snapshot["now"])
+        self.legs = [Moment.from_row(row) for row in snapshot["legs"]]
+        self._loss = snapshot["loss"]
+
+    def _burn(self, moment: Moment) -> truth.Burn | None:
+        force_n = math.hypot(*moment.force_n)
+        if not force_n:
+            return None
+        return truth.Burn(moment.time_s, math.inf, force_n, self._exhaust_m_s, moment.force_n)
