@@ -5,8 +5,18 @@ import sys
 import typer
 
 from hw_model.errors import InputError, RunError
+from sim.cli.assemble import assemble
+from sim.cli.build import build
+from sim.cli.disassemble import disassemble
+from sim.cli.exec import exec_
+from sim.cli.run import run
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(run)
+app.command()(build)
+app.command("exec")(exec_)
+app.command()(assemble)
+app.command()(disassemble)
 
 
 @app.callback()

@@ -53,7 +53,7 @@ def _arrival(result: Result) -> Iterator[str]:
         return
     yield f"{result.miss_km:.2f} km from the aim point, at {when}"
     if result.knowledge_km is not None:
-        yield f"the onboard estimate is {result.knowledge_km:.2f} km out; σ {result.sigma_km:.2f} km"
+        yield f"{result.knowledge_km:.2f} km from the onboard estimate (σ {result.sigma_km:.2f} km)"
 
 
 def _computer(result: Result) -> Iterator[str]:
