@@ -12,6 +12,7 @@ from flightsw.language.data import Row, Setting, Table
 from flightsw.language.formats import Form, Format, Override, Shape, Size
 from flightsw.language.routines import Activity, Routine
 from hw_model.errors import InputError, suggestion
+from hw_model.profile import Profile
 
 _Value = TypeVar("_Value")
 _Row = TypeVar("_Row", bound=Row)
@@ -89,6 +90,11 @@ class Load:
                     f"program {self.program.name} has no format or group '{override.key}'"
                     f"{suggestion(override.key, keys)}"
                 )
+
+    def for_computer(self, profile: Profile) -> "Load":
+        """With the settings that follow from the program and the computer, not from the ground."""
+        derived = {"activities": len(self.program.activities), "cycle_time_s": profile.cycle_time_s}
+        return dataclasses.replace(self, settings={**self.settings, **derived})
 
     def value(self, setting: Setting[_Value]) -> _Value:
         return typing.cast(_Value, self.settings.get(setting.name, setting.value))
