@@ -1,0 +1,162 @@
+.fixed rt_loop
+; The element loop. Every operation is a kernel that leaves one element in the accumulator,
+; exactly where it can; store.asm then rounds it into the result's format.
+;
+; A call is   TC entry
+;             .word plan, result, its scale's address, x, its scale's address [, y, likewise]
+
+; Reads the call site and its plan, and clears the accumulator.
+rt_begin_binary:
+        INDEX runtime_return
+        DCA 5
+        TS rt_y
+        INDEX L
+        CA 0
+        TS rt_y_exponent
+        CA =7
+        TCF rt_begin
+rt_begin_unary:
+        CA =5
+rt_begin:
+        AD runtime_return
+        TS rt_resume
+        INDEX runtime_return
+        DCA 3
+        TS rt_x
+        INDEX L
+        CA 0
+        TS rt_exponent
+        INDEX runtime_return
+        DCA 1
+        TS rt_r
+        TS rt_first
+        LXCH rt_scale_at
+        CA FB
+        TS rt_bank
+        INDEX runtime_return
+        CA 0
+        TS FB
+        MASK =0o1777
+        TS rt_saved
+% for at in range(0, 10, 2)
+        INDEX rt_saved
+        DCA 0o2000+{{ at }}
+        DXCH rt_plan+{{ at }}
+% endfor
+        CA rt_bank
+        TS FB
+        CA =RT_OVERFLOW
+        TS rt_fault
+rt_clear_sum:
+        CA ZERO
+rt_clear_words:
+% for word in range(7, -1, -1)
+        TS rt_sum+{{ word }}
+% endfor
+        RETURN
+
+rt_unary:
+        QXCH runtime_return
+        TC rt_begin_unary
+
+; Runs the kernel for each element, once an entry has set rt_exponent.
+rt_run: CCS rt_normalised
+        TCF .unscaled
+        INDEX rt_scale_at
+        CA 0
+        TS rt_scale
+        TC rt_aim
+        CA =rt_store
+        TS rt_put
+        TCF rt_element
+.unscaled:
+        CS =RT_LIMIT
+        TS rt_scale
+        CA =rt_grow
+        TS rt_put
+rt_element:
+        TC rt_kernel
+rt_deliver:
+        TC rt_agree
+        TCF rt_zero
+        TC rt_put
+
+rt_zero:
+        CA ZERO
+; Sets every word of the element to A.
+rt_fill:
+        INDEX rt_r_words
+        TCF .words-1
+.words: TCF .one
+        TCF .two
+        INDEX rt_r
+        TS 2
+.two:   INDEX rt_r
+        TS 1
+.one:   INDEX rt_r
+        TS 0
+
+rt_next:
+        CCS rt_left
+        TCF .more
+        CCS rt_normalised
+        TCF .scale
+        TC rt_resume
+.scale: CA rt_scale
+        INDEX rt_scale_at
+        TS 0
+        TC rt_resume
+.more:  TS rt_left
+        DCA rt_steps
+        DAS rt_pointers
+        CA rt_r_words
+        ADS rt_r
+        CA ZERO
+        INDEX rt_unused
+        TC rt_clear_words
+        TCF rt_element
+
+; Gives every word of the accumulator the sign of the whole, and rt_unit that sign. Returns to
+; the word after the call if the accumulator is zero, and otherwise to the next.
+rt_agree:
+% for word in range(8)
+        CCS rt_sum+{{ word }}
+        TCF .positive
+        TCF $+2
+        TCF .negative
+% endfor
+        RETURN
+.negative:
+        DCS =1,RT_FULL
+        TCF .lend
+.positive:
+        DCA =1,RT_FULL
+; The integer word lends one. Spread over the fraction, that is a full word in each place and one
+; more in the last; whatever a word does not need goes back up as a carry.
+.lend:  TS rt_unit
+        INDEX rt_unused
+        TCF .entries
+.entries:
+% for word in range(7, 0, -1)
+        TCF .word_{{ word }}
+% endfor
+% for word in range(7, 0, -1)
+.word_{{ word }}:
+        AD rt_sum+{{ word }}
+        AD L
+        TS rt_sum+{{ word }}
+        CA ZERO
+% endfor
+        SU rt_unit
+        ADS rt_sum
+        INDEX Q
+        TC 1
+
+.fixed rt_negate_sum
+rt_negate_sum:
+% for word in range(0, 8, 2)
+        DCS rt_sum+{{ word }}
+        DXCH rt_sum+{{ word }}
+% endfor
+        RETURN
+

@@ -1,0 +1,112 @@
+.fixed rt_copy
+; Copies words from the address in A to the address in L. The count follows the call.
+rt_copy:
+        DXCH rt_pointers
+        INDEX Q
+        CA 0
+        INCR Q
+
+; Copies A words, one or more, from rt_x to rt_y, and leaves both pointers past them.
+rt_move_words:
+        MP =RT_HALF
+        TS rt_left
+        CCS L
+        TCF .odd
+.pairs: CCS rt_left
+        TCF .pair
+        RETURN
+.pair:  TS rt_left
+        INDEX rt_x
+        DCA 0
+        INDEX rt_y
+        DXCH 0
+        DCA =2,2
+        DAS rt_pointers
+        TCF .pairs
+.odd:   INDEX rt_x
+        CA 0
+        INDEX rt_y
+        TS 0
+        INCR rt_x
+        INCR rt_y
+        TCF .pairs
+
+.fixed rt_clear
+; Clears words from the address in A. The count follows the call.
+rt_clear:
+        TS rt_x
+        INDEX Q
+        CCS 0
+.next:  TS L
+        AD rt_x
+        TS rt_y
+        CA ZERO
+        INDEX rt_y
+        TS 0
+        CCS L
+        TCF .next
+        INDEX Q
+        TC 1
+
+.fixed rt_fetch
+; Copies words of a table, from the offset in A to the address in L, a bank at a time.
+; A call is   TC rt_fetch
+;             .word the table's place in its bank, the number of that bank, count
+rt_table_bank = rt_work
+rt_words_left = rt_work + 1
+rt_superbank = rt_work + 2
+
+rt_fetch:
+        LXCH rt_y
+        QXCH runtime_return
+        INDEX runtime_return
+        AD 0
+        TS L
+        CA ZERO
+        DV =1024
+        LXCH rt_x
+        INDEX runtime_return
+        AD 1
+        TS rt_table_bank
+        INDEX runtime_return
+        CA 2
+        TS rt_words_left
+        CA FB
+        TS rt_bank
+        READ 7
+        TS rt_superbank
+
+.bank:  CA rt_table_bank
+        MASK =0o40
+        DOUBLE
+        WRITE 7
+        BZF .select
+        CS =0o10                        ; banks 040 and up answer to 030 and up
+.select:
+        AD rt_table_bank
+        MP =512
+        LXCH CYL                        ; a rotation reaches bit 15, where a product cannot
+        CA CYL
+        TS FB
+        CA =0o2000
+        ADS rt_x
+        AD =-0o4000
+        ADS rt_words_left               ; what the next banks must give
+        BZMF .last
+        CA ZERO
+.last:  AD =0o4000
+        SU rt_x
+        TC rt_move_words
+        CA rt_words_left
+        BZMF .done
+        INCR rt_table_bank
+        CA ZERO
+        TS rt_x
+        TCF .bank
+.done:  CA rt_superbank
+        WRITE 7
+        CA rt_bank
+        TS FB
+        INDEX runtime_return
+        TC 3
+

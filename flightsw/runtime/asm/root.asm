@@ -1,0 +1,141 @@
+.fixed rt_sqrt
+; The square root. Newton's method finds its first word s; with d = (x − s²) / 2s, the root is
+; s + d − d² / 2s to within a few places of the third word. That is enough for a rounded result
+; of two words. Any other takes one more step of Newton's, at full length.
+;
+; Error: 0.51 of a last place; less than one when truncating, and a perfect square is exact.
+; A negative x: zero, and alarm RT_DOMAIN.
+rt_square = rt_work + 12                ; three words, from 1/4 to 1
+rt_halved = rt_work + 15                ; positive if that is half of what rt_unpack gave
+rt_root = rt_divisor
+rt_excess = rt_digit                    ; two words
+
+rt_sqrt:
+        INDEX runtime_return            ; the last element has changed rt_exponent
+        CA 4
+        INDEX A
+        CA 0
+        TS rt_exponent
+        INDEX rt_x_words
+        TC rt_gather
+        TC rt_agree
+        TCF rt_zero
+        CA rt_unit
+        BZMF .negative
+        CA =rt_remainder+1
+        TC rt_unpack
+
+        CA rt_exponent
+        AD =2*RT_LIMIT+2                ; positive, so that halving rounds down
+        MP =RT_HALF
+        AD =-RT_LIMIT-2                 ; the accumulator will hold twice the root
+        TS rt_exponent
+        LXCH rt_halved
+        CCS rt_halved
+        TCF .odd
+        DCA rt_remainder+2
+        DXCH rt_square+1
+        CA rt_remainder+1
+        TS rt_square
+        MP =RT_HALF
+        AD =RT_HALF                     ; the tangent at 1
+        TCF .guess
+.odd:   INCR rt_exponent
+        CA rt_remainder+3
+        MP =RT_HALF
+        TS rt_square+2
+        CA ZERO
+        TS rt_square+1
+        TS rt_square
+% for word in (1, 0)
+        CA rt_remainder+{{ word + 1 }}
+        MP =RT_HALF
+        DAS rt_square+{{ word }}
+% endfor
+        CA rt_square
+        AD =RT_HALF/2                   ; the tangent at 1/4
+.guess: TS rt_root
+        DCA rt_square
+        DXCH rt_excess
+        CS rt_root
+        MP rt_root
+        DAS rt_excess
+        DXCH rt_excess
+        DV rt_root
+        TS rt_sum+1
+        LXCH rt_excess
+        MP =RT_HALF
+        BZF .settled
+        AD rt_root
+        TS L
+        TCF .guess
+        CA =RT_FULL                     ; x is so near 1 that no first word is large enough
+        TS rt_root+1
+        TCF .polish
+
+.settled:                               ; 2d goes on from rt_sum+1, which is 0 or ±1
+        CA rt_square+2
+        TS L
+        CA rt_excess
+        DV rt_root
+        TS rt_sum+2
+        CA ZERO
+        XCH L
+        DV rt_root
+        TS rt_sum+3
+        DCA rt_sum+1
+        DV =2
+        TS rt_root+1                    ; d
+        CA rt_rounding
+        SU rt_r_words
+        AD =1
+        BZMF .borrow
+
+        CA rt_root+1
+        MP =RT_HALF
+        DV rt_root
+        COM
+        MP rt_root+1
+        TS L
+        CA ZERO
+        DDOUBL
+        DAS rt_sum+2
+        AD rt_sum+1
+        AD rt_root
+        AD rt_root
+        TS rt_sum+1
+        CA ZERO
+        TS rt_sum
+        TCF rt_deliver_rescaled
+
+.borrow:                                ; the divisor s + d may have no negative word
+        CA rt_root+1
+        AD =RT_FULL
+        AD =1
+        TS rt_root+1
+        CA ZERO
+        AD =-1
+        ADS rt_root
+.polish:
+        CA ZERO
+        TS rt_root+2
+        TC rt_clear_sum
+        TC rt_long_division
+        CCS rt_halved
+        TCF .twice
+.once:  DCA rt_root
+        DAS rt_sum+1
+        ADS rt_sum
+        TCF rt_deliver_rescaled
+.twice: CS =1                           ; the quotient is twice too large
+        ADS rt_exponent
+        DCA rt_root
+        DAS rt_sum+1
+        ADS rt_sum
+        TCF .once
+
+.negative:
+        CA =RT_DOMAIN
+        TC arithmetic_alarm
+        TCF rt_zero
+

@@ -1,0 +1,72 @@
+.fixed rt_constants
+; A word is a sign and RT_BITS bits. Read as a fraction, it lies within ±1.
+RT_BITS = {{ bits }}
+RT_FULL = (1 << RT_BITS) - 1
+RT_HALF = 1 << (RT_BITS - 1)
+RT_LIMIT = {{ exponent_limit }}
+
+; What A holds on a call of arithmetic_alarm.
+RT_OVERFLOW = 1
+RT_ZERO_DIVISOR = 2
+RT_DOMAIN = 3
+
+.space runtime_return, 1                ; the word after the TC of the call being served
+.space rt_spare_word, 1                 ; lives only between calls of subroutines
+rt_powers:
+% for place in range(bits)
+        .word 1 << {{ place }}
+% endfor
+
+.fixed rt_state
+; The accumulator is an integer word and seven of fraction, times 2^rt_exponent. Four words on
+; either side are never written, so that a shift may look past its ends and find zeros.
+.space rt_padded_sum, 16
+rt_sum = rt_padded_sum + 4
+.space rt_exponent, 1
+
+; The call being served.
+.space rt_pointers, 2
+rt_x = rt_pointers                      ; the present element of each operand
+rt_y = rt_pointers + 1
+.space rt_r, 1                          ; and of the result
+.space rt_first, 1                      ; the result's first element
+.space rt_scale_at, 1                   ; the address of the result's scale
+.space rt_scale, 1
+.space rt_y_exponent, 1
+.space rt_resume, 1                     ; the order after the call site
+.space rt_bank, 1                       ; the caller's FB
+
+; Its plan.
+.space rt_plan, 10
+rt_kernel = rt_plan                     ; puts one element in the accumulator
+rt_normalised = rt_plan + 1             ; 1 if the runtime chooses the result's scale
+rt_steps = rt_plan + 2                  ; added to rt_x and rt_y after each element
+rt_x_words = rt_plan + 4                ; negative for an operand that is subtracted
+rt_y_words = rt_plan + 5
+rt_r_words = rt_plan + 6
+rt_rounding = rt_plan + 7               ; 2 to round, 0 to truncate
+rt_left = rt_plan + 8                   ; elements after this one
+rt_unused = rt_plan + 9                 ; low words of the accumulator that the kernel leaves zero
+
+; The way from the accumulator to the result.
+.space rt_unit, 1                       ; ±1, the sign of the accumulator
+.space rt_put, 1                        ; rt_store, or rt_grow until there is a scale
+.space rt_window, 1                     ; the address of the first word to be stored
+.space rt_multiplier, 1                 ; 2^k, to shift it k places left
+.space rt_check, 1                      ; where to begin checking the words above the window
+.space rt_fault, 1                      ; the alarm for an element that does not fit
+.space rt_drop, 1
+.space rt_saved, 1
+
+; Each kernel names these for itself.
+.space rt_work, 16
+
+.fixed rt_temporaries
+; Normalised numbers of three words, between the calls that make up one operation.
+.space rt_t, 4
+.space rt_u, 4
+
+.fixed rt_scratch
+; Holds a result that overlaps an operand which is still being read.
+.space rt_scratch, {{ scratch_words }}
+

@@ -1,0 +1,35 @@
+"""Leaves out of the runtime whatever a program does not reach."""
+
+import re
+from collections.abc import Iterable
+
+_PIECE_START = re.compile(r"^(?=\.fixed |\.banked )", re.MULTILINE)
+_DEFINITION = re.compile(r"^(?:(\w+)(?::| +=)|\.space (\w+))", re.MULTILINE)
+_COMMENT = re.compile(r";.*")
+_NAME = re.compile(r"\b(?:rt|RT|runtime)_\w+")
+
+
+def names_in(assembly: str) -> set[str]:
+    """The runtime's names that some assembly mentions."""
+    return set(_NAME.findall(_COMMENT.sub("", assembly)))
+
+
+def link(assembly: str, wanted: Iterable[str]) -> str:
+    """The pieces that define the wanted names, and those that they need in turn.
+
+    A piece runs from one `.fixed` or `.banked` line to the next.
+    """
+    pieces = _PIECE_START.split(assembly)
+    home = {
+        label or variable: number
+        for number, piece in enumerate(pieces)
+        for label, variable in _DEFINITION.findall(piece)
+    }
+    kept: set[int] = set()
+    pending = list(wanted)
+    while pending:
+        number = home.get(pending.pop())
+        if number is not None and number not in kept:
+            kept.add(number)
+            pending += names_in(pieces[number])
+    return "".join(pieces[number] for number in sorted(kept))
