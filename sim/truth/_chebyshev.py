@@ -4,11 +4,12 @@ import math
 
 from hw_model.jit import jit
 from sim.truth._arrays import Floats, Records
+from sim.truth._layout import ENTRY, INNER
 
 State = tuple[float, float, float, float, float, float]
 
 
-@jit(error_model="numpy", fastmath={"contract"})
+@jit(**INNER)
 def evaluate(words: Floats, segment: Records, t_s: float) -> State:
     """Position and velocity from one segment. The caller has checked that it covers the time."""
     length_s, terms = segment["interval_s"], segment["terms"]
@@ -29,7 +30,7 @@ def evaluate(words: Floats, segment: Records, t_s: float) -> State:
     return x, y, z, vx * rate, vy * rate, vz * rate
 
 
-@jit(error_model="numpy")
+@jit(**INNER)
 def locate(words: Floats, segments: Records, signs: Floats, t_s: float) -> State:
     """The state of one body about another: a signed sum of segments."""
     x = y = z = vx = vy = vz = 0.0
@@ -42,7 +43,7 @@ def locate(words: Floats, segments: Records, signs: Floats, t_s: float) -> State
     return x, y, z, vx, vy, vz
 
 
-@jit(error_model="numpy")
+@jit(**ENTRY)
 def tabulate(words: Floats, segments: Records, signs: Floats, times_s: Floats, out: Floats) -> None:
     for row in range(len(times_s)):
         state = locate(words, segments, signs, times_s[row])

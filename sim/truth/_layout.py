@@ -1,8 +1,10 @@
-"""The numbers that Python and the compiled integrator exchange.
+"""What Python and the compiled code agree on.
 
 Compiled code takes these as constants, and naming hw_model.jit here puts this file in the digest
 under which it is cached.
 """
+
+from enum import IntEnum
 
 # The motion is two planes of rows. Rows 0 to 2 are the position, whose rate is the velocity.
 VALUE, RATE = range(2)
@@ -12,5 +14,18 @@ MASS = 7  # its rate is the mass
 PARTIALS = 8  # 3 × 6 rows: the position's derivatives by the initial state
 ROWS = PARTIALS + 18
 
-# Why a flight ended.
-ARRIVED, SURFACE, PERIAPSIS, PROPELLANT, STALLED = range(5)
+
+class Stop(IntEnum):
+    """Why a flight ended."""
+
+    ARRIVED = 0
+    SURFACE = 1
+    PERIAPSIS = 2
+    PROPELLANT = 3
+    STALLED = 4
+
+
+# Options of `jit`. Only compiled code may call an inner function, which may not allocate: without
+# wrappers for Python and reference counts it compiles in half the time, and runs faster.
+ENTRY: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+INNER = ENTRY | {"no_cpython_wrapper": True, "_nrt": False}

@@ -16,7 +16,7 @@ from hw_model.jit import jit
 from sim.truth._arrays import Floats, Records
 from sim.truth._chebyshev import evaluate
 from sim.truth._gravity import add_gradient, pull
-from sim.truth._layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
+from sim.truth._layout import INNER, MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
 from sim.truth._thrust import EXHAUST, force_n, pointing
 
 NODES = 8
@@ -25,18 +25,23 @@ _ROOTS, _WEIGHTS = legendre.leggauss(NODES)
 FRACTIONS = (_ROOTS + 1.0) / 2.0
 # From values at the nodes to Legendre coefficients: of the polynomial, and of its two integrals.
 _FIT = legendre.legvander(_ROOTS, NODES - 1).T * _WEIGHTS * (np.arange(NODES) + 0.5)[:, None]
-_ONCE = np.vstack([legendre.legint(_FIT, 1, lbnd=-1, scl=0.5), np.zeros(NODES)])
-_TWICE = np.ascontiguousarray(legendre.legint(_FIT, 2, lbnd=-1, scl=0.5))
-_TO_NODES = legendre.legvander(_ROOTS, NODES + 1) @ _TWICE
+_ONCE, _TWICE = (legendre.legint(_FIT, times, lbnd=-1, scl=0.5) for times in (1, 2))
 _HIGHEST = _FIT[-1].copy()
+_TO_NODES = legendre.legvander(_ROOTS, NODES + 1) @ _TWICE
+# The integrals again, for each node as a power series in -1 ≤ u ≤ 1, highest power first.
+_ONCE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _ONCE.T])
+_TWICE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _TWICE.T])
 
 
-@jit(error_model="numpy", fastmath={"contract"})
+@jit(**INNER)
 def place_bodies(
     words: Floats, segments: Records, signs: Floats, t_s: float, step_s: float, places: Floats
 ) -> None:
     """Fill `places[body, axis, node]`."""
-    places.fill(0.0)
+    for body in range(len(places)):
+        for axis in range(3):
+            for node in range(NODES):
+                places[body, axis, node] = 0.0
     for index in range(len(segments)):
         for node in range(NODES):
             state = evaluate(words, segments[index], t_s + step_s * FRACTIONS[node])
@@ -45,32 +50,29 @@ def place_bodies(
                     places[body, axis, node] += signs[body, index] * state[axis]
 
 
-@jit(error_model="numpy")
+@jit(**INNER)
 def fire(engine: Floats, t_s: float, step_s: float, mass_kg: float, accel: Floats) -> None:
     """Fill the rows of the thrust, which has no corner inside the step."""
-    lit = force_n(engine, t_s + 0.5 * step_s) > 0.0
+    # A line through two samples stays smooth however coarse the rounding of a late time is.
+    early_n, late_n = force_n(engine, t_s + 0.25 * step_s), force_n(engine, t_s + 0.75 * step_s)
+    first_n, gain_n = 1.5 * early_n - 0.5 * late_n, 2.0 * (late_n - early_n)
     for node in range(NODES):
-        flow_kg_s = size_km_s2 = x = y = z = 0.0
-        if lit:
-            since_s = step_s * FRACTIONS[node]
-            thrust_n = force_n(engine, t_s + since_s)
-            used_kg = since_s * force_n(engine, t_s + 0.5 * since_s) / engine[EXHAUST]
-            flow_kg_s, size_km_s2 = (
-                thrust_n / engine[EXHAUST],
-                1e-3 * thrust_n / (mass_kg - used_kg),
-            )
-            x, y, z = pointing(engine, t_s + since_s)
+        fraction = FRACTIONS[node]
+        thrust_n = first_n + gain_n * fraction
+        used_kg = fraction * step_s * 0.5 * (first_n + thrust_n) / engine[EXHAUST]
+        flow_kg_s, size_km_s2 = thrust_n / engine[EXHAUST], 1e-3 * thrust_n / (mass_kg - used_kg)
+        x, y, z = pointing(engine, t_s + fraction * step_s) if thrust_n else (0.0, 0.0, 0.0)
         accel[SENSED, node] = size_km_s2 * x
         accel[SENSED + 1, node] = size_km_s2 * y
         accel[SENSED + 2, node] = size_km_s2 * z
         accel[SPEED, node], accel[MASS, node] = size_km_s2, -flow_kg_s
 
 
-@jit(error_model="numpy", fastmath={"contract", "reassoc"})
+@jit(**INNER, fastmath={"contract", "reassoc"})
 def _integrate_to_nodes(
-    motion: Floats, accel: Floats, step_s: float, first: int, last: int, values: Floats
+    motion: Floats, accel: Floats, step_s: float, rows: range, values: Floats
 ) -> None:
-    for row in range(first, last):
+    for row in rows:
         for node in range(NODES):
             bend = 0.0
             for other in range(NODES):
@@ -79,7 +81,7 @@ def _integrate_to_nodes(
             values[row, node] = motion[VALUE, row] + step_s * drift
 
 
-@jit(error_model="numpy", fastmath={"contract"})
+@jit(**INNER)
 def solve_path(
     bodies: Records,
     places: Floats,
@@ -104,7 +106,7 @@ def solve_path(
         accel[0, node] = accel[1, node] = accel[2, node] = 0.0
     last_change = math.inf
     for _ in range(_MOST_ITERATIONS):
-        _integrate_to_nodes(motion, accel, step_s, np.int64(0), np.int64(3), values)
+        _integrate_to_nodes(motion, accel, step_s, range(3), values)
         change = size = 0.0
         for node in range(NODES):
             ax, ay, az = pushes[0, node], pushes[1, node], pushes[2, node]
@@ -117,7 +119,7 @@ def solve_path(
                 )
                 ax, ay, az = ax + gx, ay + gy, az + gz
             change += abs(ax - accel[0, node]) + abs(ay - accel[1, node]) + abs(az - accel[2, node])
-            size += abs(ax) + abs(ay) + abs(az) + accel[SPEED, node]
+            size += abs(ax) + abs(ay) + abs(az) + abs(accel[SPEED, node])
             accel[0, node], accel[1, node], accel[2, node] = ax, ay, az
         # Settled: the next change would be lost in rounding, or rounding is all that is left.
         shrink = change / last_change
@@ -137,13 +139,21 @@ def solve_path(
     return NODES * highest / size
 
 
-@jit(error_model="numpy", fastmath={"contract"})
+@jit(**INNER)
 def solve_partials(
-    bodies: Records, places: Floats, motion: Floats, step_s: float, accel: Floats, values: Floats
+    bodies: Records,
+    places: Floats,
+    motion: Floats,
+    step_s: float,
+    accel: Floats,
+    values: Floats,
+    gradients: Floats,
 ) -> None:
     """Solve the variational equations along the path that `solve_path` found."""
-    gradients = np.zeros((NODES, 3, 3))
     for node in range(NODES):
+        for axis in range(3):
+            for other in range(3):
+                gradients[node, axis, other] = 0.0
         for body in range(len(bodies)):
             add_gradient(
                 bodies[body],
@@ -155,7 +165,7 @@ def solve_partials(
         for row in range(PARTIALS, ROWS):
             accel[row, node] = 0.0
     for _ in range(_MOST_ITERATIONS):
-        _integrate_to_nodes(motion, accel, step_s, np.int64(PARTIALS), np.int64(ROWS), values)
+        _integrate_to_nodes(motion, accel, step_s, range(PARTIALS, ROWS), values)
         settled = True
         for column in range(PARTIALS, PARTIALS + 6):
             change = size = 0.0
@@ -172,7 +182,7 @@ def solve_partials(
             break
 
 
-@jit(error_model="numpy", fastmath={"contract"})
+@jit(**INNER)
 def advance(motion: Floats, accel: Floats, step_s: float, fraction: float, out: Floats) -> None:
     """The motion after a fraction of a solved step. `out` may be `motion`."""
     u = 2.0 * fraction - 1.0
@@ -181,17 +191,20 @@ def advance(motion: Floats, accel: Floats, step_s: float, fraction: float, out: 
         out[RATE, row] = motion[RATE, row]
     if fraction == 0.0:
         return
-    weights = np.zeros((2, NODES))
-    value, last_value = 1.0, 0.0
-    for n in range(NODES + 2):
-        for node in range(NODES):
-            weights[VALUE, node] += value * _TWICE[n, node]
-            weights[RATE, node] += value * _ONCE[n, node]
-        value, last_value = ((2 * n + 1) * u * value - n * last_value) / (n + 1), value
-    for row in range(motion.shape[1]):
-        bend = gain = 0.0
-        for node in range(NODES):
-            bend += weights[VALUE, node] * accel[row, node]
-            gain += weights[RATE, node] * accel[row, node]
-        out[VALUE, row] += step_s * step_s * bend
-        out[RATE, row] += step_s * gain
+    for node in range(NODES):
+        if fraction == 1.0:  # Gauss's own weights, as the series' rounding would pile up
+            gain = 0.5 * _WEIGHTS[node]
+            bend = gain * (1.0 - FRACTIONS[node])
+        else:
+            gain, bend = _horner(_ONCE_POWERS[node], u), _horner(_TWICE_POWERS[node], u)
+        for row in range(motion.shape[1]):
+            out[VALUE, row] += step_s * step_s * bend * accel[row, node]
+            out[RATE, row] += step_s * gain * accel[row, node]
+
+
+@jit(**INNER)
+def _horner(coefficients: Floats, u: float) -> float:
+    total = 0.0
+    for index in range(len(coefficients)):
+        total = total * u + coefficients[index]
+    return total

@@ -4,12 +4,13 @@ import math
 
 from hw_model.jit import jit
 from sim.truth._arrays import Floats, Vector
+from sim.truth._layout import ENTRY, INNER
 
 START, END, RISE, TAIL, FORCE, EXHAUST, DIRECTION = range(7)
 TURN_START, TURN_END, TURN_RATE, ACROSS = range(9, 13)
 
 
-@jit(error_model="numpy")
+@jit(**INNER)
 def force_n(engine: Floats, t_s: float) -> float:
     start_s, end_s, rise_s, tail_s = engine[START], engine[END], engine[RISE], engine[TAIL]
     lit_s = min(t_s, end_s) - start_s
@@ -21,7 +22,7 @@ def force_n(engine: Floats, t_s: float) -> float:
     return float(level * engine[FORCE])
 
 
-@jit(error_model="numpy")
+@jit(**ENTRY)
 def pointing(engine: Floats, t_s: float) -> Vector:
     turned_s = min(max(t_s, engine[TURN_START]), engine[TURN_END]) - engine[TURN_START]
     along, across = math.cos(engine[TURN_RATE] * turned_s), math.sin(engine[TURN_RATE] * turned_s)
@@ -32,7 +33,7 @@ def pointing(engine: Floats, t_s: float) -> Vector:
     )
 
 
-@jit(error_model="numpy")
+@jit(**INNER)
 def smooth_until(engine: Floats, t_s: float, goal_s: float) -> float:
     """The first corner of the thrust on the way to `goal_s`, or else `goal_s`."""
     risen_s, dead_s = engine[START] + engine[RISE], engine[END] + engine[TAIL]

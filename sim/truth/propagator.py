@@ -9,25 +9,18 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError, RunError
 from sim.truth._arrays import Floats, checked_state
-from sim.truth._layout import (
-    MASS,
-    PARTIALS,
-    PERIAPSIS,
-    PROPELLANT,
-    RATE,
-    ROWS,
-    SENSED,
-    SPEED,
-    STALLED,
-    SURFACE,
-)
+from sim.truth._layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, Stop
 from sim.truth.bodies import Body, body
 from sim.truth.burn import Burn
 from sim.truth.ephemeris import Ephemeris
 from sim.truth.forces import ForceModel
 
 _Kind = Literal["surface", "periapsis", "propellant"]
-_KINDS: dict[int, _Kind] = {SURFACE: "surface", PERIAPSIS: "periapsis", PROPELLANT: "propellant"}
+_KINDS: dict[int, _Kind] = {
+    Stop.SURFACE: "surface",
+    Stop.PERIAPSIS: "periapsis",
+    Stop.PROPELLANT: "propellant",
+}
 _COAST = Burn(0.0, 0.0, 0.0, 1.0, (1.0, 0.0, 0.0))._engine()
 
 
@@ -121,14 +114,14 @@ class Propagator:
     """Integrates the motion about the centre of `forces`, in the seconds of `ephemeris`.
 
     `tolerance` bounds the highest term of each step's polynomial, as a share of the acceleration.
-    The error of the state is some eight orders below it.
+    The default leaves little but rounding error at the end of a flight.
     """
 
     def __init__(self, forces: ForceModel, ephemeris: Ephemeris, tolerance: float = 1e-6) -> None:
         from sim.truth import _flight, _gravity
 
-        if not 1e-9 <= tolerance <= 0.1:
-            raise InputError(f"the tolerance must be between 1e-9 and 0.1, not {tolerance}")
+        if not 1e-8 <= tolerance <= 0.1:
+            raise InputError(f"the tolerance must be between 1e-8 and 0.1, not {tolerance}")
         self.forces, self.ephemeris = forces, ephemeris
         self._names = [each.name for each in forces.bodies]
         self._series = series = ephemeris._series(self._names, forces.centre)
@@ -163,13 +156,17 @@ class Propagator:
         times_s: Floats,
         *,
         burn: Burn | None = None,
-        mass_kg: float = 1.0,
+        mass_kg: float | None = None,
         dry_mass_kg: float = 0.0,
         transition: bool = False,
         until_surface: bool = False,
         until_periapsis: str | None = None,
     ) -> tuple[Arc, Floats]:
         self.ephemeris._require(self._series, from_s, times_s[-1])
+        if mass_kg is None:
+            if burn is not None:
+                raise InputError("a burn needs the spacecraft's mass; pass mass_kg")
+            mass_kg = 1.0
         if not (0 < mass_kg < math.inf and dry_mass_kg >= 0):
             raise InputError(f"a mass of {mass_kg} kg, {dry_mass_kg} kg of it dry, cannot fly")
         motions = np.empty((len(times_s) + 1, 2, ROWS if transition else PARTIALS))
@@ -185,7 +182,7 @@ class Propagator:
             times_s,
             motions,
         )
-        if outcome == STALLED:
+        if outcome == Stop.STALLED:
             raise RunError(
                 f"the flight cannot be integrated past {end_s:.3f} s: it falls into the centre of"
                 " a body, burns its whole mass, or has made some 500,000 revolutions"
