@@ -64,6 +64,10 @@ class Ephemeris:
         """The first half of `state`."""
         return self.state(body, centre, t_s)[..., :3]
 
+    def require(self, bodies: Sequence[str], centre: str, *times_s: float) -> None:
+        """Raise `InputError` unless the file places these bodies at these times. Needs no numba."""
+        self._require(self._series(bodies, centre), *times_s)
+
     def _series(self, bodies: Sequence[str], centre: str) -> Series:
         routes = [self._route(name, centre) for name in bodies]
         used = list(dict.fromkeys(segment for route in routes for segment in route))

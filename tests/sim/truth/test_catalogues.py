@@ -60,7 +60,8 @@ def test_bad_names_and_forces_are_refused(call, cause):
 def test_checking_a_scenario_needs_neither_numba_nor_scipy():
     code = (
         "import sys; from sim import truth;"
-        "truth.Ephemeris(truth.Epoch.parse('2027-01-01 UTC')); truth.ForceModel('earth');"
+        "truth.Ephemeris(truth.Epoch.parse('2027-01-01 UTC')).require(['moon'], 'earth', 0);"
+        "truth.ForceModel('earth');"
         "print({'numba', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

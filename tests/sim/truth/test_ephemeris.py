@@ -54,6 +54,8 @@ def test_a_date_outside_is_refused_with_the_span():
     message = "2060-01-02 is outside the ephemeris DE421, which covers 1899-07-29 to 2053-10-09"
     with pytest.raises(InputError, match=message):
         Ephemeris(Epoch.parse("2060-01-01")).state("moon", "earth", 86400)
+    with pytest.raises(InputError, match=message):
+        Ephemeris(Epoch.parse("2050-01-02")).require(["earth", "sun"], "earth", 0, 3652 * 86400)
 
 
 @pytest.mark.parametrize("t_s", [np.nan, np.inf, -1e300])
