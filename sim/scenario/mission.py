@@ -30,6 +30,11 @@ def _checked_date(date: str) -> str:
     return date
 
 
+def _coast_as_none(aim: object) -> object:
+    """TOML has no None, and a scenario must be able to drop the aim of the one it extends."""
+    return None if isinstance(aim, str) and aim.casefold() == "coast" else aim
+
+
 class Mission(Section):
     """Vectors are ICRF, about the centre. All other times in a scenario count from the start."""
 
@@ -42,8 +47,8 @@ class Mission(Section):
     velocity_km_s: Vector
     target: BodyName
     arrival_s: Annotated[Seconds, Field(gt=0)]
-    aim_km: Vector | None = None
-    """Where to be at arrival; by default, where a flight without errors or burns would be."""
+    aim_km: Annotated[Vector | None, BeforeValidator(_coast_as_none)] = None
+    """Where to be at arrival; by default "coast", where a flight without errors or burns ends."""
     miss: Annotated[Literal["distance", "across"], AnyCase] = "distance"
     """The whole distance from the aim point, or its part across the approach to the target."""
 
