@@ -80,8 +80,8 @@ class Scenario(Section):
         except InputError as error:
             raise FieldError(str(error), "forces", "ephemeris") from None
         try:
-            for body in self.mission.target, *self.forces.perturbers:
-                ephemeris.state(body, self.mission.centre, [0.0, self.mission.arrival_s])
+            bodies = self.mission.target, *self.forces.perturbers
+            ephemeris.require(bodies, self.mission.centre, 0.0, self.mission.arrival_s)
         except InputError as error:
             raise FieldError(str(error), "mission", "epoch") from None
         return self
