@@ -148,10 +148,14 @@ def _fb(label: Value) -> int:
     return (bank - 0o10 if bank >= orders.FIRST_SUPERBANK else bank) << 10
 
 
+def _bb(label: Value, ebank: Value = 0) -> int:
+    return _fb(label) | _erasable_bank(ebank)
+
+
 _FUNCTIONS: dict[str, Callable[..., int]] = {
-    "address": lambda x: int(x),
+    "address": int,
     "bank": _fb,
-    "bb": lambda label, ebank=0: _fb(label) | _erasable_bank(ebank),
+    "bb": _bb,
     "ebank": lambda x: _erasable_bank(x) << 8,
     "physical": lambda x: x.physical if isinstance(x, Address) else x,
     "superbank": lambda label: 0o100 * (_fixed_bank(label) >= orders.FIRST_SUPERBANK),

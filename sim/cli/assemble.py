@@ -1,0 +1,34 @@
+"""`midcourse assemble`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from hw_model.errors import InputError
+
+
+def assemble(
+    source: Annotated[Path, Argument(help="A program in assembly language.")],
+    out: Annotated[Path, Option(help="The rope file to write.")],
+    word_bits: Annotated[int, Option(help="The word length, 15 to 32.")] = 15,
+    listing: Annotated[bool, Option("--listing", help="Print each line with its words.")] = False,
+) -> None:
+    """Assemble a program into a rope.
+
+    Example: midcourse assemble hello.agc --out hello.rope --listing
+    """
+    from hw_model import assembler
+    from hw_model.profile import Profile
+    from sim.scenario import read_text
+
+    text = read_text(source)
+    if out.exists() and out.samefile(source):
+        raise InputError(f"--out {out} would replace the source; choose another name")
+    assembly = assembler.assemble(text, Profile(word_bits=word_bits), str(source))
+    if not assembly.fixed_words:
+        raise InputError(f"{source} holds no orders; begin with .fixed NAME at 0o4000")
+    assembly.rope.write(out)
+    if listing:
+        print(assembly.listing)
+    print(f"{out}: {assembly.fixed_words:,} fixed and {assembly.erasable_words:,} erasable words")
