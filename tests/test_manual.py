@@ -1,0 +1,100 @@
+"""Every example of the README and the manual, page by page, in an empty folder.
+
+In a `console` block each `$` line is a shell command. It must exit 0, or as `# exits N` says; one
+that ends in `&` runs beside those that follow. A `python` block is run. A block whose first line
+is a comment with a file's name is saved as that file.
+"""
+
+import os
+import re
+import runpy
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"# ([\w./-]+\.\w+)\n")
+LINK = re.compile(r"\]\((?!https?:|#)([^)#]+)")
+TIMEOUT_S = 600
+
+
+class Reader:
+    """Types what a page says."""
+
+    def __init__(self):
+        self.names = {}
+        self.background = []
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self.environment = os.environ | {"PATH": path, "MIDCOURSE_CHECKOUT": str(ROOT)}
+
+    def follow(self, language, text):
+        if named := FILE_NAME.match(text):
+            Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(named[1]).write_text(text, "utf-8")
+        if language == "console":
+            for line in text.replace("\\\n", " ").splitlines():
+                if line.startswith("$ "):
+                    self.type(line[2:])
+        elif language == "python":
+            example = Path(named[1] if named else f"example_{id(text)}.py").resolve()
+            example.write_text(text, "utf-8")
+            self.names = runpy.run_path(str(example), self.names)
+
+    def type(self, command):
+        if command.startswith("cd "):
+            os.chdir(command[3:])
+            return
+        options = {"shell": True, "env": self.environment, "stdin": subprocess.DEVNULL}
+        if command.endswith("&"):
+            self.background.append(
+                subprocess.Popen(command[:-1], start_new_session=True, **options)
+            )
+            return
+        done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_S, **options)
+        expected = re.search(r"# exits (\d)", command)
+        assert done.returncode == (int(expected[1]) if expected else 0), (command, done)
+        assert "Traceback" not in done.stderr, command
+
+    def close(self):
+        for process in self.background:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def examples(page):
+    return BLOCK.findall(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(kind in ("console", "python") for kind, _ in examples(page))],
+    ids=lambda page: page.stem,
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    reader = Reader()
+    try:
+        for language, text in examples(page):
+            reader.follow(language, text)
+    finally:
+        reader.close()
+
+
+def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
+    linked = {
+        page: {
+            (page.parent / to).resolve()
+            for to in LINK.findall(BLOCK.sub("", page.read_text("utf-8")))
+        }
+        for page in PAGES
+    }
+    assert [(page.name, to) for page in PAGES for to in linked[page] if not to.exists()] == []
+    assert set(PAGES[1:]) - linked[PAGES[0]] == set()
