@@ -1,4 +1,4 @@
-"""One body's pull and its gradient, with zonal harmonics in the form of Battin 1.6.
+"""One body's pull and its gradient, with the zonal harmonics of Battin 1.2.
 
 With s the sine of the latitude and Pₙ Legendre's polynomials, harmonic n pulls by
 μ Jₙ Rⁿ / rⁿ⁺² (P'ₙ₊₁(s) r̂ − P'ₙ(s) pole). The point mass is the term n = 0, with J₀ = −1.
