@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, ParamSpec, TypeVar
 
+from flightsw.language.data import Setting
 from hw_model.board import Interrupt
 
 _Arguments = ParamSpec("_Arguments")
@@ -11,6 +12,9 @@ _Result = TypeVar("_Result")
 
 IDLE_PRIORITY = 0
 INTERRUPT_PRIORITY = 100
+
+Seconds = float | Setting[float] | None
+_NONE = Setting("", 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +40,14 @@ class Activity(Routine[[], None]):
     """A routine that the executive starts: a job, or a task at `INTERRUPT_PRIORITY`."""
 
     priority: int = 1
-    deadline_s: float | None = None
-    """The longest that it may take from being due to being done."""
+    deadline_s: Setting[float] = _NONE
+    """The longest that it may take from being due to being done; zero for no limit."""
     on: Interrupt | None = None
     at_power_up: bool = False
+    period_s: Setting[float] = _NONE
+    """Once started, it is due again this often until it is cancelled; zero for never."""
+    sheddable: bool = False
+    """The executive drops it when the computer is overloaded."""
 
 
 def routine(function: Callable[_Arguments, _Result]) -> Routine[_Arguments, _Result]:
@@ -61,19 +69,38 @@ def native(
 
 def job(
     priority: int,
-    deadline_s: float | None = None,
+    deadline_s: Seconds = None,
     *,
     on: Interrupt | None = None,
     at_power_up: bool = False,
+    period_s: Seconds = None,
+    sheddable: bool = False,
 ) -> Callable[[Callable[[], None]], Activity]:
-    """Work that runs to its end, except for jobs of a higher priority (1 to 99)."""
+    """Work that runs to its end, except for jobs of a higher priority (1 to 99).
+
+    The deadline of a periodic job is its period, unless it is given.
+    """
     return lambda function: Activity(
-        function, priority=priority, deadline_s=deadline_s, on=on, at_power_up=at_power_up
+        function,
+        priority=priority,
+        deadline_s=_setting(period_s if deadline_s is None else deadline_s),
+        on=on,
+        at_power_up=at_power_up,
+        period_s=_setting(period_s),
+        sheddable=sheddable,
     )
 
 
 def task(
-    deadline_s: float | None = None, *, on: Interrupt | None = None
+    deadline_s: Seconds = None,
+    *,
+    on: Interrupt | None = None,
+    at_power_up: bool = False,
+    period_s: Seconds = None,
 ) -> Callable[[Callable[[], None]], Activity]:
     """A few orders that run inside an interrupt, on time. A task has only integer arithmetic."""
-    return job(INTERRUPT_PRIORITY, deadline_s, on=on)
+    return job(INTERRUPT_PRIORITY, deadline_s, on=on, at_power_up=at_power_up, period_s=period_s)
+
+
+def _setting(seconds: Seconds) -> Setting[float]:
+    return seconds if isinstance(seconds, Setting) else Setting("", float(seconds or 0))

@@ -1,0 +1,169 @@
+"""The ground's reading of the recorder's two tapes."""
+
+import bisect
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flightsw.executive import alarms, checks
+from flightsw.executive.events import BOOTED, Committing, Event, Restored
+from flightsw.executive.messages import Field, Layout, layout_of
+from flightsw.executive.state import CYCLE_TIME_S
+from flightsw.executive.timing import Span, TaskTiming, Timeline, timing_of
+from flightsw.language import Alarm, Load
+from hw_model.profile import FIXED_BANK_WORDS
+
+__all__ = ["Downlink", "Message", "RaisedAlarm", "Span", "TaskTiming", "decode"]
+
+Tape = Sequence[tuple[int, int]]
+"""Each digit after the cycle at which it was written."""
+
+
+@dataclass(frozen=True)
+class Message:
+    cycle: int
+    name: str
+    fields: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class RaisedAlarm:
+    cycle: int
+    name: str
+    meaning: str
+    detail: int
+    """For an arithmetic alarm, the physical address of the call."""
+    place: str | None
+    """The `file:line` of an arithmetic alarm, or the job or task that a scheduling one is about."""
+
+
+@dataclass(frozen=True)
+class Downlink:
+    records: list[Message]
+    """Without those of work that a restart undid."""
+    alarms: list[RaisedAlarm]
+    spans: list[Span]
+    tasks: list[TaskTiming]
+
+    @property
+    def overflows(self) -> int:
+        names = alarms.OVERFLOW.name, alarms.INTEGER_OVERFLOW.name
+        return sum(alarm.name in names for alarm in self.alarms)
+
+    @property
+    def first_late(self) -> str | None:
+        """The job or task that was the first to miss a deadline."""
+        late = (each.place for each in self.alarms if each.name == alarms.DEADLINE_MISSED.name)
+        return next(late, None)
+
+
+def decode(
+    load: Load,
+    telemetry: Tape,
+    trace: Tape,
+    line_at: Callable[[int], object] = lambda address: None,
+    cycle_time_s: float = CYCLE_TIME_S.value,
+) -> Downlink:
+    """Read a flight's tapes, which may stop anywhere.
+
+    `line_at` gives the source line of a physical address. `cycle_time_s` serves only for the slack.
+    """
+    activities = load.program.activities
+    names = [activity.name for activity in activities]
+    known = checks.alarms_of(load)
+    timeline = Timeline(names)
+    raised, boot_cycles, bank = [], [], 0
+    for cycle, head, detail in _events(trace):
+        if head == BOOTED:
+            boot_cycles.append(cycle)
+            timeline.break_off(cycle)
+        elif head == Event.BANK:
+            bank = 2 * detail // FIXED_BANK_WORDS
+        elif head >= 0:
+            timeline.note(cycle, head, detail)
+        else:
+            alarm = known.get(-head) or Alarm(-head, f"alarm_{-head}", "it is not declared")
+            place: object = None
+            if alarm in alarms.ARITHMETIC:
+                detail = _call_site(bank, detail)
+                place = line_at(detail)
+            elif alarm in alarms.SCHEDULING and 0 <= detail < len(names):
+                place = names[detail]
+            text = None if place is None else str(place)
+            raised.append(RaisedAlarm(cycle, alarm.name, alarm.meaning, detail, text))
+    timeline.break_off(max((tape[-1][0] for tape in (telemetry, trace) if tape), default=0))
+
+    def count(alarm: Alarm, number: int) -> int:
+        return sum(each.name == alarm.name and each.detail == number for each in raised)
+
+    tasks = [
+        timing_of(
+            activity.name,
+            timeline.spans_of[number],
+            deadline_cycles=round(load.value(activity.deadline_s) / cycle_time_s) or None,
+            deadline_misses=count(alarms.DEADLINE_MISSED, number),
+            shed=count(alarms.JOB_SHED, number),
+        )
+        for number, activity in enumerate(activities)
+    ]
+    return Downlink(_records(load, telemetry, boot_cycles), raised, timeline.spans, tasks)
+
+
+def _events(trace: Tape) -> Iterator[tuple[int, int, int]]:
+    head = None
+    for cycle, digit in trace:
+        if digit == BOOTED:
+            head = None
+            yield cycle, BOOTED, 0
+        elif head is None:
+            head = cycle, digit
+        else:
+            yield *head, digit
+            head = None
+
+
+def _call_site(bank: int, return_address: int) -> int:
+    site = return_address - 1
+    is_switched = site // FIXED_BANK_WORDS == 1
+    return site + (bank - 1) * FIXED_BANK_WORDS if is_switched else site
+
+
+def _records(load: Load, telemetry: Tape, boot_cycles: list[int]) -> list[Message]:
+    layouts = {code: layout_of(each, load) for code, each in checks.messages_of(load).items()}
+    cuts = [bisect.bisect_left(telemetry, cycle, key=lambda it: it[0]) for cycle in boot_cycles]
+    records: list[Message] = []
+    kept_by_commit: dict[int, int] = {}
+    for begin, end in itertools.pairwise([0, *cuts, len(telemetry)]):
+        for code, message in _messages(telemetry[begin:end], layouts):
+            if code == Committing.code:
+                kept_by_commit[message.fields["number"]] = len(records)
+            elif code == Restored.code:
+                del records[kept_by_commit.get(message.fields["number"], len(records)) :]
+            else:
+                records.append(message)
+    return records
+
+
+def _messages(tape: Tape, layouts: Mapping[int, Layout]) -> Iterator[tuple[int, Message]]:
+    """The whole messages between two boots. A digit that is no code is passed over."""
+    digits = [digit for _, digit in tape]
+    at = 0
+    while at < len(digits):
+        if (layout := layouts.get(digits[at])) is None:
+            at += 1
+            continue
+        if len(body := digits[at : at + layout.digits]) < layout.digits:
+            return
+        fields = {field.name: _value(field, body) for field in layout.fields}
+        yield digits[at], Message(tape[at][0], layout.name, fields)
+        at += layout.digits
+
+
+def _value(field: Field, digits: list[int]) -> Any:
+    port = field.port
+    own = digits[port.channel : port.channels.stop]
+    values = own if port.quantum_log2 is None else port.decode(own)
+    return np.reshape(values, field.shape).tolist() if field.shape else values[0]

@@ -1,0 +1,58 @@
+"""Commits of the saved records to two checked copies, and the way back to them."""
+
+from flightsw.executive.alarms import COPY_CORRUPT, STATE_LOST, alarm
+from flightsw.executive.events import Committing, Event, Restored
+from flightsw.executive.primitives import Copy, load_copy, store_copy, trace
+from flightsw.executive.state import HALF_TURN, schedule, status
+from flightsw.language import atomic, routine, send, write
+from hw_model.devices.wiring import CLOCK_SHUTDOWN, THRUSTER_VALVE
+
+FIRST, SECOND = 0, 1
+
+
+@atomic
+def restart_point() -> None:
+    """Commit the saved records and the timers. After a restart the job runs again from its top.
+
+    It does nothing while a preempted job has changes of its own in the records, since those are
+    not ready to be committed: the two jobs are then one transaction.
+    """
+    if status.may_commit:
+        schedule.commits = (schedule.commits + 1) & (HALF_TURN - 1)
+        send(Committing(number=schedule.commits))
+        store_copy(FIRST)
+        store_copy(SECOND)
+
+
+@routine
+def restore() -> bool:
+    """Go back to the last commit, and mend a copy that needs it. False if there has been none."""
+    second = load_copy(SECOND)
+    second_commits = schedule.commits
+    first = load_copy(FIRST)
+    if first == Copy.CORRUPT:
+        alarm(COPY_CORRUPT, FIRST)
+    if second == Copy.CORRUPT:
+        alarm(COPY_CORRUPT, SECOND)
+
+    # The good copy is never rewritten, so another restart in here loses nothing.
+    if first == Copy.GOOD:
+        if second != Copy.GOOD or second_commits != schedule.commits:
+            store_copy(SECOND)
+    elif load_copy(SECOND) == Copy.GOOD:
+        store_copy(FIRST)
+    elif second == Copy.EMPTY:
+        return False
+    else:
+        write(THRUSTER_VALVE, 0)
+        alarm(STATE_LOST, 0)
+        shut_down()
+    send(Restored(number=schedule.commits))
+    return True
+
+
+@routine
+def shut_down() -> None:
+    """End the program."""
+    trace(Event.HALTED, 0)
+    write(CLOCK_SHUTDOWN, 0)

@@ -1,0 +1,255 @@
+"""Which job runs next, and what the computer does when none does.
+
+Jobs nest: one that is preempted waits inside a call of `dispatch`. Each routine is compiled for
+each priority that calls it, with only the jobs above that priority, so there is no stack.
+"""
+
+from flightsw.executive.alarms import DEADLINE_MISSED, JOB_SHED, RECORDS_CORRUPT, RESTART, alarm
+from flightsw.executive.events import Event
+from flightsw.executive.primitives import (
+    attention,
+    records_changed,
+    restart_cause,
+    set_attention,
+    set_fine_timer,
+    trace,
+)
+from flightsw.executive.recovery import restart_point, restore
+from flightsw.executive.state import (
+    ACTIVITIES,
+    CYCLE_TIME_S,
+    CYCLES_PER_TICK,
+    HALF_TURN,
+    NEVER_S,
+    STANDBY,
+    YES,
+    Instant,
+    following,
+    schedule,
+    status,
+    wrapped,
+)
+from flightsw.executive.timers import ARMING_TICKS, arm_if_near, is_task, now, start
+from flightsw.language import Record, atomic, normalise, read, routine, write
+from flightsw.language.intrinsics import activities, number_of, running_priority
+from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
+from hw_model.devices import wiring
+
+CLOCK_QUANTUM_S = 2.0**wiring.TIME_QUANTUM_LOG2
+LEAST_STANDBY_TICKS = 6400
+WAKING_TICKS = 1280
+"""The computer wakes this early, to check and restore its records."""
+
+NONE = -1
+SHEDDING = INTERRUPT_PRIORITY
+"""Dropping a job goes before running any."""
+
+
+class Scan(Record, saved=False):
+    """The findings of the last look at the schedule."""
+
+    time: Instant
+    chosen: int
+    priority: int
+    since: Instant
+    """When the chosen job became due."""
+    wake: Instant
+    """When to look again."""
+    may_sleep: bool
+
+
+scan = Scan()
+
+
+@atomic
+def boot() -> None:
+    """Power-up, waking and a restart all begin here."""
+    waking = status.asleep == YES
+    status.asleep = 0
+    for number in range(ACTIVITIES.value):
+        if waking or not is_task(number):
+            status.busy[number] = 0
+    if not waking:
+        set_fine_timer(0)  # An armed task, a cutoff perhaps, does not wait for the records.
+    status.may_commit = True
+    status.overloaded = False
+    if not restore():
+        for each in activities():
+            if each.at_power_up:
+                start(each)
+        restart_point()
+    elif waking:
+        # Nothing was waiting at standby, so a difference here is a flipped bit.
+        for each in activities():
+            if each.priority != INTERRUPT_PRIORITY:
+                status.signals[number_of(each)] = schedule.served[number_of(each)]
+    else:
+        alarm(RESTART, restart_cause())
+    set_attention(1)
+
+
+@atomic
+def work() -> None:
+    """Run every job that is ready; then go to standby, or back to the kernel's idle loop."""
+    if records_changed():
+        alarm(RECORDS_CORRUPT, 0)
+        restore()
+    status.may_commit = True
+    dispatch()
+    status.overloaded = False
+    if STANDBY.value:
+        stand_by_if_idle()
+
+
+@atomic
+def dispatch() -> None:
+    """Run the jobs that are ready above the running priority."""
+    if not choose():
+        return
+    outer_may_commit = status.may_commit
+    if running_priority() != IDLE_PRIORITY and outer_may_commit:
+        status.may_commit = not records_changed()
+    while True:
+        number, began, since = scan.chosen, scan.time, scan.since
+        signals = status.signals[number]
+        shed = scan.priority == SHEDDING
+        if shed:
+            alarm(JOB_SHED, number)
+        else:
+            run(number, since)
+        schedule.served[number] = signals
+        retire(number, began)
+        if not shed:  # Shedding must save time, so it goes with the next commit.
+            restart_point()
+        if not choose():
+            break
+    if shed:
+        restart_point()
+    status.may_commit = outer_may_commit
+
+
+@routine
+def run(number: int, since: Instant) -> None:
+    trace_beginning(number, scan.time - since)
+    status.busy[number] = YES
+    for each in activities():
+        if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):
+            each()
+            if each.deadline_s.value > 0 and now() - since > each.deadline_s.value:
+                alarm(DEADLINE_MISSED, number)
+                status.overloaded = True
+    status.busy[number] = 0
+    trace(Event.ENDED + number, 0)
+
+
+@routine
+def trace_beginning(number: int, waited_s: float) -> None:
+    ticks = waited_s * (1 / (CYCLES_PER_TICK * CYCLE_TIME_S.value))
+    if ticks >= HALF_TURN:
+        half_turns = int(min(ticks / HALF_TURN, HALF_TURN))
+        trace(Event.WAITED + number, half_turns)
+        ticks = min(ticks - normalise(float(half_turns)) * HALF_TURN, HALF_TURN)
+    trace(Event.BEGAN + number, round(ticks))
+
+
+@routine
+def retire(number: int, began: Instant) -> None:
+    """Clear the timer that started a job, or move it on by a period."""
+    if schedule.unfinished[number]:
+        schedule.unfinished[number] = 0
+    elif schedule.ticket[number] and schedule.due[number] - began <= CLOCK_QUANTUM_S:
+        for each in activities():
+            if each.period_s.value > 0 and number == number_of(each):
+                repeat(number, each.period_s.value)
+                return
+        schedule.ticket[number] = 0
+
+
+@routine
+def repeat(number: int, period_s: Instant) -> None:
+    due: Instant = schedule.due[number] + period_s
+    time = now()
+    if time - due > period_s:  # Too far behind to catch up.
+        alarm(JOB_SHED, number)
+        due = time
+    schedule.due[number] = due
+
+
+@routine
+def choose() -> bool:
+    """Look at every activity, and set the clock's alarm for the next that is not yet due."""
+    set_attention(0)
+    scan.time = now()
+    scan.chosen = NONE
+    scan.priority = running_priority()
+    scan.wake = NEVER_S
+    scan.may_sleep = True
+    for each in activities():
+        if each.priority == INTERRUPT_PRIORITY:
+            consider_task(number_of(each))
+        elif is_wanted(number_of(each)):
+            consider_job(number_of(each), each.priority, each.sheddable, each.deadline_s.value)
+    if schedule.awake_until - scan.time > CLOCK_QUANTUM_S:
+        scan.may_sleep = False
+        scan.wake = min(scan.wake, schedule.awake_until)
+    if scan.wake < NEVER_S:
+        write(wiring.CLOCK_WAKE_TIME, scan.wake)
+        write(wiring.CLOCK_SET_ALARM, 0)
+    return scan.chosen != NONE
+
+
+@routine
+def is_wanted(number: int) -> bool:
+    return status.busy[number] != YES and (
+        schedule.ticket[number] != 0
+        or schedule.unfinished[number] != 0
+        or status.signals[number] != schedule.served[number]
+    )
+
+
+@routine
+def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instant) -> None:
+    if schedule.unfinished[number]:
+        since = scan.time
+    elif status.signals[number] != schedule.served[number]:
+        ticks = max(wrapped(status.clock_tick - status.tick[number]), 0)
+        since = scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
+    else:
+        since = schedule.due[number]
+        if since - scan.time > CLOCK_QUANTUM_S:
+            scan.wake = min(scan.wake, since)
+            return
+    if sheddable and (status.overloaded or 0 < deadline_s < scan.time - since):
+        priority = SHEDDING
+    if priority > scan.priority or (
+        priority == scan.priority and scan.chosen != NONE and since < scan.since
+    ):
+        scan.chosen, scan.priority, scan.since = number, priority, since
+
+
+@routine
+def consider_task(number: int) -> None:
+    if status.busy[number] != YES and schedule.ticket[number] == following(status.signals[number]):
+        arming: Instant = schedule.due[number] - ARMING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
+        if arming - scan.time > CLOCK_QUANTUM_S:
+            scan.wake = min(scan.wake, arming)
+        else:
+            arm_if_near(number, scan.time)
+    if status.busy[number] == YES:
+        scan.may_sleep = False
+
+
+@routine
+def stand_by_if_idle() -> None:
+    for each in activities():
+        if each.on is wiring.SEXTANT_MARK and (
+            read(wiring.SEXTANT_STATUS) == wiring.SextantStatus.BUSY
+        ):
+            return
+    idle_s = scan.wake - scan.time
+    if scan.may_sleep and idle_s > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
+        early_s: Instant = WAKING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
+        write(wiring.CLOCK_WAKE_TIME, scan.wake - early_s)
+        if not attention():  # Asked last: the awaited interrupt may have come since the scan.
+            status.asleep = YES
+            write(wiring.CLOCK_STANDBY, 0)

@@ -1,0 +1,79 @@
+"""What the executive keeps, and the constants that its parts share."""
+
+from typing import Annotated
+
+from flightsw.language import Format, Integers, Record, Setting, Vector, routine
+from hw_model.profile import Profile
+
+STANDBY = Setting("standby", True)
+"""Whether to switch off between events."""
+ACTIVITIES = Setting("activities", 1)
+CYCLE_TIME_S = Setting("cycle_time_s", Profile().cycle_time_s)
+
+CYCLES_PER_TICK = 80 / 3
+"""The scaler ticks 3,200 times a second on the real computer, and more slowly on a slower one."""
+HALF_TURN = 8192
+"""The scaler's low word goes round in twice this many ticks."""
+
+NEVER_S = 2.5e8
+YES = 0o12525
+"""Truth, for the flags that no flipped bit may turn on."""
+
+# Not the language's `Time`, which a precision study may shorten.
+Instant = Annotated[float, Format(28, 3, "s")]
+Instants = Annotated[Vector, Format(28, 3, "s", shape=(ACTIVITIES,))]
+Words = Annotated[Integers, Format(shape=(ACTIVITIES,))]
+
+
+class Schedule(Record):
+    """What is to be done. It is committed, and rolled back, with the program's records."""
+
+    due: Instants
+    ticket: Words
+    """Not zero while the timer is set. A task's is the number of the run that it asks for."""
+    served: Words
+    """The last of a job's `signals` that it has dealt with."""
+    unfinished: Words
+    """The job's timer changed while it ran, so the timer no longer says that it must run."""
+    awake_until: Instant
+    commits: int
+
+
+class Status(Record, saved=False):
+    """What has happened, which a restart must not undo. Interrupts write only here."""
+
+    busy: Words
+    """YES while a job is running or preempted, or a task is armed."""
+    signals: Words
+    """Counts the interrupts that ask for a job, and the runs of a task."""
+    tick: Words
+    """The scaler when a job was signalled, or when an armed task is due."""
+    clock_tick: int
+    """The scaler at the last reading of the clock."""
+    vector: int
+    """The interrupt being served."""
+    may_commit: bool
+    """No preempted job has changed the saved records."""
+    overloaded: bool
+    """A deadline has been missed since the computer was last idle."""
+    asleep: int
+
+
+schedule = Schedule()
+status = Status()
+
+
+@routine
+def following(count: int) -> int:
+    """The next in a sequence of counts that is never zero, by a step that no flipped bit makes."""
+    return ((count + 1234) & (HALF_TURN - 1)) | 1
+
+
+@routine
+def wrapped(ticks: int) -> int:
+    """A sum or difference of scaler readings, brought back within half a turn."""
+    if ticks >= HALF_TURN:
+        return ticks - HALF_TURN - HALF_TURN
+    if ticks < -HALF_TURN:
+        return ticks + HALF_TURN + HALF_TURN
+    return ticks

@@ -1,0 +1,139 @@
+"""What rewritten flight code calls on: preemption, guards on arithmetic, and its place."""
+
+import math
+import sys
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from flightsw.executive import alarms
+from flightsw.floating.transform import HOST
+from flightsw.language import Alarm, Load, intrinsics
+from flightsw.language.routines import IDLE_PRIORITY
+from hw_model.errors import RunError
+
+Place = tuple[str, int]
+AssignmentHook = Callable[[str, int, str, Any], None]
+"""Takes the file, the line, the variable and its new value. Arrays are never changed afterwards."""
+
+MAX_TURNS = 500_000
+"""Turns of `while` loops at one instant, beyond which the program is taken never to end."""
+_TURNS_PER_ACTIVITY = 100
+
+
+class Host:
+    def __init__(
+        self,
+        load: Load,
+        on_alarm: Callable[[Alarm, Place], None],
+        on_assign: AssignmentHook | None,
+    ) -> None:
+        self.load = load
+        self.on_assign = on_assign
+        self.attention = 0
+        self.priority = IDLE_PRIORITY
+        self.dispatch: Callable[[], None] = lambda: None
+        self.turns = 0
+        self._atomic = False
+        self._on_alarm = on_alarm
+        self._blanks: dict[object, Any] = {}
+
+    def run_at(self, priority: int, function: Callable[[], Any], *, atomic: bool = False) -> Any:
+        self.turns += _TURNS_PER_ACTIVITY
+        if self.turns > MAX_TURNS:
+            raise RunError(
+                f"jobs start one another without end, {function.__name__} among them; "
+                "time stands still on the float engine until all are done, so use start_at()"
+            )
+        outer = self.priority, self._atomic
+        self.priority, self._atomic = priority, atomic
+        try:
+            return function()
+        finally:
+            self.priority, self._atomic = outer
+
+    def atomic(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        def unbroken(*arguments: Any, **keywords: Any) -> Any:
+            outer, self._atomic = self._atomic, True
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                self._atomic = outer
+
+        return unbroken
+
+    def preempt(self) -> None:
+        if not self._atomic:
+            self.dispatch()
+
+    def turn(self) -> None:
+        self.turns += 1
+        if self.turns > MAX_TURNS:
+            file, line = current_place()
+            raise RunError(
+                f"{file}:{line}: this loop never ends; "
+                "on the float engine no time passes, and no device moves, while a job runs"
+            )
+        if self.attention:
+            self.preempt()
+
+    def assigned(self, variable: str, value: Any) -> None:
+        if self.on_assign is not None:
+            self.on_assign(*current_place(), variable, value)
+
+    def blank(self, annotation: object) -> Any:
+        """The zero of a type."""
+        if annotation not in self._blanks:
+            form = self.load.form(annotation)
+            zero = np.zeros(form.shape, np.int64 if form.integer else np.float64)
+            self._blanks[annotation] = zero if form.shape else zero.item()
+        return self._blanks[annotation]
+
+    def alarm(self, alarm: Alarm) -> None:
+        self._on_alarm(alarm, current_place())
+
+    def divisor(self, value: Any) -> Any:
+        """Zero raises the alarm, and the division goes on as if by one."""
+        if value.all() if type(value) is np.ndarray else value:
+            return value
+        self.alarm(alarms.DIVISION_BY_ZERO)
+        return value + (value == 0)
+
+    def guarded_functions(self) -> dict[Any, Callable[..., Any]]:
+        """Intrinsics that raise an alarm, and give a finite value, where Python would stop."""
+        domain = alarms.DOMAIN_ERROR
+        answers: dict[Callable[[Any], Any], tuple[Alarm, Callable[[Any], Any]]] = {
+            intrinsics.sqrt: (domain, lambda _: 0.0),
+            intrinsics.log: (domain, lambda _: 0.0),
+            intrinsics.asin: (domain, lambda sine: math.copysign(math.pi / 2, sine)),
+            intrinsics.acos: (domain, lambda cosine: 0.0 if cosine > 0 else math.pi),
+            intrinsics.exp: (alarms.OVERFLOW, lambda _: sys.float_info.max),
+            intrinsics.unit: (alarms.DIVISION_BY_ZERO, lambda vector: vector),
+        }
+        return {function: self._guarded(function, *answer) for function, answer in answers.items()}
+
+    def _guarded(
+        self, function: Callable[[Any], Any], alarm: Alarm, fallback: Callable[[Any], Any]
+    ) -> Callable[[Any], Any]:
+        def guarded(value: Any) -> Any:
+            try:
+                return function(value)
+            except (ValueError, OverflowError):
+                self.alarm(alarm)
+                return fallback(value)
+
+        return guarded
+
+
+def is_flight_code(frame: FrameType) -> bool:
+    return HOST in frame.f_globals
+
+
+def current_place() -> Place:
+    """The line of flight code that is being run."""
+    frame = sys._getframe()
+    while frame.f_back is not None and not is_flight_code(frame):
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno
