@@ -95,10 +95,10 @@ rt_series:
         ADS rt_sum+1
         CCS rt_series_left
         TCF .more
-        DCA rt_sum+1
-        DXCH rt_z
         CA rt_sum+3
         TS rt_z+2
+        DCA rt_sum+1
+        DXCH rt_z
         TC rt_saved
 .more:  TS rt_series_left
         DCA rt_sum+1

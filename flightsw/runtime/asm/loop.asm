@@ -75,7 +75,8 @@ rt_run: CCS rt_normalised
         CA =rt_grow
         TS rt_put
 rt_element:
-        TC rt_kernel
+        INDEX rt_kernel
+        TC 0
 rt_deliver:
         TC rt_agree
         TCF rt_zero

@@ -36,7 +36,8 @@ rt_move_words:
 rt_clear:
         TS rt_x
         INDEX Q
-        CCS 0
+        CA 0
+        CCS A
 .next:  TS L
         AD rt_x
         TS rt_y
@@ -62,9 +63,10 @@ rt_fetch:
         INDEX runtime_return
         AD 0
         TS L
-        CA ZERO
-        DV =1024
-        LXCH rt_x
+        MASK =0o1777
+        TS rt_x
+        CA L
+        MP =1<<(RT_BITS-10)
         INDEX runtime_return
         AD 1
         TS rt_table_bank

@@ -67,13 +67,16 @@ rt_matrix:
 rt_terms:
         CA rt_terms_after
         TS rt_terms_left
-.term:  TC rt_term
+.term:  INDEX rt_term
+        TC 0
         CCS rt_terms_left
         TCF .more
         CCS rt_columns_left
         TCF .column
-        DCA rt_row_steps
-        DAS rt_pointers
+        CA rt_row_steps
+        ADS rt_x
+        CA rt_row_steps+1
+        ADS rt_y
         CA rt_columns_after
 .column:
         TS rt_columns_left

@@ -33,8 +33,10 @@ rt_sqrt:
         LXCH rt_halved
         CCS rt_halved
         TCF .odd
-        DCA rt_remainder+2
-        DXCH rt_square+1
+        CA rt_remainder+3
+        TS rt_square+2
+        CA rt_remainder+2
+        TS rt_square+1
         CA rt_remainder+1
         TS rt_square
         MP =RT_HALF
@@ -83,8 +85,10 @@ rt_sqrt:
         XCH L
         DV rt_root
         TS rt_sum+3
+        CA =2
+        TS rt_spare_word
         DCA rt_sum+1
-        DV =2
+        DV rt_spare_word
         TS rt_root+1                    ; d
         CA rt_rounding
         SU rt_r_words
@@ -121,18 +125,17 @@ rt_sqrt:
         TS rt_root+2
         TC rt_clear_sum
         TC rt_long_division
-        CCS rt_halved
-        TCF .twice
-.once:  DCA rt_root
-        DAS rt_sum+1
-        ADS rt_sum
-        TCF rt_deliver_rescaled
-.twice: CS =1                           ; the quotient is twice too large
+        CA rt_halved
+        BZF .once
+        CS =1                           ; the quotient is twice too large
         ADS rt_exponent
         DCA rt_root
         DAS rt_sum+1
         ADS rt_sum
-        TCF .once
+.once:  DCA rt_root
+        DAS rt_sum+1
+        ADS rt_sum
+        TCF rt_deliver_rescaled
 
 .negative:
         CA =RT_DOMAIN

@@ -3,6 +3,7 @@
 RT_BITS = {{ bits }}
 RT_FULL = (1 << RT_BITS) - 1
 RT_HALF = 1 << (RT_BITS - 1)
+RT_PER_BITS = RT_FULL / RT_BITS + 1     ; times a small count of bits: words in A, a fraction in L
 RT_LIMIT = {{ exponent_limit }}
 
 ; What A holds on a call of arithmetic_alarm.

@@ -58,7 +58,7 @@ rt_grow:
         ADS rt_scale
         CA =rt_store
         XCH rt_put
-        SU =rt_grow
+        AD =-rt_grow
         BZF .again                      ; only zeros have been stored so far
 
 ; Shifts the earlier elements rt_drop places right, a word's worth at most in each pass.
@@ -149,14 +149,14 @@ rt_aim: COM
         CA ZERO
 .within:
         AD =12*RT_BITS
-.split: TS L
-        CA ZERO
-        DV =RT_BITS
+.split: MP =RT_PER_BITS
         AD =rt_padded_sum
         TS rt_window
         AD =address(rt_checks)-address(rt_padded_sum)
         TS rt_check
-        INDEX L
+        CA L
+        MP =RT_BITS
+        INDEX A
         CA rt_powers
         TS rt_multiplier
         RETURN

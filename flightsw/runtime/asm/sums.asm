@@ -68,9 +68,7 @@ rt_add: QXCH runtime_return
         CS rt_y_exponent
         AD rt_exponent
         AD =RT_BITS-1
-        TS L
-        CA ZERO
-        DV =RT_BITS                     ; words to shift by, rounded up
+        MP =RT_PER_BITS                 ; words to shift by, rounded up
         TS rt_offset
         SU rt_unused
         BZMF .near
@@ -86,22 +84,21 @@ rt_add: QXCH runtime_return
 .look:  TS rt_spare_word
         AD rt_x
         INDEX A
-        CCS 0
-        TCF .drop
-        TCF .blank
-        TCF .drop
+        CA 0
+        BZF .blank
+        CA ZERO
+        TS rt_offset
+        TCF .factor                     ; of zero
 .blank: CCS rt_spare_word
         TCF .look
         CA rt_y_exponent                ; zero is zero at any scale
         TS rt_exponent
         TCF .ordered
-.drop:  CA ZERO
-        TS rt_offset
-        TCF .factor
 
 .near:  COM
         TS rt_unused
         CS L
+        MP =RT_BITS
         INDEX A
         CA rt_powers+RT_BITS-1
 .factor:

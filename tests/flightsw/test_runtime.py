@@ -1,0 +1,306 @@
+"""Every operation of the runtime, on the modelled computer, against exact arithmetic."""
+
+import itertools
+import math
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+
+from bench.arithmetic import Bench
+from flightsw.runtime import Operand, Runtime, decode, encode, size
+from hw_model.profile import Profile
+
+every_word_length = pytest.mark.parametrize("bits", [15, 16, 24, 31, 32])
+
+OVERFLOW, ZERO_DIVISOR, DOMAIN = 1, 2, 3
+TWO = Fraction(2)
+HALF = Fraction(1, 2)
+mpmath.mp.prec = 400
+
+
+def precisely(function):
+    """An mpmath function, on rationals."""
+
+    def wrapped(*values):
+        answer = function(*(mpmath.mpf(v.numerator) / v.denominator for v in values))
+        return int(mpmath.sign(answer)) * abs(int(answer.man)) * TWO ** int(answer.exp)
+
+    return wrapped
+
+
+root = precisely(mpmath.sqrt)
+EXACT = {
+    "move": lambda x: x,
+    "negate": lambda x: -x,
+    "abs": abs,
+    "add": lambda x, y: x + y,
+    "subtract": lambda x, y: x - y,
+    "multiply": lambda x, y: x * y,
+    "divide": lambda x, y: x / y,
+    "matmul": lambda x, y: x @ y,
+    "outer": np.outer,
+    "cross": lambda x, y: np.roll(x, -1) * np.roll(y, 1) - np.roll(x, 1) * np.roll(y, -1),
+    "transpose": np.transpose,
+    "sqrt": np.frompyfunc(root, 1, 1),
+    "norm": lambda x: root(x @ x),
+    "unit": lambda x: x / root(x @ x),
+}
+
+# The shapes of the result and of the operands.
+V, M = (3,), (2, 3)
+UNARY = [((), ()), (V, V), (M, M)]
+BINARY = [((), (), ()), ((), (), ()), (V, V, V), (V, (), V), (V, V, ()), (M, M, M)]
+SHAPES = {
+    **dict.fromkeys(["move", "negate", "abs", "sqrt"], UNARY),
+    **dict.fromkeys(["add", "subtract", "multiply", "divide"], BINARY),
+    "matmul": [((), V, V), ((), (9,), (9,)), ((2,), M, V), (V, (2,), M), ((2, 4), M, (3, 4))],
+    "outer": [(M, (2,), V)],
+    "cross": [(V, V, V)],
+    "transpose": [((3, 2), M)],
+    "norm": [((), V), ((), (6,))],
+    "unit": [(V, V)],
+}
+
+
+def stated_error(op, result):
+    """In last places of the result, as docs/arithmetic.md gives it."""
+    if result.scale is None and result.shape:
+        places = 1
+    else:
+        places = HALF if result.rounding else 1
+    if op in ("norm", "unit"):
+        return places + (1 if op == "norm" else 3) * (result.words == 3) + Fraction(1, 100)
+    return places + Fraction(1, 100)
+
+
+def random_words(rng, operand, bits):
+    """Mantissas rich in ±0, ±1, full words and mixed signs; None stands for −0."""
+    full = 2 ** (bits - 1) - 1
+    edges = [0, None, 1, -1, full, -full, full // 2 + 1, -(full // 2) - 1, full // 2, full - 1]
+    style = rng.random()
+
+    def word(place):
+        if style < 0.3 or rng.random() < 0.1:
+            return rng.choice(edges)
+        if style < 0.7 and place == 0:
+            return rng.choice([-1, 1]) * rng.randint(full // 2 + 1, full)
+        return rng.randint(-full, full) >> (rng.randrange(bits) if style > 0.85 else 0)
+
+    words = [word(place) for _ in range(operand.count) for place in range(operand.words)]
+    spread = rng.choice([1, 4, bits])
+    return words + [rng.randint(-spread, spread)] * (operand.scale is None)
+
+
+def value_of(words, operand, profile):
+    values = decode([word or 0 for word in words], operand.words, operand.scale, profile)
+    return np.array(values, object).reshape(operand.shape)[()]
+
+
+def random_call(rng, op, shapes, common):
+    """All in the commonest format, or each in any."""
+
+    def operand(address, shape, scales):
+        if common:
+            return Operand(address, 2, None, shape)
+        scale = rng.choice([None, rng.choice(scales)])
+        return Operand(address, rng.randint(1, 3), scale, shape, rng.random() < 0.75)
+
+    result = operand("r", shapes[0], range(-2, 24))
+    operands = [operand(a, s, range(-6, 12)) for a, s in zip("xy", shapes[1:], strict=False)]
+    if rng.random() < 0.3:
+        result = replace(result, address=rng.choice(operands).address)
+    return op, result, *operands
+
+
+def check_result(ran, exact, call, profile, places):
+    _, result, *_ = call
+    bits = result.words * profile.magnitude_bits
+    scale = ran.words[-1] if result.scale is None else result.scale
+    last_place, exact = TWO ** (scale - bits), np.ravel(np.array(exact, object))
+    got = decode(ran.words, result.words, result.scale, profile)
+    largest, peak = TWO**scale - last_place, max(abs(exact))
+    for wanted, value in zip(exact, got, strict=True):
+        assert abs(value - max(-largest, min(largest, wanted))) <= places * last_place
+    if result.scale is None:
+        assert not ran.alarms
+        assert peak == 0 or max(map(abs, got)) >= TWO**scale * Fraction(499, 1000)
+        assert peak <= TWO**scale
+    elif peak < largest + (1 - places) * last_place:
+        assert not ran.alarms
+    elif peak > largest + places * last_place:
+        assert set(ran.alarms) == {OVERFLOW}
+
+
+@every_word_length
+@pytest.mark.parametrize("op", SHAPES)
+def test_the_error_is_as_stated(op, bits):
+    rng, profile = random.Random(f"{op} {bits}"), Profile(word_bits=bits)
+    calls = [random_call(rng, op, shapes, True) for shapes in SHAPES[op] * 2]
+    calls += [random_call(rng, op, rng.choice(SHAPES[op]), False) for _ in range(24)]
+    bench = Bench(calls, profile)
+    for number, call in enumerate(calls):
+        _, result, *operands = call
+        for _ in range(30 if result.count == 1 else 10):
+            words = [random_words(rng, each, bits) for each in operands]
+            if op == "sqrt":
+                x = operands[0]
+                values = np.ravel(abs(value_of(words[0], x, profile)))
+                scale = words[0][-1] if x.scale is None else x.scale
+                words = [encode(values, x.words, scale, profile) + [scale] * (x.scale is None)]
+            values = [value_of(*each, profile) for each in zip(words, operands, strict=True)]
+            try:
+                exact = EXACT[op](*values)
+            except ZeroDivisionError:
+                continue
+            ran = bench.run(number, *words)
+            try:
+                check_result(ran, exact, call, profile, stated_error(op, result))
+            except AssertionError as error:
+                error.add_note(f"{call}\n{words}\n{ran}")
+                raise
+
+
+@every_word_length
+def test_sign_and_compare_are_exact(bits):
+    rng, profile = random.Random(bits), Profile(word_bits=bits)
+    formats = list(itertools.product([1, 2, 3], [None, 0, 90]))
+    calls = [("sign", None, Operand("x", *x)) for x in formats]
+    calls += [
+        ("compare", None, Operand("x", *x), Operand("y", *y)) for x in formats for y in formats
+    ]
+    calls += [("compare", None, Operand("x", 2, None), Operand("y", 2, None))] * 20
+    bench = Bench(calls, profile)
+    for number, (_, _, *operands) in enumerate(calls):
+        for case in range(12):
+            words = [random_words(rng, each, bits) for each in operands]
+            if case < 4 and size(operands[0]) == size(operands[-1]):
+                words[0] = list(words[-1])
+                words[0][operands[0].words - 1] = rng.choice([0, 1, words[-1][-1]])
+            if operands[0].scale is None and not -90 < (words[0][-1] or 0) < 90:
+                continue
+            x, *y = (value_of(*each, profile) for each in zip(words, operands, strict=True))
+            assert np.sign(bench.run(number, *words).a) == np.sign(x - sum(y)), (operands, words)
+
+
+def answer(bits, op, result, *operands):
+    """The values and alarms of one call; each operand is (words, scale, values)."""
+    profile = Profile(word_bits=bits)
+    formats = [Operand(a, *each[:2], np.shape(each[2])) for a, each in zip("xy", operands)]  # noqa: B905
+    words = [encode(values, words, scale, profile) for words, scale, values in operands]
+    ran = Bench([(op, result, *formats)], profile).run(0, *words)
+    return decode(ran.words, result.words, result.scale, profile), ran.alarms
+
+
+@every_word_length
+@pytest.mark.parametrize("sign", [1, -1])
+def test_rounding_carries_into_the_high_word(bits, sign):
+    place = TWO ** (1 - bits)
+    below_half, below_one = sign * (HALF - place**3), sign * (1 - place**3)
+    assert answer(bits, "move", Operand("r", 2, 0), (3, 0, below_half)) == ([sign * HALF], [])
+    assert answer(bits, "move", Operand("r", 2, None), (3, 0, below_one)) == ([sign], [])
+    largest = sign * (1 - place**2)
+    assert answer(bits, "move", Operand("r", 2, 0), (3, 0, below_one)) == ([largest], [OVERFLOW])
+    truncated = Operand("r", 2, 0, rounding=False)
+    assert answer(bits, "move", truncated, (3, 0, below_one)) == ([largest], [])
+
+
+@every_word_length
+def test_whole_answers_survive_truncation(bits):
+    whole = Operand("r", 1, bits - 1, (4,), rounding=False)
+    assert answer(bits, "sqrt", whole, (2, None, [9, 4, 49, 48]))[0] == [3, 2, 7, 6]
+    assert answer(bits, "divide", whole, (2, None, [6, -21, 8, 0]), (1, 5, 3))[0] == [2, -7, 2, 0]
+
+
+@every_word_length
+@pytest.mark.parametrize("keep_bits", [1, 9, 14, 20, 45, 200])
+def test_keep_bits_masks_the_magnitude(bits, keep_bits):
+    values = [Fraction(5, 7), Fraction(-1, 3), 0]
+    result = Operand("r", 3, 0, V, keep_bits=keep_bits)
+    stored = decode(encode(values, 3, 0, Profile(bits)), 3, 0, Profile(bits))
+    wanted = [math.trunc(each * 2**keep_bits) / TWO**keep_bits for each in stored]
+    assert answer(bits, "move", result, (3, 0, values)) == (wanted, [])
+
+
+@every_word_length
+def test_faults_raise_their_alarms(bits):
+    fixed, normalised = Operand("r", 2, 4), Operand("r", 2, None)
+    largest = 16 - TWO ** (4 - 2 * (bits - 1))
+    zero, huge, tiny = (2, None, 0), (2, None, TWO**1500), (2, None, TWO**-1500)
+    assert answer(bits, "divide", fixed, (2, None, -3), zero) == ([-largest], [ZERO_DIVISOR])
+    assert answer(bits, "divide", fixed, zero, zero) == ([largest], [ZERO_DIVISOR])
+    most = largest * TWO**2043
+    assert answer(bits, "divide", normalised, tiny, zero) == ([most], [ZERO_DIVISOR])
+    assert answer(bits, "multiply", normalised, huge, huge) == ([most], [OVERFLOW])
+    assert answer(bits, "divide", normalised, huge, tiny) == ([most], [OVERFLOW])
+    assert answer(bits, "multiply", normalised, tiny, tiny) == ([0], [])
+    assert answer(bits, "sqrt", normalised, (2, None, -1)) == ([0], [DOMAIN])
+    assert answer(bits, "unit", Operand("r", 2, 1, V), (2, 5, [0] * 3)) == ([0] * 3, [DOMAIN])
+    assert answer(bits, "log", normalised, zero)[1] == [DOMAIN]
+    assert answer(bits, "sin", normalised, huge) == ([0], [DOMAIN])
+    assert answer(bits, "exp", normalised, (2, None, 5000)) == ([most], [OVERFLOW])
+    assert answer(bits, "exp", normalised, (2, None, -5000)) == ([0], [])
+    assert answer(bits, "atan2", normalised, zero, zero) == ([0], [])
+    assert answer(bits, "acos", fixed, (2, 1, 1 + TWO ** (6 - 2 * bits))) == ([0], [])
+    assert answer(bits, "acos", fixed, (2, 1, 1.001)) == ([0], [DOMAIN])
+
+
+@every_word_length
+@pytest.mark.parametrize("zero", [(2, 60, 0), (2, None, 0)])
+def test_zero_swallows_nothing(bits, zero):
+    tiny = 3 * TWO**-200
+    assert answer(bits, "subtract", Operand("r", 2, None), zero, (2, None, tiny)) == ([-tiny], [])
+
+
+ARGUMENTS = {
+    "sin": lambda rng: [rng.uniform(-8, 8)],
+    "cos": lambda rng: [rng.uniform(-8, 8)],
+    "asin": lambda rng: [rng.choice([rng.uniform(-1, 1), 1 - rng.random() ** 20, 1, -1])],
+    "acos": lambda rng: [rng.choice([rng.uniform(-1, 1), 1 - rng.random() ** 20, 1, -1])],
+    "atan2": lambda rng: [rng.uniform(-1, 1), rng.choice([rng.uniform(-1, 1), 0, 1e-9, -1])],
+    "log": lambda rng: [math.exp(rng.gauss() * 10 ** rng.randint(-6, 2))],
+    "exp": lambda rng: [rng.uniform(-40, 40)],
+}
+
+
+@every_word_length
+@pytest.mark.parametrize("op", ARGUMENTS)
+def test_functions_are_good_to_two_words(op, bits):
+    """Within 0.7 of a last place; near a zero of sin or cos, plus the error of the reduction."""
+    rng, profile = random.Random(f"{op} {bits}"), Profile(word_bits=bits)
+    operands = [Operand(address, 2, None) for address in "xy"[: 1 + (op == "atan2")]]
+    bench = Bench([(op, Operand("r", 2, None), *operands)], profile)
+    for case in range(120):
+        values = ARGUMENTS[op](rng)
+        if op != "log" and case % 4 == 0:
+            values[0] *= 1e-4 * case / 10 ** rng.randrange(9)
+        words = [encode(value, 2, None, profile) for value in values]
+        values = [decode(each, 2, None, profile)[0] for each in words]
+        if op == "atan2" and not any(values):
+            continue
+        ran = bench.run(0, *words)
+        bound = Fraction(7, 10) * TWO ** (ran.words[-1] - 2 * (bits - 1))
+        if op in ("sin", "cos"):
+            bound += (abs(values[0]) + (op == "cos")) * TWO ** (2 - 3 * (bits - 1))
+        exact = precisely(getattr(mpmath, op))(*values)
+        assert abs(decode(ran.words, 2, None, profile)[0] - exact) <= bound, values
+        assert not ran.alarms
+
+
+def test_encoding_is_the_nearest_and_refuses_what_does_not_fit():
+    profile = Profile()
+    assert encode(-0.75, 2, 0, profile) == [-0o30000, 0]
+    assert encode([6, 1], 1, None, profile) == [0o30000, 0o4000, 3]
+    assert encode(1 - 2**-40, 2, None, profile) == [0o20000, 0, 1]
+    assert decode([1, -1], 2, 28, profile) == [2**14 - 1]
+    for value in (1, math.inf, math.nan):
+        with pytest.raises(OverflowError):
+            encode(value, 2, 0, profile)
+
+
+def test_shapes_that_do_not_agree_are_refused():
+    with pytest.raises(ValueError, match=r"no matmul of the shapes \(2, 3\), \(2, 3\)"):
+        Runtime(Profile()).emit("matmul", *[Operand(name, 2, 0, M) for name in "rxy"])

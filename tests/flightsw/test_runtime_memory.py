@@ -1,0 +1,96 @@
+"""Copying, clearing and fetching, and the runtime's manners toward the rest of the machine."""
+
+import pytest
+
+from flightsw.runtime import Operand, Runtime, decode
+from hw_model.assembler import assemble
+from hw_model.computer import Computer
+from hw_model.profile import Profile
+from hw_model.words import from_word
+
+pytestmark = pytest.mark.parametrize("bits", [15, 32])
+
+UNTOUCHED = 77
+
+
+def run(runtime, lines, bits, data="", cycles=30_000):
+    """Runs lines in a switched bank. Gives the computer, the symbols and the words of `to`."""
+    source = f"""
+        .space to, 60
+        .space word, 2
+        .space seen, 3
+        .fixed start at 0o4000
+                CA =bank(main)
+                TS FB
+                TCF main
+        arithmetic_alarm:
+                TS seen
+                CA runtime_return
+                TS seen+1
+                CA FB
+                TS seen+2
+                RETURN
+        .banked main
+        main:
+        {chr(10).join(lines)}
+        end:    TCF end
+        counting: .word {", ".join(map(str, range(1, 41)))}
+        {data}
+    """
+    assembly = assemble(source + runtime.source(), Profile(bits))
+    computer, at = Computer(assembly.rope, alarms=False), assembly.symbols
+    for offset in range(60):
+        computer.poke(at["to"] + offset, UNTOUCHED)
+    computer.run(cycles)
+    assert computer.location == at["end"]
+    assert computer.channel(7) == 0
+    return computer, at, [from_word(computer.peek(at["to"] + n), bits) for n in range(60)]
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 7, 8, 33])
+@pytest.mark.parametrize("pointers", [False, True])
+def test_copy_and_clear(bits, count, pointers):
+    runtime = Runtime(Profile(bits))
+    to, source = ("*word", "*word+1") if pointers else ("to+1", "counting")
+    point = ["DCA =to+1,counting", "DXCH word"]
+    rest = [UNTOUCHED] * (59 - count)
+    *_, words = run(runtime, point + runtime.copy(to, source, count), bits)
+    assert words == [UNTOUCHED, *range(1, count + 1), *rest]
+    *_, words = run(runtime, point + runtime.clear(to, count), bits)
+    assert words == [UNTOUCHED, *[0] * count, *rest]
+
+
+@pytest.mark.parametrize("offset", [0, 1000, 1023, 1024, 2020, 3060, 5100, 5960])
+def test_fetch_crosses_banks_and_the_superbank(bits, offset):
+    runtime = Runtime(Profile(bits))
+    table = f".table long\nlong: .word {', '.join(map(str, range(6000)))}"
+    lines = [f"CA ={offset}", "TS word", *runtime.fetch("to", "long", "word", 39)]
+    _, at, words = run(runtime, lines, bits, table)
+    assert at["long"] < 0o40 * 1024 < at["long"] + 6000
+    assert words[:40] == [*range(offset, offset + 39), UNTOUCHED]
+
+
+@pytest.mark.parametrize(("op", "code"), [("exp", 1), ("multiply", 1), ("asin", 3)])
+def test_an_alarm_names_the_call_site(bits, op, code):
+    runtime = Runtime(Profile(bits))
+    forty = Operand("counting+39", 1, bits - 1)
+    call = runtime.emit(op, Operand("to", 2, 3), *[forty] * (1 + (op == "multiply")))
+    computer, at, _ = run(runtime, call, bits)
+    seen, address, bank = (computer.peek(at["seen"] + n) for n in range(3))
+    assert seen == code
+    assert at["main"] < bank + address - 0o2000 <= at["end"]
+
+
+def test_a_result_may_overlap_its_operand(bits):
+    runtime = Runtime(Profile(bits))
+    narrow, wide = Operand("to+2", 1, bits - 1, (5,)), Operand("to", 3, None, (5,))
+    lines = runtime.copy("to+2", "counting", 5) + runtime.emit("move", wide, narrow)
+    *_, words = run(runtime, lines, bits)
+    assert decode(words[:16], 3, None, Profile(bits)) == [1, 2, 3, 4, 5]
+
+
+def test_only_what_is_called_is_linked(bits):
+    runtime = Runtime(Profile(bits))
+    _, at, _ = run(runtime, runtime.emit("add", *[Operand("to", 3, 0)] * 3), bits)
+    assert "rt_add" in at
+    assert not {"rt_sqrt", "rt_sin", "rt_fetch"} & at.keys()
