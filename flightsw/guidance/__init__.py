@@ -1,0 +1,1 @@
+"""What to do about being off course (Battin 8)."""

@@ -1,0 +1,29 @@
+"""The rocket equation, both ways, for thrusters of constant force."""
+
+from flightsw.language import Record, Setting, exp, log, routine
+
+FLOW_KG_S = Setting("flow_kg_s", 1.0)
+EXHAUST_M_S = Setting("exhaust_m_s", 3000.0)
+FULL_MASS_KG = Setting("full_mass_kg", 2.0)
+PROPELLANT_KG = Setting("propellant_kg", 1.0)
+
+
+class Tanks(Record):
+    used_kg: float
+
+
+tanks = Tanks()
+
+
+@routine
+def burn_duration(speed: float) -> float:
+    """Seconds of thrust that change the speed by so much, or else that empty the tanks."""
+    needed_kg = (FULL_MASS_KG.value - tanks.used_kg) * (1 - exp(-speed / EXHAUST_M_S.value))
+    return min(needed_kg, PROPELLANT_KG.value - tanks.used_kg) / FLOW_KG_S.value
+
+
+@routine
+def burn_effect(duration_s: float) -> tuple[float, float]:
+    """The change of speed from so many seconds of thrust, and the kilograms that they use."""
+    used_kg = min(FLOW_KG_S.value * duration_s, PROPELLANT_KG.value - tanks.used_kg)
+    return -EXHAUST_M_S.value * log(1 - used_kg / (FULL_MASS_KG.value - tanks.used_kg)), used_kg

@@ -1,0 +1,87 @@
+"""The bodies that pull or are sighted, and where they are: short polynomials from the ground.
+
+Flight code names a body by its row in `BODIES`. Row 0 is the origin, the mission's centre.
+"""
+
+from typing import Annotated
+
+from flightsw.language import Format, Matrix, Row, Table, Time, Vector, routine, zeros
+from flightsw.quantities import Axis, Constant, Real, RealVector
+from hw_model.devices.wiring import Body
+
+ORIGIN = 0
+PATH_TERMS = 8
+MAX_ZONALS = 3
+BOUNDLESS_M = 2.0**50
+"""The sphere of influence of the Sun."""
+
+_Zonals = Annotated[Vector, Format(shape=(MAX_ZONALS,), name="zonals", group="tables")]
+_Coefficients = Annotated[Matrix, Format(shape=(3, PATH_TERMS), name="path", group="tables")]
+_Fraction = Annotated[float, Format(1, name="fraction", group="work")]
+_Powers = Annotated[Vector, Format(1, shape=(PATH_TERMS,), name="powers", group="work")]
+_Slopes = Annotated[Vector, Format(4, shape=(PATH_TERMS,), name="slopes", group="work")]
+
+
+class CelestialBody(Row):
+    name: Body
+    attracts: bool
+    """Whether its gravity is counted; if not, it is here only to be sighted."""
+    mu: Constant
+    radius: Constant
+    influence: Constant
+    """The radius of its sphere of influence."""
+    degree: int
+    """Of its last zonal harmonic; below 2 if it has none."""
+    zonals: _Zonals
+    """J₂, J₃, J₄."""
+    pole: Axis
+    horizon_variance: Constant
+    """Of the height of its limb, in m²."""
+    first_path: int
+    paths: int
+    """Its rows of `PATHS`, which follow one another from time zero."""
+    span_s: Constant
+
+
+class Path(Row):
+    """A body's position from the origin over one span, in powers of a time from −1 to 1."""
+
+    coefficients: _Coefficients
+
+
+BODIES = Table("bodies", CelestialBody)
+PATHS = Table("paths", Path)
+
+
+@routine
+def _powers(body: int, time: Time) -> tuple[int, _Powers]:
+    """The row of `PATHS` that holds a time, and the powers of the time within its span."""
+    spans: Real = time / BODIES[body].span_s
+    span = min(int(spans), BODIES[body].paths - 1)
+    x: _Fraction = 2 * (spans - span) - 1
+    powers: _Powers = zeros(PATH_TERMS)
+    powers[0] = 1.0
+    for k in range(1, PATH_TERMS):
+        powers[k] = powers[k - 1] * x
+    return BODIES[body].first_path + span, powers
+
+
+@routine
+def body_position(body: int, time: Time) -> RealVector:
+    """From the origin."""
+    if body == ORIGIN:
+        return zeros(3)
+    path, powers = _powers(body, time)
+    return PATHS[path].coefficients @ powers
+
+
+@routine
+def body_velocity(body: int, time: Time) -> RealVector:
+    """Relative to the origin."""
+    if body == ORIGIN:
+        return zeros(3)
+    path, powers = _powers(body, time)
+    slopes: _Slopes = zeros(PATH_TERMS)
+    for k in range(1, PATH_TERMS):
+        slopes[k] = k * powers[k - 1]
+    return PATHS[path].coefficients @ slopes * (2 / BODIES[body].span_s)

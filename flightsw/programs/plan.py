@@ -1,0 +1,28 @@
+"""The flight plan: what is to happen and when, and how far it has got."""
+
+from enum import IntEnum
+
+from flightsw.language import Record, Row, Table, Time
+
+
+class Action(IntEnum):
+    SIGHT = 0
+    CORRECT = 1
+    ARRIVE = 2
+
+
+class Event(Row):
+    time: Time
+    action: Action
+    item: int
+    """Its row in the table of sightings or of corrections."""
+
+
+class Progress(Record):
+    event: int
+    """The first row of `PLAN` that has not yet changed the estimate."""
+    awaits_mark: bool
+
+
+PLAN = Table("plan", Event)
+progress = Progress()

@@ -1,0 +1,20 @@
+"""The formats that all flight code shares. The scales suit the Earth and the Moon.
+
+A program that goes further overrides them by name. Work is normalised, and needs only more words.
+"""
+
+from typing import Annotated
+
+from flightsw.language import Format, Vector
+
+Position = Annotated[Vector, Format(29, unit="m", name="position", group="state")]
+Velocity = Annotated[Vector, Format(14, unit="m/s", name="velocity", group="state")]
+Direction = Annotated[Vector, Format(1, name="direction")]
+Angle = Annotated[float, Format(2, unit="rad", name="angle")]
+
+Real = Annotated[float, Format(name="real", group="work")]
+"""A number on the way to a position or a velocity, which must be as good as they are."""
+RealVector = Annotated[Vector, Format(name="real_vector", group="work")]
+
+Constant = Annotated[float, Format(name="constant", group="tables")]
+Axis = Annotated[Vector, Format(1, name="axis", group="tables")]

@@ -1,0 +1,54 @@
+"""From a scenario to everything that the computer is loaded with."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flightsw.guidance.fixed_arrival import CORRECTIONS
+from flightsw.language import Load, Override, Row, Table
+from flightsw.navigation.bodies import BODIES, PATHS
+from flightsw.navigation.filter import INJECTION
+from flightsw.programs.plan import PLAN
+from flightsw.programs.sighting import SIGHTINGS, STARS
+from sim.ground import bodies, plan, reference
+from sim.ground.program import flight_program
+from sim.ground.settings import program_settings
+from sim.scenario import Scenario
+
+_PREPARERS: dict[Table[Any], Callable[[Scenario, Load], Sequence[Row]]] = {
+    BODIES: bodies.body_rows,
+    PATHS: bodies.path_rows,
+    STARS: plan.star_rows,
+    INJECTION: plan.injection_rows,
+    PLAN: plan.event_rows,
+    SIGHTINGS: plan.sighting_rows,
+    CORRECTIONS: reference.correction_rows,
+}
+"""What fills each table, from the scenario and the load so far: its settings and earlier tables."""
+
+
+def load(scenario: Scenario) -> Load:
+    """The scenario's flight program, with its settings, its formats and the tables that it names.
+
+    It is the same for every seed. If the scenario names a Python file, this runs that file.
+    """
+    program = flight_program(scenario)
+    tables: dict[Table[Any], Sequence[Row]] = {}
+    loaded = Load(program, program_settings(scenario, program), tables, _overrides(scenario))
+    declared = {each for each in program.declarations if isinstance(each, Table)}
+    for table, prepare in _PREPARERS.items():
+        if table in declared:
+            tables[table] = prepare(scenario, loaded)
+    return loaded
+
+
+def _overrides(scenario: Scenario) -> tuple[Override, ...]:
+    return tuple(
+        Override(
+            key,
+            words=changes.words,
+            scale=changes.scale,
+            rounding=None if changes.rounding is None else changes.rounding == "nearest",
+            keep_bits=changes.keep_bits,
+        )
+        for key, changes in scenario.formats.items()
+    )
