@@ -15,7 +15,10 @@ _RADAR_PORTS = {
     Measurement.RANGE: wiring.SEXTANT_RANGE,
     Measurement.RANGE_RATE: wiring.SEXTANT_RANGE_RATE,
 }
-_MEASUREMENTS = frozenset(Measurement) - {Measurement.OCCULTATION, Measurement.STAR_LANDMARK}
+_MEASUREMENTS = frozenset(Measurement) - {Measurement.STAR_LANDMARK}
+
+OCCULTATION_WATCH_S = 600.0
+_LONGEST_GLANCE_AWAY_S = 5.0
 
 
 @dataclass
@@ -42,6 +45,9 @@ class Sextant(Device):
     untimed_requests: int = field(default=0, init=False)
     outcome: int = field(default=SextantStatus.IDLE, init=False)
     """BUSY until the mark; after it, the status that the answer carries."""
+    last_look: list[float] = field(default_factory=list, init=False)
+    """While an occultation is awaited: the cycle of the last look, and the star's elevation."""
+    watch_ends: int = field(default=0, init=False)
     mark_time_s: float = field(default=0.0, init=False)
     value: float = field(default=0.0, init=False)
 
@@ -49,13 +55,19 @@ class Sextant(Device):
         return {wiring.SEXTANT_REQUEST: self._request}
 
     def act(self, cycle: int) -> None:
-        if self.outcome == SextantStatus.BUSY:
-            self.mark_time_s = self.clock.reading_s(cycle)
-            self.outcome = self._mark(self.bus.seconds(cycle))
-            self.due = cycle + self.bus.cycles(self.latency_s)
-        else:
+        if self.outcome != SextantStatus.BUSY:
             self._answer()
             self.due = NEVER
+            return
+        self.mark_time_s = self.clock.reading_s(cycle)
+        self.due = cycle + self.bus.cycles(self.latency_s)
+        sights = self._sights(self.bus.seconds(cycle))
+        if sights is None:
+            self.outcome = SextantStatus.BAD_REQUEST
+        elif self.kind == Measurement.OCCULTATION:
+            self.outcome = self._watch(sights, cycle)
+        else:
+            self.outcome = self._mark(sights, self.bus.seconds(cycle))
 
     def _request(self, cycle: int, _: int) -> None:
         bus = self.bus
@@ -72,13 +84,35 @@ class Sextant(Device):
             self.untimed_requests += 1
             self.due, when = cycle, f"number {self.untimed_requests}"
         self.stream = f"sighting {self.kind} {self.body} {self.target} {when}"
+        self.last_look, self.watch_ends = [], self.due + bus.cycles(OCCULTATION_WATCH_S)
         self.outcome = SextantStatus.BUSY
         bus.write(wiring.SEXTANT_STATUS, SextantStatus.BUSY)
 
-    def _mark(self, time_s: float) -> SextantStatus:
-        sights = self._sights(time_s)
-        if sights is None:
-            return SextantStatus.BAD_REQUEST
+    def _watch(self, sights: list[Sight], cycle: int) -> SextantStatus:
+        """Mark if the star has crossed the limb, either way; if not, choose when to look again."""
+        body, star = sights
+        height_m = self.horizon_sigmas_m[self.body] * self.bus.noise.normal(self.stream)[0]
+        elevation_rad = body.angle_to(star) - body.half_angle_rad - height_m / body.range_m
+        wait = 1.0
+        if self.last_look:
+            then, then_rad = self.last_look
+            rate_rad = (elevation_rad - then_rad) / (cycle - then)
+            to_limb = -elevation_rad / rate_rad if rate_rad else math.inf
+            if (elevation_rad > 0) != (then_rad > 0):
+                self.mark_time_s, self.value = self.clock.reading_s(cycle + round(to_limb)), 0.0
+                time_s = self.bus.seconds(cycle)
+                seen = not self._is_hidden([body], time_s) and self._clear_of_sun([star], time_s)
+                return SextantStatus.MARKED if seen else SextantStatus.NOT_VISIBLE
+            # Half way each time, as the world cannot be looked at again once it has moved on.
+            longest = self.bus.cycles(_LONGEST_GLANCE_AWAY_S)
+            wait = min(to_limb / 2, longest) if to_limb >= 0 else longest
+        if cycle >= self.watch_ends:
+            return SextantStatus.NOT_VISIBLE
+        self.last_look = [cycle, elevation_rad]
+        self.due = min(cycle + max(1, round(wait)), self.watch_ends)
+        return SextantStatus.BUSY
+
+    def _mark(self, sights: list[Sight], time_s: float) -> SextantStatus:
         kind = Measurement(self.kind)
         value = sky.true_value(kind, sights[0], sights[1] if len(sights) > 1 else None)
         if self._is_hidden(sights, time_s):
@@ -114,14 +148,18 @@ class Sextant(Device):
         return any(near.hides(sight) for near in sights + others for sight in sights)
 
     def _light_suits(self, kind: Measurement, sights: list[Sight], time_s: float) -> bool:
-        side = sky.LIMB_SIDE.get(kind, 0) if self.needs_lit_horizon else 0
-        if not side and not self.sun_avoidance_rad:
+        if self.needs_lit_horizon and kind in sky.LIMB_SIDE:
+            sun = Sight.to_body(self.bus.world, Body.SUN, time_s)
+            if not sights[0].limb_is_lit(sights[1], sky.LIMB_SIDE[kind], sun):
+                return False
+        return self._clear_of_sun(sights, time_s)
+
+    def _clear_of_sun(self, sights: list[Sight], time_s: float) -> bool:
+        if not self.sun_avoidance_rad:
             return True
         sun = Sight.to_body(self.bus.world, Body.SUN, time_s)
-        from_sun_rad = (sun.angle_to(sight) for sight in sights if sight.body != Body.SUN)
-        if min(from_sun_rad, default=math.pi) < self.sun_avoidance_rad:
-            return False
-        return not side or sights[0].limb_is_lit(sights[1], side, sun)
+        others = (sight for sight in sights if sight.body != Body.SUN)
+        return all(sun.angle_to(sight) >= self.sun_avoidance_rad for sight in others)
 
     def _angle_as_read(self, angle_rad: float, sights: list[Sight]) -> float:
         horizons_rad = (

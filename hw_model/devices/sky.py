@@ -8,7 +8,12 @@ import numpy as np
 from hw_model.devices.wiring import Body, Measurement
 from hw_model.devices.world import Vector, World
 
-STAR_MEASUREMENTS = (Measurement.STAR_HORIZON, Measurement.STAR_FAR_HORIZON, Measurement.STAR_BODY)
+STAR_MEASUREMENTS = (
+    Measurement.STAR_HORIZON,
+    Measurement.STAR_FAR_HORIZON,
+    Measurement.STAR_BODY,
+    Measurement.OCCULTATION,
+)
 RADAR_MEASUREMENTS = (Measurement.RANGE, Measurement.RANGE_RATE)
 
 LIMB_SIDE = {Measurement.STAR_HORIZON: 1, Measurement.STAR_FAR_HORIZON: -1}

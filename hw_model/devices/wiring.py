@@ -39,7 +39,7 @@ class Measurement(IntEnum):
     DIAMETER = 4
     """The body's apparent diameter."""
     OCCULTATION = 5
-    """Waits until the star touches the limb; the time of the mark is what is measured."""
+    """Waits until the star crosses the limb; the time of the mark is what is measured."""
     STAR_LANDMARK = 6
     """The angle from a star to a landmark on the body."""
     RANGE = 7

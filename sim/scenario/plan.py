@@ -4,11 +4,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from hw_model.devices.sky import STAR_MEASUREMENTS
 from hw_model.devices.wiring import Measurement
 from sim.scenario.base import AnyCase, BodyName, FieldError, Seconds, Section, StarName
 
 _Kind = Literal[
-    "star-horizon", "star-far-horizon", "star-body", "body-body", "diameter", "range", "range-rate"
+    "star-horizon",
+    "star-far-horizon",
+    "star-body",
+    "body-body",
+    "diameter",
+    "occultation",
+    "range",
+    "range-rate",
 ]
 
 
@@ -22,7 +30,7 @@ class Sighting(Section):
 
     @model_validator(mode="after")
     def _has_its_targets(self) -> Self:
-        needs = {"star": self.kind.startswith("star-"), "other": self.kind == "body-body"}
+        needs = {"star": self.measurement in STAR_MEASUREMENTS, "other": self.kind == "body-body"}
         for key, needed in needs.items():
             if needed == (getattr(self, key) is None):
                 verb = "needs" if needed else "takes no"

@@ -183,6 +183,19 @@ def test_the_radar_measures_at_the_mark_and_answers_after_its_latency(bench):
     assert bench.board.read(wiring.SEXTANT_MARK_TIME) == pytest.approx(101, abs=TICK_S)
 
 
+@pytest.mark.parametrize(("star", "receding_m_s"), [(29, 3000), (31, -3000), (31, 3000)])
+def test_an_occultation_is_marked_when_the_star_crosses_the_limb(bench, star, receding_m_s):
+    bench.world.receding_m_s = receding_m_s
+    bench.ask(Measurement.OCCULTATION, Body.EARTH, star)
+    bench.run(700)
+    crossing_s = (RANGE_M / 2 / math.sin(math.radians(star)) - RANGE_M) / receding_m_s
+    status = SextantStatus.MARKED if crossing_s > 0 else SextantStatus.NOT_VISIBLE
+    mark_s = crossing_s if crossing_s > 0 else 600
+    assert bench.board.read(wiring.SEXTANT_STATUS) == status
+    assert bench.board.read(wiring.SEXTANT_MARK_TIME) == pytest.approx(mark_s, abs=TICK_S)
+    assert bench.board.times_s("interrupt", 0o4030) == pytest.approx([mark_s + 0.1], abs=1e-4)
+
+
 def test_an_angle_is_biased_and_then_rounded_to_the_quantum(bench):
     bench.sextant.bias_rad, bench.sextant.quantum_rad = 0.01, 1 / 64
     assert bench.angle(Measurement.DIAMETER) == 68 / 64  # (π/3 + 0.01) × 64 = 67.66
