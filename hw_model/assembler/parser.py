@@ -187,7 +187,6 @@ class _Parser:
                 labels[here] += 1
         if labels.get(self._last_label, 0) > start:
             raise StatementError(f"a jump to {self._last_label} would miss the EXTEND before INDEX")
-        for word in words[max(start - 3, 0) : start]:
-            if word.order is orders.CCS:
-                raise StatementError(f"{order.name} takes two words, so CCS would skip into it")
+        if start and words[start - 1].order is orders.CCS:
+            raise StatementError(f"{order.name} takes two words, so CCS would skip into it at +0")
         words.insert(start, extend)
