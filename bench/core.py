@@ -44,8 +44,10 @@ again:  DCA =0, 0
         DAS sum
         CCS count
         TCF .term
+        CA =12345
+        TS ratio
         DCA sum
-        DV =12345
+        DV ratio
         TS ratio
         TC negate
         TCF again
