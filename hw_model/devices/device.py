@@ -51,8 +51,8 @@ class Bus:
 class Device:
     """Answers strobes, and acts by itself when its cycle is due.
 
-    Beside its bus and other devices, a device holds only plain, flat data. That is its snapshot, and a
-    fault is a change to it.
+    Beside its bus and other devices, a device holds only plain, flat data. That is its snapshot,
+    and a fault is a change to it.
     """
 
     bus: Bus = field(repr=False)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from flightsw.executive.downlink import Downlink, decode
+from flightsw.floating import FloatEngine
 from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim.flight import reports
@@ -13,7 +15,6 @@ from sim.flight.world import AppliedBurn, TrueWorld
 from sim.scenario import Scenario, Verdict, judge
 
 if TYPE_CHECKING:
-    from flightsw.executive.downlink import Downlink
     from sim.flight.loop import Flight
 
 RESULT_FORMAT = 1
@@ -40,7 +41,7 @@ class Result:
     truth: dict[str, Any] = field(repr=False)
     computer: dict[str, Any] = field(repr=False)
     seconds: float = field(repr=False)
-    downlink: "Downlink" = field(repr=False)
+    downlink: Downlink = field(repr=False)
     world: TrueWorld = field(repr=False)
 
     @property
@@ -126,13 +127,11 @@ def assess(flight: "Flight") -> Result:
     )
 
 
-def _decoded(flight: "Flight") -> "Downlink":
-    from flightsw.executive.downlink import decode
-    from flightsw.floating import FloatEngine
-
+def _decoded(flight: "Flight") -> Downlink:
     preparation, recorder = flight.preparation, flight.devices.recorder
     source = flight.board if isinstance(flight.board, FloatEngine) else preparation.build
-    return decode(preparation.load, recorder.telemetry, recorder.trace, line_at=source.line_at)
+    tapes = recorder.telemetry, recorder.trace
+    return decode(preparation.load, *tapes, source.line_at, flight.cycle_time_s)
 
 
 def _miss_km(flight: "Flight", state: Vector) -> float:
@@ -145,7 +144,7 @@ def _miss_km(flight: "Flight", state: Vector) -> float:
     return math.hypot(*miss_km)
 
 
-def _computer(flight: "Flight", downlink: "Downlink") -> dict[str, Any]:
+def _computer(flight: "Flight", downlink: Downlink) -> dict[str, Any]:
     build = flight.preparation.build if flight.engine == "cycle" else None
     return {
         "cycles_executed": flight.board.cycles_executed,
