@@ -2,15 +2,14 @@
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL
 from hw_model.computer._arithmetic import corrected, from_pattern, magnitude  # hw_model.jit
-from hw_model.computer._memory import SUPERBANK_CHANNEL, select_banks, write
+from hw_model.computer._hints import rarely
+from hw_model.computer._memory import SUPERBANK_CHANNEL, map_fixed_bank
 from hw_model.computer._state import (
-    BB,
     CHANNEL_WRITE,
     STROBED,
     L,
     Machine,
     Q,
-    called,
     end_burst,
     hand_back,
     inlined,
@@ -24,6 +23,8 @@ ALARM_CHANNEL = 0o77
 POWER_UP_INPUTS = {0o30: 0o77777, 0o31: 0o77777, 0o32: 0o77777, 0o33: 0o67777}
 
 _SCALER_HIGH, _SCALER_LOW = 3, 4
+_SUPERBANK_MASK = 0o160
+"""Channel 7 has only these bits: Apollo's programs write a whole BB to it and OR it back."""
 _DOWNLINK_FIRST, _DOWNLINK_SECOND = 0o34, 0o35
 _DOWNLINK_CYCLES = 1707  # 20 ms
 _INPUTS = sum(1 << channel for channel in (_SCALER_HIGH, _SCALER_LOW, *POWER_UP_INPUTS))
@@ -42,11 +43,14 @@ def read_channel(m: Machine, channel: int, cycle: int) -> int:
     return word
 
 
-@called
+@inlined
 def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
     """The write of an order that began at the cycle; the world sees it when the order ends."""
-    if L <= channel <= Q:
-        write(m, channel, word)
+    if channel == SUPERBANK_CHANNEL:
+        latch(m, channel, word & _SUPERBANK_MASK, cycle + CHANNEL_CYCLES)
+        map_fixed_bank(m)
+    elif L <= channel <= Q:
+        m.memory[channel] = word if channel == Q else corrected(m, word)
     elif channel < FIRST_DEVICE_CHANNEL:
         _write_low_channel(m, channel, corrected(m, word) & CHANNEL_MASK, cycle)
     else:
@@ -62,9 +66,7 @@ def _write_low_channel(m: Machine, channel: int, bits: int, cycle: int) -> None:
     if _INPUTS >> channel & 1:
         return
     latch(m, channel, 0 if channel == ALARM_CHANNEL else bits, cycle + CHANNEL_CYCLES)
-    if channel == SUPERBANK_CHANNEL:
-        select_banks(m, m.memory[BB])
-    elif channel == TIME6_CHANNEL:
+    if channel == TIME6_CHANNEL:
         m.tick = ticks_by(cycle)  # TIME6 must not count the ticks that went by unheeded
         end_burst(m)
     elif _DOWNLINK_FIRST <= channel <= _DOWNLINK_SECOND:
@@ -74,9 +76,9 @@ def _write_low_channel(m: Machine, channel: int, bits: int, cycle: int) -> None:
             m.downlink_due = cycle + _DOWNLINK_CYCLES
 
 
-@called
+@inlined
 def latch(m: Machine, channel: int, bits: int, cycle: int) -> None:
     """Put 15 bits on a low channel, in sight of the host if it is watching."""
     m.channels[channel] = from_pattern(m, bits)
-    if m.logs_channels:
+    if rarely(m.logs_channels):
         log(m, CHANNEL_WRITE, cycle, channel, bits)

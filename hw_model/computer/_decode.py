@@ -12,11 +12,18 @@ EXTENDED = 0o100000
 """Set above an order's bits while EXTEND is in force."""
 OPCODE_SHIFT = 16
 
-Op = IntEnum(
-    "Op",
-    "RELINT INHINT EXTEND TC CCS TCF DAS LXCH INCR ADS CA CS INDEX RESUME DXCH TS XCH AD MASK "
-    "READ WRITE RAND WAND ROR WOR RXOR EDRUPT DV BZF MSU QXCH AUG DIM DCA DCS XINDEX SU BZMF MP",
-)
+
+class Op(IntEnum):
+    """Numbered by family, so that `execute` finds one in a few comparisons."""
+
+    RELINT, INHINT, EXTEND, TC, TCF, BZF, BZMF = range(1, 8)
+    CA, CS, AD, SU, INDEX, XINDEX, DCA, DCS, CCS, MSU = range(8, 18)
+    TS, XCH, QXCH, LXCH, ADS, DIM, INCR, AUG = range(18, 26)
+    DXCH, DAS = range(26, 28)
+    MASK, MP, DV = range(28, 31)
+    READ, RAND, ROR, RXOR, WRITE, WAND, WOR = range(31, 38)
+    RESUME, EDRUPT = range(38, 40)
+
 
 # A row for each code, divided evenly among its operations.
 _BASIC = (

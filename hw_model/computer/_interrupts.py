@@ -3,7 +3,7 @@
 from hw_model.computer._arithmetic import from_pattern, overflow  # hw_model.jit
 from hw_model.computer._channels import ALARM_CHANNEL, latch
 from hw_model.computer._decode import EXTENDED, ORDER_MASK, decode
-from hw_model.computer._memory import ADDRESS_MASK, fetch, read, write
+from hw_model.computer._memory import ADDRESS_MASK, fetch_from
 from hw_model.computer._observer import after_entry
 from hw_model.computer._state import (
     AT_RESTART,
@@ -46,13 +46,13 @@ def may_interrupt(m: Machine) -> bool:
 @called
 def enter(m: Machine, order: int) -> int:
     """Set the order aside and return the first of the lowest waiting interrupt, or of address 0."""
-    write(m, ZRUPT, m.memory[Z])
-    write(m, BRUPT, from_pattern(m, order & ORDER_MASK))
+    m.memory[ZRUPT] = m.memory[Z]
+    m.memory[BRUPT] = from_pattern(m, order & ORDER_MASK)
     m.context_changed |= not m.in_interrupt
     m.in_interrupt = True
     vector = START + 4 * lowest_bit(m.requests) if m.requests else 0
     m.requests &= m.requests - 1
-    return fetch(m, vector)
+    return fetch_from(m, vector)
 
 
 @inlined
@@ -73,7 +73,7 @@ def resume(m: Machine, cycle: int) -> int:
         end_burst(m)
     if m.logs_interrupts:
         log(m, CONTEXT_SWITCH, cycle + RESUME_CYCLES, 0, 0)
-    return decode(read(m, BRUPT) & ORDER_MASK)
+    return decode(m.memory[BRUPT] & ORDER_MASK)
 
 
 @called
@@ -92,6 +92,6 @@ def restart(m: Machine) -> None:
     m.context_changed |= m.in_interrupt
     m.alarms = m.requests = m.inhibited = m.in_interrupt = 0
     m.memory[Q] = m.memory[Z]
-    m.order = fetch(m, START)
+    m.order = fetch_from(m, START)
     m.cycle += _RESTART_CYCLES
     after_entry(m, 0, _RESTART_CYCLES)

@@ -1,7 +1,10 @@
 """Banks, registers and the fetch. Plain words take the short way; `traps` marks the others."""
 
+import numpy as np
+
 from hw_model.computer._arithmetic import add, corrected, from_pattern  # hw_model.jit
 from hw_model.computer._decode import ORDER_MASK, decode
+from hw_model.computer._hints import rarely
 from hw_model.computer._state import (
     ABSENT,
     AT_WATCHPOINT,
@@ -13,16 +16,14 @@ from hw_model.computer._state import (
     EDITED,
     FB,
     FIXED,
+    NEWJOB,
     PARITY,
     REGISTER,
     SR,
     WATCHED,
     WATCHMAN,
-    A,
     Machine,
-    Q,
     Z,
-    called,
     hand_back,
     inlined,
     raise_alarm,
@@ -31,12 +32,16 @@ from hw_model.computer._state import (
 ADDRESS_MASK = 0o7777
 SUPERBANK_CHANNEL = 7
 _SUPERBANK_BIT = 0o100
+FB_MASK = 0o76000
+
+Cursor = tuple[int, int]
+"""An address and its place, so that orders in sequence need no look at the banks."""
 
 
 @inlined
 def locate(m: Machine, address: int) -> int:
     """The place of a 12-bit address, under the banks now selected."""
-    place: int = m.pages[address >> 8] ^ address
+    place: int = m.pages[address >> 8 & 15] ^ address & ADDRESS_MASK
     return place
 
 
@@ -47,86 +52,84 @@ def next_place(m: Machine) -> int:
 
 
 @inlined
-def select_banks(m: Machine, bb: int) -> None:
-    """Set BB, and with it EB, FB and the pages that they switch."""
-    erasable, fixed = bb & 7, bb >> 10 & 0o37
-    m.memory[EB] = erasable << 8
-    m.memory[FB] = from_pattern(m, fixed << 10)
-    m.memory[BB] = m.memory[FB] | erasable
-    if fixed >= 0o30 and m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT:
-        fixed += 0o10
-    m.pages[3] = erasable << 8 ^ 0o1400
-    m.pages[4] = m.pages[5] = m.pages[6] = m.pages[7] = FIXED + (fixed << 10) ^ 0o2000
+def select_banks(m: Machine, erasable_bank: int, fb: int) -> None:
+    """Set EB, FB and BB, and the pages that they switch."""
+    m.memory[EB] = erasable_bank << 8
+    m.memory[FB] = fb & m.fb_bits
+    m.memory[BB] = m.memory[FB] | erasable_bank
+    m.pages[3] = erasable_bank << 8 ^ 0o1400
+    map_fixed_bank(m)
+
+
+@inlined
+def map_fixed_bank(m: Machine) -> None:
+    fb = m.memory[FB] & FB_MASK
+    if rarely(m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT) and fb >= 0o30 << 10:
+        fb += 0o10 << 10
+    m.pages[4] = m.pages[5] = m.pages[6] = m.pages[7] = FIXED + fb ^ 0o2000
 
 
 @inlined
 def read(m: Machine, place: int) -> int:
-    if m.traps[place] & (WATCHMAN | BAD_PARITY):
-        if m.traps[place] & WATCHMAN:
-            m.newjob_touched = True
-        else:
-            raise_alarm(m, PARITY)
+    if rarely(m.traps[place] & (WATCHMAN | BAD_PARITY)):
+        _sense(m, place)
     word: int = m.memory[place]
     return word
 
 
 @inlined
 def read_and_edit(m: Machine, address: int) -> int:
-    """Read as the orders do that write their operand back, which edits 020-023 again."""
+    """Read as the orders do that write their operand back."""
     place = locate(m, address)
     word: int = m.memory[place]
-    if m.traps[place] & (WATCHMAN | BAD_PARITY | EDITED):
+    if rarely(m.traps[place] & (WATCHMAN | BAD_PARITY | EDITED)):
         if m.traps[place] & EDITED:
-            write_trapped(m, place, word)
+            m.memory[place] = _edited(m, place, word)
         else:
-            read(m, place)
+            _sense(m, place)
     return word
 
 
 @inlined
-def write(m: Machine, place: int, word: int) -> None:
-    if m.traps[place]:
-        write_trapped(m, place, word)
+def _sense(m: Machine, place: int) -> None:
+    if place == NEWJOB:
+        m.newjob_touched = True
     else:
-        m.memory[place] = corrected(m, word)
+        raise_alarm(m, PARITY)
 
 
 @inlined
-def exchange(m: Machine, place: int, word: int) -> int:
-    """Write the word and return the one that was there."""
-    old: int = m.memory[place]
-    write(m, place, word)
-    return old
-
-
-@called
-def write_trapped(m: Machine, place: int, word: int) -> None:
-    traps = m.traps[place]
-    if traps & WATCHED:
-        m.watched_place = place
-        hand_back(m, AT_WATCHPOINT)
-    if traps & WATCHMAN:
-        m.newjob_touched = True
-    if traps & REGISTER:
-        write_register(m, place, word)
-    elif traps & EDITED:
-        m.memory[place] = _edited(m, place, corrected(m, word))
-    elif not traps & ABSENT:
-        m.memory[place] = corrected(m, word)
+def write(m: Machine, place: int, word: int) -> bool:
+    """Store a word in erasable memory; true if that may have changed Z or the banks."""
+    kept, traps = m.kept_bits[place], m.traps[place]
+    word = word & kept | word >> 63 & ~kept
+    if rarely(traps):
+        if rarely(traps & WATCHED):
+            m.watched_place = place
+            hand_back(m, AT_WATCHPOINT)
+        if traps & REGISTER:
+            write_register(m, place, word)
+            return True
+        if traps & EDITED:
+            word = _edited(m, place, word)
+        elif traps & WATCHMAN:
+            m.newjob_touched = True
+        elif traps & ABSENT:
+            word = 0
+    m.memory[place] = word
+    return False
 
 
 @inlined
 def write_register(m: Machine, register: int, word: int) -> None:
-    if register == A or register == Q:  # noqa: SIM109 (numba compiles `in` to a loop)
-        m.memory[register] = word
+    if register == BB:
+        select_banks(m, word & 7, word)
+    elif register == FB:
+        select_banks(m, m.memory[BB] & 7, word)
+    elif register == EB:
+        select_banks(m, word >> 8 & 7, m.memory[FB])
     elif register == Z:
         m.memory[Z] = word & ADDRESS_MASK
-    elif register == EB:
-        select_banks(m, m.memory[FB] | word >> 8 & 7)
-    elif register == FB:
-        select_banks(m, corrected(m, word) & ~7 | m.memory[BB] & 7)
-    elif register == BB:
-        select_banks(m, corrected(m, word))
 
 
 @inlined
@@ -141,18 +144,31 @@ def _edited(m: Machine, register: int, word: int) -> int:
 
 
 @inlined
-def fetch(m: Machine, address: int) -> int:
-    """The decoded order at an address, leaving Z one past it."""
-    place = locate(m, address)
-    order: int = m.decoded[place] or decode(corrected(m, read(m, place)) & ORDER_MASK)
-    m.memory[Z] = address + 1 & ADDRESS_MASK
-    return order
+def cursor_at(m: Machine, address: int) -> Cursor:
+    return address & ADDRESS_MASK, locate(m, address)
 
 
 @inlined
-def fetch_indexed(m: Machine, index: int, extended: int) -> int:
-    """The next order with an index added."""
-    address = m.memory[Z] & ADDRESS_MASK
-    word = corrected(m, add(m, read(m, locate(m, address)), index))
-    m.memory[Z] = address + 1 & ADDRESS_MASK
-    return decode(word & ORDER_MASK | extended)
+def fetch(m: Machine, at: Cursor) -> tuple[int, Cursor]:
+    """The decoded order at the cursor, and the cursor one past it, as Z now is."""
+    address, place = at
+    order = m.decoded[np.uint64(place)]
+    if rarely(not order):
+        # Erasable, unwired, or the first of a bank, which the cursor may have strayed into.
+        address, place = cursor_at(m, address)
+        order = decode(corrected(m, read(m, place)) & ORDER_MASK)
+    m.memory[Z] = address + 1
+    return order, (address + 1, place + 1)
+
+
+@inlined
+def fetch_indexed(m: Machine, at: Cursor, index: int, extended: int) -> tuple[int, Cursor]:
+    address, place = cursor_at(m, at[0])
+    word = corrected(m, add(m, read(m, place), index))
+    m.memory[Z] = address + 1
+    return decode(word & ORDER_MASK | extended), (address + 1, place + 1)
+
+
+@inlined
+def fetch_from(m: Machine, address: int) -> int:
+    return fetch(m, cursor_at(m, address))[0]

@@ -1,4 +1,8 @@
-"""The instruction set. The chain of tests on the opcode compiles to one jump table."""
+"""The instruction set, in families that treat their operand alike.
+
+Each takes the cursor, which stands where Z points, and the cycle at which its order begins. It
+returns what it fetched and the cycle at which it ends.
+"""
 
 from hw_model.computer._arithmetic import (  # hw_model.jit
     MINUS_ZERO,
@@ -13,10 +17,12 @@ from hw_model.computer._arithmetic import (  # hw_model.jit
 )
 from hw_model.computer._channels import CHANNEL_CYCLES, read_channel, write_channel
 from hw_model.computer._decode import EXTENDED, OPCODE_SHIFT, Op, decode
+from hw_model.computer._hints import rarely
 from hw_model.computer._interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
 from hw_model.computer._memory import (
     ADDRESS_MASK,
-    exchange,
+    Cursor,
+    cursor_at,
     fetch,
     fetch_indexed,
     locate,
@@ -24,149 +30,166 @@ from hw_model.computer._memory import (
     read_and_edit,
     write,
 )
-from hw_model.computer._state import A, L, Machine, Q, Z, called, end_burst, inlined
+from hw_model.computer._state import A, L, Machine, Q, Z, end_burst, inlined, pasted
 
 _ERASABLE_MASK = 0o1777
 _CHANNEL_MASK = 0o777
 
+_Outcome = tuple[tuple[int, Cursor], int]
 
-@inlined
-def execute(m: Machine, order: int, cycle: int) -> tuple[int, int]:
-    """Run a decoded order that begins at the cycle; return the next order and the cycles taken."""
-    op, k, e = order >> OPCODE_SHIFT, order & ADDRESS_MASK, order & _ERASABLE_MASK
-    r = m.memory
-    cycles = 2
-    if op == Op.TC:
-        back = r[Z]
-        order = fetch(m, k)
-        r[Q] = back
-        return order, 1
-    if op == Op.TCF:
-        return fetch(m, k), 1
-    if op == Op.BZF:
-        if not magnitude(r[A]):
-            return fetch(m, k), 1
-    elif op == Op.BZMF:
-        if r[A] <= 0:
-            return fetch(m, k), 1
-    elif op == Op.CCS:
-        x = read_and_edit(m, e)
-        r[A] = max(magnitude(x) - 1, 0)
-        r[Z] += 0 if x > 0 else 1 if x == 0 else 3 if x == MINUS_ZERO else 2
-    elif op == Op.EXTEND:
-        return decode(_fetch_next(m) | EXTENDED), 1
-    elif op == Op.INDEX:
-        return fetch_indexed(m, read_and_edit(m, e), 0), 2
-    elif op == Op.XINDEX:
-        return fetch_indexed(m, read_and_edit(m, k), EXTENDED), 2
 
-    elif op == Op.CA:
-        r[A] = read_and_edit(m, k)
-    elif op == Op.CS:
-        r[A] = ~read_and_edit(m, k)
-    elif op == Op.DCA:
-        r[L] = corrected(m, read_and_edit(m, k))
-        r[A] = read_and_edit(m, k - 1 & ADDRESS_MASK)
-        cycles = 3
-    elif op == Op.DCS:
-        r[L] = corrected(m, ~read_and_edit(m, k))
-        r[A] = ~read_and_edit(m, k - 1 & ADDRESS_MASK)
-        cycles = 3
-    elif op == Op.TS:
-        x = r[A]
-        if overflow(m, x):
-            r[A] = overflow(m, x)
-            r[Z] = r[Z] + 1 & ADDRESS_MASK
-        write(m, locate(m, e), x)
-    elif op == Op.XCH:
-        r[A] = exchange(m, locate(m, e), r[A])
-    elif op == Op.LXCH:
-        r[L] = corrected(m, exchange(m, locate(m, e), r[L]))
-    elif op == Op.QXCH:
-        r[Q] = exchange(m, locate(m, e), r[Q])
-    elif op == Op.DXCH:
-        r[L] = corrected(m, exchange(m, locate(m, e), r[L]))
-        r[A] = exchange(m, locate(m, e - 1 & _ERASABLE_MASK), r[A])
-        cycles = 3
-
-    elif op == Op.AD:
-        r[A] = add(m, r[A], read_and_edit(m, k))
-    elif op == Op.SU:
-        r[A] = add(m, r[A], ~read_and_edit(m, e))
-    elif op == Op.MSU:
-        r[A] = modular_difference(m, r[A], read_and_edit(m, e))
-    elif op == Op.MASK:
-        r[A] &= read(m, locate(m, k))
-    elif op == Op.ADS:
-        r[A] = _add_into(m, e, r[A])
-    elif op == Op.INCR:
-        _add_into(m, e, 1)
-    elif op == Op.AUG:
-        _add_into(m, e, 1 ^ r[locate(m, e)] >> 63)
-    elif op == Op.DIM:
-        write(m, locate(m, e), diminished(m, r[locate(m, e)]))
-    elif op == Op.DAS:
-        _add_pair_into(m, e)
-        cycles = 3
-    elif op == Op.MP:
-        r[A], r[L] = multiply(m, r[A], read(m, locate(m, k)))
-        cycles = m.multiply_cycles
-    elif op == Op.DV:
-        r[A], r[L] = divide(m, r[A], r[L], read(m, locate(m, e)))
-        cycles = m.divide_cycles
-
-    elif op == Op.INHINT:
-        m.inhibited = True
-        cycles = 1
-    elif op == Op.RELINT:
-        m.inhibited = False
-        if m.requests:
-            end_burst(m)
-        cycles = 1
-    elif op == Op.RESUME:
-        return resume(m, cycle), RESUME_CYCLES
-    elif op == Op.EDRUPT:
-        return enter(m, _fetch_next(m)), ENTRY_CYCLES
+@pasted
+def execute(m: Machine, order: int, at: Cursor, cycle: int) -> _Outcome:
+    op, k = order >> OPCODE_SHIFT, order & ADDRESS_MASK
+    if op < Op.TS:
+        if op < Op.CA:
+            return _steer(m, op, k, at, cycle)
+        return _load(m, op, k, at, cycle)
+    if op < Op.DXCH:
+        return _store(m, op, k & _ERASABLE_MASK, at, cycle)
+    if op < Op.MASK:
+        return _store_pair(m, op, k & _ERASABLE_MASK, at, cycle)
+    if op < Op.READ:
+        return _combine(m, op, k, at, cycle)
+    if op < Op.RESUME:
+        return _use_channel(m, op, k & _CHANNEL_MASK, at, cycle)
+    if op == Op.RESUME:
+        order, cycles = resume(m, cycle), RESUME_CYCLES
     else:
-        _operate_on_channel(m, op, order & _CHANNEL_MASK, cycle)
-        cycles = CHANNEL_CYCLES
-    return _fetch_next(m), cycles
+        order, cycles = enter(m, fetch(m, at)[0]), ENTRY_CYCLES
+    return (order, cursor_at(m, m.memory[Z])), cycle + cycles
 
 
 @inlined
-def _fetch_next(m: Machine) -> int:
-    return fetch(m, m.memory[Z] & ADDRESS_MASK)
+def _jump(m: Machine, address: int) -> tuple[int, Cursor]:
+    return fetch(m, cursor_at(m, address))
 
 
 @inlined
-def _add_into(m: Machine, address: int, word: int) -> int:
-    place = locate(m, address)
-    total = add(m, m.memory[place], word)
-    write(m, place, total)
-    return total
+def _steer(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
+    r = m.memory
+    if op < Op.TC:
+        if rarely(op != Op.EXTEND):
+            m.inhibited = op == Op.INHINT
+            if m.requests:
+                end_burst(m)
+            return fetch(m, at), cycle + 1
+        order, at = fetch(m, at)
+        return (decode(order | EXTENDED), at), cycle + 1
+    if op == Op.TC:
+        fetched = _jump(m, k)
+        r[Q] = at[0]
+        return fetched, cycle + 1
+    if op == Op.TCF or not magnitude(r[A]) or (op == Op.BZMF and r[A] < 0):
+        return _jump(m, k), cycle + 1
+    return fetch(m, at), cycle + 2
 
 
 @inlined
-def _add_pair_into(m: Machine, low_address: int) -> None:
-    r, place = m.memory, locate(m, low_address)
-    low = add(m, r[place], r[L])
-    carried = add(m, r[A], overflow(m, low))
-    write(m, place, corrected(m, low))
-    high = _add_into(m, low_address - 1 & _ERASABLE_MASK, carried)
-    if place != L:
+def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
+    """The orders that write their operand back, and so edit 020-023 again."""
+    r, x = m.memory, read_and_edit(m, k)
+    if op < Op.INDEX:
+        if op == Op.CA:
+            r[A] = x
+        elif op == Op.CS:
+            r[A] = ~x
+        else:
+            r[A] = add(m, r[A], x if op == Op.AD else ~x)
+        return fetch(m, at), cycle + 2
+    if op < Op.DCA:
+        return fetch_indexed(m, at, x, EXTENDED if op == Op.XINDEX else 0), cycle + 2
+    if op < Op.CCS:
+        sign = MINUS_ZERO if op == Op.DCS else 0
+        r[L] = corrected(m, x ^ sign)
+        r[A] = read_and_edit(m, k - 1 & ADDRESS_MASK) ^ sign
+        return fetch(m, at), cycle + 3
+    if rarely(op == Op.MSU):
+        r[A] = modular_difference(m, r[A], x)
+        return fetch(m, at), cycle + 2
+    r[A] = max(magnitude(x) - 1, 0)
+    skip = 2 * (x < 0) + (magnitude(x) == 0)
+    return _jump(m, at[0] + skip), cycle + 2
+
+
+@inlined
+def _store(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome:
+    r, place = m.memory, locate(m, e)
+    x = r[place]
+    if op == Op.TS:
+        word = r[A]
+        if rarely(overflow(m, word)):
+            r[A], r[Z] = overflow(m, word), at[0] + 1
+            at = cursor_at(m, r[Z])
+    elif op < Op.ADS:
+        if op == Op.XCH:
+            word, r[A] = r[A], x
+        elif op == Op.QXCH:
+            word, r[Q] = r[Q], x
+        else:
+            word, r[L] = r[L], corrected(m, x)
+    elif op == Op.ADS:
+        word = r[A] = add(m, x, r[A])
+    elif op == Op.DIM:
+        word = diminished(m, x)
+    else:
+        word = add(m, x, 1 if op == Op.INCR else 1 ^ x >> 63)
+    if write(m, place, word):
+        at = cursor_at(m, r[Z])
+    return fetch(m, at), cycle + 2
+
+
+@inlined
+def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome:
+    """The low word goes first, which shows when the pair is made of registers."""
+    r, low_place = m.memory, locate(m, e)
+    if op == Op.DXCH:
+        low, r[L] = r[L], corrected(m, r[low_place])
+    else:
+        low = add(m, r[low_place], r[L])
+    moved = write(m, low_place, corrected(m, low))
+    high_place = locate(m, e - 1 & _ERASABLE_MASK)
+    if op == Op.DXCH:
+        high, r[A] = r[A], r[high_place]
+    else:
+        high = add(m, add(m, r[A], overflow(m, low)), r[high_place])
+    if write(m, high_place, high) or moved:
+        at = cursor_at(m, r[Z])
+    if op == Op.DAS and low_place != L:
         r[A], r[L] = overflow(m, high), 0
+    return fetch(m, at), cycle + 3
 
 
-@called
-def _operate_on_channel(m: Machine, op: int, channel: int, cycle: int) -> None:
-    r, word = m.memory, read_channel(m, channel, cycle)
-    if op == Op.READ:
-        r[A] = word
-    elif op in (Op.RAND, Op.WAND):
-        r[A] &= word
-    elif op in (Op.ROR, Op.WOR):
-        r[A] |= word
-    elif op == Op.RXOR:
-        r[A] ^= word
-    if op in (Op.WRITE, Op.WAND, Op.WOR):
+@inlined
+def _combine(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
+    """The orders that leave their operand alone."""
+    r, x = m.memory, read(m, locate(m, k))
+    if op == Op.MASK:
+        r[A] &= x
+        cycles = 2
+    elif op == Op.MP:
+        r[A], r[L] = multiply(m, r[A], x)
+        cycles = m.multiply_cycles
+    else:
+        r[A], r[L] = divide(m, r[A], r[L], x)
+        cycles = m.divide_cycles
+    return fetch(m, at), cycle + cycles
+
+
+@inlined
+def _use_channel(m: Machine, op: int, channel: int, at: Cursor, cycle: int) -> _Outcome:
+    r = m.memory
+    if op != Op.WRITE:
+        word = read_channel(m, channel, cycle)
+        if op == Op.READ:
+            r[A] = word
+        elif op == Op.RXOR:
+            r[A] ^= word
+        elif op in (Op.RAND, Op.WAND):
+            r[A] &= word
+        else:
+            r[A] |= word
+    if op >= Op.WRITE:
         write_channel(m, channel, r[A], cycle)
+        at = cursor_at(m, at[0])  # Channel 7 switches banks.
+    return fetch(m, at), cycle + CHANNEL_CYCLES

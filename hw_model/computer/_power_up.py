@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from hw_model.computer import _state as state
 from hw_model.computer._channels import POWER_UP_INPUTS
 from hw_model.computer._decode import decode_ahead
+from hw_model.computer._memory import FB_MASK
 from hw_model.computer._state import FIXED, NEVER, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
@@ -20,6 +21,7 @@ def power_up(rope: Rope, profile: Profile, alarms: bool) -> NDArray[np.void]:
     m["magnitude"] = (1 << profile.magnitude_bits) - 1
     m["magnitude_bits"] = profile.magnitude_bits
     m["spare_bits"] = 64 - profile.word_bits
+    m["fb_bits"] = to_held(FB_MASK, profile.word_bits)
     m["multiply_cycles"] = profile.multiply_cycles
     m["divide_cycles"] = profile.divide_cycles
     m["enabled_alarms"] = state.HARDWARE_ALARMS if alarms else 0
@@ -61,7 +63,9 @@ def _require_fit(rope: Rope, profile: Profile) -> None:
 
 def _wire_erasable(m: Machine, profile: Profile) -> None:
     traps = m["traps"]
-    traps[[state.A, state.Q, state.EB, state.FB, state.Z, state.BB, state.ZERO]] = state.REGISTER
+    m["kept_bits"][:] = m["magnitude"]
+    m["kept_bits"][[state.A, state.Q]] = -1
+    traps[[state.EB, state.FB, state.Z, state.BB, state.ZERO]] = state.REGISTER
     traps[state.CYR : state.EDOP + 1] = state.EDITED
     traps[state.NEWJOB] = state.WATCHMAN
     traps[profile.erasable_words : FIXED] = state.ABSENT
@@ -75,4 +79,5 @@ def _load(m: Machine, rope: Rope) -> None:
     if rope.has_parity:
         traps[np.fromiter(rope.bad_parity, np.int64)] = state.BAD_PARITY
         traps[len(patterns) :] = state.BAD_PARITY
-    m["decoded"][FIXED:] = np.where(traps, 0, decode_ahead(words))
+    m["decoded"][FIXED:-1] = np.where(traps, 0, decode_ahead(words))
+    m["decoded"][FIXED::FIXED_BANK_WORDS] = 0

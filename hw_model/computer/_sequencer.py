@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 from hw_model.computer._arithmetic import corrected, from_pattern
 from hw_model.computer._channels import read_channel
 from hw_model.computer._decode import OPCODE_SHIFT, Op
+from hw_model.computer._hints import forbid_jump_tables, rarely
 from hw_model.computer._interrupts import interrupt_waits, may_interrupt, restart, serve_interrupt
-from hw_model.computer._memory import write_register
+from hw_model.computer._memory import cursor_at, write_register
 from hw_model.computer._observer import after_count, after_order, before_order, stops_at_breakpoint
 from hw_model.computer._orders import execute
-from hw_model.computer._state import REGISTER, WAKING, Machine, inlined
+from hw_model.computer._state import REGISTER, WAKING, Machine, Z, pasted
 from hw_model.computer._timing import keep_time, serve_count, ticks_by
 from hw_model.jit import jit
 
@@ -19,6 +20,7 @@ from hw_model.jit import jit
 def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
     """Run to the cycle or an exit; return the exits and the number of rows in the log."""
     m: Machine = machine[0]
+    forbid_jump_tables()
     m.exits = m.log_length = 0
     while True:
         due = keep_time(m)
@@ -37,22 +39,22 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
             _run_burst(m, 0 if pressed else min(due, until_cycle))
 
 
-@inlined
+@pasted
 def _run_burst(m: Machine, horizon: int) -> None:
     """Run at least one order, and go on to the horizon unless one of them ends the burst."""
     observed = m.tracing | m.profiling | m.debugging
     m.horizon, m.attention = horizon, 0 if observed else horizon
     order, cycle, orders, seen = m.order, m.cycle, m.orders, m.opcodes_seen
+    at = cursor_at(m, m.memory[Z])
     while True:
         if m.profiling:
             before_order(m)
         first, start = order, cycle
         while True:  # The hot loop: its one test serves for timers, alarms and observers alike.
             seen |= 1 << (order >> OPCODE_SHIFT)
-            order, cycles = execute(m, order, cycle)
-            cycle += cycles
+            (order, at), cycle = execute(m, order, at, cycle)
             orders += 1
-            if cycle >= m.attention:
+            if rarely(cycle >= m.attention):
                 break
         m.order, m.cycle, m.orders, m.opcodes_seen = order, cycle, orders, seen
         if observed:

@@ -18,6 +18,8 @@ Machine: TypeAlias = Any
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 inlined = jit(forceinline=True, _nrt=False, **_INTERNAL)
 called = jit(_nrt=False, **_INTERNAL)
+pasted = jit(inline="always")
+"""For a large function with one caller, which LLVM would otherwise optimise twice."""
 
 # A place is an index into `memory`: erasable words first, then the fixed banks.
 ERASABLE_WORDS = 2048
@@ -71,6 +73,7 @@ _DESIGN = _integers(
     "magnitude",  # the mask of the bits beside the sign
     "magnitude_bits",
     "spare_bits",  # 64 less the word length
+    "fb_bits",  # with the sign's copies, if bit 15 is the sign
     "multiply_cycles",
     "divide_cycles",
     "enabled_alarms",
@@ -124,7 +127,8 @@ _CONTROL = _integers(
 )
 _TABLES = [
     ("memory", np.int64, (PLACES,)),
-    ("decoded", np.uint32, (PLACES,)),  # 0 where the word must be decoded as it is fetched
+    ("decoded", np.uint32, (PLACES + 1,)),  # 0 where the word must be decoded as it is fetched
+    ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("traps", np.uint8, (PLACES,)),
     ("log", np.int64, (LOG_ROWS, 7)),
     ("address_cycles", np.int64, (FIXED_WORDS,)),

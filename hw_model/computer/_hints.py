@@ -1,0 +1,40 @@
+"""Two words of advice to LLVM about the hot loop. Neither changes a result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic  # Digested with its callers, through hw_model.jit.
+
+
+def _rarely(context: Any, condition: Any) -> Any:
+    """`bool(condition)`, with the code for a true one moved out of the straight path."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        truth = context.is_true(builder, signature.args[0], arguments[0])
+        expect = builder.module.declare_intrinsic(
+            "llvm.expect", [truth.type], ir.FunctionType(truth.type, [truth.type] * 2)
+        )
+        return builder.call(expect, [truth, truth.type(0)])
+
+    return types.boolean(condition), build
+
+
+def _forbid_jump_tables(context: Any) -> Any:
+    """Compile the calling function's switches to trees of plain branches.
+
+    Many hosts, virtual machines above all, guard against Spectre by not predicting indirect jumps.
+    One such jump then costs more than three whole orders.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows only the attributes that have no value.
+        set.add(builder.function.attributes, '"no-jump-tables"="true"')
+        return context.get_dummy_value()
+
+    return types.none(), build
+
+
+rarely: Callable[[object], bool] = intrinsic(_rarely)
+forbid_jump_tables: Callable[[], None] = intrinsic(_forbid_jump_tables)
