@@ -34,7 +34,7 @@ def _dotted(table: Any) -> Any:
     """TOML reads an unquoted `computer.overflows` as nested tables; join such names again."""
     if not isinstance(table, dict):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in table.items():
         if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
             flat |= {f"{name}.{inner}": bounds for inner, bounds in _dotted(value).items()}

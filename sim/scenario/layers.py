@@ -10,6 +10,7 @@ from sim.scenario.base import SECONDS_IN, Place
 
 Table = dict[str, Any]
 
+_KINDS: dict[type, str] = {list: "a list", dict: "a table"}
 _STEP = re.compile(r'"([^"]+)"|\[(-?\d{1,9})\]|([^.\[\]"]+)')
 _KEY = re.compile(r'(?:"[^"]+"|[^.\[\]"]+)(?:\[-?\d{1,9}\]|\.(?:"[^"]+"|[^.\[\]"]+))*')
 
@@ -85,7 +86,7 @@ def assigned(holder: Any, place: Place, value: Any, above: Place = ()) -> Any:
             raise InputError(f"there is no {format_place(here)} (--set); {size}")
         holder[step] = assigned(holder[step], place[1:], value, here)
     else:
-        kind = {list: "a list", dict: "a table"}.get(type(holder), "a single value")
+        kind = _KINDS.get(type(holder), "a single value")
         owner = format_place(above) or "a scenario"
         raise InputError(f"there is no {format_place(here)} (--set); {owner} is {kind}")
     return holder
