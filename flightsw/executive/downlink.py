@@ -14,6 +14,8 @@ from flightsw.executive.messages import Field, Layout, layout_of
 from flightsw.executive.state import CYCLE_TIME_S
 from flightsw.executive.timing import Span, TaskTiming, Timeline, timing_of
 from flightsw.language import Alarm, Load
+from hw_model import words
+from hw_model.board import DIGIT_BITS
 from hw_model.profile import FIXED_BANK_WORDS
 
 __all__ = ["Downlink", "Message", "RaisedAlarm", "Span", "TaskTiming", "decode"]
@@ -80,8 +82,8 @@ def decode(
         if head == BOOTED:
             boot_cycles.append(cycle)
             timeline.break_off(cycle)
-        elif head == Event.BANK:
-            bank = 2 * detail // FIXED_BANK_WORDS
+        elif head - Event.BANK in (0, 1):
+            bank = words.join((head - Event.BANK, detail), DIGIT_BITS) // FIXED_BANK_WORDS
         elif head >= 0:
             timeline.note(cycle, head, detail)
         else:

@@ -24,7 +24,8 @@ class Event(IntEnum):
     """The detail is the ticks since it was due."""
     ENDED = 3 * MAX_ACTIVITIES
     BANK = 4 * MAX_ACTIVITIES
-    """Before an arithmetic alarm, whose detail is a return address: the FB register, halved."""
+    """Before an arithmetic alarm, whose detail is a return address: FB, with its top bit
+    in place of an activity's number."""
     HALTED = 5 * MAX_ACTIVITIES
 
 

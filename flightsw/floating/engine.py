@@ -263,7 +263,7 @@ class FloatEngine:
         if line not in (lines := self._machine.alarm_lines):
             lines.append(line)
         bank, offset = divmod(lines.index(line), FIXED_BANK_WORDS)
-        self._trace(Event.BANK, bank * FIXED_BANK_WORDS // 2)
+        self._trace(Event.BANK, bank * FIXED_BANK_WORDS)
         self._trace(-alarm.code, FIXED_BANK_WORDS + offset + 1)
 
     def _tick(self) -> int:
