@@ -7,6 +7,7 @@ import typer
 from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
 from sim.cli.build import build
+from sim.cli.debug import debug
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
 from sim.cli.run import run
@@ -15,6 +16,7 @@ app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
 app.command()(build)
 app.command("exec")(exec_)
+app.command()(debug)
 app.command()(assemble)
 app.command()(disassemble)
 
