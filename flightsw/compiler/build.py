@@ -1,13 +1,16 @@
 """A compiled program, and where each line and variable of it went."""
 
+import dataclasses
 import functools
 import importlib.resources
+import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from flightsw.compiler.frame import Frame
 from flightsw.compiler.linker import Kernel, Linker
 from flightsw.compiler.memory import erasable_source
 from flightsw.compiler.source import CompileError, Place
@@ -34,6 +37,8 @@ class Variable:
     profile: Profile
     priority: int | None = None
     """That for which the routine was compiled; None for a record's field."""
+    live: range | None = None
+    """The orders of its routine during which a local's words are its own."""
 
     def read(self, peek: Callable[[int], int]) -> Any:
         """The value in its unit, from a function that gives the bit pattern at an address."""
@@ -53,6 +58,19 @@ class Store:
     place: Place
     start: int
     end: int
+
+
+@dataclass(frozen=True)
+class CompiledFrame:
+    """A routine as compiled for one priority."""
+
+    name: str
+    priority: int
+    addresses: range
+    way_back: int
+    """Where it keeps its caller's FB and Z."""
+    parameters: tuple[str, ...]
+    variables: Mapping[str, Variable]
 
 
 class Build:
@@ -98,6 +116,20 @@ class Build:
         instances = self._linker.instances.values()
         return {each.frame.label: (each.routine.name, each.frame.priority) for each in instances}
 
+    @functools.cached_property
+    def frames(self) -> Sequence[CompiledFrame]:
+        return tuple(
+            CompiledFrame(
+                each.routine.name,
+                each.frame.priority,
+                self.assembly.sections[each.frame.label].addresses,
+                self.assembly.symbols[each.way_back.symbol],
+                tuple(inspect.signature(each.routine.function).parameters),
+                {name: self._variables[at.symbol] for name, at in each.frame.variables.items()},
+            )
+            for each in self._linker.instances.values()
+        )
+
     @property
     def variables(self) -> Sequence[Variable]:
         return tuple(self._variables.values())
@@ -119,10 +151,10 @@ class Build:
             if (start := symbols[each.start]) != (end := symbols[each.end])
         )
 
-    def locate(self, name: str, stored: Stored, priority: int | None = None) -> Variable:
+    def locate(self, name: str, stored: Stored) -> Variable:
         start = self.assembly.symbols[stored.symbol] + stored.offset
         addresses = range(start, start + stored.form.size)
-        return Variable(name, addresses, stored.form, self.profile, priority)
+        return Variable(name, addresses, stored.form, self.profile)
 
     @functools.cached_property
     def _variables(self) -> dict[str, Variable]:
@@ -133,8 +165,21 @@ class Build:
         for instance in self._linker.instances.values():
             for local, stored in instance.frame.variables.items():
                 name = f"{instance.routine.name}.{local}"
-                found[stored.symbol] = self.locate(name, stored, instance.frame.priority)
+                found[stored.symbol] = dataclasses.replace(
+                    self.locate(name, stored),
+                    priority=instance.frame.priority,
+                    live=self._live(instance.frame, stored),
+                )
         return found
+
+    def _live(self, frame: Frame, stored: Stored) -> range:
+        if stored.symbol not in frame.lives:
+            return range(0)
+        symbols, section = self.assembly.symbols, self.assembly.sections[frame.label].addresses
+        life = frame.lives[stored.symbol]
+        before = [symbols[label] for label, step in frame.marks.items() if step < life.first]
+        after = [symbols[label] for label, step in frame.marks.items() if step >= life.last]
+        return range(max(before, default=section.start), min(after, default=section.stop) + 1)
 
     @property
     def memory_map(self) -> str:

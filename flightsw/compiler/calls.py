@@ -109,6 +109,8 @@ def call_routine(
     for parameter, value in waiting:
         code.assign(parameter, value)
     code.emit(*linker.call_orders(callee, code.frame.priority))
+    if callee.frame.priority == code.frame.priority:
+        code.frame.note_call(callee.frame)
     if isinstance(callee.result, Several | Constant):
         return callee.result
     result = callee.result

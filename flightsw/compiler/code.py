@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import operator
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,12 @@ class Code:
         return self._runtime
 
     def emit(self, *lines: str) -> None:
+        """Orders that are one step: the slots that they name do not share words."""
         self._lines += lines
+        self.frame.note("\n".join(lines))
+
+    def annotate(self, text: str) -> None:
+        self._lines.append(text)
 
     def label(self) -> str:
         self._labels += 1
@@ -75,7 +81,8 @@ class Code:
     def place(self, label: str) -> None:
         if self._lines[-1] == f"TCF {label}":
             self._lines.pop()
-        self.emit(f"{label}:")
+        self.annotate(f"{label}:")
+        self.frame.marks[label] = self.frame.step
         self.reachable |= label in self._jumped_to
 
     def word(self, value: Settled) -> str:
@@ -118,10 +125,8 @@ class Code:
             self.operate(op, apart := self.frame.temporary(result.form), *operands)
             self.assign(result, apart)
             return
-        self.emit(
-            *self.runtime.emit(op, result and self._operand(result), *map(self._operand, operands))
-        )
-        self.frame.release(*operands)
+        into = self._operand(result) if result else None
+        self.emit(*self.runtime.emit(op, into, *map(self._operand, operands)))
 
     @staticmethod
     def _would_spoil(op: str, result: Stored, operand: Stored) -> bool:
@@ -157,7 +162,6 @@ class Code:
             raise AssertionError(settled)
         elif _same_words(given, wanted) and not settled.overlaps(target):
             self.copy(target, settled, wanted.size)
-            self.frame.release(settled)
         elif settled != target:
             self.operate("move", target, settled)
 
@@ -171,24 +175,26 @@ class Code:
     ) -> None:
         """Move words unchanged. Either end may be further on by an offset held in memory."""
         if words > INLINE_COPY_WORDS and not self.in_interrupt:
-            ends = self._pointer(target, target_offset), self._pointer(source, source_offset)
-            self.emit(*self.runtime.copy(*ends, words))
+            to, find_target = self._pointer(target, target_offset)
+            start, find_source = self._pointer(source, source_offset)
+            self.emit(*find_target, *find_source, *self.runtime.copy(to, start, words))
             return
+        orders = []
         for word in range(0, words, 2):
-            fetch, store = ("DCA", "DXCH") if word + 1 < words else ("CA", "TS")
-            for order, end, offset in (
-                (fetch, source, source_offset),
-                (store, target, target_offset),
-            ):
+            pair = ("DCA", "DXCH") if word + 1 < words else ("CA", "TS")
+            ends = (source, source_offset), (target, target_offset)
+            for order, (end, offset) in zip(pair, ends, strict=True):
                 if offset:
-                    self.emit(f"INDEX {offset.address()}")
-                self.emit(f"{order} {end.address(word)}")
+                    orders.append(f"INDEX {offset.address()}")
+                orders.append(f"{order} {end.address(word)}")
+        self.emit(*orders)
 
-    def _pointer(self, base: Stored, offset: Stored | None) -> str:
+    def _pointer(self, base: Stored, offset: Stored | None) -> tuple[str, list[str]]:
+        """How the runtime is to name an address, and the orders that work it out."""
         if not offset:
-            return base.address()
-        self.emit(f"CA ={base.address()}", f"AD {offset.address()}")
-        return f"*{self.snapshot(InAccumulator()).address()}"
+            return base.address(), []
+        pointer = self.frame.temporary(offset.form).address()
+        return f"*{pointer}", [f"CA ={base.address()}", f"AD {offset.address()}", f"TS {pointer}"]
 
 
 def check_assignable(given: Form, wanted: Form) -> None:
@@ -204,10 +210,10 @@ def _same_words(given: Form, wanted: Form) -> bool:
     )
 
 
-def words_of(value: object, form: Form, profile: Profile) -> list[int]:
+def words_of(value: Any, form: Form, profile: Profile) -> list[int]:
     """The signed words of a number or an array that is known on the ground."""
     if form.integer:
-        items = np.ravel(value).tolist() if form.shape else [value]  # type: ignore[call-overload]
+        items = np.ravel(value).tolist() if form.shape else [value]
         words = [
             int(each) if isinstance(each, np.bool_) else operator.index(each) for each in items
         ]

@@ -1,4 +1,4 @@
-"""Conditions become jumps. A constant one is a plain jump or none, which leaves code unreachable."""
+"""Conditions become jumps. A constant one is a plain jump or none, and leaves code unreachable."""
 
 import ast
 import operator
@@ -69,7 +69,7 @@ def compare(
         if folded(bool, holds).value == when:
             code.jump(label)
     elif isinstance(op, ast.In | ast.NotIn) and isinstance(right, Constant):
-        tests = [_equality(code, _kept(left), each) for each in folded(tuple, right.value).value]
+        tests = [_equality(code, left, each) for each in folded(tuple, right.value).value]
         _chain(code, tests, True, when == isinstance(op, ast.In), label)
     elif isinstance(op, ast.In | ast.NotIn | ast.Is | ast.IsNot):
         raise Refusal("`is` takes only constants, and `in` a constant tuple")
@@ -106,10 +106,10 @@ def either(expressions: "Expressions", node: ast.IfExp) -> Value:
 
 def extreme(code: Code, op: ast.cmpop, values: list[Settled]) -> Value:
     """The least of them, for `<=`, or the greatest, for `>=`."""
-    first, *others = map(_kept, values)
+    first, *others = values
     if not others:
         return first
-    second = _kept(code.settle(extreme(code, op, others)))
+    second = code.settle(extreme(code, op, others))
     return _choose(
         code,
         lambda when, label: compare(code, op, first, second, when, label),
@@ -137,7 +137,7 @@ def _comparisons(expressions: "Expressions", node: ast.Compare) -> list[_Test]:
     def link(at: int) -> _Test:
         def test(when: bool, label: str) -> None:
             right, *later = node.comparators[at:]
-            sides.append(_kept(expressions.before(expressions.value(right), *later)))
+            sides.append(expressions.before(expressions.value(right), *later))
             compare(expressions.code, node.ops[at], sides[at], sides[at + 1], when, label)
 
         return test
@@ -197,7 +197,3 @@ def _choose(code: Code, test: _Test, yes: Callable[[], Value], no: Callable[[], 
 def _common_form(first: Settled, second: Settled) -> Form:
     one, other = plain(form_of(first)), plain(form_of(second))
     return one if one == other else Form(max(2, one.words, other.words), None, one.shape)
-
-
-def _kept(value: Settled) -> Settled:
-    return value.kept() if isinstance(value, Stored) else value

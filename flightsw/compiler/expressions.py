@@ -1,7 +1,6 @@
 """Expressions, from the leaves up. One whose operands are all constants is worked out here."""
 
 import ast
-import dataclasses
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -73,8 +72,7 @@ class Expressions:
         settled = self.code.settle(value)
         if (
             isinstance(settled, Stored)
-            and not settled.symbol.startswith(f"{self.code.frame.label}._")
-            and settled not in self.code.frame.variables.values()
+            and settled.symbol not in self.code.frame.sizes
             and self.scope.calls_a_routine(*later)
         ):
             return self.code.snapshot(settled)
@@ -208,7 +206,7 @@ class Expressions:
             value = self.code.settle(self.value(node))
             if isinstance(value, Stored) and not self.code.frame.is_temporary(value):
                 # `a, b = b, a` reads both before it writes either.
-                value = dataclasses.replace(self.code.snapshot(value), form=value.form)
+                value = self.code.snapshot(value)
             values.append(value)
         known = [each.value for each in values if isinstance(each, Constant)]
         return Constant(tuple(known)) if len(known) == len(values) else Several(tuple(values))

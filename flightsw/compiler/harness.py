@@ -92,7 +92,8 @@ class CompiledRoutine:
         computer, symbols = self.computer, self.build.assembly.symbols
         computer.restart()
         computer.set_stops(breakpoints=[symbols[name] for name in ("begin", "noted", "finished")])
-        alarms, began = [], computer.cycle
+        alarms: list[str] = []
+        began = computer.cycle
         while True:
             computer.run(began + _MOST_CYCLES)
             if computer.stopped is None:

@@ -33,7 +33,6 @@ def binary(code: Code, op: ast.operator, left: Settled, right: Settled) -> InAcc
             return binary(code, scaling, left, Constant(1 << right.value))
         case _:
             _bitwise(code, op, left, right)
-    code.frame.release(left, right)
     return InAccumulator()
 
 

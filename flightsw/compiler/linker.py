@@ -14,6 +14,7 @@ from flightsw.compiler.statements import Body
 from flightsw.compiler.storage import Storage
 from flightsw.compiler.values import Constant, Several, Stored
 from flightsw.language import Load, Record, Setting
+from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import INTERRUPT_PRIORITY, Activity
 from flightsw.runtime import Runtime
@@ -40,6 +41,10 @@ class Instance:
     frame: Frame
     result: Constant | Stored | Several = Constant(None)  # noqa: RUF009
     assembly: str | None = None
+
+    def __post_init__(self) -> None:
+        self.way_back = self.frame.result(Form(words=2, scale=0))
+        """The caller's FB and Z."""
 
 
 @dataclass(frozen=True)
@@ -90,8 +95,6 @@ class Linker:
         callee = self.compiled(routine, priority, atomic)
         if callee.assembly is None:
             raise Refusal(f"{routine.name} calls itself; there is no stack, so write a loop")
-        if priority == caller.frame.priority:
-            caller.frame.callees.append(callee.frame)
         return callee
 
     def compiled(self, routine: AnyRoutine, priority: int, atomic: bool) -> Instance:
@@ -122,9 +125,9 @@ class Linker:
 
     def locate(self, instance: Instance, place: Place) -> str:
         """The directive that ties the coming orders to their line."""
-        text = f"{instance.frame.label} {Path(place.file).stem.replace(';', '')}.py:{place.line}"
+        text = f"{instance.frame.label} {Path(place.file).name}:{place.line}"
         self.places[text] = place
-        return f".loc {text} ; {place.text}"
+        return f".loc {text}\n; {place.text}"
 
     def is_variable(self, stored: Stored, frame: Frame) -> bool:
         return stored in frame.variables.values() or stored in self.storage.fields.values()
@@ -143,9 +146,9 @@ class Linker:
                 raise Refusal("`*` and `**` parameters are not in the flight language")
             if name not in hints:
                 raise Refusal(f"parameter {name} needs an annotation")
-            frame.declare(name, self.storage.form(hints[name]))
+            frame.parameter(name, self.storage.form(hints[name]))
         if typing.get_origin(returned := hints.get("return", type(None))) is tuple:
             forms = map(self.storage.form, typing.get_args(returned))
-            instance.result = Several(tuple(map(frame.hidden, forms)))
+            instance.result = Several(tuple(map(frame.result, forms)))
         elif returned is not type(None):
-            instance.result = frame.hidden(self.storage.form(returned))
+            instance.result = frame.result(self.storage.form(returned))

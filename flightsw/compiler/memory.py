@@ -1,15 +1,17 @@
 """Erasable memory.
 
-Records are unswitched. Routines of one priority that are never active together share words, in
+Records are unswitched. Locals of one priority that are never needed together share words, in
 a switched bank of that priority's own as far as it goes and in unswitched memory beyond that. The
 two copies of the saved records take the top of the last banks.
 """
 
+import functools
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
-from flightsw.compiler.frame import Frame
+from flightsw.compiler.frame import Frame, Span
 from flightsw.compiler.linker import Linker
 from hw_model.errors import InputError
 from hw_model.profile import ERASABLE_BANK_WORDS
@@ -82,22 +84,46 @@ def _frames(linker: Linker, windows: list[tuple[int, int]]) -> Iterator[str]:
 
 
 def _overlay(frames: list[Frame], window: int) -> _Overlay:
-    """Each frame begins where the longest chain of its callers ends."""
-    starts = dict.fromkeys(frames, 0)
-    offsets, words = {}, 0
-    callees_first = TopologicalSorter({frame: frame.callees for frame in frames}).static_order()
-    for frame in reversed(list(callees_first)):
-        end = starts[frame]
-        waiting = dict(sorted(frame.slots.items(), key=lambda slot: -slot[1]))
-        while waiting:
-            # No slot may straddle the end of the bank: fill it with smaller ones, then move on.
-            fitting = (name for name, size in waiting.items() if not end < window < end + size)
-            if (symbol := next(fitting, None)) is None:
-                end = window
-            else:
-                offsets[symbol] = end
-                end += waiting.pop(symbol)
-        words = max(words, end)
-        for callee in frame.callees:
-            starts[callee] = max(starts[callee], end)
-    return _Overlay(offsets, words, window)
+    """Callers first, each slot takes the lowest words that nothing else needs during its life.
+
+    A set of words is the bits of an integer.
+    """
+    held_by_callers = dict.fromkeys(frames, 0)
+    visited: dict[str, int] = {}
+    offsets, used = {}, 0
+    callees = {frame: [callee for callee, _ in frame.calls] for frame in frames}
+    for frame in reversed(list(TopologicalSorter(callees).static_order())):
+        placed: list[tuple[Span, int]] = []
+        for symbol, size in _in_order(frame):
+            life = frame.lives.get(symbol, Span(0, 0))
+            taken = held_by_callers[frame] | visited.get(symbol, 0) | _in_use(placed, life)
+            offsets[symbol] = offset = _first_fit(taken, size, window)
+            placed.append((life, words := (1 << size) - 1 << offset))
+            used |= words
+        for callee, step in frame.calls:
+            held_by_callers[callee] |= held_by_callers[frame] | _in_use(placed, Span(step, step))
+        for symbol, span in frame.visits:
+            visited[symbol] = visited.get(symbol, 0) | _in_use(placed, span)
+    return _Overlay(offsets, used.bit_length(), window)
+
+
+def _in_order(frame: Frame) -> list[tuple[str, int]]:
+    """What is held during calls is packed lowest, which leaves the callees one long run."""
+
+    def rank(slot: tuple[str, int]) -> tuple[bool, int]:
+        life = frame.lives.get(slot[0], Span(0, 0))
+        return not any(life.first <= step <= life.last for _, step in frame.calls), -slot[1]
+
+    return sorted(frame.sizes.items(), key=rank)
+
+
+def _in_use(placed: list[tuple[Span, int]], during: Span) -> int:
+    return functools.reduce(operator.or_, (at for life, at in placed if life.meets(during)), 0)
+
+
+def _first_fit(taken: int, size: int, window: int) -> int:
+    """No slot straddles the end of the bank."""
+    offset = 0
+    while (clash := taken >> offset & (1 << size) - 1) or offset < window < offset + size:
+        offset = offset + clash.bit_length() if clash else window
+    return offset

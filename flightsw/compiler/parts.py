@@ -71,7 +71,6 @@ def load(code: Code, part: Part) -> Value:
             _fetch(code, part, _after(copy, packed), scattered, words)
         if form.normalised:
             _fetch_shift_count(code, part, _after(copy, form.size - 1))
-        code.frame.release(part.whole)
         if not direct:
             code.assign(target, copy)
 

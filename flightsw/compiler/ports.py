@@ -44,7 +44,7 @@ def read(code: Code, port: Port[Any]) -> Value:
     if planes:
         code.assign(result, planes[0])
         for plane in planes[1:]:
-            code.operate("add", result.kept(), result.kept(), plane)
+            code.operate("add", result, result, plane)
     return result
 
 
@@ -100,12 +100,11 @@ def _split(code: Code, value: Stored) -> list[Stored]:
     form = value.form
     assert form.scale is not None
     spare_bits = form.words * (code.profile.magnitude_bits - DIGIT_BITS)
-    rest = value.seen_as(scale=form.scale + spare_bits, rounding=True).kept()
-    code.operate("move", rest, value.kept())
+    rest = value.seen_as(scale=form.scale + spare_bits, rounding=True)
+    code.operate("move", rest, value)
     planes = _digit_planes(code, form)
     for plane in planes:
         code.operate("move", plane, rest)
         if plane is not planes[-1]:
-            code.assign(rest, reals.operation(code, "subtract", rest, plane.kept()))
-    code.frame.release(value)
+            code.assign(rest, reals.operation(code, "subtract", rest, plane))
     return planes

@@ -75,7 +75,6 @@ def to_integer(code: Code, value: Value, rounding: bool) -> Value:
 def power(code: Code, base: Settled, exponent: Settled) -> Value:
     if not isinstance(exponent, Constant) or exponent.value not in range(1, _MOST_POWER + 1):
         raise Refusal(f"`**` needs a constant from 1 to {_MOST_POWER}; use sqrt, or exp and log")
-    base = base.kept() if isinstance(base, Stored) else base
     product: Value = base
     for _ in range(int(exponent.value) - 1):
         product = operation(code, "multiply", code.settle(product), base)
@@ -138,28 +137,27 @@ def _without_orders(op: str, left: Settled, right: Settled | None = None) -> Sto
 
 def _shape(op: str, shapes: list[_Shape]) -> _Shape | None:
     """The result's, or None if the operands do not suit the operation."""
-    match op, *shapes:
-        case _ if op in _SCALAR_FUNCTIONS:
-            return None if any(shapes) else ()
-        case "negate" | "abs", shape:
-            return shape
-        case "add" | "subtract", left, right if left == right:
+    left, right = shapes[0], shapes[-1]
+    match op:
+        case "negate" | "abs":
             return left
-        case "multiply" | "divide", left, right if left == right or not left or not right:
+        case "add" | "subtract" if left == right:
+            return left
+        case "multiply" | "divide" if left == right or not left or not right:
             return left or right
-        case "matmul", (*rows, inner), (same, *columns) if inner == same:
-            return (*rows, *columns)
-        case "outer", (rows,), (columns,):
-            return rows, columns
-        case "transpose", (rows, columns):
-            return columns, rows
-        case ("cross", (3,), (3,)):
-            return (3,)
-        case "unit", (length,):
-            return (length,)
-        case "norm", (_,):
+        case "matmul" if left and left[-1:] == right[:1]:
+            return left[:-1] + right[1:]
+        case "outer" if len(left) == len(right) == 1:
+            return left + right
+        case "transpose":
+            return left[::-1]
+        case "cross" if left == right == (3,):
+            return left
+        case "unit" if len(left) == 1:
+            return left
+        case "norm" if len(left) == 1:
             return ()
-    return None
+    return () if op in _SCALAR_FUNCTIONS and not any(shapes) else None
 
 
 def _scale(op: str, forms: list[Form]) -> int | None:

@@ -52,7 +52,7 @@ def definition(function: Callable[..., Any]) -> ast.FunctionDef:
 def _definitions(text: str) -> dict[int, ast.FunctionDef]:
     """By first line, which is that of the first decorator."""
     return {
-        min(each.lineno for each in (node, *node.decorator_list)): node
+        (node.decorator_list or [node])[0].lineno: node
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.FunctionDef)
     }

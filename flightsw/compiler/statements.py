@@ -50,7 +50,7 @@ class Body:
 
     def compile(self, definition: ast.FunctionDef) -> None:
         code = self._code
-        way_back = code.frame.hidden(Form(words=2, scale=0)).address()
+        way_back = self._instance.way_back.address()
         code.emit(f".banked {code.frame.label}")
         self._locate(definition)
         code.emit(f"{code.frame.label}: DXCH {way_back}")
@@ -65,13 +65,12 @@ class Body:
 
     def _locate(self, node: ast.stmt) -> None:
         self._place = dataclasses.replace(self._place, line=node.lineno)
-        self._code.emit(self._linker.locate(self._instance, self._place))
+        self._code.annotate(self._linker.locate(self._instance, self._place))
 
     def _block(self, nodes: list[ast.stmt]) -> None:
         for node in nodes:
             if not self._code.reachable:
                 return
-            self._code.frame.end_statement()
             self._locate(node)
             try:
                 self._statement(node)
@@ -201,10 +200,12 @@ class Body:
         code = self._code
         head, end = code.label(), code.label()
         code.place(head)
+        first_step = code.frame.step + 1
         self._poll()
         conditions.branch(self._expressions, node.test, False, end)
         self._loop_body(node, head, end)
         code.jump(head)
+        code.frame.note_loop(first_step)
         code.place(end)
 
     def _for(self, node: ast.For) -> None:
@@ -236,6 +237,7 @@ class Body:
             code.assign(limit := code.frame.hidden(INTEGER), stop)
             stop = limit
         code.place(head)
+        first_step = code.frame.step + 1
         self._poll()
         conditions.compare(code, inside, counter, stop, False, end)
         self._assign(node.target, counter)
@@ -244,6 +246,7 @@ class Body:
         if code.reachable:
             code.assign(counter, integers.binary(code, ast.Add(), counter, step))
         code.jump(head)
+        code.frame.note_loop(first_step)
         code.place(end)
 
     def _unroll(self, node: ast.For, items: tuple[object, ...]) -> None:

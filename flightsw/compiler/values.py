@@ -29,15 +29,9 @@ class Stored:
     symbol: str
     form: Form
     offset: int = 0
-    spent: range | None = None
-    """The temporary words that are free again once this has been used."""
 
     def address(self, word: int = 0) -> str:
         return f"{self.symbol}+{self.offset + word}" if self.offset + word else self.symbol
-
-    def kept(self) -> "Stored":
-        """The same words, for a value that is used more than once."""
-        return dataclasses.replace(self, spent=None)
 
     def seen_as(self, **changes: Any) -> "Stored":
         return dataclasses.replace(self, form=dataclasses.replace(self.form, **changes))

@@ -1,0 +1,86 @@
+import re
+
+import pytest
+
+from flightsw.compiler import CompiledRoutine, CompileError
+from hw_model.errors import InputError
+from hw_model.profile import Profile
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("y = [x for _ in range(3)]", "a comprehension is not in the flight language"),
+        ("y = lambda: 1", "`lambda` is not in the flight language"),
+        ("raise ValueError", "`raise` is not in the flight language"),
+        ("import math", "`import` is not in the flight language"),
+        ("y = 'text'", "only numbers"),
+        ("y = {1: 2}", "`dict` is not in the flight language"),
+        ("print(x)", "print() is not in the flight language"),
+        ("y = helper(x)", "mark it with @routine"),
+        ("y = sqroot(x)", "sqroot is not defined; did you mean sqrt?"),
+        ("y = y + 1", "y is read before it is assigned"),
+        ("y = f(x, v, n)", "f calls itself"),
+        ("y = x + v", "add cannot take a number and a vector of 3"),
+        ("y = sqrt(x, x)", "sqrt() takes 1 argument"),
+        ("y = x**x", "`**` needs a constant"),
+        ("y = x // 2", "only integers"),
+        ("y = v[3]", "index 3 is outside a length of 3"),
+        ("y = v[x]", "an index must be an integer"),
+        ("y = v[n:]", "the bounds of a slice must be constants"),
+        ("y = v.size", "has no .size"),
+        ("y = 1 / 0", "division by zero"),
+        ("y = float('nan')", "only numbers"),
+        ("y: str = 1", "str is not a flight type"),
+        ("y: Annotated[float, Format(2)] = 4.0", "4 is outside the ±2^2 of its format"),
+        ("n = x", "an integer is needed here"),
+        ("n = 16384", "does not fit an integer of 15 bits"),
+        ("x = v", "this is a vector of 3, where a number is needed"),
+        ("v[0] = x", "part of a normalised array cannot be assigned"),
+        ("a, b = v", "only a tuple can be unpacked"),
+        ("state.sped = x", "State has no field sped; did you mean speed?"),
+        ("GAIN.value = x", "cannot be assigned"),
+        ("for y in v: pass", "`for` takes a range or a constant tuple"),
+        ("if v > 0: pass", "arrays cannot be compared"),
+        ("x == 1", "has no effect"),
+        ("write(5, n)", "is not a Port"),
+        ("return x", "annotated `-> None`"),
+    ],
+)
+def test_a_line_outside_the_language_is_named_with_the_cause(flight_code, line, cause):
+    module = flight_code(f"""
+        @routine
+        def f(x: float, v: Vector, n: int) -> None:
+            {line}
+
+        def helper(x): return x
+        class State(Record):
+            speed: float
+        state = State()
+        GAIN = Setting("gain", 1.0)
+    """)
+    with pytest.raises(CompileError, match=rf"code0\.py:4, in f: .*{re.escape(cause)}") as error:
+        CompiledRoutine(module["f"])
+    assert str(error.value).endswith(line)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("def f(x) -> None: pass", "parameter x needs an annotation"),
+        ("def f(x: float) -> float:\n    if x > 0: return x", "without returning a value"),
+        ("def f(x: float) -> None:" + "\n    x = x * x" * 400, "a bank holds 1,024; split it"),
+    ],
+)
+def test_a_faulty_routine_is_named(flight_code, source, cause):
+    with pytest.raises(CompileError, match=rf"code0\.py:3, in f: .*{cause}"):
+        CompiledRoutine(flight_code(f"@routine\n{source}")["f"])
+
+
+def test_too_many_variables_name_the_memory(flight_code):
+    module = flight_code("""
+        @routine
+        def f(x: Annotated[Matrix, Format(1, 3, shape=(20, 20))]) -> None: pass
+    """)
+    with pytest.raises(InputError, match="too large for erasable memory"):
+        CompiledRoutine(module["f"], Profile())
