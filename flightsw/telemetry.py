@@ -1,12 +1,9 @@
-"""What navigation and guidance tell the ground. The formats are wide enough for any mission.
-
-A restart may repeat a message; of two with one number, the later stands.
-"""
+"""What navigation and guidance tell the ground. The formats are wide enough for any mission."""
 
 from typing import Annotated
 
 from flightsw.language import Format, Telemetry, Time, Vector
-from hw_model.devices.wiring import Body, Measurement, SextantStatus
+from hw_model.devices.wiring import Body
 
 _Place = Annotated[Vector, Format(40, 3, "m")]
 _Motion = Annotated[Vector, Format(18, 3, "m/s")]
@@ -31,10 +28,12 @@ class Sighting(Telemetry, code=17):
 
     number: int
     time: Time
-    kind: Measurement
+    kind: int
+    """A `Measurement`."""
     body: Body
     target: int
-    status: SextantStatus
+    status: int
+    """A `SextantStatus`."""
     residual: _Residual
     spread: _Residual
     accepted: bool

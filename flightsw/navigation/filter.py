@@ -1,8 +1,4 @@
-"""The recursive filter (Battin 9.3): what a measurement or a burn does to the estimate.
-
-Each routine that changes the estimate does so after its last loop. No job can preempt it between
-there and its caller's next statement, which can therefore note that the change is made.
-"""
+"""The recursive filter (Battin 9.3): what a measurement or a burn does to the estimate."""
 
 from flightsw import telemetry
 from flightsw.language import (

@@ -51,16 +51,26 @@ def oblateness(body: int, position: Vector) -> Vector:
 
 
 @routine
-def disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, Matrix]:
-    """The disturbing acceleration at a position about a centre, and the whole gradient there."""
+def disturbance(centre: int, position: Vector, time: Time) -> Vector:
+    """The disturbing acceleration at a position about a centre, in axes that fall with it."""
     pull: Vector = zeros(3)
     if BODIES[centre].degree >= 2:
         pull = oblateness(centre, position)
-    gradient = gravity_gradient(BODIES[centre].mu, position)
     centre_position = body_position(centre, time)
     for body in range(len(BODIES)):
         if body != centre and BODIES[body].attracts:
             from_body = centre_position - body_position(body, time)
             pull += gravity_difference(BODIES[body].mu, from_body, position)
-            gradient += gravity_gradient(BODIES[body].mu, from_body + position)
-    return pull, gradient
+    return pull
+
+
+@routine
+def total_gradient(centre: int, position: Vector, time: Time) -> Matrix:
+    """G at a position about a centre, of all the attracting bodies as points."""
+    gradient = gravity_gradient(BODIES[centre].mu, position)
+    from_origin = body_position(centre, time) + position
+    for body in range(len(BODIES)):
+        if body != centre and BODIES[body].attracts:
+            from_body = from_origin - body_position(body, time)
+            gradient += gravity_gradient(BODIES[body].mu, from_body)
+    return gradient

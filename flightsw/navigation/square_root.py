@@ -87,17 +87,15 @@ def add_uncertainty(first: int, errors: Matrix) -> None:
 
     Rotations turn W triangular and, with it, each new column into zeros.
     """
-    root: Root = uncertainty.root
     for source in range(3):
         column: Column = zeros(STATES.value)
         for k in range(3):
             column[first + k] = errors[k, source]
         for i in range(STATES.value):
-            pivot, column = _rotated(root[:, i], column, i)
+            pivot, column = _rotated(uncertainty.root[:, i], column, i)
             for j in range(i + 1, STATES.value):
-                pivot, root[:, j] = _rotated(pivot, root[:, j], i)
-            root[:, i] = pivot
-    uncertainty.root = root
+                pivot, uncertainty.root[:, j] = _rotated(pivot, uncertainty.root[:, j], i)
+            uncertainty.root[:, i] = pivot
 
 
 @routine

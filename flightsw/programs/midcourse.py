@@ -1,8 +1,7 @@
 """The jobs that fly a plan of sightings and corrections, one event after another.
 
-A restart runs a job again from its top, with the records as they were at its start or at some loop
-head where it was preempted. Coasting is safe to repeat. A sighting or a burn is not, so no loop may
-come between its change to the estimate and the end of its job.
+Each job is a transaction. A restart undoes its changes to the estimate together with its progress
+through the plan, and it runs again on the same answer, which is still on the device's channels.
 """
 
 from flightsw.executive import cancel, now, shut_down, start, start_at

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from flightsw.guidance.fixed_arrival import Correction
 from flightsw.language import Load
-from hw_model.errors import InputError
+from hw_model.errors import InputError, RunError
 from sim import truth
 from sim.scenario import Scenario
 
@@ -23,7 +23,7 @@ def correction_rows(scenario: Scenario, _: Load) -> list[Correction]:
     for burn in scenario.burns:
         state, time_s = propagator.propagate(state, time_s, burn.at_s).state, burn.at_s
         state, phi = _aimed(scenario, propagator, state, time_s)
-        gain = -np.linalg.solve(phi[:3, 3:], phi[:3, :3])
+        gain = -np.linalg.solve(phi[:3, 3:], phi[:3, :3]).astype(np.float64)
         corrections.append(Correction(time_s, state[:3] * 1e3, state[3:] * 1e3, gain))
     return corrections
 
@@ -34,7 +34,10 @@ def _aimed(
     """The state with the velocity that reaches the aim point, and the transition matrix to it."""
     mission = scenario.mission
     for _ in range(_MAX_ITERATIONS):
-        arc = propagator.propagate(state, time_s, mission.arrival_s, transition=True)
+        try:
+            arc = propagator.propagate(state, time_s, mission.arrival_s, transition=True)
+        except RunError:  # This guess falls into the centre of a body.
+            break
         assert arc.transition is not None
         miss_km = np.zeros(3) if mission.aim_km is None else arc.state[:3] - mission.aim_km
         if np.linalg.norm(miss_km) < _AIM_TOLERANCE_KM:

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from flightsw.executive import STANDBY
 
+from flightsw.executive import STANDBY
 from flightsw.guidance import rocket
 from flightsw.language import Program, Setting
 from flightsw.navigation import encke, filter, transition
@@ -40,7 +40,7 @@ def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
 
 def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
     assumed, thrusters = scenario.assumed, scenario.thrusters
-    quantum_rad = max(scenario.sextant.quantum_rad, 2.0**wiring.SEXTANT_ANGLE.quantum_log2)
+    quantum_rad = max(scenario.sextant.quantum_rad, *wiring.SEXTANT_ANGLE.decode([0, 1]))
     return {
         sighting.SEXTANT_VARIANCE_RAD2: assumed.sextant.angle_rad**2 + quantum_rad**2 / 12,
         midcourse.SEXTANT_LATENCY_S: scenario.sextant.latency_s,

@@ -1,0 +1,139 @@
+"""The estimate and its uncertainty, against the truth's integrator and the textbook filter."""
+
+import numpy as np
+import pytest
+
+from flightsw.floating import FloatEngine
+from flightsw.guidance.rocket import burn_duration, burn_effect
+from flightsw.navigation.bodies import ORIGIN, body_position, body_velocity
+from flightsw.navigation.encke import coast
+from flightsw.navigation.filter import incorporate, incorporate_burn, start_estimate
+from flightsw.navigation.square_root import uncertainty
+from flightsw.navigation.state import estimate, position_from, velocity_from
+from flightsw.navigation.transition import VELOCITY_UNIT_S
+from sim import ground, truth
+from sim.scenario import load_scenario
+
+HOUR_S = 3600.0
+MOON = 1
+TO_FILTER_UNITS = np.diag([1.0] * 3 + [VELOCITY_UNIT_S.value] * 3)
+
+
+class Navigator:
+    def __init__(self, settings=None):
+        self.scenario = load_scenario("moon", settings)
+        self.engine = FloatEngine(ground.load(self.scenario), self.scenario.computer.profile)
+        self.call = self.engine.call
+        self.call(start_estimate)
+
+    @property
+    def state(self):
+        return np.concatenate([self.call(position_from, ORIGIN), self.call(velocity_from, ORIGIN)])
+
+    @property
+    def covariance(self):
+        root = self.engine.record(uncertainty).root
+        return root @ root.T
+
+    def true_arc(self, time_s):
+        propagator = truth.Propagator(self.scenario.force_model, self.scenario.ephemeris())
+        start = self.scenario.mission.initial_state
+        return propagator.propagate(start, 0.0, time_s, transition=True)
+
+
+@pytest.mark.parametrize("time_s", [0.0, 5 * HOUR_S, 31.84 * HOUR_S, 62.7 * HOUR_S])
+def test_the_moon_is_where_the_ephemeris_has_it(time_s):
+    navigator = Navigator()
+    true = navigator.scenario.ephemeris().state("moon", "earth", time_s) * 1e3
+    assert navigator.call(body_position, MOON, time_s) == pytest.approx(true[:3], abs=3)
+    assert navigator.call(body_velocity, MOON, time_s) == pytest.approx(true[3:], abs=2e-3)
+
+
+@pytest.mark.parametrize(("hours", "centre"), [(5, ORIGIN), (45, ORIGIN), (62.68, MOON)])
+def test_a_coast_follows_the_truth(hours, centre):
+    navigator = Navigator()
+    navigator.call(coast, hours * HOUR_S)
+    assert navigator.engine.record(estimate).centre == centre
+    error_m = navigator.state[:3] - navigator.true_arc(hours * HOUR_S).state[:3] * 1e3
+    assert np.linalg.norm(error_m) < 1_000  # The injection's errors grow to thousands of km.
+
+
+def test_short_steps_converge_on_the_truth_with_every_zonal():
+    settings = {"forces.zonals.earth": 4, "program.settings.step_fraction": 0.05}
+    navigator = Navigator(settings)
+    navigator.call(coast, 5 * HOUR_S)
+    true_m = navigator.true_arc(5 * HOUR_S).state[:3] * 1e3
+    without_m = Navigator().true_arc(5 * HOUR_S).state[:3] * 1e3
+    assert (
+        np.linalg.norm(navigator.state[:3] - true_m) < 0.5 < np.linalg.norm(without_m - true_m) / 50
+    )
+
+
+def test_a_coast_goes_backwards_too():
+    navigator = Navigator()
+    for hours in 10, 2:
+        navigator.call(coast, hours * HOUR_S)
+    error_m = navigator.state[:3] - navigator.true_arc(2 * HOUR_S).state[:3] * 1e3
+    assert np.linalg.norm(error_m) < 50
+
+
+def test_the_covariance_is_carried_by_the_transition_matrix():
+    navigator = Navigator({"forces.zonals": {}})
+    before = navigator.covariance
+    navigator.call(coast, 55 * HOUR_S)
+    phi = TO_FILTER_UNITS @ navigator.true_arc(55 * HOUR_S).transition
+    phi = phi @ np.linalg.inv(TO_FILTER_UNITS)
+    expected = phi @ before @ phi.T
+    assert abs(navigator.covariance - expected).max() < 0.01 * expected.max()
+
+
+@pytest.mark.parametrize("states", [6, 9])
+def test_potters_update_is_the_kalman_update(states):
+    navigator = Navigator({"program.settings.states": states})
+    navigator.call(coast, HOUR_S)
+    state, covariance = navigator.state, navigator.covariance
+    b, noise = np.pad([0.6, 0.0, -0.8], (0, states - 3)), 1_600.0**2
+    variance = b @ covariance @ b + noise
+    gain = covariance @ b / variance
+
+    assert navigator.call(incorporate, 900.0, b, noise) == (True, pytest.approx(variance**0.5))
+    assert TO_FILTER_UNITS @ (navigator.state - state) == pytest.approx(900 * gain[:6])
+    assert navigator.covariance == pytest.approx(covariance - np.outer(gain, b @ covariance))
+
+
+def test_a_wild_measurement_changes_nothing():
+    navigator = Navigator()
+    state, covariance = navigator.state, navigator.covariance
+    b = np.eye(6)[0]
+    wild = 6.1 * np.sqrt(covariance[0, 0] + 1e6)
+    assert not navigator.call(incorporate, -wild, b, 1e6)[0]
+    assert np.array_equal(navigator.state, state)
+    assert np.array_equal(navigator.covariance, covariance)
+
+
+@pytest.mark.parametrize("sigmas", [[3.0, 4.6, 1.5], [0, 0, 0]])
+def test_a_burn_adds_its_errors_of_size_and_direction(sigmas):
+    navigator = Navigator(
+        {
+            "errors.injection": {"position_km": sigmas, "velocity_m_s": sigmas},
+            "errors.burn": {"size": 0.02, "direction_rad": 0.01},
+        }
+    )
+    navigator.call(coast, HOUR_S)
+    state, expected = navigator.state, navigator.covariance
+    delta_v = np.array([12.0, 0.0, -9.0])
+    axial = np.outer(delta_v, delta_v)
+    errors = 0.02**2 * axial + 0.01**2 / 2 * (15**2 * np.eye(3) - axial)
+    expected[3:, 3:] += errors * VELOCITY_UNIT_S.value**2
+
+    navigator.call(incorporate_burn, delta_v / 15, 15.0)
+    assert navigator.state - state == pytest.approx([0, 0, 0, *delta_v])
+    assert navigator.covariance == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_rocket_equation_stops_at_empty_tanks():
+    call = Navigator().call
+    emptying_s, all_of_it = 5_000 / (20_000 / 3_000), 3_000 * np.log(2)
+    assert call(burn_duration, all_of_it / 2) == pytest.approx(1_500 * (1 - 0.5**0.5))
+    assert call(burn_duration, 9_000.0) == pytest.approx(emptying_s)
+    assert call(burn_effect, 2 * emptying_s) == pytest.approx((all_of_it, 5_000))
