@@ -11,7 +11,7 @@ from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY, Activi
 from hw_model.errors import InputError
 
 _PROGRAM_VECTORS = range(0o4024, 0o4050, 4)
-_LEAST_TASK_PERIOD_TICKS = 32
+_LEAST_TASK_PERIOD_TICKS = 64
 
 
 def check(load: Load) -> None:

@@ -1,12 +1,15 @@
 """What happens inside an interrupt: jobs are signalled, and tasks that are due are run."""
 
+import math
+
 from flightsw.executive.alarms import DEADLINE_MISSED, alarm
 from flightsw.executive.events import Event
-from flightsw.executive.primitives import scaler, set_attention, set_fine_timer, trace
+from flightsw.executive.primitives import scaler, set_attention, set_fine_timer, trace, wait_for
 from flightsw.executive.state import (
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
     HALF_TURN,
+    NONE,
     YES,
     following,
     status,
@@ -17,32 +20,52 @@ from flightsw.language import routine
 from flightsw.language.intrinsics import activities, number_of
 from flightsw.language.routines import INTERRUPT_PRIORITY
 
+EARLY_TICKS = 20
+"""The fine timer comes this early, and the rest is waited out, so that a task is on time however
+long the way to it is."""
+
 
 @routine
 def serve_interrupt() -> None:
     for each in activities():
         if each.on is not None and status.vector == each.on.vector:
             signal(number_of(each))
+    while True:
+        first, ticks_left = first_armed()
+        if first == NONE:
+            return
+        if ticks_left > EARLY_TICKS:
+            set_fine_timer((ticks_left - EARLY_TICKS) >> 1)
+            return
+        run_task(first)
 
-    soonest = HALF_TURN
+
+@routine
+def first_armed() -> tuple[int, int]:
+    """The armed task that is due soonest, and the ticks until then."""
+    first, soonest = NONE, HALF_TURN
+    tick = scaler()
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY and status.busy[number_of(each)] == YES:
-            ticks_left = wrapped(status.tick[number_of(each)] - scaler())
-            if ticks_left <= 1:  # The fine timer counts every other tick.
-                trace(Event.BEGAN + number_of(each), -ticks_left)
-                each()
-                end_task(
-                    number_of(each),
-                    round(each.period_s.value / (CYCLES_PER_TICK * CYCLE_TIME_S.value)),
-                    min(
-                        round(each.deadline_s.value / (CYCLES_PER_TICK * CYCLE_TIME_S.value)),
-                        HALF_TURN,
-                    ),
-                )
-                ticks_left = 1  # Look again: time has passed, and it may have started another.
-            soonest = min(soonest, ticks_left)
-    if soonest < HALF_TURN:
-        set_fine_timer((soonest - 1) >> 1)
+            ticks_left = wrapped(status.tick[number_of(each)] - tick)
+            if ticks_left < soonest:
+                first, soonest = number_of(each), ticks_left
+    return first, soonest
+
+
+@routine
+def run_task(number: int) -> None:
+    for each in activities():
+        if each.priority == INTERRUPT_PRIORITY and number == number_of(each):
+            trace(Event.BEGAN + number_of(each), wait_for(status.tick[number_of(each)]))
+            each()
+            end_task(
+                number,
+                round(each.period_s.value / (CYCLES_PER_TICK * CYCLE_TIME_S.value)),
+                math.ceil(
+                    min(each.deadline_s.value / (CYCLES_PER_TICK * CYCLE_TIME_S.value), HALF_TURN)
+                ),
+            )
 
 
 @routine

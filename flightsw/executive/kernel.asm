@@ -9,8 +9,6 @@ kernel.HARDWARE_ALARMS = 0o77
 
 ; The rupt lock wants an interrupt in every 14 counts of TIME4.
 kernel.HEARTBEAT_COUNTS = 12
-; From the fine timer's interrupt to a task's first orders, measured.
-kernel.TASK_LATENCY_TICKS = 5
 
         .space kernel.superbank, 1
         .space kernel.alarm, 2          ; the code and the return address
@@ -136,8 +134,21 @@ kernel.latch_clock:
         WRITE {{ wiring.CLOCK_LATCH.channel }}
         READ kernel.SCALER
         RELINT
-        AD =-{{ HALF_TURN }} - kernel.TASK_LATENCY_TICKS
+        AD =-{{ HALF_TURN }}
         TCF unsigned_zero
+
+; The tick before the wanted one is subtracted, since a difference of nothing is -0.
+kernel.wait_for:
+        AD ={{ HALF_TURN - 1 }}
+        TS L
+.look:  READ kernel.SCALER
+        SU L
+        MASK ={{ 2 * HALF_TURN - 1 }}
+        AD =-{{ HALF_TURN - 1 }}
+        BZMF .come
+        TCF .look
+.come:  AD ={{ HALF_TURN - 2 }}
+        RETURN
 
 kernel.set_fine_timer:
         TS TIME6

@@ -48,7 +48,13 @@ def scaler() -> int:
 
 @native("TC kernel.latch_clock")
 def latch_clock() -> int:
-    """Latch the clock, and give `scaler()` for that instant, less the ticks to reach a task."""
+    """Latch the clock, and give `scaler()` for that instant."""
+    _only_in_flight()
+
+
+@native("TC kernel.wait_for")
+def wait_for(tick: int) -> int:
+    """Spin until `scaler()` reaches a tick. Gives about how many ticks ago that was."""
     _only_in_flight()
 
 

@@ -20,7 +20,7 @@ from flightsw.executive.state import (
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
     HALF_TURN,
-    NEVER_S,
+    NONE,
     STANDBY,
     YES,
     Instant,
@@ -36,11 +36,11 @@ from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
 from hw_model.devices import wiring
 
 CLOCK_QUANTUM_S = 2.0**wiring.TIME_QUANTUM_LOG2
+NEVER_S = 2.5e8
 LEAST_STANDBY_TICKS = 6400
 WAKING_TICKS = 1280
 """The computer wakes this early, to check and restore its records."""
 
-NONE = -1
 SHEDDING = INTERRUPT_PRIORITY
 """Dropping a job goes before running any."""
 
@@ -54,7 +54,8 @@ class Scan(Record, saved=False):
     since: Instant
     """When the chosen job became due."""
     wake: Instant
-    """When to look again."""
+    """When to look again, if `wakes`."""
+    wakes: bool
     may_sleep: bool
 
 
@@ -104,19 +105,27 @@ def work() -> None:
 @atomic
 def dispatch() -> None:
     """Run the jobs that are ready above the running priority."""
-    if not choose():
-        return
+    for each in activities():
+        if running_priority() < each.priority < INTERRUPT_PRIORITY:
+            if choose():
+                run_chosen_jobs()
+            return
+    choose()  # No job can preempt this one, so the rest is not compiled; tasks are still armed.
+
+
+@routine
+def run_chosen_jobs() -> None:
     outer_may_commit = status.may_commit
     if running_priority() != IDLE_PRIORITY and outer_may_commit:
         status.may_commit = not records_changed()
     while True:
-        number, began, since = scan.chosen, scan.time, scan.since
+        number, began = scan.chosen, scan.time
         signals = status.signals[number]
         shed = scan.priority == SHEDDING
         if shed:
             alarm(JOB_SHED, number)
         else:
-            run(number, since)
+            run(number, scan.since)
         schedule.served[number] = signals
         retire(number, began)
         if not shed:  # Shedding must save time, so it goes with the next commit.
@@ -157,45 +166,52 @@ def retire(number: int, began: Instant) -> None:
     """Clear the timer that started a job, or move it on by a period."""
     if schedule.unfinished[number]:
         schedule.unfinished[number] = 0
-    elif schedule.ticket[number] and schedule.due[number] - began <= CLOCK_QUANTUM_S:
+    elif schedule.ticket[number] and schedule.due[number] <= began:
         for each in activities():
             if each.period_s.value > 0 and number == number_of(each):
-                repeat(number, each.period_s.value)
+                repeat(number, began, each.period_s.value)
                 return
         schedule.ticket[number] = 0
 
 
 @routine
-def repeat(number: int, period_s: Instant) -> None:
-    due: Instant = schedule.due[number] + period_s
-    time = now()
-    if time - due > period_s:  # Too far behind to catch up.
+def repeat(number: int, began: Instant, period_s: Instant) -> None:
+    schedule.due[number] += period_s
+    if schedule.due[number] < began:  # A whole period behind: do not try to catch up.
         alarm(JOB_SHED, number)
-        due = time
-    schedule.due[number] = due
+        schedule.due[number] = began + period_s
 
 
 @routine
 def choose() -> bool:
-    """Look at every activity, and set the clock's alarm for the next that is not yet due."""
+    """Find the job to run next, arm tasks, and set the clock's alarm for what is not yet due."""
     set_attention(0)
     scan.time = now()
     scan.chosen = NONE
     scan.priority = running_priority()
-    scan.wake = NEVER_S
+    scan.wakes = False
     scan.may_sleep = True
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY:
             consider_task(number_of(each))
-        elif is_wanted(number_of(each)):
+        elif each.priority > running_priority() and is_wanted(number_of(each)):
             consider_job(number_of(each), each.priority, each.sheddable, each.deadline_s.value)
-    if schedule.awake_until - scan.time > CLOCK_QUANTUM_S:
-        scan.may_sleep = False
-        scan.wake = min(scan.wake, schedule.awake_until)
-    if scan.wake < NEVER_S:
-        write(wiring.CLOCK_WAKE_TIME, scan.wake)
-        write(wiring.CLOCK_SET_ALARM, 0)
+    set_alarm()
     return scan.chosen != NONE
+
+
+@routine
+def look_again(time: Instant) -> None:
+    if not scan.wakes or time < scan.wake:
+        scan.wake, scan.wakes = time, True
+
+
+@routine
+def set_alarm() -> None:
+    if scan.wakes:
+        # The time may be finer than the clock, which must not come back a fraction too soon.
+        write(wiring.CLOCK_WAKE_TIME, scan.wake + CLOCK_QUANTUM_S)
+        write(wiring.CLOCK_SET_ALARM, 0)
 
 
 @routine
@@ -216,8 +232,8 @@ def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instan
         since = scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
     else:
         since = schedule.due[number]
-        if since - scan.time > CLOCK_QUANTUM_S:
-            scan.wake = min(scan.wake, since)
+        if since > scan.time:
+            look_again(since)
             return
     if sheddable and (status.overloaded or 0 < deadline_s < scan.time - since):
         priority = SHEDDING
@@ -231,8 +247,8 @@ def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instan
 def consider_task(number: int) -> None:
     if status.busy[number] != YES and schedule.ticket[number] == following(status.signals[number]):
         arming: Instant = schedule.due[number] - ARMING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
-        if arming - scan.time > CLOCK_QUANTUM_S:
-            scan.wake = min(scan.wake, arming)
+        if arming > scan.time:
+            look_again(arming)
         else:
             arm_if_near(number, scan.time)
     if status.busy[number] == YES:
@@ -246,8 +262,15 @@ def stand_by_if_idle() -> None:
             read(wiring.SEXTANT_STATUS) == wiring.SextantStatus.BUSY
         ):
             return
-    idle_s = scan.wake - scan.time
-    if scan.may_sleep and idle_s > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
+    if not scan.may_sleep:
+        return
+    if schedule.awake_until > scan.time:
+        look_again(schedule.awake_until)
+        set_alarm()
+        return
+    if not scan.wakes:
+        scan.wake = NEVER_S
+    if scan.wake - scan.time > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
         early_s: Instant = WAKING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
         write(wiring.CLOCK_WAKE_TIME, scan.wake - early_s)
         if not attention():  # Asked last: the awaited interrupt may have come since the scan.

@@ -15,7 +15,8 @@ CYCLES_PER_TICK = 80 / 3
 HALF_TURN = 8192
 """The scaler's low word goes round in twice this many ticks."""
 
-NEVER_S = 2.5e8
+NONE = -1
+"""In place of an activity's number."""
 YES = 0o12525
 """Truth, for the flags that no flipped bit may turn on."""
 

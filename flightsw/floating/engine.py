@@ -276,9 +276,15 @@ class FloatEngine:
         self._emit(wiring.CLOCK_LATCH.channel, 0)
         return self._scaler()
 
+    def _wait_for(self, tick: int) -> int:
+        ticks_left = (int(tick) - self._scaler() + HALF_TURN) % (2 * HALF_TURN) - HALF_TURN
+        if ticks_left > 0:
+            self._wait(_cycle_of(self._tick() + ticks_left) - self.cycle)
+        return max(0, -ticks_left)
+
     def _set_fine_timer(self, double_ticks: int) -> None:
-        tick = (self._tick() + 1 | 1) + 2 * int(double_ticks)
-        self._machine.fine_timer_cycle = -((6 - 80 * tick) // 3)
+        next_odd_tick = (self._tick() + 1) | 1
+        self._machine.fine_timer_cycle = _cycle_of(next_odd_tick + 2 * int(double_ticks))
 
     def _twins(self) -> dict[Any, Callable[..., Any]]:
         host, wires = self._host, self._wires
@@ -296,9 +302,15 @@ class FloatEngine:
             primitives.trace: self._trace,
             primitives.scaler: self._scaler,
             primitives.latch_clock: self._latch_clock,
+            primitives.wait_for: self._wait_for,
             primitives.set_fine_timer: self._set_fine_timer,
             primitives.restart_cause: lambda: 0,
             primitives.store_copy: self._copies.store,
             primitives.load_copy: self._copies.load,
             primitives.records_changed: self._copies.changed,
         }
+
+
+def _cycle_of(tick: int) -> int:
+    """The first cycle by which a tick of the scaler has happened."""
+    return -((6 - 80 * tick) // 3)
