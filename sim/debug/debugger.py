@@ -15,10 +15,11 @@ from hw_model.devices.device import NEVER
 from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
-from sim.debug.points import AlarmPoint, Breakpoint, CyclePoint, Event, Point, Watch
-from sim.debug.stack import Frame, Stack, is_assigned
+from sim.debug.points import AlarmPoint, Breakpoint, CyclePoint, Point, Watch
+from sim.debug.stack import Frame, Stack
 from sim.debug.symbols import Reading, Symbols, spell_address
 from sim.debug.timeline import Bench, Timeline
+from sim.debug.tracking import Tracker, recall
 from sim.flight import Flight
 
 PATIENCE_CYCLES = 1 << 28
@@ -101,8 +102,10 @@ class Debugger:
             if (chosen := next(active, None)) is None and len(names) > 1:
                 raise InputError(f"'{name}' could be {' or '.join(names)}; say which")
             copies = self._symbols.locals_named(chosen or names[0])
-        point = Watch(self.computer, self._symbols, copies or [(None, self._symbols.static(name))])
-        point._resume_at(self.stack)
+        track = functools.partial(Tracker, self.computer, self._symbols)
+        trackers = [track(variable, routine) for routine, variable in copies]
+        trackers = trackers or [track(self._symbols.static(name))]
+        self._resume(point := Watch(self.computer, trackers))
         return self._add(point)
 
     def delete(self, point: Point | int) -> None:
@@ -165,9 +168,9 @@ class Debugger:
             return Reading.of(self._symbols.static(name), self.computer)
         for frame, (routine, variable) in itertools.product(self.stack(), copies):
             if routine is frame._routine:
-                if not is_assigned(frame, variable.name.rpartition(".")[2], self._symbols):
-                    raise InputError(f"{variable.name} has not been assigned yet")
-                return Reading.of(variable, self.computer)
+                if readings := recall(self._timeline, self._symbols, routine, [variable]):
+                    return readings[0]
+                raise InputError(f"{variable.name} has not been assigned yet")
         routines = " or ".join(sorted({routine.name for routine, _ in copies}))
         raise InputError(f"{name} has no value while {routines} is not active; break there first")
 
@@ -176,11 +179,8 @@ class Debugger:
         if not 0 <= depth < len(frames := self.stack()):
             known = f"; the depths are 0 to {len(frames) - 1}" if frames else ""
             raise InputError(f"no routine is active at depth {depth}{known}")
-        return [
-            Reading.of(variable, self.computer)
-            for local, variable in frames[depth]._routine.variables.items()
-            if is_assigned(frames[depth], local, self._symbols)
-        ]
+        routine = frames[depth]._routine
+        return recall(self._timeline, self._symbols, routine, routine.variables.values())
 
     # Moving.
 
@@ -205,7 +205,7 @@ class Debugger:
         except KeyboardInterrupt:
             return self._interrupted()
         finally:
-            self.computer.set_stops()
+            self._timeline.set_stops()
         if not subject.ended:
             return Pause("limit", f"nothing stopped it in {self._patience:,} cycles")
         failure = subject.failure
@@ -219,7 +219,7 @@ class Debugger:
         try:
             while pause is _START and end > cycle and (goals or self._points):
                 timeline.rewind(before_cycle=end)
-                self._resume_points()
+                self._resume(*self.points)
                 begin = computer.cycle
                 for each in self._pauses(end, goals):
                     if computer.cycle < now:
@@ -234,27 +234,17 @@ class Debugger:
     ) -> Iterator[Pause]:
         """Run to a cycle, and yield wherever there is a reason to pause."""
         computer, points = self.computer, self.points
-        computer.set_stops(
+        self._timeline.set_stops(
             breakpoints={*goals, *(at for each in points for at in each._breakpoints)},
             watchpoints={at for each in points for at in each._watchpoints},
             order=order,
             restart=bool(points),
         )
-        limits = {until_cycle, *(each._cycle for each in points if each._cycle)}
-        cycle, restarts = computer.cycle, computer.restart_count
-        while computer.cycle < until_cycle and not self._timeline.subject.ended:
-            limit = min(each for each in limits if each > computer.cycle)
-            self._timeline.advance(limit)
-            # A stop where it already stood is no news.
-            if computer.cycle == cycle or not (computer.stopped or computer.cycle >= limit):
-                continue
-            address = None if computer.in_standby else computer.location
-            event = Event(cycle, address, computer.restart_count > restarts)
-            cycle, restarts = computer.cycle, computer.restart_count
+        for event in self._timeline.events(until_cycle, [it._cycle for it in points if it._cycle]):
             if hits := {each: text for each in points if (text := each._judge(event))}:
                 lines = [f"{each.kind} {each.number}: {text}" for each, text in hits.items()]
                 yield Pause(next(iter(hits)).kind, "\n".join(lines), tuple(hits))
-            elif address in goals or computer.orders_executed == order:
+            elif event.address in goals or computer.orders_executed == order:
                 yield Pause("step")
 
     def _interrupted(self) -> Pause:
@@ -266,14 +256,21 @@ class Debugger:
             move()
         except KeyboardInterrupt:
             return self._interrupted()
-        self.computer.set_stops()
-        self._resume_points()
+        self._timeline.set_stops()
+        self._resume(*self.points)
         return pause
 
-    def _resume_points(self) -> None:
-        frames = functools.cache(self.stack)
-        for point in self.points:
-            point._resume_at(frames)
+    def _resume(self, *points: Point) -> None:
+        """Give the watches the values of this moment."""
+        trackers = [each for it in points if isinstance(it, Watch) for each in it._trackers]
+        frames = self.stack() if trackers else []
+        for each in trackers:
+            readings = []
+            if each.routine is None:
+                readings = [Reading.of(each.variable, self.computer)]
+            elif any(frame._routine is each.routine for frame in frames):
+                readings = recall(self._timeline, self._symbols, each.routine, [each.variable])
+            each.resume(next(iter(readings), None), frames)
 
 
 _START = Pause("start", "back at the start")

@@ -1,29 +1,18 @@
 """The reasons to pause: each tells the core where to stop, and then judges those stops."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
 
-from flightsw.compiler import Variable
 from flightsw.executive import alarms
 from flightsw.language import Alarm
 from hw_model.computer import Computer
 from hw_model.errors import InputError, suggestion
 from hw_model.words import from_word
 from sim.debug.readings import brief
-from sim.debug.routines import CompiledFrame
-from sim.debug.stack import Frame, is_assigned
-from sim.debug.symbols import Reading, Symbols, spell_place
+from sim.debug.symbols import Symbols, spell_place
+from sim.debug.timeline import Event
+from sim.debug.tracking import Tracker
 
-RESTART_CAUSES = ("parity", "tc-trap", "rupt-lock", "night-watchman", "forced")
-
-
-class Event(NamedTuple):
-    """What has happened since the points were last asked."""
-
-    since_cycle: int
-    address: int | None
-    """That of the order which is about to run."""
-    restarted: bool
+_RESTART_CAUSES = ("parity", "tc-trap", "rupt-lock", "night-watchman", "forced")
 
 
 class Point:
@@ -45,9 +34,6 @@ class Point:
     def _judge(self, event: Event) -> str | None:
         """What to tell the user, if this is a reason to pause."""
         raise NotImplementedError
-
-    def _resume_at(self, frames: Callable[[], Sequence[Frame]]) -> None:
-        """Time has jumped: forget what was seen."""
 
 
 class Breakpoint(Point):
@@ -78,14 +64,12 @@ class AlarmPoint(Point):
     def __init__(
         self, computer: Computer, symbols: Symbols, known: Mapping[int, Alarm], name: str | None
     ) -> None:
-        names = ["restart", *RESTART_CAUSES, *(each.name for each in known.values())]
+        names = ["restart", *_RESTART_CAUSES, *(each.name for each in known.values())]
         if name is not None and name not in names:
             raise InputError(f"there is no alarm '{name}'{suggestion(name, names)}")
         super().__init__(computer, name or "any alarm or restart")
         self._name, self._known = name, known
-        self._raisers = {
-            each.addresses.start: each for each in symbols.routines if each.routine is alarms.alarm
-        }
+        self._raisers = {each.addresses.start: each for each in symbols.copies_of(alarms.alarm)}
         # The kernel's entries, with the alarm of each; the runtime passes its own in A.
         entries = {
             "arithmetic_alarm": None,
@@ -120,81 +104,20 @@ class AlarmPoint(Point):
 class Watch(Point):
     """Pauses when a variable has changed, once all of its words have.
 
-    A local is watched only through its own routine's assignments, as its words are shared. Other
-    words are also watched directly, which catches assembly and the rollback after a restart.
+    A routine is compiled for each priority that calls it, so a local may need several trackers.
     """
 
     kind = "watch"
 
-    def __init__(
-        self,
-        computer: Computer,
-        symbols: Symbols,
-        copies: Sequence[tuple[CompiledFrame | None, Variable]],
-    ) -> None:
-        super().__init__(computer, copies[0][1].name)
-        self._copies = [_WatchedCopy(computer, symbols, *each) for each in copies]
-        self._breakpoints = {at for each in self._copies for at in each.breakpoints}
-        self._watchpoints = [at for routine, each in copies if not routine for at in each.addresses]
+    def __init__(self, computer: Computer, trackers: Sequence[Tracker]) -> None:
+        super().__init__(computer, trackers[0].variable.name)
+        self._trackers = trackers
+        self._breakpoints = {at for each in trackers for at in each.breakpoints}
+        self._watchpoints = {at for each in trackers for at in each.watchpoints}
 
     def _judge(self, event: Event) -> str | None:
-        return next(filter(None, [each.judge(event) for each in self._copies]), None)
-
-    def _resume_at(self, frames: Callable[[], Sequence[Frame]]) -> None:
-        active = frames()
-        for each in self._copies:
-            each.resume_at(active)
-
-
-class _WatchedCopy:
-    """A routine is compiled for each priority that calls it, with locals of its own each time."""
-
-    def __init__(
-        self,
-        computer: Computer,
-        symbols: Symbols,
-        routine: CompiledFrame | None,
-        variable: Variable,
-    ) -> None:
-        self._computer, self._symbols = computer, symbols
-        self._routine, self._variable = routine, variable
-        self._local = variable.name.rpartition(".")[2]
-        self._stores = symbols.stores_to(variable, routine)
-        self._starts = {each.start: each for each in self._stores}
-        self.breakpoints = {*self._starts, *(each.end for each in self._stores)}
-        if routine:
-            self.breakpoints.add(routine.addresses.start)
-        self.resume_at(())
-
-    def resume_at(self, frames: Sequence[Frame]) -> None:
-        begun = (s for s in self._stores for each in frames if s.start <= each.address < s.end)
-        self._storing = next(begun, None)
-        own = (each for each in frames if each._routine is self._routine)
-        has_value = not self._routine or any(
-            is_assigned(each, self._local, self._symbols) for each in own
-        )
-        self._last = Reading.of(self._variable, self._computer) if has_value else None
-
-    def judge(self, event: Event) -> str | None:
-        routine, store, report = self._routine, self._storing, None
-        if event.restarted:
-            self._storing = store = None
-        if routine and event.address == routine.addresses.start:
-            self._last = None
-            if self._local in routine.parameters:
-                report = self._change(", as an argument")
-        elif store and event.address == store.end:
-            self._storing = None
-            report = self._change(f", at {spell_place(store.place)}")
-        elif not routine and not store:
-            report = self._change("")
-        if event.address in self._starts:
-            self._storing = self._starts[event.address]
-        return report
-
-    def _change(self, cause: str) -> str | None:
-        old = self._last
-        if old and old.words == tuple(map(self._computer.peek, old.addresses)):
+        if not (changes := [change for each in self._trackers if (change := each.follow(event))]):
             return None
-        self._last = new = Reading.of(self._variable, self._computer)
-        return f"{new.name} = {brief(new)}{cause}" + (f"; it was {brief(old)}" if old else "")
+        old, new, store = changes[0]
+        where = f", at {spell_place(store.place)}" if store else ""
+        return f"{new.name} = {brief(new)}{where}" + (f"; it was {brief(old)}" if old else "")

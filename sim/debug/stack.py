@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from flightsw.compiler import Place
+from flightsw.compiler.build import CompiledFrame
 from hw_model.computer import Computer
 from hw_model.profile import FIXED_BANK_WORDS
-from sim.debug.routines import CompiledFrame
 from sim.debug.symbols import Symbols
 
 _SCOUTED_CYCLES = 1 << 20
@@ -87,13 +87,3 @@ class Stack:
         scout = Computer(self._computer.rope, self._computer.profile, alarms=False)
         scout.set_stops(breakpoints=self._symbols.routine_at)
         return scout
-
-
-def is_assigned(frame: Frame, local: str, symbols: Symbols) -> bool:
-    """Until then its words hold another routine's leavings.
-
-    The compiler refuses a read above the first assignment, so the order of the text decides.
-    """
-    routine = frame._routine
-    stores = symbols.stores_to(routine.variables[local], routine)
-    return local in routine.parameters or any(each.end <= frame.address for each in stores)

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from flightsw.compiler import Build, Place, Variable
-from flightsw.compiler.build import Store
+from flightsw.compiler.build import CompiledFrame, Store
 from flightsw.language.formats import Form
+from flightsw.language.program import AnyRoutine
 from hw_model.assembler import Assembly, disassemble
 from hw_model.assembler.orders import (
     ERASABLE_WINDOW,
@@ -21,7 +22,6 @@ from hw_model.assembler.orders import (
 from hw_model.computer import Computer
 from hw_model.errors import InputError, suggestion
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS, Profile
-from sim.debug.routines import CompiledFrame, frames_of
 
 _OCTAL_ADDRESS = re.compile(r"(?:E?([0-7]{1,2}),)?(?:0o)?([0-7]{1,6})")
 
@@ -63,7 +63,7 @@ class Symbols:
         self.values: Mapping[str, int] = assembly.symbols if assembly else {}
         self.section_at: Mapping[int, str] = assembly.section_at if assembly else {}
         self.places: Mapping[int, Place] = build.places if build else {}
-        self.routines = tuple(frames_of(build)) if build else ()
+        self.routines = build.frames if build else ()
         self.routine_at = {at: each for each in self.routines for at in each.addresses}
         self.fields = {
             each.name: each for each in (build.variables if build else ()) if each.priority is None
@@ -108,6 +108,21 @@ class Symbols:
                 if not (is_again and place.text.startswith("while ")):
                     yield address
             previous = place
+
+    def copies_of(self, routine: AnyRoutine) -> list[CompiledFrame]:
+        """One for each priority that calls it."""
+        wanted = routine.name, routine.function.__code__.co_filename
+        return [
+            each
+            for each in self.routines
+            if (each.name, self.places[each.addresses.start].file) == wanted
+        ]
+
+    def exit_of(self, routine: CompiledFrame) -> int:
+        """Where every return passes: the orders after the body count to the `def` again."""
+        head = self.places[routine.addresses.start]
+        body = (at for at in reversed(routine.addresses) if self.places.get(at, head) != head)
+        return next(body, routine.addresses.start) + 1
 
     def _line(self, name: str, line: int) -> list[int]:
         if not self.places:
@@ -157,12 +172,8 @@ class Symbols:
             if name in (local, variable.name)
         ]
 
-    def stores_to(self, variable: Variable, routine: CompiledFrame | None = None) -> list[Store]:
-        return [
-            each
-            for each in self._stores
-            if each.variable == variable and (routine is None or each.start in routine.addresses)
-        ]
+    def stores_to(self, variable: Variable) -> list[Store]:
+        return [each for each in self._stores if each.variable is variable]
 
     def static(self, name: str | int) -> Variable:
         """A record's field, a `.space`, a register, or the word at an address in octal."""

@@ -1,6 +1,7 @@
 """A run that can be rewound: it is deterministic, so a snapshot and a replay reach any moment."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from hw_model.computer import Computer
@@ -54,6 +55,15 @@ class Bench:
         self._keyboard.deliver()
 
 
+class Event(NamedTuple):
+    """What has happened since the last one."""
+
+    since_cycle: int
+    address: int | None
+    """That of the order which is about to run."""
+    restarted: bool
+
+
 class _Snapshot(NamedTuple):
     cycle: int
     cycles_executed: int
@@ -65,14 +75,38 @@ class Timeline:
     """Moments are named by cycle, since whatever the computer does takes at least one."""
 
     def __init__(self, subject: Subject, computer: Computer) -> None:
-        self.subject = subject
-        self._computer = computer
-        self._snapshots = [self._take()]
+        self.subject, self.computer = subject, computer
         self.first_cycle, self.first_order = computer.cycle, computer.orders_executed
+        self._snapshots = [self._take()]
+        self.set_stops()
 
-    def advance(self, until_cycle: int) -> None:
-        """Run on to the cycle at most; a stop, a device or a snapshot may end it sooner."""
-        computer = self._computer
+    def set_stops(
+        self,
+        breakpoints: Collection[int] = (),
+        watchpoints: Collection[int] = (),
+        order: int | None = None,
+        restart: bool = False,
+    ) -> None:
+        """As the computer's, but an excursion puts them back."""
+        self._stops = breakpoints, watchpoints, order, restart
+        self.computer.set_stops(*self._stops)
+
+    def events(self, until_cycle: int, cycles: Collection[int] = ()) -> Iterator[Event]:
+        """Run to a cycle, with an event there, at each stop, and at each of some other cycles."""
+        computer = self.computer
+        cycle, restarts = computer.cycle, computer.restart_count
+        while computer.cycle < until_cycle and not self.subject.ended:
+            limit = min(each for each in (until_cycle, *cycles) if each > computer.cycle)
+            self._advance(limit)
+            # A stop where it already stood is no news.
+            if computer.cycle > cycle and (computer.stopped or computer.cycle >= limit):
+                address = None if computer.in_standby else computer.location
+                event = Event(cycle, address, computer.restart_count > restarts)
+                cycle, restarts = computer.cycle, computer.restart_count
+                yield event
+
+    def _advance(self, until_cycle: int) -> None:
+        computer = self.computer
         if computer.cycles_executed - self._snapshots[-1].cycles_executed >= _INTERVAL_CYCLES:
             self.mark()
         if not computer.in_standby:
@@ -80,9 +114,20 @@ class Timeline:
         computer.stopped = None
         self.subject.advance(until_cycle)
 
+    @contextmanager
+    def excursion(self) -> Iterator[None]:
+        """Come back to now, with the same stops."""
+        stops, now = self._stops, self._take()
+        try:
+            yield
+        finally:
+            self.subject.restore(now.state)
+            self.set_stops(*stops)
+            self.mark()
+
     def mark(self) -> None:
         """Keep a snapshot of now. Old ones are thinned, so that memory stays bounded."""
-        if self._computer.cycle > self._snapshots[-1].cycle:
+        if self.computer.cycle > self._snapshots[-1].cycle:
             self._snapshots.append(self._take())
         if len(self._snapshots) > _MOST_SNAPSHOTS:
             del self._snapshots[1 : _MOST_SNAPSHOTS // 2 : 2]
@@ -96,17 +141,17 @@ class Timeline:
 
     def back_to_cycle(self, cycle: int) -> None:
         self.rewind(before_cycle=cycle + 1)
-        self._computer.set_stops()
-        while self._computer.cycle < cycle and not self.subject.ended:
-            self.advance(cycle)
+        self.set_stops()
+        while self.computer.cycle < cycle and not self.subject.ended:
+            self._advance(cycle)
 
     def back_to_order(self, order: int) -> None:
         self.rewind(before_order=order)
-        self._computer.set_stops(order=order)
-        while self._computer.orders_executed < order and not self.subject.ended:
-            self.advance(NEVER)
+        self.set_stops(order=order)
+        while self.computer.orders_executed < order and not self.subject.ended:
+            self._advance(NEVER)
 
     def _take(self) -> _Snapshot:
-        computer = self._computer
+        computer = self.computer
         counts = computer.cycle, computer.cycles_executed, computer.orders_executed
         return _Snapshot(*counts, self.subject.snapshot())
