@@ -8,6 +8,7 @@ from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
 from sim.cli.build import build
 from sim.cli.debug import debug
+from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
 from sim.cli.run import run
@@ -19,6 +20,7 @@ app.command("exec")(exec_)
 app.command()(debug)
 app.command()(assemble)
 app.command()(disassemble)
+app.add_typer(design, name="design")
 
 
 @app.callback()
