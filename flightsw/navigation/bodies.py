@@ -5,7 +5,7 @@ Flight code names a body by its row in `BODIES`. Row 0 is the origin, the missio
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Row, Table, Time, Vector, atomic, zeros
+from flightsw.language import Format, Matrix, Row, Table, Vector, atomic, zeros
 from flightsw.quantities import Axis, Constant, Real, RealVector
 from hw_model.devices.wiring import Body
 
@@ -16,7 +16,10 @@ BOUNDLESS_M = 2.0**50
 """The sphere of influence of the Sun."""
 
 _Zonals = Annotated[Vector, Format(shape=(MAX_ZONALS,), name="zonals", group="tables")]
-_Coefficients = Annotated[Matrix, Format(shape=(PATH_TERMS, 3), name="path", group="tables")]
+_Coefficients = Annotated[Matrix, Format(shape=(3, PATH_TERMS), name="path", group="tables")]
+_Fraction = Annotated[float, Format(1, name="fraction", group="work")]
+_Powers = Annotated[Vector, Format(1, shape=(PATH_TERMS,), name="powers", group="work")]
+_Slopes = Annotated[Vector, Format(4, shape=(PATH_TERMS,), name="slopes", group="work")]
 
 
 class CelestialBody(Row):
@@ -51,32 +54,36 @@ PATHS = Table("paths", Path)
 
 
 @atomic
-def _span(body: int, time: Time) -> tuple[int, Real]:
-    """The row of `PATHS` that holds a time, and where the time is within it."""
-    spans: Real = time / BODIES[body].span_s
+def _powers(body: int, time: Real) -> tuple[int, _Powers]:
+    """The row of `PATHS` that holds a time, and the powers of the time within its span."""
+    spans = time / BODIES[body].span_s
     span = min(int(spans), BODIES[body].paths - 1)
-    return BODIES[body].first_path + span, 2 * (spans - span) - 1
+    x: _Fraction = 2 * (spans - span) - 1
+    powers: _Powers = zeros(PATH_TERMS)
+    powers[0] = 1.0
+    for k in range(1, PATH_TERMS):
+        powers[k] = powers[k - 1] * x
+    return BODIES[body].first_path + span, powers
 
 
 @atomic
-def body_position(body: int, time: Time) -> RealVector:
+def body_position(body: int, time: Real) -> RealVector:
     """From the origin."""
     if body == ORIGIN:
         return zeros(3)
-    path, x = _span(body, time)
-    position: RealVector = PATHS[path].coefficients[PATH_TERMS - 1]
-    for k in range(PATH_TERMS - 2, -1, -1):
-        position = position * x + PATHS[path].coefficients[k]
+    path, powers = _powers(body, time)
+    position: RealVector = PATHS[path].coefficients @ powers
     return position
 
 
 @atomic
-def body_velocity(body: int, time: Time) -> RealVector:
+def body_velocity(body: int, time: Real) -> RealVector:
     """Relative to the origin."""
     if body == ORIGIN:
         return zeros(3)
-    path, x = _span(body, time)
-    slope: RealVector = zeros(3)
-    for k in range(PATH_TERMS - 1, 0, -1):
-        slope = slope * x + k * PATHS[path].coefficients[k]
-    return slope * (2 / BODIES[body].span_s)
+    path, powers = _powers(body, time)
+    slopes: _Slopes = zeros(PATH_TERMS)
+    for k in range(1, PATH_TERMS):
+        slopes[k] = k * powers[k - 1]
+    per_half_span: RealVector = PATHS[path].coefficients @ slopes
+    return per_half_span * (2 / BODIES[body].span_s)

@@ -1,8 +1,8 @@
 """Coasting flight by Encke's method (Battin 6.1): a conic, and the deviation from it integrated."""
 
-from flightsw.language import Setting, Time, Vector, dot, norm, routine, sqrt
+from flightsw.language import Matrix, Setting, Time, Vector, dot, norm, routine, sqrt
 from flightsw.navigation.bodies import BODIES, BOUNDLESS_M, ORIGIN
-from flightsw.navigation.gravity import disturbance, gravity_difference, total_gradient
+from flightsw.navigation.gravity import disturbance, gravity_difference
 from flightsw.navigation.kepler import kepler
 from flightsw.navigation.square_root import propagate_uncertainty
 from flightsw.navigation.state import (
@@ -16,7 +16,7 @@ from flightsw.navigation.state import (
 from flightsw.navigation.transition import transition
 from flightsw.quantities import Real, RealVector
 
-MAX_STEP_S = Setting("max_step_s", 4000.0)
+MAX_STEP_S = Setting("max_step_s", 14_400.0)
 STEP_FRACTION = Setting("step_fraction", 0.25)
 """Of the time in which the distance or direction of an attracting body can change altogether."""
 RECTIFY_FRACTION = Setting("rectify_fraction", 0.01)
@@ -43,10 +43,7 @@ def coast_step(until: Time) -> None:
         until = estimate.time + longest_s
     elif remaining_s < -longest_s:
         until = estimate.time - longest_s
-    step_s: float = until - estimate.time
-    start: Vector = estimate.position
-    middle = _nystrom(until)
-    _propagate_errors(step_s, start, middle)
+    _nystrom(until)
 
 
 @routine
@@ -68,42 +65,27 @@ def _survey() -> tuple[int, float]:
 
 
 @routine
-def _nystrom(end: Time) -> Vector:
-    """A fourth-order step with three evaluations; returns the position at its middle."""
+def _nystrom(end: Time) -> None:
+    """A fourth-order step of the deviation, with three evaluations of its acceleration."""
     h: float = end - estimate.time
-    half_way: Time = estimate.time + h / 2
+    middle: Time = estimate.time + h / 2
     position: RealVector = estimate.position - conic.deviation
-    k0 = _acceleration(position, conic.deviation, estimate.time)
+    k0, g0 = _acceleration(position, conic.deviation, estimate.time)
 
-    position, velocity, anomaly = _along_conic(half_way, h / 2, position, conic.anomaly)
+    position, velocity, anomaly = _along_conic(middle, h / 2, position, conic.anomaly)
     drift = h * conic.deviation_rate
-    deviation: Deviation = conic.deviation + drift / 2 + h * h / 8 * k0
-    k1 = _acceleration(position, deviation, half_way)
-    middle: Vector = position + deviation
+    k1, g1 = _acceleration(position, conic.deviation + drift / 2 + h * h / 8 * k0, middle)
 
     position, velocity, anomaly = _along_conic(end, h / 2, position, anomaly)
-    k2 = _acceleration(position, conic.deviation + drift + h * h / 2 * k1, end)
+    k2, g2 = _acceleration(position, conic.deviation + drift + h * h / 2 * k1, end)
 
+    propagate_uncertainty(transition(h, g0, g1, g2))
     conic.deviation += drift + h * h / 6 * (k0 + 2 * k1)
     conic.deviation_rate += h / 6 * (k0 + 4 * k1 + k2)
     conic.anomaly = anomaly
     estimate.time = end
     estimate.position = position + conic.deviation
     estimate.velocity = velocity + conic.deviation_rate
-    return middle
-
-
-@routine
-def _propagate_errors(step_s: float, start: Vector, middle: Vector) -> None:
-    """Carry the uncertainty over the step that the estimate has just made."""
-    propagate_uncertainty(
-        transition(
-            step_s,
-            total_gradient(estimate.centre, start, estimate.time - step_s),
-            total_gradient(estimate.centre, middle, estimate.time - step_s / 2),
-            total_gradient(estimate.centre, estimate.position, estimate.time),
-        )
-    )
 
 
 @routine
@@ -117,7 +99,7 @@ def _along_conic(
 
 
 @routine
-def _acceleration(on_conic: Vector, deviation: Deviation, time: Time) -> Vector:
-    """That of the deviation: the disturbance, and what the centre pulls more than on the conic."""
-    pull = disturbance(estimate.centre, on_conic + deviation, time)
-    return pull + gravity_difference(BODIES[estimate.centre].mu, on_conic, deviation)
+def _acceleration(on_conic: Vector, deviation: Deviation, time: Time) -> tuple[Vector, Matrix]:
+    """The acceleration of the deviation, and the gradient of gravity."""
+    pull, gradient = disturbance(estimate.centre, on_conic + deviation, time)
+    return pull + gravity_difference(BODIES[estimate.centre].mu, on_conic, deviation), gradient

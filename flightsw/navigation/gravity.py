@@ -24,8 +24,8 @@ def gravity_difference(mu: float, base: Vector, offset: Vector) -> Vector:
 def gravity_gradient(mu: float, position: Vector) -> Matrix:
     """G of Battin 6.5: how the pull of a point mass changes with position."""
     distance = norm(position)
-    up: Direction = position / distance
-    return mu / distance**3 * (3 * outer(up, up) - identity(3))
+    strength = mu / distance**3
+    return outer(3 * strength / distance**2 * position, position) - strength * identity(3)
 
 
 @routine
@@ -51,26 +51,16 @@ def oblateness(body: int, position: Vector) -> Vector:
 
 
 @routine
-def disturbance(centre: int, position: Vector, time: Time) -> Vector:
-    """The disturbing acceleration at a position about a centre, in axes that fall with it."""
+def disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, Matrix]:
+    """The disturbing acceleration at a position about a centre, and the whole gradient there."""
     pull: Vector = zeros(3)
     if BODIES[centre].degree >= 2:
         pull = oblateness(centre, position)
+    gradient = gravity_gradient(BODIES[centre].mu, position)
     centre_position = body_position(centre, time)
     for body in range(len(BODIES)):
         if body != centre and BODIES[body].attracts:
             from_body = centre_position - body_position(body, time)
             pull += gravity_difference(BODIES[body].mu, from_body, position)
-    return pull
-
-
-@routine
-def total_gradient(centre: int, position: Vector, time: Time) -> Matrix:
-    """G at a position about a centre, of all the attracting bodies as points."""
-    gradient = gravity_gradient(BODIES[centre].mu, position)
-    from_origin = body_position(centre, time) + position
-    for body in range(len(BODIES)):
-        if body != centre and BODIES[body].attracts:
-            from_body = from_origin - body_position(body, time)
-            gradient += gravity_gradient(BODIES[body].mu, from_body)
-    return gradient
+            gradient += gravity_gradient(BODIES[body].mu, from_body + position)
+    return pull, gradient

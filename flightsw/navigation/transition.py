@@ -17,16 +17,17 @@ Transition = Annotated[Matrix, Format(3, shape=(6, 6), name="transition")]
 
 @routine
 def transition(step_s: float, start: Matrix, middle: Matrix, end: Matrix) -> Transition:
-    """Φ, by one Nyström step of δr̈ = G δr, from G at the step's start, middle and end."""
-    square = step_s * step_s
-    start = square * start
-    middle = square * middle
-    end = square * end
+    """Φ of δr̈ = G δr, to the fourth power of the step, from G at its start, middle and end."""
+    weight = step_s * step_s / 6
+    start = weight * start
+    middle = weight * middle
+    end = weight * end
+    second_order = 1.5 * (middle @ middle)
+    shared = identity(3) + 2 * middle + second_order
     units = step_s / VELOCITY_UNIT_S.value
-    pull = middle + middle @ start / 8
     phi: Transition = zeros(6, 6)
-    phi[0:3, 0:3] = identity(3) + (start + 2 * pull) * (1 / 6)
-    phi[0:3, 3:6] = (identity(3) + middle * (1 / 6)) * units
-    phi[3:6, 0:3] = (start + 4 * pull + end + end @ pull / 2) * (1 / 6 / units)
-    phi[3:6, 3:6] = identity(3) + (2 * middle + end + end @ middle / 4) * (1 / 6)
+    phi[0:3, 0:3] = shared + start
+    phi[0:3, 3:6] = (identity(3) + middle) * units
+    phi[3:6, 0:3] = (start + 4 * (middle + second_order) + end) * (1 / units)
+    phi[3:6, 3:6] = shared + end
     return phi

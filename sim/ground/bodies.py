@@ -60,7 +60,7 @@ def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
 
 def path_rows(scenario: Scenario, load: Load) -> list[Path]:
     return [
-        Path(coefficients.astype(np.float64))
+        Path(coefficients.T.astype(np.float64))
         for body in load.rows(BODIES)
         if body.paths
         for coefficients in _fit(scenario, body.name.name.lower(), body.paths)
