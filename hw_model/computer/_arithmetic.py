@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hw_model.computer._state import Machine, called, inlined  # hw_model.jit
+from hw_model.computer._state import Machine, called, inlined
 
 MINUS_ZERO = ~0
 MINUS_ONE = ~1
@@ -52,7 +52,7 @@ def diminished(m: Machine, word: int) -> int:
 def modular_difference(m: Machine, x: int, y: int) -> int:
     """The ones' complement difference of two angles in two's complement."""
     difference = from_pattern(m, x - y)
-    return difference + (difference >> 63)
+    return from_pattern(m, difference + (difference >> 63))
 
 
 @inlined

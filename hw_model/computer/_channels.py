@@ -1,7 +1,7 @@
 """Input and output channels. Low ones hold 15 bits; those of the devices hold a signed digit."""
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL
-from hw_model.computer._arithmetic import corrected, from_pattern, magnitude  # hw_model.jit
+from hw_model.computer._arithmetic import corrected, from_pattern, magnitude
 from hw_model.computer._hints import rarely
 from hw_model.computer._memory import SUPERBANK_CHANNEL, map_fixed_bank
 from hw_model.computer._state import (
@@ -47,7 +47,7 @@ def read_channel(m: Machine, channel: int, cycle: int) -> int:
 def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
     """The write of an order that began at the cycle; the world sees it when the order ends."""
     if channel == SUPERBANK_CHANNEL:
-        latch(m, channel, word & _SUPERBANK_MASK, cycle + CHANNEL_CYCLES)
+        m.channels[channel] = word & _SUPERBANK_MASK
         map_fixed_bank(m)
     elif L <= channel <= Q:
         m.memory[channel] = word if channel == Q else corrected(m, word)

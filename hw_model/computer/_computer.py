@@ -1,6 +1,5 @@
 """The host's side of the core: the `Board`, and the instruments of those who look inside."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -9,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, Counter, Interrupt, Output
-from hw_model.computer import _sequencer
+from hw_model.computer import _sequencer, _snapshot
 from hw_model.computer import _state as state
 from hw_model.computer._channels import CHANNEL_MASK
-from hw_model.computer._decode import EXTENDED, ORDER_MASK
+from hw_model.computer._decode import EXTRACODES
 from hw_model.computer._memory import ADDRESS_MASK
 from hw_model.computer._power_up import power_up, to_held
 from hw_model.computer._reports import CycleProfile, Registers, Restart, Stop, TraceRow
-from hw_model.computer._state import FIXED, NEVER, START, Machine
+from hw_model.computer._state import FIXED, MOST_PULSES, NEVER, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
@@ -32,28 +31,35 @@ _EVENTS = {state.STEP: "step", state.COUNT: "count", state.RUPT: "rupt"}
 _STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_ORDER | state.AT_RESTART
 _SLICE_CYCLES = 1 << 26
 """The core comes up for air this often, so that Ctrl-C is heard."""
-_MOST_PULSES = 1 << 30
-_SNAPSHOT_VERSION = 1
 
 
 class Computer:
     """A Block II computer with a rope in it, just powered up.
 
     Without a profile it is the real machine, at the rope's word length. With `alarms` off nothing
-    restarts it, which suits a test program that has no executive.
+    restarts it, which suits a test program that has no executive. With `skip_idle` the turns of
+    a loop that only waits are counted without being run, which saves host time and changes nothing.
     """
 
-    def __init__(self, rope: Rope, profile: Profile | None = None, *, alarms: bool = True) -> None:
+    def __init__(
+        self,
+        rope: Rope,
+        profile: Profile | None = None,
+        *,
+        alarms: bool = True,
+        skip_idle: bool = False,
+    ) -> None:
         self.rope = rope
         self.profile = profile or Profile(word_bits=rope.word_bits)
         self.stopped: Stop | None = None
         """Why the last run ended early, if it was for one of `set_stops`."""
         self.on_channel: Callable[[int, int, int], None] | None = None
-        """Takes the cycle, channel and 15 bits of each write to a channel below 0100."""
+        """Takes the cycle, channel and 15 bits of each write to channels 0, 5, 6 and 010-077."""
         self.on_interrupt: Callable[[int, int], None] | None = None
         """Takes the cycle and vector of each entry: 04000 for a restart, 0 after a RESUME."""
         self._machine = power_up(rope, self.profile, alarms)
         self._m: Machine = self._machine[0]
+        self._m["skips_idle"] = skip_idle
         self._memory, self._channels = self._m["memory"], self._m["channels"]
         self._word_mask = (1 << self.profile.word_bits) - 1
 
@@ -107,17 +113,19 @@ class Computer:
             if exits & ~state.LOG_FULL:
                 return
 
-    def _deliver(self, rows: list[list[int]], output: Output | None) -> Iterator[TraceRow]:
-        word, long_word = self._word_mask, 2 * self._word_mask + 1
+    def _deliver(self, rows: list[list[int]], output: Output | None) -> list[TraceRow]:
+        """Hand the log's events to their listeners, and return its trace."""
+        trace, word, long_word = [], self._word_mask, 2 * self._word_mask + 1
         for kind, cycle, subject, value, low, q, bb in rows:
             if kind == state.CHANNEL_WRITE:
                 if listener := output if subject >= FIRST_DEVICE_CHANNEL else self.on_channel:
                     listener(cycle, subject, value)
             elif kind != state.CONTEXT_SWITCH:
                 registers = value & long_word, low & word, q & long_word, bb & word
-                yield TraceRow(cycle, _EVENTS[kind], subject, *registers)
+                trace.append(TraceRow(cycle, _EVENTS[kind], subject, *registers))
             elif self.on_interrupt:
                 self.on_interrupt(cycle, subject)
+        return trace
 
     @property
     def cycle(self) -> int:
@@ -189,8 +197,8 @@ class Computer:
         if m["train_lanes"] >> lane & 1:
             count += int(m["train_pulses"][lane] - m["train_sent"][lane])
             span = max(span, int(m["train_start"][lane] + m["train_span"][lane]) - now)
-        if count > _MOST_PULSES:
-            raise InputError(f"a counter takes at most {_MOST_PULSES} pulses at once, not {count}")
+        if count > MOST_PULSES:
+            raise InputError(f"a counter takes at most {MOST_PULSES} pulses at once, not {count}")
         m["train_pulses"][lane], m["train_sent"][lane] = count, 0
         m["train_start"][lane], m["train_span"][lane] = now, span
         m["train_due"][lane] = due = now + span // (2 * count)
@@ -233,8 +241,9 @@ class Computer:
         m, long_word = self._m, 2 * self._word_mask + 1
         a, q = (int(self._memory[register]) & long_word for register in (state.A, state.Q))
         low, eb, fb, z, bb = map(self.peek, (state.L, state.EB, state.FB, state.Z, state.BB))
-        flags = bool(m["order"] & EXTENDED), bool(m["inhibited"]), bool(m["in_interrupt"])
-        return Registers(a, low, q, eb, fb, z, bb, int(m["order"]) & ORDER_MASK, *flags)
+        extended = bool(EXTRACODES >> int(m["opcode"]) & 1)
+        flags = extended, bool(m["inhibited"]), bool(m["in_interrupt"])
+        return Registers(a, low, q, eb, fb, z, bb, int(m["order"]), *flags)
 
     @property
     def location(self) -> int | None:
@@ -301,23 +310,17 @@ class Computer:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """A copy of all that the program's future depends on; stops and profile are left out."""
-        return {name: np.array(self._m[name]) for name in state.STATE_FIELDS} | {
-            "erasable": self._memory[:FIXED].copy(),
-            "version": np.array(_SNAPSHOT_VERSION),
-            "identity": self._identity.copy(),
-        }
+        return _snapshot.take(self._m, self._identity)
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         """Go back, or forward, to a snapshot of a computer with the same rope and profile."""
-        for name in state.STATE_FIELDS:
-            self._m[name] = snapshot[name]
-        self._memory[:FIXED] = snapshot["erasable"]
+        _snapshot.put(self._m, self._identity, snapshot)
+        self.poke(state.BB, self.peek(state.BB))  # The banks follow.
         self._m["passed_order"], self.stopped = -1, None
 
     @cached_property
     def _identity(self) -> NDArray[np.uint8]:
-        digest = hashlib.sha256(repr(self.profile).encode() + self._memory[FIXED:].tobytes())
-        return np.frombuffer(digest.digest(), np.uint8)
+        return _snapshot.identity(self._m)
 
 
 def _require(what: str, value: int, allowed: range) -> None:

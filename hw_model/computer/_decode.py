@@ -5,12 +5,11 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from hw_model.jit import jit
+from hw_model.computer._state import inlined
 
 ORDER_MASK = 0o77777
 EXTENDED = 0o100000
-"""Set above an order's bits while EXTEND is in force."""
-OPCODE_SHIFT = 16
+"""Set above an order's bits to decode it while EXTEND is in force."""
 
 
 class Op(IntEnum):
@@ -55,16 +54,14 @@ def _opcodes() -> NDArray[np.uint8]:
     return table.astype(np.uint8)
 
 
-_OPCODES = _opcodes()
+OPCODES = _opcodes()
+EXTRACODES = sum(1 << op for op in set(OPCODES[EXTENDED:].tolist()))
+
+Order = tuple[int, int]
+"""An opcode, which is never 0, and a word whose low 15 bits are the order."""
 
 
-@jit(forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def decode(bits: int) -> int:
-    """An order's bits, with EXTENDED, under its opcode. The result is never 0."""
-    return np.int64(_OPCODES[bits & 0xFFFF]) << OPCODE_SHIFT | bits & 0xFFFF  # type: ignore[return-value]
-
-
-def decode_ahead(words: NDArray[np.int64]) -> NDArray[np.int64]:
-    """`decode` for all of fixed memory at once."""
-    bits = words & ORDER_MASK
-    return _OPCODES[bits].astype(np.int64) << OPCODE_SHIFT | bits
+@inlined
+def decode(word: int, extended: int) -> Order:
+    # Adding 0 widens the byte.
+    return OPCODES[word & ORDER_MASK | extended & EXTENDED] + 0, word

@@ -5,7 +5,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic  # Digested with its callers, through hw_model.jit.
+from numba.extending import intrinsic
 
 
 def _rarely(context: Any, condition: Any) -> Any:

@@ -1,9 +1,9 @@
 """Entering and leaving interrupts, and restarts."""
 
-from hw_model.computer._arithmetic import from_pattern, overflow  # hw_model.jit
+from hw_model.computer._arithmetic import from_pattern, overflow
 from hw_model.computer._channels import ALARM_CHANNEL, latch
-from hw_model.computer._decode import EXTENDED, ORDER_MASK, decode
-from hw_model.computer._memory import ADDRESS_MASK, fetch_from
+from hw_model.computer._decode import EXTRACODES, ORDER_MASK, Order, decode
+from hw_model.computer._memory import ADDRESS_MASK, jump
 from hw_model.computer._observer import after_entry
 from hw_model.computer._state import (
     AT_RESTART,
@@ -33,6 +33,12 @@ _CLEARED_CHANNELS = (0o5, 0o6, 0o10, 0o11, 0o12, 0o13, 0o14)
 
 
 @inlined
+def hold(m: Machine, order: Order) -> None:
+    """Keep the order as the next one."""
+    m.opcode, m.order = order[0], order[1] & ORDER_MASK
+
+
+@inlined
 def interrupt_waits(m: Machine) -> bool:
     """Whether an interrupt is kept out by nothing that lasts longer than an order or so."""
     return m.requests != 0 and not m.inhibited and not m.in_interrupt
@@ -40,31 +46,31 @@ def interrupt_waits(m: Machine) -> bool:
 
 @inlined
 def may_interrupt(m: Machine) -> bool:
-    return not m.order & EXTENDED and not overflow(m, m.memory[A])
+    return not EXTRACODES >> m.opcode & 1 and not overflow(m, m.memory[A])
 
 
 @called
-def enter(m: Machine, order: int) -> int:
+def enter(m: Machine, order: Order) -> Order:
     """Set the order aside and return the first of the lowest waiting interrupt, or of address 0."""
     m.memory[ZRUPT] = m.memory[Z]
-    m.memory[BRUPT] = from_pattern(m, order & ORDER_MASK)
+    m.memory[BRUPT] = from_pattern(m, order[1] & ORDER_MASK)
     m.context_changed |= not m.in_interrupt
     m.in_interrupt = True
     vector = START + 4 * lowest_bit(m.requests) if m.requests else 0
     m.requests &= m.requests - 1
-    return fetch_from(m, vector)
+    return jump(m, vector)[0]
 
 
 @inlined
 def serve_interrupt(m: Machine) -> None:
     number = lowest_bit(m.requests)
-    m.order = enter(m, m.order)
+    hold(m, enter(m, (m.opcode, m.order)))
     m.cycle += ENTRY_CYCLES
     after_entry(m, number, ENTRY_CYCLES)
 
 
 @called
-def resume(m: Machine, cycle: int) -> int:
+def resume(m: Machine, cycle: int) -> Order:
     """End the interrupt and return the order that it set aside."""
     m.context_changed |= m.in_interrupt
     m.in_interrupt = False
@@ -73,7 +79,7 @@ def resume(m: Machine, cycle: int) -> int:
         end_burst(m)
     if m.logs_interrupts:
         log(m, CONTEXT_SWITCH, cycle + RESUME_CYCLES, 0, 0)
-    return decode(m.memory[BRUPT] & ORDER_MASK)
+    return decode(m.memory[BRUPT], 0)
 
 
 @called
@@ -92,6 +98,6 @@ def restart(m: Machine) -> None:
     m.context_changed |= m.in_interrupt
     m.alarms = m.requests = m.inhibited = m.in_interrupt = 0
     m.memory[Q] = m.memory[Z]
-    m.order = fetch_from(m, START)
+    hold(m, jump(m, START)[0])
     m.cycle += _RESTART_CYCLES
     after_entry(m, 0, _RESTART_CYCLES)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hw_model.computer._arithmetic import add, corrected, from_pattern  # hw_model.jit
-from hw_model.computer._decode import ORDER_MASK, decode
+from hw_model.computer._arithmetic import add, corrected, from_pattern
+from hw_model.computer._decode import Order, decode
 from hw_model.computer._hints import rarely
 from hw_model.computer._state import (
     ABSENT,
@@ -36,6 +36,7 @@ FB_MASK = 0o76000
 
 Cursor = tuple[int, int]
 """An address and its place, so that orders in sequence need no look at the banks."""
+Fetched = tuple[Order, Cursor]
 
 
 @inlined
@@ -149,26 +150,26 @@ def cursor_at(m: Machine, address: int) -> Cursor:
 
 
 @inlined
-def fetch(m: Machine, at: Cursor) -> tuple[int, Cursor]:
-    """The decoded order at the cursor, and the cursor one past it, as Z now is."""
+def fetch(m: Machine, at: Cursor) -> Fetched:
+    """The order at the cursor, and the cursor one past it, as Z now is."""
     address, place = at
-    order = m.decoded[np.uint64(place)]
-    if rarely(not order):
-        # Erasable, unwired, or the first of a bank, which the cursor may have strayed into.
+    order = m.opcodes[np.uint64(place)] + 0, m.memory[np.uint64(place)]
+    if rarely(not order[0]):
+        # Erasable, unwired, or at the start of a bank, where the cursor may have strayed.
         address, place = cursor_at(m, address)
-        order = decode(corrected(m, read(m, place)) & ORDER_MASK)
+        order = decode(corrected(m, read(m, place)), 0)
     m.memory[Z] = address + 1
     return order, (address + 1, place + 1)
 
 
 @inlined
-def fetch_indexed(m: Machine, at: Cursor, index: int, extended: int) -> tuple[int, Cursor]:
+def fetch_indexed(m: Machine, at: Cursor, index: int, extended: int) -> Fetched:
     address, place = cursor_at(m, at[0])
     word = corrected(m, add(m, read(m, place), index))
     m.memory[Z] = address + 1
-    return decode(word & ORDER_MASK | extended), (address + 1, place + 1)
+    return decode(word, extended), (address + 1, place + 1)
 
 
 @inlined
-def fetch_from(m: Machine, address: int) -> int:
-    return fetch(m, cursor_at(m, address))[0]
+def jump(m: Machine, address: int) -> Fetched:
+    return fetch(m, cursor_at(m, address))

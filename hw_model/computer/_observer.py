@@ -1,6 +1,6 @@
 """The trace, the profile and the debugger's stops. None of them changes what the machine does."""
 
-from hw_model.computer._decode import OPCODE_SHIFT, Op  # hw_model.jit
+from hw_model.computer._decode import Op
 from hw_model.computer._memory import ADDRESS_MASK, next_place
 from hw_model.computer._state import (
     AT_BREAKPOINT,
@@ -44,12 +44,12 @@ def before_order(m: Machine) -> None:
 
 
 @inlined
-def after_order(m: Machine, order: int, cycles: int) -> None:
+def after_order(m: Machine, opcode: int, cycles: int) -> None:
     if m.profiling:
         m.address_cycles[m.charged_address] += cycles
         if m.charged_address >> 11 == _FIXED_FIXED_PAIR:
             m.callee_cycles[m.call_site] += cycles
-        if order >> OPCODE_SHIFT == Op.RESUME:
+        if opcode == Op.RESUME:
             # Found by address, so that it holds when an executive resumes another job.
             m.call_site = m.interrupted_sites[m.memory[Z] & ADDRESS_MASK]
     if m.tracing:

@@ -4,7 +4,7 @@ Each takes the cursor, which stands where Z points, and the cycle at which its o
 returns what it fetched and the cycle at which it ends.
 """
 
-from hw_model.computer._arithmetic import (  # hw_model.jit
+from hw_model.computer._arithmetic import (
     MINUS_ZERO,
     add,
     corrected,
@@ -16,15 +16,17 @@ from hw_model.computer._arithmetic import (  # hw_model.jit
     overflow,
 )
 from hw_model.computer._channels import CHANNEL_CYCLES, read_channel, write_channel
-from hw_model.computer._decode import EXTENDED, OPCODE_SHIFT, Op, decode
+from hw_model.computer._decode import EXTENDED, Op, Order, decode
 from hw_model.computer._hints import rarely
 from hw_model.computer._interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
 from hw_model.computer._memory import (
     ADDRESS_MASK,
     Cursor,
+    Fetched,
     cursor_at,
     fetch,
     fetch_indexed,
+    jump,
     locate,
     read,
     read_and_edit,
@@ -35,12 +37,12 @@ from hw_model.computer._state import A, L, Machine, Q, Z, end_burst, inlined, pa
 _ERASABLE_MASK = 0o1777
 _CHANNEL_MASK = 0o777
 
-_Outcome = tuple[tuple[int, Cursor], int]
+_Outcome = tuple[Fetched, int]
 
 
 @pasted
-def execute(m: Machine, order: int, at: Cursor, cycle: int) -> _Outcome:
-    op, k = order >> OPCODE_SHIFT, order & ADDRESS_MASK
+def execute(m: Machine, order: Order, at: Cursor, cycle: int) -> _Outcome:
+    op, k = order[0], order[1] & ADDRESS_MASK
     if op < Op.TS:
         if op < Op.CA:
             return _steer(m, op, k, at, cycle)
@@ -61,11 +63,6 @@ def execute(m: Machine, order: int, at: Cursor, cycle: int) -> _Outcome:
 
 
 @inlined
-def _jump(m: Machine, address: int) -> tuple[int, Cursor]:
-    return fetch(m, cursor_at(m, address))
-
-
-@inlined
 def _steer(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
     r = m.memory
     if op < Op.TC:
@@ -75,13 +72,13 @@ def _steer(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
                 end_burst(m)
             return fetch(m, at), cycle + 1
         order, at = fetch(m, at)
-        return (decode(order | EXTENDED), at), cycle + 1
+        return (decode(order[1], EXTENDED), at), cycle + 1
     if op == Op.TC:
-        fetched = _jump(m, k)
+        fetched = jump(m, k)
         r[Q] = at[0]
         return fetched, cycle + 1
     if op == Op.TCF or not magnitude(r[A]) or (op == Op.BZMF and r[A] < 0):
-        return _jump(m, k), cycle + 1
+        return jump(m, k), cycle + 1
     return fetch(m, at), cycle + 2
 
 
@@ -108,8 +105,19 @@ def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
         r[A] = modular_difference(m, r[A], x)
         return fetch(m, at), cycle + 2
     r[A] = max(magnitude(x) - 1, 0)
-    skip = 2 * (x < 0) + (magnitude(x) == 0)
-    return _jump(m, at[0] + skip), cycle + 2
+    # Branches, not arithmetic, so that the host can guess the skip and run ahead.
+    if x == 0:
+        return _skip(m, at, 1), cycle + 2
+    if rarely(x == MINUS_ZERO):
+        return _skip(m, at, 3), cycle + 2
+    if rarely(x < 0):
+        return _skip(m, at, 2), cycle + 2
+    return fetch(m, at), cycle + 2
+
+
+@inlined
+def _skip(m: Machine, at: Cursor, words: int) -> Fetched:
+    return fetch(m, (at[0] + words, at[1] + words))
 
 
 @inlined
@@ -147,7 +155,7 @@ def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome
         low, r[L] = r[L], corrected(m, r[low_place])
     else:
         low = add(m, r[low_place], r[L])
-    moved = write(m, low_place, corrected(m, low))
+    moved = write(m, low_place, low)
     high_place = locate(m, e - 1 & _ERASABLE_MASK)
     if op == Op.DXCH:
         high, r[A] = r[A], r[high_place]

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from hw_model.computer import _state as state
 from hw_model.computer._channels import POWER_UP_INPUTS
-from hw_model.computer._decode import decode_ahead
+from hw_model.computer._decode import OPCODES, ORDER_MASK
 from hw_model.computer._memory import FB_MASK
-from hw_model.computer._state import FIXED, NEVER, START, Machine
+from hw_model.computer._state import FIXED, LONGEST_STRIDE, NEVER, PLACES, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 from hw_model.rope import Rope
@@ -36,7 +36,8 @@ def power_up(rope: Rope, profile: Profile, alarms: bool) -> NDArray[np.void]:
     m["pages"][4:8] = FIXED ^ 0o2000
     m["pages"][8:] = [FIXED + page ^ page for page in range(START, 0o10000, 256)]
     m["memory"][state.Z] = START + 1
-    m["order"] = decode_ahead(m["memory"][FIXED + START :][:1])[0]
+    m["order"] = m["memory"][FIXED + START] & ORDER_MASK
+    m["opcode"] = OPCODES[m["order"]]
     if m["traps"][FIXED + START] & state.BAD_PARITY:
         m["alarms"] = state.PARITY & m["enabled_alarms"]
     return machine
@@ -73,11 +74,12 @@ def _wire_erasable(m: Machine, profile: Profile) -> None:
 
 def _load(m: Machine, rope: Rope) -> None:
     patterns = np.array(rope.banks, np.int64).ravel()
-    words, traps = m["memory"][FIXED:], m["traps"][FIXED:]
+    words, traps = m["memory"][FIXED:PLACES], m["traps"][FIXED:]
     spare_bits = 64 - rope.word_bits
     words[: len(patterns)] = patterns << spare_bits >> spare_bits
     if rope.has_parity:
         traps[np.fromiter(rope.bad_parity, np.int64)] = state.BAD_PARITY
         traps[len(patterns) :] = state.BAD_PARITY
-    m["decoded"][FIXED:-1] = np.where(traps, 0, decode_ahead(words))
-    m["decoded"][FIXED::FIXED_BANK_WORDS] = 0
+    m["opcodes"][FIXED:PLACES] = np.where(traps, 0, OPCODES[words & ORDER_MASK])
+    # Orders that run or skip off the end of a bank must not carry on into the next one.
+    m["opcodes"][FIXED:PLACES].reshape(-1, FIXED_BANK_WORDS)[:, :LONGEST_STRIDE] = 0

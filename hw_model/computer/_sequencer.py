@@ -5,9 +5,16 @@ from numpy.typing import NDArray
 
 from hw_model.computer._arithmetic import corrected, from_pattern
 from hw_model.computer._channels import read_channel
-from hw_model.computer._decode import OPCODE_SHIFT, Op
+from hw_model.computer._decode import Op
 from hw_model.computer._hints import forbid_jump_tables, rarely
-from hw_model.computer._interrupts import interrupt_waits, may_interrupt, restart, serve_interrupt
+from hw_model.computer._idle import follow_loop, mark_loop
+from hw_model.computer._interrupts import (
+    hold,
+    interrupt_waits,
+    may_interrupt,
+    restart,
+    serve_interrupt,
+)
 from hw_model.computer._memory import cursor_at, write_register
 from hw_model.computer._observer import after_count, after_order, before_order, stops_at_breakpoint
 from hw_model.computer._orders import execute
@@ -26,7 +33,7 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
         due = keep_time(m)
         if m.exits or m.cycle >= until_cycle:
             return m.exits, m.log_length
-        yields = m.order >> OPCODE_SHIFT > Op.EXTEND  # RELINT, INHINT and EXTEND never do
+        yields = m.opcode > Op.EXTEND  # RELINT, INHINT and EXTEND never do
         if m.alarms:
             restart(m)
         elif yields and m.waiting_lanes:
@@ -43,23 +50,29 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
 def _run_burst(m: Machine, horizon: int) -> None:
     """Run at least one order, and go on to the horizon unless one of them ends the burst."""
     observed = m.tracing | m.profiling | m.debugging
-    m.horizon, m.attention = horizon, 0 if observed else horizon
-    order, cycle, orders, seen = m.order, m.cycle, m.orders, m.opcodes_seen
-    at = cursor_at(m, m.memory[Z])
+    may_idle = m.skips_idle != 0 and not observed
+    if may_idle:
+        mark_loop(m)
+    m.horizon, m.attention = horizon, 0 if observed or may_idle else horizon
+    order, at = (m.opcode, m.order), cursor_at(m, m.memory[Z])
     while True:
         if m.profiling:
             before_order(m)
-        first, start = order, cycle
+        opcode, start = m.opcode, m.cycle
+        cycle, orders, seen = start, m.orders, m.opcodes_seen
         while True:  # The hot loop: its one test serves for timers, alarms and observers alike.
-            seen |= 1 << (order >> OPCODE_SHIFT)
+            seen |= 1 << order[0]
             (order, at), cycle = execute(m, order, at, cycle)
             orders += 1
             if rarely(cycle >= m.attention):
                 break
-        m.order, m.cycle, m.orders, m.opcodes_seen = order, cycle, orders, seen
+        hold(m, order)
+        m.cycle, m.orders, m.opcodes_seen = cycle, orders, seen
         if observed:
-            after_order(m, first, cycle - start)
-        if cycle >= m.horizon:
+            after_order(m, opcode, cycle - start)
+        elif may_idle and not follow_loop(m, opcode):
+            may_idle, m.attention = False, m.horizon
+        if m.cycle >= m.horizon:
             return
 
 

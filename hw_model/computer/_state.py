@@ -27,10 +27,14 @@ FIXED_WORDS = MAX_BANKS * FIXED_BANK_WORDS
 FIXED = ERASABLE_WORDS
 PLACES = FIXED + FIXED_WORDS
 CHANNELS = 512
+LONGEST_STRIDE = 4
+"""From one order to the next without a jump: CCS skips three words."""
 
 A, L, Q, EB, FB, Z, BB, ZERO = range(8)
 ZRUPT, BRUPT = 0o15, 0o17
 CYR, SR, CYL, EDOP = range(0o20, 0o24)
+REGISTERS = EDOP + 1
+"""Above them, reading a word never changes it."""
 TIME2, TIME1, TIME3, TIME4, TIME5, TIME6 = range(0o24, 0o32)
 COUNTERS = range(TIME2, 0o61)
 LANES = 2 * len(COUNTERS)
@@ -59,6 +63,7 @@ LOG_ROWS = 1024
 _LOG_RESERVE = 16
 
 KEPT_RESTARTS = 1000
+MOST_PULSES = 1 << 30
 NEVER = 1 << 62
 NO_SITE = FIXED_WORDS
 
@@ -83,7 +88,8 @@ _STATE = [
         "cycle",
         "standby_cycles",
         "orders",
-        "order",  # the next one, decoded
+        "opcode",  # of the next order
+        "order",
         "in_standby",
         "inhibited",
         "in_interrupt",
@@ -100,7 +106,6 @@ _STATE = [
         "downlink_due",
         "restart_count",
     ),
-    ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
     ("channels", np.int64, (CHANNELS,)),
     ("waiting_counts", np.int64, (LANES,)),
     *((f"train_{name}", np.int64, (LANES,)) for name in _TRAIN),
@@ -111,6 +116,11 @@ _CONTROL = _integers(
     "attention",  # the horizon, or 0 while each order is observed
     "exits",
     "log_length",
+    "skips_idle",
+    "loop_cycle",
+    "loop_orders",
+    "loop_opcode",
+    "loop_order",
     "tracing",
     "profiling",
     "debugging",
@@ -126,8 +136,14 @@ _CONTROL = _integers(
     "counter_cycles",
 )
 _TABLES = [
-    ("memory", np.int64, (PLACES,)),
-    ("decoded", np.uint32, (PLACES + 1,)),  # 0 where the word must be decoded as it is fetched
+    ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
+    ("loop_registers", np.int64, (REGISTERS,)),
+    ("memory", np.int64, (PLACES + LONGEST_STRIDE,)),
+    (
+        "opcodes",
+        np.uint8,
+        (PLACES + LONGEST_STRIDE,),
+    ),  # decoded ahead, or 0
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("traps", np.uint8, (PLACES,)),
     ("log", np.int64, (LOG_ROWS, 7)),
@@ -139,6 +155,7 @@ _TABLES = [
 ]
 
 MACHINE = np.dtype(_DESIGN + _CONTROL + _STATE + _TABLES, align=True)
+DESIGN_FIELDS = tuple(field[0] for field in _DESIGN)
 STATE_FIELDS = tuple(field[0] for field in _STATE)
 """With erasable memory, all that the future of a program depends on."""
 

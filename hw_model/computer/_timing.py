@@ -1,7 +1,7 @@
 """What happens by the clock: the scaler, the counts that it and the devices ask for, the alarms."""
 
 from hw_model.computer._arithmetic import MINUS_ONE, add, diminished, magnitude, overflow
-from hw_model.computer._decode import Op  # hw_model.jit
+from hw_model.computer._decode import Op
 from hw_model.computer._memory import write
 from hw_model.computer._state import (
     DOWNRUPT,

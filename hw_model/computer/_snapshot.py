@@ -1,0 +1,64 @@
+"""Copies of a machine's state. One may come from a file, so it is checked before it is trusted."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hw_model.computer import _state as state
+from hw_model.computer._state import FIXED, NEVER, PLACES, Machine
+from hw_model.errors import InputError
+
+Snapshot = Mapping[str, NDArray[Any]]
+
+_VERSION = 1
+_CEILINGS = {
+    "cycle": 1 << 56,
+    "tick": 1 << 56,
+    "requests": 1 << state.VECTORS,
+    "alarms": 2 * state.WAKING,
+    "waiting_lanes": 1 << state.LANES,
+    "train_lanes": 1 << state.LANES,
+    "train_pulses": state.MOST_PULSES + 1,
+    "train_sent": state.MOST_PULSES + 1,
+    "restart_count": NEVER,
+}
+"""The fields that the core indexes or loops by. None may be negative."""
+
+
+def identity(m: Machine) -> NDArray[np.uint8]:
+    """A digest of what never changes: the rope and the design of the computer."""
+    digest = hashlib.sha256(m["memory"][FIXED:PLACES].astype("<i8").tobytes())
+    digest.update((m["traps"] & (state.ABSENT | state.BAD_PARITY)).tobytes())
+    digest.update(repr([int(m[name]) for name in state.DESIGN_FIELDS]).encode())
+    return np.frombuffer(digest.digest(), np.uint8)
+
+
+def take(m: Machine, identity: NDArray[np.uint8]) -> dict[str, NDArray[Any]]:
+    return {name: np.array(m[name]) for name in state.STATE_FIELDS} | {
+        "erasable": m["memory"][:FIXED].copy(),
+        "identity": identity.copy(),
+        "version": np.array(_VERSION),
+    }
+
+
+def put(m: Machine, identity: NDArray[np.uint8], snapshot: Snapshot) -> None:
+    """Load all of the snapshot, or none of it."""
+    if not np.array_equal(snapshot.get("version", 0), _VERSION):
+        raise InputError(f"this is not a computer's snapshot of version {_VERSION}")
+    for name, like in take(m, identity).items():
+        found = np.asarray(snapshot.get(name))
+        if (found.shape, found.dtype.kind) != (like.shape, like.dtype.kind):
+            raise InputError(f"the snapshot is damaged: its {name!r} is missing or misshapen")
+    if not np.array_equal(snapshot["identity"], identity):
+        raise InputError("the snapshot is of a computer with another rope or profile")
+    for name, ceiling in _CEILINGS.items():
+        if snapshot[name].min() < 0 or snapshot[name].max() >= ceiling:
+            raise InputError(f"the snapshot is damaged: its {name!r} is out of range")
+    if not snapshot["in_standby"] and abs(3 * snapshot["cycle"] // 80 - snapshot["tick"]) > 32:
+        raise InputError("the snapshot is damaged: its scaler disagrees with its cycle")
+    for name in state.STATE_FIELDS:
+        m[name] = snapshot[name]
+    m["memory"][:FIXED] = snapshot["erasable"]
