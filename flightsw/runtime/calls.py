@@ -14,7 +14,10 @@ from flightsw.runtime.plans import Plans
 from flightsw.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
-_FILES = ("state", "loop", "store", "sums", "products", "divide", "root", "memory", "functions")
+_FILES = (
+    *("state", "loop", "store", "sums", "products", "divide", "root"),
+    *("quick", "quick_arrays", "memory", "functions"),
+)
 _FUNCTIONS = ("sin", "cos", "asin", "acos", "atan2", "log", "exp")
 _REARRANGING = ("matmul", "outer", "cross", "transpose")
 _INLINE_WORDS = 7
@@ -23,6 +26,7 @@ _FORGIVEN_BITS = 4
 """The argument of asin or acos may lie 2^4 last places beyond ±1."""
 
 _T, _U = Operand("rt_t", 3, None), Operand("rt_u", 3, None)
+_ONE = Operand("rt_unity", 2, 1)
 
 
 class Runtime:
@@ -94,15 +98,16 @@ class Runtime:
     def _compute(self, op: str, result: Operand, *operands: Operand) -> list[str]:
         if op in _FUNCTIONS:
             return self._function(op, result, *operands)
-        x = operands[0]
+        x, y = operands[0], operands[-1]
+        between = replace(_T, words=max(2, result.words))
         if op == "norm":
-            return self._call("matmul", _T, x, x) + self._call("sqrt", result, _T)
+            return self._call("matmul", between, x, x) + self._call("sqrt", result, between)
         if op == "unit":
-            return [
-                *self._call("matmul", _T, x, x),
-                *("DCA =rt_inverse_root,0", "TC rt_function"),
-                *self._compute("multiply", result, x, _T),
-            ]
+            lines = [*self._compute("norm", between, x), "TC rt_refuse_zero"]
+            return lines + self._compute("divide", result, x, between)
+        if op == "divide" and x.shape and not y.shape and result.words == 2 and result.rounding:
+            lines = self._call("divide", between, _ONE, y)
+            return lines + self._compute("multiply", result, x, between)
         if any(_spoils(op, result, each) for each in operands):
             self._scratch_words = max(self._scratch_words, size(result))
             lines = self._call(op, replace(result, address="rt_scratch"), *operands)

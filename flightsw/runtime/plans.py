@@ -9,6 +9,7 @@ from flightsw.runtime.formats import Operand
 _SUM_WORDS = 7
 """The accumulator's words after its integer word."""
 
+_STAGE_ELEMENTS = 9
 _NOTHING = Operand("ZERO", 1, 0)
 
 
@@ -20,7 +21,13 @@ class Plans:
         self._scales: dict[int, str] = {}
 
     def call(self, op: str, result: Operand | None, x: Operand, y: Operand | None) -> list[str]:
-        result = result or _NOTHING
+        """The lines of one call. A short way, where there is one, reads the same site."""
+        if op == "multiply" and y and (x.words, y.count) < (y.words, x.count):
+            x, y = y, x  # Fewer product routines are needed, and a scalar comes first.
+        entry, site = self._general(op, result or _NOTHING, x, y)
+        return [*(_short_way(op, result, x, y) or [entry]), site]
+
+    def _general(self, op: str, result: Operand, x: Operand, y: Operand | None) -> list[str]:
         if op == "transpose":
             rows, columns = x.shape
             walk = _walk(x, _NOTHING, (columns, rows, 1), (1, columns, 0), (0, 0, 0))
@@ -34,7 +41,6 @@ class Plans:
         if op == "divide":
             return self._site("rt_divide", "rt_quotient", result, x, y)
         if op == "multiply":
-            x, y = (x, y) if x.words >= y.words else (y, x)
             return self._site("rt_multiply", _product(x, y), result, x, y)
         if op == "cross":
             more = (_product(x, y), 0, x.words, y.words, 0, 0, 0)
@@ -94,6 +100,28 @@ class Plans:
             return f"{operand.address}+{operand.count * operand.words}"
         name = f"rt_scale_{operand.scale}".replace("-", "minus_")
         return self._scales.setdefault(operand.scale, name)
+
+
+def _short_way(op: str, result: Operand | None, x: Operand, y: Operand | None) -> list[str] | None:
+    """The lines that enter asm/quick.asm or asm/quick_arrays.asm, if they serve this call."""
+    y = y or x
+    if (x.words, y.words) != (2, 2):
+        return None
+    if result and (result.words, result.scale, result.keep_bits) != (2, None, None):
+        return None
+    if result and (not result.rounding or result.count > _STAGE_ELEMENTS):
+        return None
+    if not x.shape and not y.shape:
+        return [f"TC rt_quick_{op}"]
+    if op == "matmul" and x.shape == y.shape == (3,):
+        return ["TC rt_quick_dot"]
+    if op == "multiply" and not x.shape:
+        return [f"CA ={y.count - 1}", "TC rt_quick_scale"]
+    if op == "outer":
+        return [f"DCA ={x.count - 1},{y.count - 1}", "TC rt_quick_outer"]
+    if op in ("add", "subtract") and x.shape == y.shape:
+        return [f"DCA ={x.count - 1},{1 if op == 'add' else -1}", "TC rt_quick_sum"]
+    return None
 
 
 def _product(x: Operand, y: Operand) -> str:

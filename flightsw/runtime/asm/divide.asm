@@ -1,3 +1,4 @@
+% from "macros.asm" import switch_bank
 .fixed rt_unpack
 ; What division and the square root share.
 rt_divisor = rt_work                    ; three words, from 1/2 to 1
@@ -29,9 +30,75 @@ rt_unpack:
         TC rt_clear_words+4
         TC rt_link
 
+; Delivers an element whose kernel has changed rt_exponent.
+rt_deliver_rescaled:
+        CA rt_scale
+        TC rt_aim
+        TCF rt_deliver
+
+.fixed rt_divide
+; x / y, correctly rounded or truncated.
+; A zero divisor: the largest magnitude, with the sign of x, and alarm RT_ZERO_DIVISOR.
+rt_divisor_sign = rt_work + 12
+
+rt_divide:
+        QXCH runtime_return
+rt_divide_again:
+        TC rt_begin_binary
+        CA rt_exponent
+        TS rt_x_exponent
+        TCF rt_run
+
+rt_quotient:
+        CA rt_y
+        XCH rt_x
+        TS rt_link
+        INDEX rt_y_words
+        TC rt_gather
+        CA rt_link
+        TS rt_x
+        CA rt_y_exponent
+        TS rt_exponent
+        TC rt_agree
+        TCF .by_zero
+        CA =rt_divisor
+        TC rt_unpack
+        CA rt_unit
+        TS rt_divisor_sign
+        CS rt_exponent
+        AD rt_x_exponent
+        TS rt_exponent
+        INDEX rt_x_words
+        TC rt_gather
+        TC rt_agree
+        TCF rt_zero
+        CA =rt_remainder+1
+        TC rt_unpack
+        TC rt_long_division
+        CA rt_unit
+        AD rt_divisor_sign
+        BZF .negative
+        TCF rt_deliver_rescaled
+.negative:
+        TC rt_negate_sum
+        TCF rt_deliver_rescaled
+
+.by_zero:
+        CA =RT_ZERO_DIVISOR
+        TS rt_fault
+        CA =2*RT_LIMIT                  ; x, made too large for any format
+        TS rt_exponent
+        INDEX rt_x_words
+        TC rt_gather
+        TC rt_agree
+        INCR rt_sum
+        TCF rt_deliver_rescaled
+
+.fixed rt_long_division
 ; Divides the last three words of rt_remainder by rt_divisor, a word at a time (Knuth's algorithm
 ; D). The accumulator gets the quotient, truncated one word below the result's last.
 rt_long_division:
+{{ switch_bank("rt_long_division") }}
         CA ZERO
         TS rt_remainder
         TS rt_digit_at
@@ -84,68 +151,5 @@ rt_long_division:
         TS rt_remainder
         CCS rt_digits_left
         TCF .digit
-        RETURN
-
-; Delivers an element whose kernel has changed rt_exponent.
-rt_deliver_rescaled:
-        CA rt_scale
-        TC rt_aim
-        TCF rt_deliver
-
-.fixed rt_divide
-; x / y, correctly rounded or truncated.
-; A zero divisor: the largest magnitude, with the sign of x, and alarm RT_ZERO_DIVISOR.
-rt_divisor_sign = rt_work + 12
-
-rt_divide:
-        QXCH runtime_return
-        TC rt_begin_binary
-        CA rt_exponent
-        TS rt_x_exponent
-        TCF rt_run
-
-rt_quotient:
-        CA rt_y
-        XCH rt_x
-        TS rt_link
-        INDEX rt_y_words
-        TC rt_gather
-        CA rt_link
-        TS rt_x
-        CA rt_y_exponent
-        TS rt_exponent
-        TC rt_agree
-        TCF .by_zero
-        CA =rt_divisor
-        TC rt_unpack
-        CA rt_unit
-        TS rt_divisor_sign
-        CS rt_exponent
-        AD rt_x_exponent
-        TS rt_exponent
-        INDEX rt_x_words
-        TC rt_gather
-        TC rt_agree
-        TCF rt_zero
-        CA =rt_remainder+1
-        TC rt_unpack
-        TC rt_long_division
-        CA rt_unit
-        AD rt_divisor_sign
-        BZF .negative
-        TCF rt_deliver_rescaled
-.negative:
-        TC rt_negate_sum
-        TCF rt_deliver_rescaled
-
-.by_zero:
-        CA =RT_ZERO_DIVISOR
-        TS rt_fault
-        CA =2*RT_LIMIT                  ; x, made too large for any format
-        TS rt_exponent
-        INDEX rt_x_words
-        TC rt_gather
-        TC rt_agree
-        INCR rt_sum
-        TCF rt_deliver_rescaled
+        TCF rt_home
 

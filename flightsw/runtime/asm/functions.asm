@@ -4,8 +4,8 @@
 % set z = Operand("rt_z", 3, 0)
 % set p = Operand("rt_z", 3, series.SERIES_SCALE)
 % set n = Operand("rt_n", 1, bits)
-% set one = Operand("rt_one", 1, 1)
-% set half = Operand("rt_one", 1, 0)
+% set one = Operand("rt_unity", 1, 1)
+% set half = Operand("rt_unity", 1, 0)
 % set pi = Operand("rt_pi", 3, 2)
 % set half_pi = Operand("rt_pi", 3, 1)
 % set quarter_pi = Operand("rt_pi", 3, 0)
@@ -22,15 +22,18 @@ rt_{{ name }}_series:
 ; of the runtime, having first made sure that none of those calls can raise an alarm.
 ;
 ; Error: their series are cut four bits below the second word, whatever the result's format.
-.space rt_caller, 2                     ; its return address and FB
-.space rt_n, 1
+rt_u = rt_work + 16                     ; normalised, of three words, as rt_t
+rt_v = rt_work + 20                     ; likewise
+rt_z = rt_work + 24                     ; three words of fixed point
+rt_n = rt_work + 27                     ; a whole number
+rt_caller = rt_work + 28                ; the return address and FB
 
 ; Calls the function in A, with L in rt_n.
 rt_function:
         QXCH rt_caller
         LXCH rt_n
         TS L
-        CA =bank(rt_one)
+        CA =bank(rt_t_zero)
         XCH FB
         TS rt_caller+1
         TC L
@@ -48,8 +51,6 @@ rt_function_refused:
         TC rt_caller
 
 .banked rt_functions
-rt_one: .word RT_HALF
-
 ; Makes rt_t zero.
 rt_t_zero:
         CA ZERO
@@ -59,18 +60,7 @@ rt_t_zero:
         RETURN
 
 .banked rt_functions
-; 1 / √t, for a unit vector. Zero: zero, and alarm RT_DOMAIN.
-rt_inverse_root:
-        CA rt_t
-        BZF rt_function_refused
-        {{ call("sqrt", t, t) }}
-        {{ call("divide", t, one, t) }}
-        TCF rt_function_done
-
-.banked rt_functions
 ; Sums the series at the address in A by Horner's rule, from rt_z (within ±1) to rt_z (within ±8).
-.space rt_z, 3
-.space rt_v, 4
 rt_series_at = rt_work
 rt_series_left = rt_work + 1
 rt_partial = rt_work + 2                ; three words
@@ -183,9 +173,9 @@ rt_other_side:
 .banked rt_functions
 ; The angle from −π to π of the point (u, t); that of the origin is zero. Symmetry brings it
 ; below π/4, and atan r = π/4 + atan((r − 1) / (r + 1)) below π/8.
-.space rt_ending, 1
-.space rt_signs, 2                      ; of t and u
-.space rt_steep, 1                      ; positive if |t| > |u|
+rt_ending = rt_work + 30                ; where to go with the answer
+rt_signs = rt_work + 31                 ; of t and u
+rt_steep = rt_work + 33                 ; positive if |t| > |u|
 
 rt_atan2:
         CA =rt_function_done

@@ -57,6 +57,7 @@ rt_clear_words:
 
 rt_unary:
         QXCH runtime_return
+rt_unary_again:
         TC rt_begin_unary
 
 ; Runs the kernel for each element, once an entry has set rt_exponent.
@@ -108,6 +109,7 @@ rt_next:
         TS 0
         TC rt_resume
 .more:  TS rt_left
+        CA NEWJOB                       ; a large array could outlast the night watchman
         DCA rt_steps
         DAS rt_pointers
         CA rt_r_words

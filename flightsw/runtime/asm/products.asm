@@ -27,6 +27,7 @@ rt_product_{{ x_words }}{{ y_words }}:
 .fixed rt_multiply
 rt_multiply:
         QXCH runtime_return
+rt_multiply_again:
         TC rt_begin_binary
         CA rt_y_exponent
         ADS rt_exponent
@@ -44,6 +45,7 @@ rt_terms_left = rt_work + 8
 
 rt_matrix:
         QXCH runtime_return
+rt_matrix_again:
         TC rt_begin_binary
         INDEX runtime_return
         CA 0

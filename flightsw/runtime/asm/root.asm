@@ -1,3 +1,4 @@
+% from "macros.asm" import switch_bank
 .fixed rt_sqrt
 ; The square root. Newton's method finds its first word s; with d = (x − s²) / 2s, the root is
 ; s + d − d² / 2s to within a few places of the third word. That is enough for a rounded result
@@ -24,7 +25,65 @@ rt_sqrt:
         BZMF .negative
         CA =rt_remainder+1
         TC rt_unpack
+        TC rt_estimate_root
+        TCF .polish
+        CA rt_rounding
+        SU rt_r_words
+        AD =1
+        BZMF .borrow
+        TCF rt_deliver_rescaled
 
+.borrow:                                ; the divisor s + d may have no negative word
+        CA rt_root+1
+        AD =RT_FULL
+        AD =1
+        TS rt_root+1
+        CA ZERO
+        AD =-1
+        ADS rt_root
+.polish:
+        CA ZERO
+        TS rt_root+2
+        TC rt_clear_sum
+        TC rt_long_division
+        CA rt_halved
+        BZF .once
+        CS =1                           ; the quotient is twice too large
+        ADS rt_exponent
+        DCA rt_root
+        DAS rt_sum+1
+        ADS rt_sum
+.once:  DCA rt_root
+        DAS rt_sum+1
+        ADS rt_sum
+        TCF rt_deliver_rescaled
+
+.negative:
+        CA =RT_DOMAIN
+        TC arithmetic_alarm
+        TCF rt_zero
+
+.fixed rt_refuse_zero
+; A unit vector's length is in rt_t. Zero: a half in its place, and alarm RT_DOMAIN.
+rt_refuse_zero:
+        CA rt_t
+        BZF .zero
+        RETURN
+.zero:  QXCH runtime_return
+        CA =RT_HALF
+        TS rt_t
+        CA ZERO                         ; wherever its exponent is
+        TS rt_t+2
+        TS rt_t+3
+        CA =RT_DOMAIN
+        TC arithmetic_alarm
+        TC runtime_return
+
+.fixed rt_estimate_root
+; Puts twice the root of the last three words of rt_remainder in the accumulator, s and d in
+; rt_root, and returns to the second word after the call; to the first if it has only s and d.
+rt_estimate_root:
+{{ switch_bank("rt_estimate_root") }}
         CA rt_exponent
         AD =2*RT_LIMIT+2                ; positive, so that halving rounds down
         MP =RT_HALF
@@ -73,7 +132,7 @@ rt_sqrt:
         TCF .guess
         CA =RT_FULL                     ; x is so near 1 that no first word is large enough
         TS rt_root+1
-        TCF .polish
+        TCF rt_home
 
 .settled:                               ; 2d goes on from rt_sum+1, which is 0 or ±1
         CA rt_square+2
@@ -90,11 +149,6 @@ rt_sqrt:
         DCA rt_sum+1
         DV rt_spare_word
         TS rt_root+1                    ; d
-        CA rt_rounding
-        SU rt_r_words
-        AD =1
-        BZMF .borrow
-
         CA rt_root+1
         MP =RT_HALF
         DV rt_root
@@ -110,35 +164,6 @@ rt_sqrt:
         TS rt_sum+1
         CA ZERO
         TS rt_sum
-        TCF rt_deliver_rescaled
-
-.borrow:                                ; the divisor s + d may have no negative word
-        CA rt_root+1
-        AD =RT_FULL
-        AD =1
-        TS rt_root+1
-        CA ZERO
-        AD =-1
-        ADS rt_root
-.polish:
-        CA ZERO
-        TS rt_root+2
-        TC rt_clear_sum
-        TC rt_long_division
-        CA rt_halved
-        BZF .once
-        CS =1                           ; the quotient is twice too large
-        ADS rt_exponent
-        DCA rt_root
-        DAS rt_sum+1
-        ADS rt_sum
-.once:  DCA rt_root
-        DAS rt_sum+1
-        ADS rt_sum
-        TCF rt_deliver_rescaled
-
-.negative:
-        CA =RT_DOMAIN
-        TC arithmetic_alarm
-        TCF rt_zero
+        INCR Q
+        TCF rt_home
 

@@ -13,6 +13,8 @@ RT_DOMAIN = 3
 
 .space runtime_return, 1                ; the word after the TC of the call being served
 .space rt_spare_word, 1                 ; lives only between calls of subroutines
+rt_unity:
+        .word RT_HALF, 0                ; at a scale of 1
 rt_powers:
 % for place in range(bits)
         .word 1 << {{ place }}
@@ -59,13 +61,19 @@ rt_unused = rt_plan + 9                 ; low words of the accumulator that the 
 .space rt_drop, 1
 .space rt_saved, 1
 
-; Each kernel names these for itself.
-.space rt_work, 16
+; Each kernel names the first 16 of these for itself. The rest serve the stage of quick_arrays.asm
+; and the elementary functions, which are never in use together.
+.space rt_work, 36
 
-.fixed rt_temporaries
-; Normalised numbers of three words, between the calls that make up one operation.
+; Returns from code in a switched bank.
+rt_home:
+        CA rt_bank
+        TS FB
+        RETURN
+
+.fixed rt_temporary
+; A normalised number, between the calls that make up one operation.
 .space rt_t, 4
-.space rt_u, 4
 
 .fixed rt_scratch
 ; Holds a result that overlaps an operand which is still being read.

@@ -1,3 +1,4 @@
+% from "macros.asm" import switch_bank
 .fixed rt_store
 ; From the accumulator, its signs agreed, to an element of the result.
 ;
@@ -60,47 +61,7 @@ rt_grow:
         XCH rt_put
         AD =-rt_grow
         BZF .again                      ; only zeros have been stored so far
-
-; Shifts the earlier elements rt_drop places right, a word's worth at most in each pass.
-        CA rt_r
-        TS rt_saved
-        CA rt_drop
-        AD =-4*RT_BITS
-        BZMF .pass
-        CA =4*RT_BITS
-        TS rt_drop
-.pass:  CS =RT_BITS
-        ADS rt_drop
-        BZMF .last_pass
-        CA ZERO
-.last_pass:
-        COM
-        INDEX A
-        CA rt_powers
-        TS rt_multiplier
-        CA rt_first
-        TS rt_window
-.earlier:
-        SU rt_saved
-        BZF .passed
-        CA rt_window
-        AD =1
-        TS rt_r
-        INDEX rt_r_words
-        TC rt_shift-1
-        INDEX rt_window
-        TS 0
-        CA rt_r_words
-        ADS rt_window
-        TCF .earlier
-.passed:
-        CA rt_saved
-        TS rt_r
-        CS rt_drop
-        BZMF .more
-        TCF .again
-.more:  BZF .again
-        TCF .pass
+        TC rt_rescale
 .again: CA rt_scale
         TC rt_aim
         TCF rt_store
@@ -229,4 +190,50 @@ rt_mask:
         TCF .next
         INDEX Q
         TC 4
+
+.fixed rt_rescale
+; Shifts the earlier elements rt_drop places right, a word's worth at most in each pass.
+rt_rescale:
+{{ switch_bank("rt_rescale") }}
+        QXCH rt_check
+        CA rt_r
+        TS rt_saved
+        CA rt_drop
+        AD =-4*RT_BITS
+        BZMF .pass
+        CA =4*RT_BITS
+        TS rt_drop
+.pass:  CS =RT_BITS
+        ADS rt_drop
+        BZMF .last_pass
+        CA ZERO
+.last_pass:
+        COM
+        INDEX A
+        CA rt_powers
+        TS rt_multiplier
+        CA rt_first
+        TS rt_window
+.earlier:
+        SU rt_saved
+        BZF .passed
+        CA rt_window
+        AD =1
+        TS rt_r
+        INDEX rt_r_words
+        TC rt_shift-1
+        INDEX rt_window
+        TS 0
+        CA rt_r_words
+        ADS rt_window
+        TCF .earlier
+.passed:
+        CA rt_saved
+        TS rt_r
+        CCS rt_drop
+        TCF .pass
+        NOOP
+        NOOP
+        QXCH rt_check                   ; rt_aim sets it afresh
+        TCF rt_home
 

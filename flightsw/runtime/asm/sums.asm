@@ -52,6 +52,7 @@ rt_offset = rt_work                     ; where in the accumulator the shifted o
 rt_factor = rt_work + 1                 ; ±2^k, the rest of its shift
 
 rt_add: QXCH runtime_return
+rt_add_again:
         TC rt_begin_binary
         CS rt_exponent
         AD rt_y_exponent
