@@ -17,9 +17,10 @@ SCHEDULING = (DEADLINE_MISSED, JOB_SHED)
 """Their detail is the activity's number."""
 
 RESTART = Alarm(20, "restart", "the computer restarted, and went back to the last commit")
-RECORDS_CORRUPT = Alarm(21, "records_corrupt", "the saved records changed by themselves")
+RECORDS_CORRUPT = Alarm(21, "records_corrupt", "a flipped bit or a task changed a saved record")
 COPY_CORRUPT = Alarm(22, "copy_corrupt", "one copy of the saved records failed its checksum")
 STATE_LOST = Alarm(23, "state_lost", "both copies of the saved records are bad; the program ended")
+RESTART_LOOP = Alarm(24, "restart_loop", "the same work keeps restarting it; the program ended")
 
 FIRST_PROGRAM_CODE = 100
 

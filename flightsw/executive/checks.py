@@ -66,12 +66,15 @@ def alarms_of(load: Load) -> dict[int, Alarm]:
 
 def messages_of(load: Load) -> dict[int, type[Telemetry]]:
     """The executive's messages and the program's, by code."""
-    known = {each.code: each for each in (events.Committing, events.Restored)}
+    known: dict[int, type[Telemetry]] = {
+        each.code: each for each in (events.Committing, events.Restored)
+    }
     for each in load.program.declarations:
-        is_message = isinstance(each, type) and Telemetry in each.__mro__[1:]
-        if is_message and known.get(each.code) is not each:
+        if not isinstance(each, type) or not issubclass(each, Telemetry) or each is Telemetry:
+            continue
+        if (taken := known.get(each.code)) is not each:
             _check_code(f"message {each.__name__}", each.code, 1)
-            if taken := known.get(each.code):
+            if taken:
                 raise InputError(
                     f"messages {taken.__name__} and {each.__name__} share code {each.code}"
                 )

@@ -1,6 +1,7 @@
 """The ground's reading of the recorder's two tapes."""
 
 import bisect
+import collections
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from flightsw.executive import alarms, checks
 from flightsw.executive.events import BOOTED, Committing, Event, Restored
 from flightsw.executive.messages import Field, Layout, layout_of
 from flightsw.executive.state import CYCLE_TIME_S
-from flightsw.executive.timing import Span, TaskTiming, Timeline, timing_of
+from flightsw.executive.timing import Span, TaskTiming, Timeline, first_late, timing_of
 from flightsw.language import Alarm, Load
 from hw_model import words
 from hw_model.board import DIGIT_BITS
@@ -49,17 +50,13 @@ class Downlink:
     alarms: list[RaisedAlarm]
     spans: list[Span]
     tasks: list[TaskTiming]
+    first_late: str | None
+    """The job or task whose deadline was the first to pass."""
 
     @property
     def overflows(self) -> int:
         names = alarms.OVERFLOW.name, alarms.INTEGER_OVERFLOW.name
         return sum(alarm.name in names for alarm in self.alarms)
-
-    @property
-    def first_late(self) -> str | None:
-        """The job or task that was the first to miss a deadline."""
-        late = (each.place for each in self.alarms if each.name == alarms.DEADLINE_MISSED.name)
-        return next(late, None)
 
 
 def decode(
@@ -71,7 +68,7 @@ def decode(
 ) -> Downlink:
     """Read a flight's tapes, which may stop anywhere.
 
-    `line_at` gives the source line of a physical address. `cycle_time_s` serves only for the slack.
+    `line_at` gives the source line of an address. `cycle_time_s` turns deadlines into cycles.
     """
     activities = load.program.activities
     names = [activity.name for activity in activities]
@@ -98,20 +95,20 @@ def decode(
             raised.append(RaisedAlarm(cycle, alarm.name, alarm.meaning, detail, text))
     timeline.break_off(max((tape[-1][0] for tape in (telemetry, trace) if tape), default=0))
 
-    def count(alarm: Alarm, number: int) -> int:
-        return sum(each.name == alarm.name and each.detail == number for each in raised)
-
+    counts = collections.Counter((each.name, each.detail) for each in raised)
+    deadlines = [round(load.value(each.deadline_s) / cycle_time_s) or None for each in activities]
     tasks = [
         timing_of(
-            activity.name,
+            name,
             timeline.spans_of[number],
-            deadline_cycles=round(load.value(activity.deadline_s) / cycle_time_s) or None,
-            deadline_misses=count(alarms.DEADLINE_MISSED, number),
-            shed=count(alarms.JOB_SHED, number),
+            deadlines[number],
+            deadline_misses=counts[alarms.DEADLINE_MISSED.name, number],
+            shed=counts[alarms.JOB_SHED.name, number],
         )
-        for number, activity in enumerate(activities)
+        for number, name in enumerate(names)
     ]
-    return Downlink(_records(load, telemetry, boot_cycles), raised, timeline.spans, tasks)
+    late = first_late(zip(timeline.spans_of, deadlines, strict=True))
+    return Downlink(_records(load, telemetry, boot_cycles), raised, timeline.spans, tasks, late)
 
 
 def _events(trace: Tape) -> Iterator[tuple[int, int, int]]:

@@ -34,8 +34,8 @@ class Link(Protocol):
 def source(link: Link) -> str:
     checks.check(link.load)
     text = importlib.resources.files(__package__).joinpath("kernel.asm").read_text("utf-8")
-    template = jinja2.Template(text, line_statement_prefix="%", undefined=jinja2.StrictUndefined)
-    return template.render(
+    jinja = jinja2.Environment(line_statement_prefix="%", undefined=jinja2.StrictUndefined)
+    return jinja.from_string(text).render(
         call_boot=link.call(scheduler.boot, IDLE_PRIORITY),
         call_work=link.call(scheduler.work, IDLE_PRIORITY),
         call_serve_interrupt=link.call(serve_interrupt, INTERRUPT_PRIORITY),

@@ -1,13 +1,14 @@
 """Commits of the saved records to two checked copies, and the way back to them."""
 
-from flightsw.executive.alarms import COPY_CORRUPT, STATE_LOST, alarm
+from flightsw.executive.alarms import COPY_CORRUPT, RESTART, RESTART_LOOP, STATE_LOST, alarm
 from flightsw.executive.events import Committing, Event, Restored
-from flightsw.executive.primitives import Copy, load_copy, store_copy, trace
+from flightsw.executive.primitives import Copy, load_copy, restart_cause, store_copy, trace
 from flightsw.executive.state import HALF_TURN, schedule, status
-from flightsw.language import atomic, routine, send, write
+from flightsw.language import Alarm, atomic, routine, send, write
 from hw_model.devices.wiring import CLOCK_SHUTDOWN, THRUSTER_VALVE
 
 FIRST, SECOND = 0, 1
+MOST_CRASHES = 5
 
 
 @atomic
@@ -22,6 +23,7 @@ def restart_point() -> None:
         send(Committing(number=schedule.commits))
         store_copy(FIRST)
         store_copy(SECOND)
+        status.crashes = 0
 
 
 @routine
@@ -44,11 +46,26 @@ def restore() -> bool:
     elif second == Copy.EMPTY:
         return False
     else:
-        write(THRUSTER_VALVE, 0)
-        alarm(STATE_LOST, 0)
-        shut_down()
+        give_up(STATE_LOST)
     send(Restored(number=schedule.commits))
     return True
+
+
+@routine
+def report_restart() -> None:
+    cause = restart_cause()
+    alarm(RESTART, cause)
+    if cause:
+        status.crashes += 1
+        if status.crashes == MOST_CRASHES:
+            give_up(RESTART_LOOP)
+
+
+@routine
+def give_up(reason: Alarm) -> None:
+    write(THRUSTER_VALVE, 0)
+    alarm(reason, 0)
+    shut_down()
 
 
 @routine

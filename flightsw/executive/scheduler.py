@@ -4,19 +4,21 @@ Jobs nest: one that is preempted waits inside a call of `dispatch`. Each routine
 each priority that calls it, with only the jobs above that priority, so there is no stack.
 """
 
-from flightsw.executive.alarms import DEADLINE_MISSED, JOB_SHED, RECORDS_CORRUPT, RESTART, alarm
+from flightsw.executive.alarms import DEADLINE_MISSED, JOB_SHED, RECORDS_CORRUPT, alarm
 from flightsw.executive.events import Event
 from flightsw.executive.primitives import (
     attention,
     records_changed,
-    restart_cause,
+    scaler,
     set_attention,
     set_fine_timer,
     trace,
 )
-from flightsw.executive.recovery import restart_point, restore
+from flightsw.executive.recovery import report_restart, restart_point, restore
 from flightsw.executive.state import (
     ACTIVITIES,
+    ASLEEP,
+    AWAKE,
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
     HALF_TURN,
@@ -65,12 +67,13 @@ scan = Scan()
 @atomic
 def boot() -> None:
     """Power-up, waking and a restart all begin here."""
-    waking = status.asleep == YES
-    status.asleep = 0
+    restarted = status.power == AWAKE
+    status.power = AWAKE
     for number in range(ACTIVITIES.value):
-        if waking or not is_task(number):
+        if not restarted or not is_task(number):
             status.busy[number] = 0
-    if not waking:
+    if restarted:
+        report_restart()
         set_fine_timer(0)  # An armed task, a cutoff perhaps, does not wait for the records.
     status.may_commit = True
     status.overloaded = False
@@ -79,13 +82,11 @@ def boot() -> None:
             if each.at_power_up:
                 start(each)
         restart_point()
-    elif waking:
+    elif not restarted:
         # Nothing was waiting at standby, so a difference here is a flipped bit.
         for each in activities():
             if each.priority != INTERRUPT_PRIORITY:
                 status.signals[number_of(each)] = schedule.served[number_of(each)]
-    else:
-        alarm(RESTART, restart_cause())
     set_attention(1)
 
 
@@ -158,7 +159,7 @@ def trace_beginning(number: int, waited_s: float) -> None:
         half_turns = int(min(ticks / HALF_TURN, HALF_TURN))
         trace(Event.WAITED + number, half_turns)
         ticks = min(ticks - normalise(float(half_turns)) * HALF_TURN, HALF_TURN)
-    trace(Event.BEGAN + number, round(ticks))
+    trace(Event.BEGAN + number, round(ticks) + wrapped(scaler() - status.clock_tick))
 
 
 @routine
@@ -216,11 +217,11 @@ def set_alarm() -> None:
 
 @routine
 def is_wanted(number: int) -> bool:
-    return status.busy[number] != YES and (
-        schedule.ticket[number] != 0
-        or schedule.unfinished[number] != 0
-        or status.signals[number] != schedule.served[number]
-    )
+    if status.busy[number] == YES:
+        return False
+    if schedule.ticket[number] or schedule.unfinished[number]:
+        return True
+    return bool(status.signals[number] != schedule.served[number])
 
 
 @routine
@@ -274,5 +275,5 @@ def stand_by_if_idle() -> None:
         early_s: Instant = WAKING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
         write(wiring.CLOCK_WAKE_TIME, scan.wake - early_s)
         if not attention():  # Asked last: the awaited interrupt may have come since the scan.
-            status.asleep = YES
+            status.power = ASLEEP
             write(wiring.CLOCK_STANDBY, 0)

@@ -19,6 +19,7 @@ NONE = -1
 """In place of an activity's number."""
 YES = 0o12525
 """Truth, for the flags that no flipped bit may turn on."""
+AWAKE, ASLEEP = 1, 2
 
 # Not the language's `Time`, which a precision study may shorten.
 Instant = Annotated[float, Format(28, 3, "s")]
@@ -57,7 +58,10 @@ class Status(Record, saved=False):
     """No preempted job has changed the saved records."""
     overloaded: bool
     """A deadline has been missed since the computer was last idle."""
-    asleep: int
+    power: int
+    """What the next boot will have come from: zero at power-up, AWAKE or ASLEEP."""
+    crashes: int
+    """Restarts by the hardware alarms since the last commit."""
 
 
 schedule = Schedule()

@@ -1,6 +1,6 @@
 """When each job and task ran, from the executive's trace."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from flightsw.executive.events import MAX_ACTIVITIES, Event
@@ -13,7 +13,7 @@ class Span:
 
     name: str
     due_cycle: int
-    """Good to a few ticks of the scaler, and to the executive's time in choosing."""
+    """Good to a few ticks of the scaler."""
     begin_cycle: int
     end_cycle: int
     own_cycles: int
@@ -90,6 +90,17 @@ class Timeline:
         span = Span(name, run.due_cycle, run.begin_cycle, cycle, own_cycles, finished)
         self.spans.append(span)
         self.spans_of[run.number].append(span)
+
+
+def first_late(spans_and_deadlines: Iterable[tuple[Sequence[Span], int | None]]) -> str | None:
+    """The job or task whose deadline was the first to pass, even if another ended sooner."""
+    passed = (
+        (span.due_cycle + deadline_cycles, span.name)
+        for spans, deadline_cycles in spans_and_deadlines
+        for span in spans
+        if deadline_cycles and span.end_cycle > span.due_cycle + deadline_cycles
+    )
+    return min(passed, default=(0, None))[1]
 
 
 def timing_of(

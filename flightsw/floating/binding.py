@@ -70,7 +70,7 @@ class Binder:
             case Table():
                 return self._remember(value, self._table(value))
             case Setting():
-                return SimpleNamespace(name=value.name, value=_plain(self._load.value(value)))
+                return Setting(value.name, _plain(self._load.value(value)))
             case Alarm():
                 code = _Code(value.code)
                 vars(code).update(vars(value))

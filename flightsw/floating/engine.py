@@ -7,7 +7,9 @@ Between calls of `run` no job is under way, so the records are all of the progra
 import bisect
 import contextlib
 import copy
+import inspect
 import traceback
+import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from types import SimpleNamespace
@@ -149,12 +151,22 @@ class FloatEngine:
             self._reset()
             self._wait(_RESTART_CYCLES)
 
-    def call(self, routine: AnyRoutine, *arguments: Any) -> Any:
+    def call(self, routine: AnyRoutine, *arguments: Any, **keywords: Any) -> Any:
         """Run one routine on numbers, lists or arrays. An arithmetic alarm is a `RunError`."""
+        try:
+            given = inspect.signature(routine.function).bind(*arguments, **keywords).arguments
+        except TypeError as error:
+            raise InputError(f"{routine.name}(): {error}") from None
+        hints = typing.get_type_hints(routine.function, include_extras=True)
+        for name, value in given.items():
+            zero = self._host.blank(hints.get(name, float))
+            if np.shape(value) != np.shape(zero):
+                raise InputError(f"argument {name} of {routine.name} needs shape {np.shape(zero)}")
+            if isinstance(zero, np.ndarray):
+                given[name] = np.array(value, zero.dtype)
         function = self._binder.bind(routine)
-        values = [np.array(it, float) if isinstance(it, list | tuple) else it for it in arguments]
         self._host.turns = 0
-        return self._guard(lambda: self._host.run_at(1, lambda: function(*values), atomic=True))
+        return self._guard(lambda: self._host.run_at(1, lambda: function(**given), atomic=True))
 
     def record(self, record: Record) -> SimpleNamespace:
         """This engine's fields of a record. Replace an array; do not change it in place."""

@@ -42,7 +42,7 @@ def _definition(code: CodeType) -> ast.FunctionDef:
 @functools.lru_cache(maxsize=32)
 def _definitions(source: str) -> dict[int, ast.FunctionDef]:
     return {
-        min(each.lineno for each in (node, *node.decorator_list)): node
+        min((each.lineno for each in node.decorator_list), default=node.lineno): node
         for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.FunctionDef)
     }
@@ -74,12 +74,11 @@ class _Rewriter(ast.NodeTransformer):
         return self._assign([node.target], self.visit(value), node)
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> list[ast.stmt]:
-        if node.value is None:
-            value: ast.expr = _host_call("blank", node.annotation)
-        elif ast.unparse(node.value).startswith("zeros("):  # They may be integers.
-            value = _host_call("blank", node.annotation)
-        else:
-            value = self.visit(node.value)
+        match node.value:
+            case None | ast.Call(func=ast.Name("zeros")):  # The annotation says if they are whole.
+                value: ast.expr = _host_call("blank", node.annotation)
+            case _:
+                value = self.visit(node.value)
         return self._assign([node.target], value, node)
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:

@@ -23,9 +23,9 @@ def _build(program, profile, settings):
 class Rig:
     """A program on either engine, with the clock and the recorder for its only devices."""
 
-    def __init__(self, engine, program, profile=None, **settings):
+    def __init__(self, engine, program, profile=None, tables=None, **settings):
         self.profile = profile = profile or Profile()
-        self.load = Load(program, settings)
+        self.load = Load(program, settings, tables or {})
         if engine == "float":
             self.board = self.lines = FloatEngine(self.load, profile)
         else:

@@ -186,6 +186,45 @@ def test_with_both_copies_bad_the_valve_is_closed_and_the_program_ends(cycle_rig
     assert flight.clock.shut_down
 
 
+@task(at_power_up=True)
+def hanging() -> None:
+    while ledger.entries == 0:
+        pass
+
+
+def test_a_task_that_keeps_tripping_the_rupt_lock_ends_the_program(cycle_rig):
+    flight = cycle_rig(Program("hanging", (hanging,))).run(60)
+    assert flight.alarms == ["restart"] * 5 + ["restart_loop"]
+    assert {each.cause for each in flight.board.restarts} == {"rupt-lock"}
+    assert flight.clock.shut_down
+
+
+@job(1, at_power_up=True)
+def slow_transfer() -> None:
+    ledger.entries += 1
+    start_at(urgent_audit, 0.0)
+    for _ in range(2):
+        write(wiring.THRUSTER_POINT, 0)
+    send(Entry(number=ledger.entries, first=ledger.audits, last=0))
+
+
+@job(2)
+def urgent_audit() -> None:
+    ledger.audits += 1
+
+
+def test_a_job_does_not_commit_the_half_done_work_of_one_that_it_preempted(rig):
+    flight = rig(Program("nested", (slow_transfer, urgent_audit)))
+
+    def restart_once(cycle, channel, digit):
+        if channel == wiring.THRUSTER_POINT.channel and not flight.board.restarts:
+            flight.board.restart()
+
+    flight.on_write = restart_once
+    assert entries(flight.run(10)) == [(1, 1, 0)]
+    assert [each.runs for each in flight.downlink.tasks] == [1, 2]
+
+
 def test_tapes_may_stop_anywhere(float_rig):
     flight = float_rig(BOOKS).run(60)
     while flight.recorder.telemetry or flight.recorder.trace:

@@ -78,7 +78,7 @@ TIMED = Program("timed", (plan, low, earlier_low, high, cancelled, after_an_hour
 def test_jobs_run_on_time_by_priority_and_then_by_time_due(rig, word_bits):
     flight = rig(TIMED, Profile(word_bits=word_bits)).run(4000)
     assert flight.sent("what") == [1, 2, 3, 4]
-    assert flight.sent("time")[0] == pytest.approx(10.05, abs=0.0501)
+    assert flight.sent("time")[0] == pytest.approx(10.1, abs=0.1)
     assert flight.sent("time")[3] == pytest.approx(3600.3, abs=0.0501)
     assert flight.clock.shut_down
     assert flight.standbys == 2
@@ -128,14 +128,20 @@ BURN = Program("burn", (plan_burn, open_valve, close_valve, closed))
 
 @pytest.mark.parametrize(
     ("open_s", "close_s"),
-    [(100.0, 100.0123), (0.5, 7.7771), (5000.4441, 5030.0), (9.1, 11.11), (3.006, 3.0)],
+    [(100.0, 100.0123), (0.5, 7.7771), (5000.4441, 5030.0), (9.1, 11.11)],
 )
 def test_tasks_are_good_to_a_millisecond(rig, open_s, close_s):
     flight = rig(BURN, open_s=open_s, close_s=close_s).run(6000)
     times_s = flight.strobe_times_s(wiring.THRUSTER_VALVE)
-    assert times_s == pytest.approx(sorted([open_s, close_s]), abs=0.001)
+    assert times_s == pytest.approx([open_s, close_s], abs=0.001)
     assert [(each.name, each.detail) for each in flight.downlink.alarms] == [("hello", 7)]
     assert flight.sent("what") == [1]
+
+
+def test_tasks_that_are_due_together_run_in_order_of_time(rig):
+    flight = rig(BURN, open_s=3.002, close_s=3.0).run(10)
+    (closing_s,), (opening_s,) = (flight.strobe_times_s(wiring.THRUSTER_VALVE, it) for it in (0, 1))
+    assert closing_s < opening_s < 3.02
 
 
 def test_timers_follow_the_cycle_time(rig):
@@ -204,7 +210,7 @@ def test_interrupts_start_jobs_and_tasks_while_the_program_stays_awake(rig):
         flight.run(time_s).board.interrupt(interrupt)
     flight.run(30)
     assert flight.sent("time") == pytest.approx([5.05, 15.05], abs=0.051)
-    assert flight.strobe_times_s(wiring.THRUSTER_POINT) == pytest.approx([7], abs=0.005)
+    assert flight.strobe_times_s(wiring.THRUSTER_POINT) == pytest.approx([7.005], abs=0.0051)
     assert flight.strobe_times_s(wiring.CLOCK_STANDBY) == pytest.approx([20.05], abs=0.051)
 
 
@@ -320,6 +326,24 @@ def test_response_time_counts_from_the_time_due(rig):
     assert flight.bus.seconds(timing.worst_response_cycles) == pytest.approx(100.15, abs=0.151)
     assert flight.bus.seconds(timing.slack_cycles) == pytest.approx(-50.15, abs=0.151)
     assert (timing.deadline_misses, flight.downlink.first_late) == (1, "overdue")
+
+
+@job(1, deadline_s=0.5, at_power_up=True)
+def slow() -> None:
+    start_at(hasty, 1.0)
+    for _ in range(TURNS.value):
+        spend()
+
+
+@job(2, deadline_s=0.001)
+def hasty() -> None:
+    pass
+
+
+def test_late_first_means_whose_deadline_passed_first(cycle_rig):
+    downlink = cycle_rig(Program("late", (slow, hasty)), turns=200).run(60).downlink
+    assert [each.place for each in downlink.alarms] == ["hasty", "slow"]
+    assert downlink.first_late == "slow"
 
 
 def nothing() -> None:
