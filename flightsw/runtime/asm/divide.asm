@@ -16,7 +16,7 @@ rt_unpack:
         TS rt_saved
         QXCH rt_link
         TC rt_measure
-        TS rt_drop
+        CA rt_drop
         TC rt_aim
         CA rt_multiplier
         MP rt_unit

@@ -1,14 +1,34 @@
+% from "macros.asm" import switch_bank
 % for x_words in (1, 2, 3)
 % for y_words in (1, 2, 3)
 .fixed rt_product_{{ x_words }}{{ y_words }}
 ; Adds to the accumulator the product of {{ x_words }} words at rt_x and {{ y_words }} at rt_y. Exact.
 rt_product_{{ x_words }}{{ y_words }}:
+% set long = x_words * y_words > 4
+% if long
+% for pointer, words, copy in (("rt_x", x_words, 10), ("rt_y", y_words, 13))
+        INDEX {{ pointer }}
+        DCA 0
+        DXCH rt_work+{{ copy }}
+% if words == 3
+        INDEX {{ pointer }}
+        CA 2
+        TS rt_work+{{ copy + 2 }}
+% endif
+% endfor
+{{ switch_bank("rt_product_%d%d" % (x_words, y_words)) }}
+% endif
 % for i in range(x_words)
 % for j in range(y_words)
+% if long
+        CA rt_work+{{ 10 + i }}
+        MP rt_work+{{ 13 + j }}
+% else
         INDEX rt_x
         CA {{ i }}
         INDEX rt_y
         MP {{ j }}
+% endif
         DAS rt_sum+{{ i + j + 1 }}
 % for word in range(i + j, -1, -2)
 % if word
@@ -20,7 +40,7 @@ rt_product_{{ x_words }}{{ y_words }}:
 % endfor
 % endfor
 % endfor
-        RETURN
+        {{ "TCF rt_home" if long else "RETURN" }}
 
 % endfor
 % endfor

@@ -39,7 +39,7 @@ rt_unstage:
         INDEX runtime_return
         CA 1
         TS rt_walk+1
-{{ switch_bank("rt_unstage") }}
+{{ switch_bank("rt_unstage", "rt_measure") }}
         CA rt_peak
         AD =2                           ; room for the lower words and the rounding
         OVSK
@@ -167,41 +167,8 @@ rt_quick_sum:
         QXCH runtime_return
         TC rt_begin_staging
         TS rt_exponent
-        SU rt_y_exponent
-        BZMF .exchange
-.ordered:
-        TS rt_drop
-        CA =2
-        ADS rt_exponent
-        CA rt_factors
-        MP =RT_HALF/2
-        LXCH rt_factors
-        CS rt_drop
-        AD =RT_BITS-2
-        TS rt_drop                      ; negative if y lies a word or more below x
-        COM
-        BZMF .factor
-        AD =-RT_BITS
-        BZMF .factor
+        TC rt_choose_factors
         TCF rt_add_again
-.exchange:
-        TS rt_drop
-% for pair in ("rt_pointers", "rt_factors")
-        DCA {{ pair }}
-        XCH L
-        DXCH {{ pair }}
-% endfor
-        CA rt_y_exponent
-        TS rt_exponent
-        CS rt_drop
-        TCF .ordered
-.factor:
-        COM
-        INDEX A
-        CA rt_powers
-        MP rt_factors+1
-        LXCH rt_factors+1
-
         CA rt_size
 .element:
         TS rt_left
@@ -245,6 +212,47 @@ rt_quick_sum:
         TCF .element
         TC rt_unstage
         TCF rt_add_again
+
+; Returns to the second word after the call; to the first if the operands lie too far apart.
+rt_choose_factors:
+{{ switch_bank("rt_choose_factors") }}
+        CA rt_exponent
+        SU rt_y_exponent
+        BZMF .exchange
+.ordered:
+        TS rt_drop
+        CA =2
+        ADS rt_exponent
+        CA rt_factors
+        MP =RT_HALF/2
+        LXCH rt_factors
+        CS rt_drop
+        AD =RT_BITS-2
+        TS rt_drop                      ; negative if y lies a word or more below x
+        COM
+        BZMF .factor
+        AD =-RT_BITS
+        BZMF .factor
+        TCF rt_home
+.exchange:
+        TS rt_drop
+% for pair in ("rt_pointers", "rt_factors")
+        DCA {{ pair }}
+        XCH L
+        DXCH {{ pair }}
+% endfor
+        CA rt_y_exponent
+        TS rt_exponent
+        CS rt_drop
+        TCF .ordered
+.factor:
+        COM
+        INDEX A
+        CA rt_powers
+        MP rt_factors+1
+        LXCH rt_factors+1
+        INCR Q
+        TCF rt_home
 
 .fixed rt_load_pointers
 ; Points at both operands, and returns with the scale of x in A.

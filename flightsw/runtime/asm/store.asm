@@ -41,6 +41,7 @@ rt_grow:
         TCF rt_fill
 .measure:
         TC rt_measure
+        CA rt_drop
         SU rt_scale
         BZMF .carried
 .raise: TS rt_drop
@@ -125,41 +126,6 @@ rt_aim: COM
         CA ZERO
         TCF .split
 
-; Returns in A the scale at which the accumulator, agreed and not zero, is from 1/2 to 1.
-rt_measure:
-        CA =rt_sum-1
-        TS rt_window
-        CA rt_exponent
-        AD =2*RT_BITS
-        TS rt_spare_word
-.next:  INCR rt_window
-        CS =RT_BITS
-        ADS rt_spare_word
-        INDEX rt_window
-        CCS 0
-        TCF .found
-        TCF .next
-        TCF .found
-        TCF .next
-.found: AD =1
-.look:  MP =32                          ; five bits at a time
-        BZF .empty
-        INDEX A
-        CS rt_leading_zeros
-        AD rt_spare_word
-        RETURN
-.empty: CS =5
-        ADS rt_spare_word
-        CA L
-        TCF .look
-
-.fixed rt_leading_zeros
-; Of each number of five bits.
-rt_leading_zeros:
-% for value in range(32)
-        .word {{ 5 - value.bit_length() }}
-% endfor
-
 .fixed rt_mask
 ; Clears low bits of the magnitude of one word of each element.
 ; A call is   TC rt_mask
@@ -236,4 +202,41 @@ rt_rescale:
         NOOP
         QXCH rt_check                   ; rt_aim sets it afresh
         TCF rt_home
+
+.fixed rt_measure
+; Puts in rt_drop the scale at which the accumulator, agreed and not zero, is from 1/2 to 1.
+rt_measure:
+{{ switch_bank("rt_measure") }}
+        CA =rt_sum-1
+        TS rt_window
+        CA rt_exponent
+        AD =2*RT_BITS
+        TS rt_spare_word
+.next:  INCR rt_window
+        CS =RT_BITS
+        ADS rt_spare_word
+        INDEX rt_window
+        CCS 0
+        TCF .found
+        TCF .next
+        TCF .found
+        TCF .next
+.found: AD =1
+.look:  MP =32                          ; five bits at a time
+        BZF .empty
+        INDEX A
+        CS rt_leading_zeros
+        AD rt_spare_word
+        TS rt_drop
+        TCF rt_home
+.empty: CS =5
+        ADS rt_spare_word
+        CA L
+        TCF .look
+
+; Of each number of five bits.
+rt_leading_zeros:
+% for value in range(32)
+        .word {{ 5 - value.bit_length() }}
+% endfor
 
