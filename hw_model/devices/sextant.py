@@ -15,7 +15,7 @@ _RADAR_PORTS = {
     Measurement.RANGE: wiring.SEXTANT_RANGE,
     Measurement.RANGE_RATE: wiring.SEXTANT_RANGE_RATE,
 }
-_MEASUREMENTS = frozenset(Measurement) - {Measurement.STAR_LANDMARK}
+_MEASUREMENTS = frozenset(Measurement)
 
 OCCULTATION_WATCH_S = 600.0
 _LONGEST_GLANCE_AWAY_S = 5.0
@@ -40,6 +40,7 @@ class Sextant(Device):
     kind: int = field(default=0, init=False)
     body: int = field(default=0, init=False)
     target: int = field(default=0, init=False)
+    landmark: int = field(default=0, init=False)
     stream: str = field(default="", init=False)
     """The name of the errors of the sighting under way."""
     untimed_requests: int = field(default=0, init=False)
@@ -75,6 +76,8 @@ class Sextant(Device):
         self.body = bus.read_integer(wiring.SEXTANT_BODY)
         uses_target = self.kind in (*sky.STAR_MEASUREMENTS, Measurement.BODY_BODY)
         self.target = bus.read_integer(wiring.SEXTANT_TARGET) if uses_target else 0
+        uses_landmark = self.kind == Measurement.STAR_LANDMARK
+        self.landmark = bus.read_integer(wiring.SEXTANT_LANDMARK) if uses_landmark else 0
         (due_s,) = bus.read(wiring.SEXTANT_DUE)
         bus.clear(wiring.SEXTANT_DUE)
         if due_s:
@@ -84,6 +87,7 @@ class Sextant(Device):
             self.untimed_requests += 1
             self.due, when = cycle, f"number {self.untimed_requests}"
         self.stream = f"sighting {self.kind} {self.body} {self.target} {when}"
+        self.stream += f" on {self.landmark}" if uses_landmark else ""
         self.last_look, self.watch_ends = [], self.due + bus.cycles(OCCULTATION_WATCH_S)
         self.outcome = SextantStatus.BUSY
         bus.write(wiring.SEXTANT_STATUS, SextantStatus.BUSY)
@@ -131,7 +135,7 @@ class Sextant(Device):
         return SextantStatus.MARKED
 
     def _sights(self, time_s: float) -> list[Sight] | None:
-        """The body, then the star or second body if there is one; None if the request is bad."""
+        """The body or landmark, then any star or second body; None if the request is bad."""
         world = self.bus.world
         bodies = [self.body, self.target] if self.kind == Measurement.BODY_BODY else [self.body]
         if self.kind not in _MEASUREMENTS or len(set(bodies) & set(Body)) < len(bodies):
@@ -139,18 +143,29 @@ class Sextant(Device):
         sights = [Sight.to_body(world, Body(body), time_s) for body in bodies]
         if self.kind not in sky.STAR_MEASUREMENTS:
             return sights
+        if self.kind == Measurement.STAR_LANDMARK:
+            offset_m = world.landmark(Body(self.body), self.landmark, time_s)
+            if offset_m is None:
+                return None
+            sights = [sights[0].to_landmark(offset_m)]
         star = world.star(self.target)
         return None if star is None else [*sights, Sight(star)]
 
     def _is_hidden(self, sights: list[Sight], time_s: float) -> bool:
         world, sighted = self.bus.world, [sight.body for sight in sights]
         others = [Sight.to_body(world, at, time_s) for at in world.obstacles if at not in sighted]
+        if (up := sights[0].up) is not None:
+            ground = Sight.to_body(world, Body(self.body), time_s)
+            if up @ sights[0].direction >= 0 or ground.hides(sights[1]):
+                return True
         return any(near.hides(sight) for near in sights + others for sight in sights)
 
     def _light_suits(self, kind: Measurement, sights: list[Sight], time_s: float) -> bool:
-        if self.needs_lit_horizon and kind in sky.LIMB_SIDE:
-            sun = Sight.to_body(self.bus.world, Body.SUN, time_s)
-            if not sights[0].limb_is_lit(sights[1], sky.LIMB_SIDE[kind], sun):
+        if self.needs_lit_horizon:
+            body, sun = sights[0], Sight.to_body(self.bus.world, Body.SUN, time_s)
+            if kind in sky.LIMB_SIDE and not body.limb_is_lit(sights[1], sky.LIMB_SIDE[kind], sun):
+                return False
+            if body.up is not None and not body.is_day(body.up, sun):
                 return False
         return self._clear_of_sun(sights, time_s)
 

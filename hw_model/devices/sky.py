@@ -13,6 +13,7 @@ STAR_MEASUREMENTS = (
     Measurement.STAR_FAR_HORIZON,
     Measurement.STAR_BODY,
     Measurement.OCCULTATION,
+    Measurement.STAR_LANDMARK,
 )
 RADAR_MEASUREMENTS = (Measurement.RANGE, Measurement.RANGE_RATE)
 
@@ -29,6 +30,8 @@ class Sight:
     range_m: float = math.inf
     range_rate_m_s: float = 0.0
     half_angle_rad: float = 0.0
+    up: Vector | None = None
+    """The vertical at a landmark."""
 
     @classmethod
     def to_body(cls, world: World, body: Body, time_s: float) -> "Sight":
@@ -37,6 +40,12 @@ class Sight:
         direction = position_m / range_m
         half_angle_rad = math.asin(min(1.0, world.radius_m(body) / range_m))
         return cls(direction, body, range_m, float(direction @ velocity_m_s), half_angle_rad)
+
+    def to_landmark(self, offset_m: Vector) -> "Sight":
+        """The line of sight to a point of this body, given from its centre."""
+        position_m = self.direction * self.range_m + offset_m
+        range_m = math.hypot(*position_m)
+        return Sight(position_m / range_m, self.body, range_m, up=offset_m / math.hypot(*offset_m))
 
     def angle_to(self, other: "Sight") -> float:
         """As exact near 0 and π as anywhere, which the arccosine is not."""
@@ -51,6 +60,10 @@ class Sight:
         across = star.direction - (star.direction @ self.direction) * self.direction
         across *= side / np.linalg.norm(across)
         up = across * math.cos(self.half_angle_rad) - self.direction * math.sin(self.half_angle_rad)
+        return self.is_day(up, sun)
+
+    def is_day(self, up: Vector, sun: "Sight") -> bool:
+        """Whether the Sun is up where this is the body's vertical."""
         to_sun_m = sun.direction * sun.range_m - self.direction * self.range_m
         return self.body == Body.SUN or bool(up @ to_sun_m > 0)
 

@@ -23,6 +23,9 @@ class World(Protocol):
     def star(self, number: int) -> Vector | None:
         """The direction of a star in the catalogue, or None if it has no such number."""
 
+    def landmark(self, body: Body, number: int, time_s: float) -> Vector | None:
+        """A landmark's position from the body's centre, or None if the body has no such number."""
+
     def relative_state(self, body: Body, time_s: float) -> tuple[Vector, Vector]:
         """A body's position and velocity as seen from the spacecraft."""
 

@@ -64,6 +64,7 @@ class TrueWorld:
         self.centre = scenario.mission.centre
         self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
         self._propagator = propagator
+        self._landmarks = dict(enumerate(scenario.landmarks.values(), start=1))
         self._exhaust_m_s = scenario.thrusters.exhaust_m_s
         self._dry_mass_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
         self.now = Moment(0.0, scenario.spacecraft.mass_kg, 0.0, 0.0, state, np.zeros(3), _NO_FORCE)
@@ -77,6 +78,12 @@ class TrueWorld:
     def star(self, number: int) -> Vector | None:
         known = 1 <= number <= len(truth.STARS)
         return np.array(truth.STARS[number - 1].direction) if known else None
+
+    def landmark(self, body: Body, number: int, time_s: float) -> Vector | None:
+        landmark = self._landmarks.get(number)
+        if landmark is None or landmark.body != body.name.lower():
+            return None
+        return 1000 * landmark.state(self.ephemeris.epoch, time_s)[:3]
 
     def relative_state(self, body: Body, time_s: float) -> tuple[Vector, Vector]:
         self.advance(time_s)

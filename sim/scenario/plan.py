@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, model_validator
 
 from hw_model.devices.sky import STAR_MEASUREMENTS
 from hw_model.devices.wiring import Measurement
-from sim.scenario.base import AnyCase, BodyName, FieldError, Seconds, Section, StarName
+from sim import truth
+from sim.scenario.base import AnyCase, BodyName, FieldError, Number, Seconds, Section, StarName
 
 _Kind = Literal[
     "star-horizon",
@@ -15,9 +18,23 @@ _Kind = Literal[
     "body-body",
     "diameter",
     "occultation",
+    "star-landmark",
     "range",
     "range-rate",
 ]
+
+
+class Landmark(Section):
+    body: Annotated[Literal["earth", "moon", "mars"], AnyCase]
+    latitude_deg: Annotated[Number, Field(ge=-90, le=90)]
+    longitude_deg: Annotated[Number, Field(ge=-360, le=360)]
+    """To the east."""
+    height_km: Annotated[Number, Field(ge=-100, le=100)] = 0.0
+
+    def state(self, epoch: truth.Epoch, t_s: ArrayLike) -> NDArray[np.float64]:
+        """About its body's centre, in km and km/s, at one time or many after an epoch."""
+        place = self.latitude_deg, self.longitude_deg, self.height_km
+        return truth.surface_state(self.body, *place, epoch, t_s)
 
 
 class Sighting(Section):
@@ -27,10 +44,16 @@ class Sighting(Section):
     star: StarName | None = None
     other: BodyName | None = None
     """The second body of a body-body angle."""
+    landmark: str | None = None
+    """One of the scenario's `landmarks`."""
 
     @model_validator(mode="after")
     def _has_its_targets(self) -> Self:
-        needs = {"star": self.measurement in STAR_MEASUREMENTS, "other": self.kind == "body-body"}
+        needs = {
+            "star": self.measurement in STAR_MEASUREMENTS,
+            "other": self.kind == "body-body",
+            "landmark": self.kind == "star-landmark",
+        }
         for key, needed in needs.items():
             if needed == (getattr(self, key) is None):
                 verb = "needs" if needed else "takes no"
@@ -47,6 +70,13 @@ class Sighting(Section):
 class Burn(Section):
     at_s: Seconds
     """The middle of the burn."""
+
+
+class Filter(Section):
+    states: tuple[Annotated[Literal["sextant-bias", "clock"], AnyCase], ...] = ()
+    """What it estimates beside position and velocity. The clock is its offset and its drift."""
+    burns: Annotated[Literal["commanded", "measured"], AnyCase] = "commanded"
+    """Whether it takes a burn as it was ordered, or as the accelerometers counted it."""
 
 
 class Guidance(Section):

@@ -5,14 +5,14 @@ from typing import Annotated, Any, Self
 import tomli_w
 from pydantic import AfterValidator, Field, model_validator
 
-from hw_model.errors import InputError
+from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Expectations
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
 from sim.scenario.mission import Forces, Mission
-from sim.scenario.plan import Burn, Guidance, Sighting
+from sim.scenario.plan import Burn, Filter, Guidance, Landmark, Sighting
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
 
@@ -37,6 +37,8 @@ class Scenario(Section):
     burns: Annotated[tuple[Burn, ...], Field(max_length=MAX_BURNS)] = ()
     mission: Mission
     forces: Forces = Forces()
+    landmarks: dict[str, Landmark] = Field(default_factory=dict)
+    filter: Filter = Filter()
     guidance: Guidance = Guidance()
     spacecraft: Spacecraft = Spacecraft()
     sextant: Sextant = Sextant()
@@ -49,6 +51,16 @@ class Scenario(Section):
     program: Program = Program()
     formats: dict[str, FormatOverride] = Field(default_factory=dict)
     expect: Expectations = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _landmarks_are_known(self) -> Self:
+        for index, sighting in enumerate(self.sightings):
+            known = [name for name, each in self.landmarks.items() if each.body == sighting.body]
+            if sighting.landmark is not None and sighting.landmark not in known:
+                message = f"{sighting.body} has no landmark '{sighting.landmark}'"
+                remedy = suggestion(sighting.landmark, known) if known else "; add it to landmarks"
+                raise FieldError(message + remedy, "sightings", index, "landmark")
+        return self
 
     @model_validator(mode="after")
     def _plan_fits_the_flight(self) -> Self:
@@ -99,6 +111,10 @@ class Scenario(Section):
     def ephemeris(self) -> truth.Ephemeris:
         """The bodies' motion, in seconds from the start of the flight."""
         return truth.Ephemeris(self.mission.start_epoch, self.forces.ephemeris)
+
+    def landmark_number(self, name: str) -> int:
+        """What the flight program and the sextant call a landmark."""
+        return list(self.landmarks).index(name) + 1
 
     def to_table(self) -> dict[str, Any]:
         """Plain data that reads back as an equal scenario."""

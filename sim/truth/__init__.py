@@ -11,6 +11,7 @@ from sim.truth.epoch import Epoch
 from sim.truth.forces import ForceModel
 from sim.truth.propagator import Arc, Event, Propagator, Track
 from sim.truth.stars import STARS, Star, star
+from sim.truth.surfaces import surface_state
 
 __all__ = [
     "BODIES",
@@ -29,4 +30,5 @@ __all__ = [
     "body",
     "kepler",
     "star",
+    "surface_state",
 ]
