@@ -89,7 +89,7 @@ class Preparation:
             return FloatEngine(self.load, profile)
         from hw_model.computer import Computer
 
-        return Computer(self.build.rope, profile)
+        return Computer(self.build.rope, profile, skip_idle=True)
 
 
 def prepare(scenario: Scenario) -> Preparation:
