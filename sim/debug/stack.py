@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from flightsw.compiler import Place
 from flightsw.compiler.build import CompiledFrame
@@ -43,7 +44,7 @@ class Stack:
         if not self._symbols.routines or self._computer.in_standby:
             return []
         scout, frames = self._scout, []
-        scout.restore(self._computer.snapshot())
+        scout.restore(self._computer.snapshot() | self._without_alarms)
         if scout.registers.in_interrupt:
             frames += self._interrupt_frames(scout)
         begun = scout.cycle
@@ -87,3 +88,9 @@ class Stack:
         scout = Computer(self._computer.rope, self._computer.profile, alarms=False)
         scout.set_stops(breakpoints=self._symbols.routine_at)
         return scout
+
+    @functools.cached_property
+    def _without_alarms(self) -> dict[str, Any]:
+        """The scout must not restart, for the calls matter most when the computer is about to."""
+        fresh = self._scout.snapshot()
+        return {name: fresh[name] for name in ("identity", "alarms")}

@@ -168,6 +168,18 @@ def test_a_watched_field_is_seen_to_roll_back(scenario):
     assert "books.total = 0 m; it was 2" in debugger.run().message
 
 
+def test_the_callers_are_known_just_before_a_restart(scenario):
+    flight = Flight(scenario)
+    debugger = Debugger(flight)
+    run_to(debugger, line("diagonal: Metres"))
+    flight.schedule(flight.time_s + 0.001, lambda flight: flight.board.restart())
+    debugger.break_on_alarm()
+    debugger.run()
+    assert debugger.stack() == []
+    debugger.back()
+    assert here(debugger) == "diagonal: Metres = norm(corner)"
+
+
 def test_stepping_by_lines(debugger):
     def walk(move, count):
         return [move() and here(debugger) for _ in range(count)]
