@@ -16,7 +16,6 @@ from hw_model.assembler.orders import (
     ERASABLE_WINDOW,
     FIXED_FIXED,
     REGISTERS,
-    erasable_address,
     fixed_address,
 )
 from hw_model.computer import Computer
@@ -149,16 +148,13 @@ class Symbols:
             name: at for name, at in values if at in self.section_at and name not in self._spaces
         }
 
-    def statements(
-        self, words: list[int], extended: bool, routine: CompiledFrame | None
-    ) -> list[str]:
-        """Orders, with names for unswitched memory and for the locals of their routine."""
+    def statements(self, words: list[int], extended: bool) -> list[str]:
+        """Orders, with the names that hold whichever banks are selected."""
         names = {at: name for name, at in self._labels.items() if at in FIXED_FIXED}
         spans = {**self._spaces, **{name: each.addresses for name, each in self.fields.items()}}
         for name, span in spans.items():
-            names |= _word_names(name, [at for at in span if at < ERASABLE_WINDOW.start])
-        for name, variable in routine.variables.items() if routine else ():
-            names |= _word_names(name, [erasable_address(at) for at in variable.addresses])
+            if span.stop <= ERASABLE_WINDOW.start:
+                names |= {at: f"{name}+{n}" if n else name for n, at in enumerate(span)}
         return disassemble(words, extended=extended, names=names)
 
     # Data.
@@ -206,7 +202,3 @@ class Symbols:
         if not 0 <= address < (words := getattr(self.profile, f"{memory}_words")):
             raise InputError(f"{memory} memory is 0 to {words - 1:o} in octal, not {address:o}")
         return address
-
-
-def _word_names(name: str, addresses: list[int]) -> dict[int, str]:
-    return {at: f"{name}+{offset}" if offset else name for offset, at in enumerate(addresses)}

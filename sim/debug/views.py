@@ -62,7 +62,7 @@ def disassembly(debugger: Debugger, where: str | None, count: int) -> str:
     registers = computer.registers
     start = symbols.code(where)[0] if where else computer.location
     if start is None:
-        statement = symbols.statements([registers.order], registers.extended, None)[0]
+        statement = symbols.statements([registers.order], registers.extended)[0]
         return f"-> {registers.z - 1 & 0o7777:04o} in erasable memory  {statement}"
     is_next = start == computer.location
     first = start if is_next else max(0, start - _LEAD_IN_WORDS)
@@ -71,7 +71,7 @@ def disassembly(debugger: Debugger, where: str | None, count: int) -> str:
     if is_next:
         words[0] = registers.order
     extended = is_next and registers.extended
-    statements = symbols.statements(words, extended, symbols.routine_at.get(start))
+    statements = symbols.statements(words, extended)
     return "\n".join(
         f"{'->' if at == computer.location else '':2} {show_word(computer.rope, at)}  {statement}"
         for at, statement in zip(addresses, statements, strict=True)
