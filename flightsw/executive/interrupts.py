@@ -11,7 +11,7 @@ from flightsw.executive.state import (
     HALF_TURN,
     NONE,
     YES,
-    following,
+    schedule,
     status,
     wrapped,
 )
@@ -75,7 +75,7 @@ def end_task(number: int, period_ticks: int, deadline_ticks: int) -> None:
     if period_ticks > 0:
         status.tick[number] = wrapped(status.tick[number] + period_ticks)
     else:
-        status.signals[number] = following(status.signals[number])
+        status.signals[number] = schedule.ticket[number]
         status.busy[number] = 0
         set_attention(1)
     trace(Event.ENDED + number, 0)

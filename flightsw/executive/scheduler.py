@@ -19,6 +19,7 @@ from flightsw.executive.state import (
     ACTIVITIES,
     ASLEEP,
     AWAKE,
+    COUNTED,
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
     HALF_TURN,
@@ -27,6 +28,7 @@ from flightsw.executive.state import (
     YES,
     Instant,
     following,
+    is_yes,
     schedule,
     status,
     wrapped,
@@ -165,9 +167,9 @@ def trace_beginning(number: int, waited_s: float) -> None:
 @routine
 def retire(number: int, began: Instant) -> None:
     """Clear the timer that started a job, or move it on by a period."""
-    if schedule.unfinished[number]:
+    if is_yes(schedule.unfinished[number]):
         schedule.unfinished[number] = 0
-    elif schedule.ticket[number] and schedule.due[number] <= began:
+    elif is_yes(schedule.ticket[number]) and schedule.due[number] <= began:
         for each in activities():
             if each.period_s.value > 0 and number == number_of(each):
                 repeat(number, began, each.period_s.value)
@@ -195,7 +197,7 @@ def choose() -> bool:
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY:
             consider_task(number_of(each))
-        elif each.priority > running_priority() and is_wanted(number_of(each)):
+        elif each.priority > running_priority() and may_be_wanted(number_of(each)):
             consider_job(number_of(each), each.priority, each.sheddable, each.deadline_s.value)
     set_alarm()
     return scan.chosen != NONE
@@ -216,7 +218,7 @@ def set_alarm() -> None:
 
 
 @routine
-def is_wanted(number: int) -> bool:
+def may_be_wanted(number: int) -> bool:
     if status.busy[number] == YES:
         return False
     if schedule.ticket[number] or schedule.unfinished[number]:
@@ -226,16 +228,19 @@ def is_wanted(number: int) -> bool:
 
 @routine
 def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instant) -> None:
-    if schedule.unfinished[number]:
+    signals = status.signals[number]
+    if is_yes(schedule.unfinished[number]):
         since = scan.time
-    elif status.signals[number] != schedule.served[number]:
+    elif signals != schedule.served[number] and signals & COUNTED == COUNTED:
         ticks = max(wrapped(status.clock_tick - status.tick[number]), 0)
         since = scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
-    else:
+    elif is_yes(schedule.ticket[number]):
         since = schedule.due[number]
         if since > scan.time:
             look_again(since)
             return
+    else:
+        return
     if sheddable and (status.overloaded or 0 < deadline_s < scan.time - since):
         priority = SHEDDING
     if priority > scan.priority or (

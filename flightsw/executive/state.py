@@ -19,6 +19,8 @@ NONE = -1
 """In place of an activity's number."""
 YES = 0o12525
 """Truth, for the flags that no flipped bit may turn on."""
+COUNTED = 0b11
+"""These bits are set in every count but the first, which is zero."""
 AWAKE, ASLEEP = 1, 2
 
 # Not the language's `Time`, which a precision study may shorten.
@@ -32,11 +34,11 @@ class Schedule(Record):
 
     due: Instants
     ticket: Words
-    """Not zero while the timer is set. A task's is the number of the run that it asks for."""
+    """While the timer is set: for a job YES, for a task the count that follows its `signals`."""
     served: Words
     """The last of a job's `signals` that it has dealt with."""
     unfinished: Words
-    """The job's timer changed while it ran, so the timer no longer says that it must run."""
+    """YES if a job's timer changed while it ran, and so no longer says that it must run."""
     awake_until: Instant
     commits: int
 
@@ -47,7 +49,7 @@ class Status(Record, saved=False):
     busy: Words
     """YES while a job is running or preempted, or a task is armed."""
     signals: Words
-    """Counts the interrupts that ask for a job, and the runs of a task."""
+    """For a job, a count of the interrupts that asked for it; for a task, its last used ticket."""
     tick: Words
     """The scaler when a job was signalled, or when an armed task is due."""
     clock_tick: int
@@ -69,9 +71,15 @@ status = Status()
 
 
 @routine
+def is_yes(flag: int) -> bool:
+    """Tells YES from zero, even if either has a flipped bit."""
+    return flag & 0o77 != 0 and flag & 0o7700 != 0
+
+
+@routine
 def following(count: int) -> int:
-    """The next in a sequence of counts that is never zero, by a step that no flipped bit makes."""
-    return ((count + 1234) & (HALF_TURN - 1)) | 1
+    """The next in a sequence of counts, by a step that no flipped bit makes."""
+    return ((count + 1236) & (HALF_TURN - 1)) | COUNTED
 
 
 @routine

@@ -47,9 +47,11 @@ def start_at(activity: Activity, time: Instant) -> None:
     cancel(activity)
     number = number_of(activity)
     schedule.due[number] = time
-    schedule.ticket[number] = following(status.signals[number])
     if is_task(number):
+        schedule.ticket[number] = following(status.signals[number])
         arm_if_near(number, now())
+    else:
+        schedule.ticket[number] = YES
 
 
 @atomic
@@ -59,7 +61,7 @@ def cancel(activity: Activity) -> None:
     if is_task(number):
         status.busy[number] = 0
     elif status.busy[number] == YES:
-        schedule.unfinished[number] = 1
+        schedule.unfinished[number] = YES
     schedule.ticket[number] = 0
     set_attention(1)
 

@@ -160,6 +160,24 @@ def test_a_bit_flipped_in_the_live_records_between_jobs_is_not_committed(cycle_r
     assert flight.alarms == ["records_corrupt"]
 
 
+@pytest.mark.parametrize(
+    "flags", ["schedule.ticket", "schedule.unfinished", "schedule.served", "status.signals"]
+)
+def test_a_bit_flipped_while_a_job_runs_starts_no_other(cycle_rig, flags):
+    span = cycle_rig(BOOKS).run(20).downlink.spans[-1]
+    assert span.name == "enter"
+    for bit in range(15):
+        flight = cycle_rig(BOOKS).run(until_cycle=span.begin_cycle + 1000)
+        for activity in open_books, audit, stamp:
+            flip(
+                flight,
+                flight.build.variable(flags).addresses[BOOKS.activities.index(activity)],
+                bit,
+            )
+        assert entries(flight.run(60)) == BALANCED, bit
+        assert [each.runs for each in flight.downlink.tasks] == [1, ENTRIES, 1, 1], bit
+
+
 def test_the_float_engine_also_notices_records_that_changed_between_jobs(float_rig):
     flight = float_rig(BOOKS, standby=False).run(10)
     flight.board.record(ledger).entries = 3
@@ -173,7 +191,7 @@ def test_a_bad_copy_is_mended_so_that_the_other_may_fail_next(cycle_rig):
         flip(flight.run(time_s), flight.build.assembly.symbols[copy] + 40, 3)
     flight.board.restart()
     assert entries(flight.run(60)) == BALANCED
-    assert flight.alarms == ["copy_corrupt", "copy_corrupt", "restart"]
+    assert flight.alarms == ["copy_corrupt", "restart", "copy_corrupt"]
 
 
 def test_with_both_copies_bad_the_valve_is_closed_and_the_program_ends(cycle_rig):
