@@ -1,6 +1,5 @@
 """A compiled program, and where each line and variable of it went."""
 
-import dataclasses
 import functools
 import importlib.resources
 import inspect
@@ -10,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from flightsw.compiler.frame import Frame
 from flightsw.compiler.linker import Kernel, Linker
 from flightsw.compiler.memory import erasable_source
 from flightsw.compiler.source import CompileError, Place
@@ -37,8 +35,6 @@ class Variable:
     profile: Profile
     priority: int | None = None
     """That for which the routine was compiled; None for a record's field."""
-    live: range | None = None
-    """The orders of its routine during which a local's words are its own."""
 
     def read(self, peek: Callable[[int], int]) -> Any:
         """The value in its unit, from a function that gives the bit pattern at an address."""
@@ -111,12 +107,6 @@ class Build:
         return str(place) if (place := self.places.get(address)) else None
 
     @functools.cached_property
-    def routines(self) -> Mapping[str, tuple[str, int]]:
-        """The name and the priority of the routine in each compiled section."""
-        instances = self._linker.instances.values()
-        return {each.frame.label: (each.routine.name, each.frame.priority) for each in instances}
-
-    @functools.cached_property
     def frames(self) -> Sequence[CompiledFrame]:
         return tuple(
             CompiledFrame(
@@ -151,10 +141,10 @@ class Build:
             if (start := symbols[each.start]) != (end := symbols[each.end])
         )
 
-    def locate(self, name: str, stored: Stored) -> Variable:
+    def locate(self, name: str, stored: Stored, priority: int | None = None) -> Variable:
         start = self.assembly.symbols[stored.symbol] + stored.offset
         addresses = range(start, start + stored.form.size)
-        return Variable(name, addresses, stored.form, self.profile)
+        return Variable(name, addresses, stored.form, self.profile, priority)
 
     @functools.cached_property
     def _variables(self) -> dict[str, Variable]:
@@ -165,21 +155,8 @@ class Build:
         for instance in self._linker.instances.values():
             for local, stored in instance.frame.variables.items():
                 name = f"{instance.routine.name}.{local}"
-                found[stored.symbol] = dataclasses.replace(
-                    self.locate(name, stored),
-                    priority=instance.frame.priority,
-                    live=self._live(instance.frame, stored),
-                )
+                found[stored.symbol] = self.locate(name, stored, instance.frame.priority)
         return found
-
-    def _live(self, frame: Frame, stored: Stored) -> range:
-        if stored.symbol not in frame.lives:
-            return range(0)
-        symbols, section = self.assembly.symbols, self.assembly.sections[frame.label].addresses
-        life = frame.lives[stored.symbol]
-        before = [symbols[label] for label, step in frame.marks.items() if step < life.first]
-        after = [symbols[label] for label, step in frame.marks.items() if step >= life.last]
-        return range(max(before, default=section.start), min(after, default=section.stop) + 1)
 
     @property
     def memory_map(self) -> str:

@@ -82,7 +82,6 @@ class Code:
         if self._lines[-1] == f"TCF {label}":
             self._lines.pop()
         self.annotate(f"{label}:")
-        self.frame.marks[label] = self.frame.step
         self.reachable |= label in self._jumped_to
 
     def word(self, value: Settled) -> str:

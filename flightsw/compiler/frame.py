@@ -6,9 +6,6 @@ from dataclasses import dataclass, field
 from flightsw.compiler.values import Stored
 from flightsw.language.formats import Form
 
-SMALL_WORDS = 4
-"""A variable this small keeps its words until its routine returns, for a debugger to show."""
-
 _SYMBOL = re.compile(r"\w+\.\w+")
 _END = 1 << 30
 
@@ -36,8 +33,6 @@ class Frame:
     """Each callee, with the step of the call."""
     visits: list[tuple[str, Span]] = field(default_factory=list)
     """When the parameters and results of callees hold this routine's values."""
-    marks: dict[str, int] = field(default_factory=dict)
-    """The step before each label."""
     step: int = 0
     _lasting: set[str] = field(default_factory=set)
     _results: dict[str, int] = field(default_factory=dict)
@@ -46,13 +41,11 @@ class Frame:
 
     def declare(self, name: str, form: Form) -> Stored:
         # Python's identifiers are richer than the assembler's.
-        self.variables[name] = stored = self.hidden(form, name if name.isascii() else "")
-        if form.size <= SMALL_WORDS:
-            self.lives[stored.symbol] = Span(self.step, _END)
-        return stored
+        self.variables[name] = self.hidden(form, name if name.isascii() else "")
+        return self.variables[name]
 
     def parameter(self, name: str, form: Form) -> None:
-        self.lives.setdefault(self.declare(name, form).symbol, Span(0, 0))
+        self.lives[self.declare(name, form).symbol] = Span(0, 0)
 
     def result(self, form: Form) -> Stored:
         self._returned.append((stored := self.hidden(form)).symbol)

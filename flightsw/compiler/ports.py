@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from flightsw.compiler import reals
 from flightsw.compiler.code import Code, check_assignable
 from flightsw.compiler.source import Refusal
 from flightsw.compiler.values import (
@@ -64,10 +63,20 @@ def digits(code: Code, form: Form, value: Value) -> list[str]:
         raise Refusal("a field of telemetry needs a format with a scale")
     if form == INTEGER and isinstance(value, Constant) and is_integer(value):
         return [code.word(value)]
-    # In longer words it is truncated first, so that the rounding to the quantum is the only one.
-    exact = _words_are_digits(code, form)
-    code.assign(packed := code.frame.temporary(dataclasses.replace(form, rounding=exact)), value)
-    return _digit_words(packed, None if exact else _split(code, packed))
+    if _words_are_digits(code, form):
+        code.assign(packed := code.frame.temporary(form), value)
+        return _digit_words(packed, None)
+    assert form.scale is not None
+    spare_bits = form.words * (code.profile.magnitude_bits - DIGIT_BITS)
+    quanta = code.frame.temporary(dataclasses.replace(form, scale=form.scale + spare_bits))
+    code.assign(quanta, value)
+    code.assign(rest := code.frame.temporary(form), quanta)  # It saturates as the digits would.
+    planes = _digit_planes(code, form)
+    for plane in planes:
+        code.assign(plane, rest)
+        if plane is not planes[-1]:
+            code.operate("subtract", rest, rest, plane)
+    return _digit_words(rest, planes)
 
 
 def put(code: Code, operands: list[str], channels: Sequence[int]) -> None:
@@ -94,17 +103,3 @@ def _digit_words(packed: Stored, planes: list[Stored] | None) -> list[str]:
     if not planes:
         return [packed.address(word) for word in range(packed.form.size)]
     return [plane.address(element) for element in range(packed.form.count) for plane in planes]
-
-
-def _split(code: Code, value: Stored) -> list[Stored]:
-    form = value.form
-    assert form.scale is not None
-    spare_bits = form.words * (code.profile.magnitude_bits - DIGIT_BITS)
-    rest = value.seen_as(scale=form.scale + spare_bits, rounding=True)
-    code.operate("move", rest, value)
-    planes = _digit_planes(code, form)
-    for plane in planes:
-        code.operate("move", plane, rest)
-        if plane is not planes[-1]:
-            code.assign(rest, reals.operation(code, "subtract", rest, plane))
-    return planes

@@ -52,7 +52,7 @@ def definition(function: Callable[..., Any]) -> ast.FunctionDef:
 def _definitions(text: str) -> dict[int, ast.FunctionDef]:
     """By first line, which is that of the first decorator."""
     return {
-        (node.decorator_list or [node])[0].lineno: node
+        (node.decorator_list[0] if node.decorator_list else node).lineno: node
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.FunctionDef)
     }

@@ -315,3 +315,18 @@ def test_a_replacement_can_call_what_it_replaces():
     program = Program("test", ()).replacing(difference, doubled)
     called = CompiledRoutine(outer_call, load=Load(program))(1.0)
     assert called.value == pytest.approx(2 * (1 - math.pi))
+
+
+@routine
+def overdrive() -> Vector:
+    write(wiring.THRUSTER_DIRECTION, normalise(read_vector(wiring.THRUSTER_DIRECTION)) * 5)
+    return read_vector(wiring.THRUSTER_DIRECTION)
+
+
+@WORD_LENGTHS
+def test_a_value_too_large_for_its_port_saturates(bits):
+    on_computer, port = compiled(overdrive, bits), wiring.THRUSTER_DIRECTION
+    on_computer.computer.set_channels(port.channel, port.encode([1.0, -1.0, 0.25]))
+    called = on_computer()
+    assert list(called.value) == [2 - 2.0**-27, -2 + 2.0**-27, 1.25]
+    assert called.alarms[0].startswith("overflow")
