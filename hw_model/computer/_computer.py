@@ -29,6 +29,7 @@ _CAUSES = {
 }
 _EVENTS = {state.STEP: "step", state.COUNT: "count", state.RUPT: "rupt"}
 _STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_ORDER | state.AT_RESTART
+_STRUCTURE: Any = np.ctypeslib.as_ctypes_type(state.MACHINE)  # type: ignore[arg-type]
 _SLICE_CYCLES = 1 << 26
 """The core comes up for air this often, so that Ctrl-C is heard."""
 
@@ -58,9 +59,11 @@ class Computer:
         self.on_interrupt: Callable[[int, int], None] | None = None
         """Takes the cycle and vector of each entry: 04000 for a restart, 0 after a RESUME."""
         self._machine = power_up(rope, self.profile, alarms)
-        self._m: Machine = self._machine[0]
-        self._m["skips_idle"] = skip_idle
-        self._memory, self._channels = self._m["memory"], self._m["channels"]
+        # Two views of one record: numpy's for arrays, and the quicker one of ctypes for numbers.
+        self._tables: Machine = self._machine[0]
+        self._m: Machine = _STRUCTURE.from_buffer(self._machine)
+        self._m.skips_idle = skip_idle
+        self._memory, self._channels = self._tables["memory"], self._tables["channels"]
         self._word_mask = (1 << self.profile.word_bits) - 1
 
     # Running.
@@ -72,19 +75,19 @@ class Computer:
 
     def trace(self, until_cycle: int, output: Output | None = None) -> Iterator[TraceRow]:
         """Run to the cycle or a stop, with a row for each order, count and interrupt."""
-        self._m["tracing"] = True
+        self._m.tracing = True
         try:
             self.stopped = None
             while self.cycle < until_cycle and not self.stopped:
                 yield from self._run(until_cycle, output)
         finally:
-            self._m["tracing"] = False
+            self._m.tracing = False
 
     def step(self, output: Output | None = None) -> None:
         """Run one order, after any counts and interrupt that come first. In standby, nothing."""
         m = self._m
-        before, target = (m["debugging"], m["stop_order"]), self.orders_executed + 1
-        m["debugging"], m["stop_order"] = True, target
+        before, target = (m.debugging, m.stop_order), self.orders_executed + 1
+        m.debugging, m.stop_order = True, target
         try:
             # Bounded, since a computer that restarts at every fetch never runs an order.
             until_cycle = self.cycle + _SLICE_CYCLES
@@ -93,23 +96,24 @@ class Computer:
                     break
                 self.run(until_cycle, output)
         finally:
-            m["debugging"], m["stop_order"] = before
+            m.debugging, m.stop_order = before
 
     def _run(self, until_cycle: int, output: Output | None) -> Iterator[TraceRow]:
-        m = self._m
-        m["logs_channels"] = self.on_channel is not None
-        m["logs_interrupts"] = self.on_interrupt is not None
+        m, until_cycle = self._m, int(until_cycle)  # Another type would compile another core.
+        m.logs_channels = self.on_channel is not None
+        m.logs_interrupts = self.on_interrupt is not None
         self.stopped = None
-        while (cycle := int(m["cycle"])) < until_cycle:
-            if m["in_standby"]:
-                m["standby_cycles"] += until_cycle - cycle
-                m["cycle"] = until_cycle
+        while (cycle := m.cycle) < until_cycle:
+            if m.in_standby:
+                _require("the end of a standby", until_cycle, range(state.CYCLES))
+                m.standby_cycles += until_cycle - cycle
+                m.cycle = until_cycle
                 return
             exits, rows = _sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
             if exits & _STOPS:
                 self.stopped = self._stop(exits)
             if rows:
-                yield from self._deliver(m["log"][:rows].tolist(), output)
+                yield from self._deliver(self._tables["log"][:rows].tolist(), output)
             if exits & ~state.LOG_FULL:
                 return
 
@@ -130,30 +134,30 @@ class Computer:
     @property
     def cycle(self) -> int:
         """Cycles since power-up, standby included."""
-        return int(self._m["cycle"])
+        return int(self._m.cycle)
 
     @property
     def cycles_executed(self) -> int:
         """Cycles since power-up, standby left out."""
-        return self.cycle - int(self._m["standby_cycles"])
+        return self.cycle - int(self._m.standby_cycles)
 
     @property
     def orders_executed(self) -> int:
-        return int(self._m["orders"])
+        return int(self._m.orders)
 
     @property
     def in_standby(self) -> bool:
-        return bool(self._m["in_standby"])
+        return bool(self._m.in_standby)
 
     @property
     def restart_count(self) -> int:
         """Waking from standby is not counted."""
-        return int(self._m["restart_count"])
+        return int(self._m.restart_count)
 
     @property
     def restarts(self) -> list[Restart]:
         """The first thousand restarts."""
-        kept = self._m["restarts"][: self.restart_count].tolist()
+        kept = self._tables["restarts"][: self.restart_count].tolist()
         return [Restart(cycle, _CAUSES[alarm]) for cycle, alarm in kept]
 
     # The wires.
@@ -181,7 +185,7 @@ class Computer:
         """Ask for an interrupt; in standby it is lost."""
         _require("a vector", interrupt.vector, range(START + 4, START + 4 * state.VECTORS, 4))
         if not self.in_standby:
-            self._m["requests"] |= 1 << (interrupt.vector - START) // 4
+            self._m.requests |= 1 << (interrupt.vector - START) // 4
 
     def pulse(self, counter: Counter, pulses: int, over_cycles: int = 0) -> None:
         """Step a counter by signed pulses, spread evenly over the coming cycles; lost in standby.
@@ -189,28 +193,29 @@ class Computer:
         Those of the same sign that an earlier call has yet to send are spread with them.
         """
         _require("a counter", counter.address, state.COUNTERS)
+        _require("the span of pulses", max(over_cycles, 0), range(state.CYCLES))
         if not pulses or self.in_standby:
             return
         m, now = self._m, self.cycle
         lane = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
         count, span = abs(pulses), max(over_cycles, 0)
-        if m["train_lanes"] >> lane & 1:
-            count += int(m["train_pulses"][lane] - m["train_sent"][lane])
-            span = max(span, int(m["train_start"][lane] + m["train_span"][lane]) - now)
+        if m.train_lanes >> lane & 1:
+            count += m.train_pulses[lane] - m.train_sent[lane]
+            span = max(span, m.train_start[lane] + m.train_span[lane] - now)
         if count > MOST_PULSES:
             raise InputError(f"a counter takes at most {MOST_PULSES} pulses at once, not {count}")
-        m["train_pulses"][lane], m["train_sent"][lane] = count, 0
-        m["train_start"][lane], m["train_span"][lane] = now, span
-        m["train_due"][lane] = due = now + span // (2 * count)
-        m["train_lanes"] |= 1 << lane
-        m["pulse_due"] = min(m["pulse_due"], due)
+        m.train_pulses[lane], m.train_sent[lane] = count, 0
+        m.train_start[lane], m.train_span[lane] = now, span
+        m.train_due[lane] = due = now + span // (2 * count)
+        m.train_lanes |= 1 << lane
+        m.pulse_due = min(m.pulse_due, due)
 
     def standby(self) -> None:
         """Cut the power to everything but the scaler and erasable memory."""
         m = self._m
-        m["in_standby"] = True
-        m["alarms"] = m["waiting_lanes"] = m["train_lanes"] = m["waiting_counts"][:] = 0
-        m["pulse_due"] = m["downlink_due"] = NEVER
+        m.in_standby = True
+        m.alarms = m.waiting_lanes = m.train_lanes = self._tables["waiting_counts"][:] = 0
+        m.pulse_due = m.downlink_due = NEVER
 
     def wake(self) -> None:
         """Leave standby; the program starts again at 04000."""
@@ -220,7 +225,7 @@ class Computer:
     def restart(self) -> None:
         """Force a hardware restart, as a voltage transient would; in standby nothing feels it."""
         if not self.in_standby:
-            self._m["alarms"] |= state.FORCED
+            self._m.alarms |= state.FORCED
 
     # Looking inside.
 
@@ -241,15 +246,15 @@ class Computer:
         m, long_word = self._m, 2 * self._word_mask + 1
         a, q = (int(self._memory[register]) & long_word for register in (state.A, state.Q))
         low, eb, fb, z, bb = map(self.peek, (state.L, state.EB, state.FB, state.Z, state.BB))
-        extended = bool(EXTRACODES >> int(m["opcode"]) & 1)
-        flags = extended, bool(m["inhibited"]), bool(m["in_interrupt"])
-        return Registers(a, low, q, eb, fb, z, bb, int(m["order"]), *flags)
+        extended = bool(EXTRACODES >> m.opcode & 1)
+        flags = extended, bool(m.inhibited), bool(m.in_interrupt)
+        return Registers(a, low, q, eb, fb, z, bb, m.order, *flags)
 
     @property
     def location(self) -> int | None:
         """The physical fixed address of the next order; None if that is in erasable memory."""
         address = int(self._memory[state.Z]) - 1 & ADDRESS_MASK
-        place = int(self._m["pages"][address >> 8]) ^ address
+        place = int(self._tables["pages"][address >> 8]) ^ address
         return place - FIXED if place >= FIXED else None
 
     def set_stops(
@@ -269,20 +274,20 @@ class Computer:
             _require("a breakpoint", address, range(state.FIXED_WORDS))
         for address in watchpoints:
             _require("a watchpoint", address, range(self.profile.erasable_words))
-        m["traps"] &= 0xFF ^ (state.BREAKPOINT | state.WATCHED)
-        m["traps"][FIXED:][breakpoints] |= state.BREAKPOINT
-        m["traps"][watchpoints] |= state.WATCHED
-        m["debugging"] = bool(breakpoints) or order is not None
-        m["stop_order"] = -1 if order is None else order
-        m["stops_at_restart"] = restart
+        self._tables["traps"] &= 0xFF ^ (state.BREAKPOINT | state.WATCHED)
+        self._tables["traps"][FIXED:][breakpoints] |= state.BREAKPOINT
+        self._tables["traps"][watchpoints] |= state.WATCHED
+        m.debugging = bool(breakpoints) or order is not None
+        m.stop_order = -1 if order is None else order
+        m.stops_at_restart = restart
 
     def _stop(self, exits: int) -> Stop:
         if exits & state.AT_WATCHPOINT:
-            return Stop("watchpoint", int(self._m["watched_place"]))
+            return Stop("watchpoint", self._m.watched_place)
         if exits & state.AT_RESTART:
             return Stop("restart", self.location)
         if (location := self.location) is not None:
-            self._m["passed_order"], self._m["passed_place"] = (
+            self._m.passed_order, self._m.passed_place = (
                 self.orders_executed,
                 FIXED + location,
             )
@@ -292,35 +297,35 @@ class Computer:
         """Account for every cycle from now on, starting from nothing."""
         m = self._m
         for table in "address_cycles", "executions", "callee_cycles", "entry_cycles":
-            m[table][:] = 0
-        m["call_site"] = m["interrupted_sites"][:] = state.NO_SITE
-        m["profiling"], m["counter_cycles"] = True, 0
+            self._tables[table][:] = 0
+        m.call_site = self._tables["interrupted_sites"][:] = state.NO_SITE
+        m.profiling, m.counter_cycles = True, 0
 
     def cycle_profile(self) -> CycleProfile:
         """Where the cycles went since `start_profile`."""
         m = self._m
-        entries = enumerate(m["entry_cycles"].tolist())
+        entries = enumerate(self._tables["entry_cycles"].tolist())
         return CycleProfile(
-            cycles=m["address_cycles"].copy(),
-            executions=m["executions"].copy(),
-            callee_cycles=m["callee_cycles"][: state.NO_SITE].copy(),
+            cycles=self._tables["address_cycles"].copy(),
+            executions=self._tables["executions"].copy(),
+            callee_cycles=self._tables["callee_cycles"][: state.NO_SITE].copy(),
             entry_cycles={START + 4 * number: cycles for number, cycles in entries if cycles},
-            counter_cycles=int(m["counter_cycles"]),
+            counter_cycles=m.counter_cycles,
         )
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """A copy of all that the program's future depends on; stops and profile are left out."""
-        return _snapshot.take(self._m, self._identity)
+        return _snapshot.take(self._tables, self._identity)
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         """Go back, or forward, to a snapshot of a computer with the same rope and profile."""
-        _snapshot.put(self._m, self._identity, snapshot)
+        _snapshot.put(self._tables, self._identity, snapshot)
         self.poke(state.BB, self.peek(state.BB))  # The banks follow.
-        self._m["passed_order"], self.stopped = -1, None
+        self._m.passed_order, self.stopped = -1, None
 
     @cached_property
     def _identity(self) -> NDArray[np.uint8]:
-        return _snapshot.identity(self._m)
+        return _snapshot.identity(self._tables)
 
 
 def _require(what: str, value: int, allowed: range) -> None:

@@ -150,6 +150,12 @@ def cursor_at(m: Machine, address: int) -> Cursor:
 
 
 @inlined
+def cursor_at_z(m: Machine) -> Cursor:
+    """The cursor as the fetch of the next order left it."""
+    return m.memory[Z], next_place(m) + 1
+
+
+@inlined
 def fetch(m: Machine, at: Cursor) -> Fetched:
     """The order at the cursor, and the cursor one past it, as Z now is."""
     address, place = at

@@ -1,6 +1,9 @@
 """The trace, the profile and the debugger's stops. None of them changes what the machine does."""
 
+import numpy as np
+
 from hw_model.computer._decode import Op
+from hw_model.computer._hints import rarely
 from hw_model.computer._memory import ADDRESS_MASK, next_place
 from hw_model.computer._state import (
     AT_BREAKPOINT,
@@ -32,32 +35,31 @@ _FIXED_FIXED_PAIR = 1
 
 
 @inlined
-def before_order(m: Machine) -> None:
+def before_order(m: Machine, place: int) -> None:
     """Note whose cycles the coming order's are."""
-    address = next_place(m) - FIXED
     # An order in erasable memory, as the second cycle of a return is, goes to the one before it.
-    if address >= 0:
-        m.charged_address = address
+    if place >= FIXED:
+        m.charged_address = address = place - FIXED
         m.executions[address] += 1
         if address >> 11 != _FIXED_FIXED_PAIR:
             m.call_site = address
 
 
 @inlined
-def after_order(m: Machine, opcode: int, cycles: int) -> None:
+def after_order(m: Machine, opcode: int, cycles: int, following_place: int) -> None:
     if m.profiling:
-        m.address_cycles[m.charged_address] += cycles
+        m.address_cycles[np.uint64(m.charged_address)] += cycles
         if m.charged_address >> 11 == _FIXED_FIXED_PAIR:
-            m.callee_cycles[m.call_site] += cycles
-        if opcode == Op.RESUME:
+            m.callee_cycles[np.uint64(m.call_site)] += cycles
+        if rarely(opcode == Op.RESUME):
             # Found by address, so that it holds when an executive resumes another job.
             m.call_site = m.interrupted_sites[m.memory[Z] & ADDRESS_MASK]
-    if m.tracing:
+    if rarely(m.tracing):
         _trace(m, STEP)
-    if m.debugging:
+    if rarely(m.debugging):
         if m.orders == m.stop_order:
             hand_back(m, AT_ORDER)
-        elif m.traps[next_place(m)] & BREAKPOINT:
+        elif m.traps[following_place] & BREAKPOINT:
             end_burst(m)
 
 

@@ -24,6 +24,7 @@ from hw_model.computer._memory import (
     Cursor,
     Fetched,
     cursor_at,
+    cursor_at_z,
     fetch,
     fetch_indexed,
     jump,
@@ -59,7 +60,7 @@ def execute(m: Machine, order: Order, at: Cursor, cycle: int) -> _Outcome:
         order, cycles = resume(m, cycle), RESUME_CYCLES
     else:
         order, cycles = enter(m, fetch(m, at)[0]), ENTRY_CYCLES
-    return (order, cursor_at(m, m.memory[Z])), cycle + cycles
+    return (order, cursor_at_z(m)), cycle + cycles
 
 
 @inlined

@@ -15,10 +15,10 @@ from hw_model.computer._interrupts import (
     restart,
     serve_interrupt,
 )
-from hw_model.computer._memory import cursor_at, write_register
+from hw_model.computer._memory import cursor_at_z, write_register
 from hw_model.computer._observer import after_count, after_order, before_order, stops_at_breakpoint
 from hw_model.computer._orders import execute
-from hw_model.computer._state import REGISTER, WAKING, Machine, Z, pasted
+from hw_model.computer._state import REGISTER, WAKING, Machine, pasted
 from hw_model.computer._timing import keep_time, serve_count, ticks_by
 from hw_model.jit import jit
 
@@ -54,10 +54,10 @@ def _run_burst(m: Machine, horizon: int) -> None:
     if may_idle:
         mark_loop(m)
     m.horizon, m.attention = horizon, 0 if observed or may_idle else horizon
-    order, at = (m.opcode, m.order), cursor_at(m, m.memory[Z])
+    order, at = (m.opcode, m.order), cursor_at_z(m)
     while True:
         if m.profiling:
-            before_order(m)
+            before_order(m, at[1] - 1)
         opcode, start = m.opcode, m.cycle
         cycle, orders, seen = start, m.orders, m.opcodes_seen
         while True:  # The hot loop: its one test serves for timers, alarms and observers alike.
@@ -69,7 +69,7 @@ def _run_burst(m: Machine, horizon: int) -> None:
         hold(m, order)
         m.cycle, m.orders, m.opcodes_seen = cycle, orders, seen
         if observed:
-            after_order(m, opcode, cycle - start)
+            after_order(m, opcode, cycle - start, at[1] - 1)
         elif may_idle and not follow_loop(m, opcode):
             may_idle, m.attention = False, m.horizon
         if m.cycle >= m.horizon:

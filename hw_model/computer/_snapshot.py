@@ -15,8 +15,8 @@ Snapshot = Mapping[str, NDArray[Any]]
 
 _VERSION = 1
 _CEILINGS = {
-    "cycle": 1 << 56,
-    "tick": 1 << 56,
+    "cycle": state.CYCLES,
+    "tick": state.CYCLES,
     "requests": 1 << state.VECTORS,
     "alarms": 2 * state.WAKING,
     "waiting_lanes": 1 << state.LANES,

@@ -13,7 +13,7 @@ from hw_model.profile import FIXED_BANK_WORDS
 from hw_model.rope import MAX_BANKS
 
 Machine: TypeAlias = Any
-"""One record of `MACHINE`, whose fields numba reads as attributes."""
+"""One record of `MACHINE`, whose fields numba and ctypes both read as attributes."""
 
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 inlined = jit(forceinline=True, _nrt=False, **_INTERNAL)
@@ -64,6 +64,8 @@ _LOG_RESERVE = 16
 
 KEPT_RESTARTS = 1000
 MOST_PULSES = 1 << 30
+CYCLES = 1 << 56
+"""More than any run may last, and few enough that the scaler's arithmetic fits 64 bits."""
 NEVER = 1 << 62
 NO_SITE = FIXED_WORDS
 
