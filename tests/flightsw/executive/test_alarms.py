@@ -4,6 +4,7 @@ from typing import Annotated
 import pytest
 
 from flightsw.language import (
+    Alarm,
     Format,
     Integers,
     Matrix,
@@ -21,6 +22,7 @@ from flightsw.language import (
     zeros,
 )
 from hw_model.devices import wiring
+from hw_model.errors import InputError
 from hw_model.profile import Profile
 
 Small = Annotated[float, Format(2)]
@@ -107,3 +109,20 @@ def test_telemetry_comes_down_rounded_to_its_declared_digits(rig, word_bits):
         "speed": [1000.0, -0.0625, 3.3125],
         "turn": [[0.5, -0.25, 2.0**-41], [-1.5, 0.0, 1.0]],
     }
+
+
+@pytest.mark.parametrize(
+    ("declared", "message"),
+    [
+        ([Alarm(10, "mine", "")], "alarm mine has code 10; it must be 100 to 16000"),
+        ([Alarm(200, "one", ""), Alarm(200, "two", "")], "alarms one and two share code 200"),
+        ([type("Twin", (Telemetry,), {}, code=7)], "messages Sample and Twin share code 7"),
+    ],
+)
+def test_codes_that_the_ground_could_not_tell_apart_are_refused(
+    float_rig, monkeypatch, declared, message
+):
+    for number, each in enumerate(declared):
+        monkeypatch.setitem(globals(), f"DECLARED_{number}", each)
+    with pytest.raises(InputError, match=message):
+        float_rig(Program("clash", (sample,)))
