@@ -25,8 +25,11 @@ from flightsw.navigation.state import estimate, rectify
 from flightsw.navigation.transition import VELOCITY_UNIT_S
 from flightsw.quantities import Direction, Position, Velocity
 
-GATE = Setting("gate", 6.0)
-"""A residual of more standard deviations than this is refused."""
+GATE = Setting("gate", 10.0)
+"""A residual of more standard deviations than this is refused.
+
+It is wide because a filter that underrates its errors, and so refuses good sightings, gets lost.
+"""
 BURN_SIZE_SIGMA = Setting("burn_size_sigma", 0.0)
 BURN_TILT_SIGMA_RAD = Setting("burn_tilt_sigma_rad", 0.0)
 """About each of the two axes across the thrust."""

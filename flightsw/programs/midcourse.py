@@ -40,10 +40,12 @@ def begin() -> None:
     start(next_event)
 
 
-@job(_NAVIGATION, deadline_s=5.0)
+@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def next_event() -> None:
+    """Coast ahead to the next event, so that little is left to do when it comes."""
     report_estimate()
     time = PLAN[progress.event].time
+    coast(time)
     action = PLAN[progress.event].action
     if action == Action.SIGHT:
         start_at(sight, max(time - _REQUEST_LEAD_S, now()))
@@ -80,13 +82,11 @@ def navigate() -> None:
     _finish_event()
 
 
-@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
+@job(_NAVIGATION, deadline_s=5.0)
 def guide() -> None:
     """Work out the next correction as soon as nothing more will be learnt before it."""
     n = PLAN[progress.event].item
-    time = PLAN[progress.event].time
-    coast(time)
-    if prepare_burn(n + 1, velocity_correction(n), time):
+    if prepare_burn(n + 1, velocity_correction(n), PLAN[progress.event].time):
         start_at(arm, burn.ignition - 2 * ARMING_S)
     else:
         _finish_event()
@@ -107,9 +107,8 @@ def after_burn() -> None:
         _finish_event()
 
 
-@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
+@job(_NAVIGATION, deadline_s=5.0)
 def arrive() -> None:
-    coast(PLAN[progress.event].time)
     report_estimate()
     shut_down()
 

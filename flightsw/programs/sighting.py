@@ -20,13 +20,16 @@ from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import incorporate
 from flightsw.navigation.square_root import Sensitivity
 from flightsw.navigation.star_horizon import star_elevation
-from flightsw.navigation.state import position_from
+from flightsw.navigation.state import estimate, position_from
 from flightsw.navigation.transition import STATES
 from flightsw.quantities import Axis
 from hw_model.devices import wiring
 from hw_model.devices.wiring import Measurement, SextantStatus
 
 SEXTANT_VARIANCE_RAD2 = Setting("sextant_variance_rad2", 0.0)
+
+_ON_TIME_S = 2.0**-13
+"""Two counts of the clock, in which the spacecraft moves a metre or so: not worth a step."""
 
 SIGHTING_REFUSED = Alarm(101, "sighting_refused", "a sighting was too far from what was expected")
 SIGHTING_LOST = Alarm(102, "sighting_lost", "the sextant did not mark")
@@ -66,7 +69,8 @@ def use_sighting(number: int, body: int, time: Time) -> None:
     spread = 0.0
     if status == SextantStatus.MARKED:
         time = read(wiring.SEXTANT_MARK_TIME)
-        coast(time)
+        if abs(time - estimate.time) > _ON_TIME_S:
+            coast(time)
         accepted, residual, spread = _weigh_elevation(body)
         if not accepted:
             alarm(SIGHTING_REFUSED, number)

@@ -105,7 +105,7 @@ def test_a_wild_measurement_changes_nothing():
     navigator = Navigator()
     state, covariance = navigator.state, navigator.covariance
     b = np.eye(6)[0]
-    wild = 6.1 * np.sqrt(covariance[0, 0] + 1e6)
+    wild = 10.1 * np.sqrt(covariance[0, 0] + 1e6)
     assert not navigator.call(incorporate, -wild, b, 1e6)[0]
     assert np.array_equal(navigator.state, state)
     assert np.array_equal(navigator.covariance, covariance)
