@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from bench.arithmetic import Bench
-from flightsw.runtime import Operand, Runtime, decode, encode, size
+from flightsw.runtime import Operand, Runtime, decode, encode
 from hw_model.profile import Profile
 
 every_word_length = pytest.mark.parametrize("bits", [15, 16, 24, 31, 32])
@@ -68,10 +68,8 @@ SHAPES = {
 
 def stated_error(op, result, *operands):
     """In last places of the result, as docs/arithmetic.md gives it."""
-    if result.scale is None and result.shape:
-        places = 1
-    else:
-        places = HALF if result.rounding else 1
+    rounded_twice = result.scale is None and result.shape
+    places = HALF if result.rounding and not rounded_twice else 1
     if op == "norm":
         places += Fraction(7, 10)
     elif op == "unit":
@@ -183,11 +181,11 @@ def test_sign_and_compare_are_exact(bits):
     for number, (_, _, *operands) in enumerate(calls):
         for case in range(12):
             words = [random_words(rng, each, bits) for each in operands]
-            if case < 4 and size(operands[0]) == size(operands[-1]):
-                words[0] = list(words[-1])
-                words[0][operands[0].words - 1] = rng.choice([0, 1, words[-1][-1]])
-            if operands[0].scale is None and not -90 < (words[0][-1] or 0) < 90:
-                continue
+            if case < 6:  # equal, or nearly
+                shared = min(each.words for each in operands) - case % 2
+                words[0][:shared] = words[-1][:shared]
+                if operands[0].scale is None and operands[-1].scale is None:
+                    words[0][-1] = words[-1][-1]
             x, *y = (value_of(*each, profile) for each in zip(words, operands, strict=True))
             assert np.sign(bench.run(number, *words).a) == np.sign(x - sum(y)), (operands, words)
 
@@ -195,7 +193,7 @@ def test_sign_and_compare_are_exact(bits):
 def answer(bits, op, result, *operands):
     """The values and alarms of one call; each operand is (words, scale, values)."""
     profile = Profile(word_bits=bits)
-    formats = [Operand(a, *each[:2], np.shape(each[2])) for a, each in zip("xy", operands)]  # noqa: B905
+    formats = [Operand("xy"[n], *each[:2], np.shape(each[2])) for n, each in enumerate(operands)]
     words = [encode(values, words, scale, profile) for words, scale, values in operands]
     ran = Bench([(op, result, *formats)], profile).run(0, *words)
     return decode(ran.words, result.words, result.scale, profile), ran.alarms

@@ -1,5 +1,8 @@
 """Copying, clearing and fetching, and the runtime's manners toward the rest of the machine."""
 
+import itertools
+from dataclasses import replace
+
 import pytest
 
 from flightsw.runtime import Operand, Runtime, decode
@@ -13,7 +16,7 @@ pytestmark = pytest.mark.parametrize("bits", [15, 32])
 UNTOUCHED = 77
 
 
-def run(runtime, lines, bits, data="", cycles=30_000):
+def run(runtime, lines, bits, data="", cycles=30_000, alarms=False):
     """Runs lines in a switched bank. Gives the computer, the symbols and the words of `to`."""
     source = f"""
         .space to, 60
@@ -23,6 +26,7 @@ def run(runtime, lines, bits, data="", cycles=30_000):
                 CA =bank(main)
                 TS FB
                 TCF main
+        .fixed alarm
         arithmetic_alarm:
                 TS seen
                 CA runtime_return
@@ -38,10 +42,12 @@ def run(runtime, lines, bits, data="", cycles=30_000):
         {data}
     """
     assembly = assemble(source + runtime.source(), Profile(bits))
-    computer, at = Computer(assembly.rope, alarms=False), assembly.symbols
+    computer, at = Computer(assembly.rope, alarms=alarms), assembly.symbols
     for offset in range(60):
         computer.poke(at["to"] + offset, UNTOUCHED)
+    computer.set_stops(breakpoints=(at["end"],))
     computer.run(cycles)
+    assert not computer.restarts
     assert computer.location == at["end"]
     assert computer.channel(7) == 0
     return computer, at, [from_word(computer.peek(at["to"] + n), bits) for n in range(60)]
@@ -94,3 +100,68 @@ def test_only_what_is_called_is_linked(bits):
     _, at, _ = run(runtime, runtime.emit("add", *[Operand("to", 3, 0)] * 3), bits)
     assert "rt_add" in at
     assert not {"rt_sqrt", "rt_sin", "rt_fetch"} & at.keys()
+
+
+def every_call(runtime):
+    """Each routine of the runtime at least once, on harmless numbers."""
+    lines = runtime.clear("to", 60) + runtime.fetch("to", "counting", "word", 9)
+    lines += runtime.copy("to", "counting", 20)
+    for words, other in itertools.product((1, 2, 3), repeat=2):
+        x, y = Operand("counting", words, 0), Operand("counting+7", other, 0)
+        r = Operand("to", 2, None, keep_bits=20 if words == 1 else None)
+        xs, ys, rs = (replace(each, shape=(3,)) for each in (x, y, r))
+        calls = [("cross", rs, xs, ys), ("outer", replace(r, shape=(3, 3)), xs, ys)]
+        if words == other:
+            calls += [("matmul", r, xs, ys), ("unit", rs, xs), ("sign", None, x)]
+            calls += [("compare", None, x, y), ("add", rs, xs, ys)]
+            calls += [(op, r, x, y) for op in ("add", "multiply", "divide", "atan2")]
+            calls += [(op, r, x) for op in ("abs", "sqrt", "sin", "asin", "log", "exp")]
+        for op, result, *operands in calls:
+            lines += [*runtime.emit(op, result, *operands), "TC fold"]
+    return lines
+
+
+def test_the_whole_runtime_keeps_to_its_share_of_memory(bits):
+    runtime = Runtime(Profile(bits))
+    every_call(runtime)
+    alarm = ".fixed alarm\narithmetic_alarm: RETURN\n"
+    assembly = assemble(alarm + runtime.source(), Profile(bits))
+    fixed_fixed = [at for at in range(0o4000, 0o10000) if assembly.rope.word(at)]
+    assert len(fixed_fixed) <= 1500
+    assert sum(map(len, assembly.variables.values())) <= 90
+
+
+def test_interrupts_change_nothing_and_no_hardware_alarm_fires(bits):
+    # TIME6 interrupts about every 50 cycles, and its handler spoils all that it has saved.
+    handler = """
+        .fixed vector at 0o4004
+                DXCH ARUPT
+                QXCH QRUPT
+                TCF tick
+        .fixed tick
+        tick:   CA ZERO
+                XCH BB
+                TS BBRUPT
+                INCR word+1
+                TC arm
+                CA BBRUPT
+                TS BB
+                QXCH QRUPT
+                DXCH ARUPT
+                RESUME
+        arm:    CA =0o40000
+                WOR 0o13
+                RETURN
+        fold:   DCA to          ; so that no wrong answer is overwritten unseen
+                DAS to+58
+                CA NEWJOB
+                RETURN
+    """
+    outcomes = []
+    for start in (["TC arm"], []):
+        runtime = Runtime(Profile(bits))
+        lines = [*start, *every_call(runtime), "INHINT"]
+        computer, at, words = run(runtime, lines, bits, handler, 900_000, alarms=bool(start))
+        assert (computer.peek(at["word"] + 1) > 1000) == bool(start)
+        outcomes.append(words)
+    assert outcomes[0] == outcomes[1]

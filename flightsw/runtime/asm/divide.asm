@@ -1,5 +1,5 @@
 % from "macros.asm" import switch_bank
-.fixed rt_unpack
+.banked rt_loop
 ; What division and the square root share.
 rt_divisor = rt_work                    ; three words, from 1/2 to 1
 rt_remainder = rt_work + 3              ; four words
@@ -16,7 +16,7 @@ rt_unpack:
         TS rt_saved
         QXCH rt_link
         TC rt_measure
-        CA rt_drop
+        TS rt_drop
         TC rt_aim
         CA rt_multiplier
         MP rt_unit
@@ -52,24 +52,37 @@ rt_divide_again:
 rt_quotient:
         CA rt_y
         XCH rt_x
-        TS rt_link
+        TS rt_digit
         INDEX rt_y_words
         TC rt_gather
-        CA rt_link
+        CA rt_digit
         TS rt_x
+        TC .switch
+        INDEX rt_x_words
+        TC rt_gather
+{{ switch_bank("rt_take_dividend") }}
+.switch:
+{{ switch_bank("rt_take_divisor") }}
+.banked rt_loop
+rt_take_divisor:
+        QXCH rt_digit
         CA rt_y_exponent
         TS rt_exponent
         TC rt_agree
-        TCF .by_zero
+        TCF .zero
         CA =rt_divisor
         TC rt_unpack
-        CA rt_unit
-        TS rt_divisor_sign
         CS rt_exponent
         AD rt_x_exponent
         TS rt_exponent
-        INDEX rt_x_words
-        TC rt_gather
+        CA rt_unit
+.zero:  TS rt_divisor_sign
+        QXCH rt_digit
+        TCF rt_home
+
+rt_take_dividend:
+        CA rt_divisor_sign
+        BZF .by_zero
         TC rt_agree
         TCF rt_zero
         CA =rt_remainder+1
@@ -82,23 +95,19 @@ rt_quotient:
 .negative:
         TC rt_negate_sum
         TCF rt_deliver_rescaled
-
 .by_zero:
         CA =RT_ZERO_DIVISOR
         TS rt_fault
         CA =2*RT_LIMIT                  ; x, made too large for any format
         TS rt_exponent
-        INDEX rt_x_words
-        TC rt_gather
         TC rt_agree
         INCR rt_sum
         TCF rt_deliver_rescaled
 
-.fixed rt_long_division
+.banked rt_loop
 ; Divides the last three words of rt_remainder by rt_divisor, a word at a time (Knuth's algorithm
 ; D). The accumulator gets the quotient, truncated one word below the result's last.
 rt_long_division:
-{{ switch_bank("rt_long_division") }}
         CA ZERO
         TS rt_remainder
         TS rt_digit_at
@@ -151,5 +160,5 @@ rt_long_division:
         TS rt_remainder
         CCS rt_digits_left
         TCF .digit
-        TCF rt_home
+        RETURN
 

@@ -1,11 +1,11 @@
-.fixed rt_loop
+.fixed rt_begin
 ; The element loop. Every operation is a kernel that leaves one element in the accumulator,
 ; exactly where it can; store.asm then rounds it into the result's format.
 ;
 ; A call is   TC entry
 ;             .word plan, result, its scale's address, x, its scale's address [, y, likewise]
 
-; Reads the call site and its plan, and clears the accumulator.
+; Reads the call site and its plan, clears the accumulator, and switches to the bank of the loop.
 rt_begin_binary:
         INDEX runtime_return
         DCA 5
@@ -36,6 +36,7 @@ rt_begin:
         INDEX runtime_return
         CA 0
         TS FB
+        TS rt_drop
         MASK =0o1777
         TS rt_saved
 % for at in range(0, 10, 2)
@@ -43,7 +44,7 @@ rt_begin:
         DCA 0o2000+{{ at }}
         DXCH rt_plan+{{ at }}
 % endfor
-        CA rt_bank
+        CA =bank(rt_run)
         TS FB
         CA =RT_OVERFLOW
         TS rt_fault
@@ -59,7 +60,38 @@ rt_unary:
         QXCH runtime_return
 rt_unary_again:
         TC rt_begin_unary
+        TCF rt_run
 
+; A kernel begins in the caller's bank.
+rt_element:
+        CA rt_bank
+        TS FB
+        INDEX rt_kernel
+        TC 0
+rt_computed:
+        CA =bank(rt_deliver)
+        TS FB
+        TCF rt_deliver
+
+; Raises the alarm in A, from the caller's bank.
+rt_alarm:
+        QXCH rt_saved
+        TS L
+        TC rt_home
+        CA L
+        TC arithmetic_alarm
+        CA =bank(rt_run)
+        TS FB
+        TC rt_saved
+
+; Ends the call, keeping A.
+rt_leave:
+        XCH rt_bank
+        TS FB
+        CA rt_bank
+        TC rt_resume
+
+.banked rt_loop
 ; Runs the kernel for each element, once an entry has set rt_exponent.
 rt_run: CCS rt_normalised
         TCF .unscaled
@@ -75,9 +107,8 @@ rt_run: CCS rt_normalised
         TS rt_scale
         CA =rt_grow
         TS rt_put
-rt_element:
-        INDEX rt_kernel
-        TC 0
+        TCF rt_element
+
 rt_deliver:
         TC rt_agree
         TCF rt_zero
@@ -103,11 +134,11 @@ rt_next:
         TCF .more
         CCS rt_normalised
         TCF .scale
-        TC rt_resume
+        TCF rt_leave
 .scale: CA rt_scale
         INDEX rt_scale_at
         TS 0
-        TC rt_resume
+        TCF rt_leave
 .more:  TS rt_left
         CA NEWJOB                       ; a large array could outlast the night watchman
         DCA rt_steps

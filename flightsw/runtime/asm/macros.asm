@@ -1,10 +1,8 @@
-{# Goes on in a switched bank, to spare fixed-fixed memory. The code there cannot see the call site
-   or constant operands, and comes back through rt_home. -#}
-% macro switch_bank(name, section=none)
-        CA =bank({{ name }}_far)
+{# Goes from the caller's bank to a label in another. Fixed-fixed memory is scarce, so it holds
+   little but the code that reads call sites and operands, which may be in the caller's bank. -#}
+% macro switch_bank(label)
+        CA =bank({{ label }})
         XCH FB
         TS rt_bank
-        TCF {{ name }}_far
-.banked {{ section or name }}_far
-{{ name }}_far:
+        TCF {{ label }}
 % endmacro

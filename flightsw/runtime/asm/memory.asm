@@ -6,30 +6,38 @@ rt_copy:
         CA 0
         INCR Q
 
-; Copies A words, one or more, from rt_x to rt_y, and leaves both pointers past them.
+; Copies A words from rt_x to rt_y, and leaves both pointers past them.
 rt_move_words:
-        MP =RT_HALF
-        TS rt_left
-        CCS L
-        TCF .odd
-.pairs: CCS rt_left
-        TCF .pair
-        RETURN
-.pair:  TS rt_left
+        AD =-5
+        BZMF .rest
+.six:   TS rt_left
+% for at in (0, 2, 4)
         INDEX rt_x
-        DCA 0
+        DCA {{ at }}
         INDEX rt_y
-        DXCH 0
-        DCA =2,2
+        DXCH {{ at }}
+% endfor
+        DCA =6,6
         DAS rt_pointers
-        TCF .pairs
-.odd:   INDEX rt_x
+        CS =6
+        AD rt_left
+        BZMF .rest
+        TCF .six
+.rest:  AD =5
+.one:   CCS A
+        TCF .word
+        RETURN
+        NOOP
+        RETURN
+.word:  TS L
+        INDEX rt_x
         CA 0
         INDEX rt_y
         TS 0
         INCR rt_x
         INCR rt_y
-        TCF .pairs
+        CA L
+        TCF .one
 
 .fixed rt_clear
 ; Clears words from the address in A. The count follows the call.
@@ -39,11 +47,10 @@ rt_clear:
         CA 0
         CCS A
 .next:  TS L
-        AD rt_x
-        TS rt_y
         CA ZERO
-        INDEX rt_y
+        INDEX rt_x
         TS 0
+        INCR rt_x
         CCS L
         TCF .next
         INDEX Q
@@ -111,4 +118,35 @@ rt_fetch:
         TS FB
         INDEX runtime_return
         TC 3
+
+.fixed rt_mask
+; Clears low bits of the magnitude of one word of each element.
+; A call is   TC rt_mask
+;             .word the word's address, mask, words of an element, elements after the first
+rt_mask:
+        INDEX Q
+        DCA 0
+        DXCH rt_pointers
+        INDEX Q
+        CA 3
+.next:  TS rt_left
+        INDEX rt_x
+        CA 0
+        BZMF .negative
+        MASK rt_y
+        TCF .store
+.negative:
+        BZF .store
+        COM
+        MASK rt_y
+        COM
+.store: INDEX rt_x
+        TS 0
+        INDEX Q
+        CA 2
+        ADS rt_x
+        CCS rt_left
+        TCF .next
+        INDEX Q
+        TC 4
 

@@ -16,7 +16,10 @@ rt_product_{{ x_words }}{{ y_words }}:
         TS rt_work+{{ copy + 2 }}
 % endif
 % endfor
-{{ switch_bank("rt_product_%d%d" % (x_words, y_words)) }}
+% set name = "rt_copied_product_%d%d" % (x_words, y_words)
+{{ switch_bank(name) }}
+.banked {{ name }}
+{{ name }}:
 % endif
 % for i in range(x_words)
 % for j in range(y_words)
@@ -67,8 +70,7 @@ rt_matrix:
         QXCH runtime_return
 rt_matrix_again:
         TC rt_begin_binary
-        INDEX runtime_return
-        CA 0
+        CA rt_drop                      ; the plan's bank
         TS FB
 % for at in (0, 2, 4)
         INDEX rt_saved
@@ -79,7 +81,7 @@ rt_matrix_again:
         CA 0o2000+16
         TS rt_columns_after
         TS rt_columns_left
-        CA rt_bank
+        CA =bank(rt_run)
         TS FB
         CA rt_y_exponent
         ADS rt_exponent
@@ -102,7 +104,7 @@ rt_terms:
         CA rt_columns_after
 .column:
         TS rt_columns_left
-        TCF rt_deliver
+        TCF rt_computed
 .more:  TS rt_terms_left
         DCA rt_term_steps
         DAS rt_pointers
@@ -123,7 +125,7 @@ rt_cross:
         TC .term
         DCA rt_row_steps
         DXCH rt_pointers
-        TCF rt_deliver
+        TCF rt_computed
 .term:  LXCH rt_spare_word              ; element A of x times element L of y
         MP rt_term_steps
         CA L

@@ -303,14 +303,15 @@ rt_quick_divide:
         CA rt_xx
         MP =4
         BZF rt_divide_again
-        TC rt_short_quotient
+        TC .switch
         TC rt_finish
         TCF rt_divide_again
         INDEX runtime_return
         TC 7
-
-rt_short_quotient:
+.switch:
 {{ switch_bank("rt_short_quotient") }}
+.banked rt_short_quotient
+rt_short_quotient:
         CA rt_xx+1
         MP =RT_HALF/2
         DXCH rt_a
@@ -370,11 +371,21 @@ rt_quick_sqrt:
         DXCH rt_remainder+1
         CA ZERO
         TS rt_remainder+3
-        TC rt_estimate_root
+        TC .switch
         TCF rt_unary_again
         CA rt_sum
         TC rt_finish_carried
         TCF rt_unary_again
         INDEX runtime_return
         TC 5
+.switch:
+{{ switch_bank("rt_short_root") }}
+.banked rt_loop
+rt_short_root:
+        QXCH rt_link
+        TC rt_estimate_root
+        TCF $+2
+        INCR rt_link
+        QXCH rt_link
+        TCF rt_home
 

@@ -39,7 +39,9 @@ rt_unstage:
         INDEX runtime_return
         CA 1
         TS rt_walk+1
-{{ switch_bank("rt_unstage", "rt_measure") }}
+{{ switch_bank("rt_store_stage") }}
+.banked rt_loop
+rt_store_stage:
         CA rt_peak
         AD =2                           ; room for the lower words and the rounding
         OVSK
@@ -167,7 +169,7 @@ rt_quick_sum:
         QXCH runtime_return
         TC rt_begin_staging
         TS rt_exponent
-        TC rt_choose_factors
+        TC .switch
         TCF rt_add_again
         CA rt_size
 .element:
@@ -212,10 +214,11 @@ rt_quick_sum:
         TCF .element
         TC rt_unstage
         TCF rt_add_again
-
+.switch:
+{{ switch_bank("rt_choose_factors") }}
+.banked rt_choose_factors
 ; Returns to the second word after the call; to the first if the operands lie too far apart.
 rt_choose_factors:
-{{ switch_bank("rt_choose_factors") }}
         CA rt_exponent
         SU rt_y_exponent
         BZMF .exchange

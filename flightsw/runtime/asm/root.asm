@@ -19,6 +19,9 @@ rt_sqrt:
         TS rt_exponent
         INDEX rt_x_words
         TC rt_gather
+{{ switch_bank("rt_take_root") }}
+.banked rt_loop
+rt_take_root:
         TC rt_agree
         TCF rt_zero
         CA rt_unit
@@ -60,7 +63,7 @@ rt_sqrt:
 
 .negative:
         CA =RT_DOMAIN
-        TC arithmetic_alarm
+        TC rt_alarm
         TCF rt_zero
 
 .fixed rt_refuse_zero
@@ -79,11 +82,10 @@ rt_refuse_zero:
         TC arithmetic_alarm
         TC runtime_return
 
-.fixed rt_estimate_root
+.banked rt_loop
 ; Puts twice the root of the last three words of rt_remainder in the accumulator, s and d in
 ; rt_root, and returns to the second word after the call; to the first if it has only s and d.
 rt_estimate_root:
-{{ switch_bank("rt_estimate_root") }}
         CA rt_exponent
         AD =2*RT_LIMIT+2                ; positive, so that halving rounds down
         MP =RT_HALF
@@ -132,7 +134,7 @@ rt_estimate_root:
         TCF .guess
         CA =RT_FULL                     ; x is so near 1 that no first word is large enough
         TS rt_root+1
-        TCF rt_home
+        RETURN
 
 .settled:                               ; 2d goes on from rt_sum+1, which is 0 or ±1
         CA rt_square+2
@@ -164,6 +166,6 @@ rt_estimate_root:
         TS rt_sum+1
         CA ZERO
         TS rt_sum
-        INCR Q
-        TCF rt_home
+        INDEX Q
+        TC 1
 

@@ -1,5 +1,4 @@
-% from "macros.asm" import switch_bank
-.fixed rt_store
+.banked rt_loop
 ; From the accumulator, its signs agreed, to an element of the result.
 ;
 ; Error: half a last place, ties away from zero; or less than one, toward zero, when truncating.
@@ -34,14 +33,13 @@ rt_grow:
 .saturate:
         CA =RT_OVERFLOW
         XCH rt_fault
-        TC arithmetic_alarm
+        TC rt_alarm
         CA rt_unit
         MP =RT_FULL
         CA L
         TCF rt_fill
 .measure:
         TC rt_measure
-        CA rt_drop
         SU rt_scale
         BZMF .carried
 .raise: TS rt_drop
@@ -126,41 +124,8 @@ rt_aim: COM
         CA ZERO
         TCF .split
 
-.fixed rt_mask
-; Clears low bits of the magnitude of one word of each element.
-; A call is   TC rt_mask
-;             .word the word's address, mask, words of an element, elements after the first
-rt_mask:
-        INDEX Q
-        DCA 0
-        DXCH rt_pointers
-        INDEX Q
-        CA 3
-.next:  TS rt_left
-        INDEX rt_x
-        CA 0
-        BZMF .negative
-        MASK rt_y
-        TCF .store
-.negative:
-        BZF .store
-        COM
-        MASK rt_y
-        COM
-.store: INDEX rt_x
-        TS 0
-        INDEX Q
-        CA 2
-        ADS rt_x
-        CCS rt_left
-        TCF .next
-        INDEX Q
-        TC 4
-
-.fixed rt_rescale
 ; Shifts the earlier elements rt_drop places right, a word's worth at most in each pass.
 rt_rescale:
-{{ switch_bank("rt_rescale") }}
         QXCH rt_check
         CA rt_r
         TS rt_saved
@@ -200,13 +165,10 @@ rt_rescale:
         TCF .pass
         NOOP
         NOOP
-        QXCH rt_check                   ; rt_aim sets it afresh
-        TCF rt_home
+        TC rt_check                     ; which rt_aim will set afresh
 
-.fixed rt_measure
-; Puts in rt_drop the scale at which the accumulator, agreed and not zero, is from 1/2 to 1.
+; Returns in A the scale at which the accumulator, agreed and not zero, is from 1/2 to 1.
 rt_measure:
-{{ switch_bank("rt_measure") }}
         CA =rt_sum-1
         TS rt_window
         CA rt_exponent
@@ -227,8 +189,7 @@ rt_measure:
         INDEX A
         CS rt_leading_zeros
         AD rt_spare_word
-        TS rt_drop
-        TCF rt_home
+        RETURN
 .empty: CS =5
         ADS rt_spare_word
         CA L

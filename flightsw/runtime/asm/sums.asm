@@ -1,3 +1,4 @@
+% from "macros.asm" import switch_bank
 .fixed rt_gather
 ; Indexed by the words of the element at rt_x: adds it to the accumulator's fraction, or for a
 ; negative index subtracts it. Exact.
@@ -36,6 +37,9 @@ rt_gather:
 .fixed rt_abs
 rt_abs: INDEX rt_x_words
         TC rt_gather
+{{ switch_bank("rt_magnitude") }}
+.banked rt_loop
+rt_magnitude:
         TC rt_agree
         TCF rt_zero
         CS rt_unit
@@ -54,6 +58,21 @@ rt_factor = rt_work + 1                 ; ±2^k, the rest of its shift
 rt_add: QXCH runtime_return
 rt_add_again:
         TC rt_begin_binary
+        TCF rt_align
+
+; Returns the word of the caller's at the address in A.
+rt_peek:
+        TS L
+        CA rt_bank
+        XCH FB
+        XCH L
+        INDEX A
+        CA 0
+        LXCH FB
+        RETURN
+
+.banked rt_loop
+rt_align:
         CS rt_exponent
         AD rt_y_exponent
         BZMF .ordered
@@ -84,8 +103,7 @@ rt_add_again:
         AD rt_spare_word
 .look:  TS rt_spare_word
         AD rt_x
-        INDEX A
-        CA 0
+        TC rt_peek
         BZF .blank
         CA ZERO
         TS rt_offset
@@ -111,6 +129,7 @@ rt_add_again:
         TS rt_factor
         TCF rt_run
 
+.fixed rt_add
 rt_aligned:
         INDEX rt_y_words
         TCF .words-1
@@ -131,10 +150,13 @@ rt_aligned:
 ; A kernel of rt_add that stores nothing, and leaves the sign of x − y in A.
 rt_compare:
         TC rt_aligned
+{{ switch_bank("rt_answer") }}
+.banked rt_loop
+rt_answer:
         TC rt_agree
-        TC rt_resume                    ; A is zero
+        TCF rt_leave                    ; A is zero
         CA rt_unit
-        TC rt_resume
+        TCF rt_leave
 
 .fixed rt_sign
 ; Leaves in A a word with the sign of the pair A, L.
