@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hw_model.board import Port
+from hw_model.board import DIGIT_BITS, Port
 from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Command, Device
+from hw_model.errors import RunError
+
+_LONGEST_S = 2.0 ** (wiring.CLOCK_TIME.digits * DIGIT_BITS + wiring.TIME_QUANTUM_LOG2) - 1
 
 
 @dataclass
@@ -20,7 +23,10 @@ class Clock(Device):
     shut_down: bool = field(default=False, init=False)
 
     def reading_s(self, cycle: int) -> float:
-        return self.offset_s + self.bus.seconds(cycle) * (1 + self.drift)
+        reading_s = self.offset_s + self.bus.seconds(cycle) * (1 + self.drift)
+        if abs(reading_s) > _LONGEST_S:
+            raise RunError(f"the clock has run out of digits: it would read {reading_s:.4g} s")
+        return reading_s
 
     def cycle_at(self, reading_s: float, now: int) -> int:
         """The first cycle, from now on, at which the clock has reached a reading."""

@@ -168,6 +168,13 @@ def test_a_valve_left_open_empties_the_tank():
     assert flight.world.burns()[0].duration_s == pytest.approx(36)
 
 
+def test_a_clock_beyond_its_channels_ends_the_flight():
+    flight, board = scripted()
+    flight.devices.clock.offset_s = 2.0**28
+    board.write(1, wiring.CLOCK_LATCH)
+    assert "the clock has run out of digits" in flight.run().failure
+
+
 def test_a_silent_program_is_given_up():
     flight, board = scripted()
     board.write(360, wiring.CLOCK_LATCH)

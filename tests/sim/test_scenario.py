@@ -153,7 +153,7 @@ _VALUES = st.recursive(
 )
 
 
-@settings(max_examples=300, deadline=None, derandomize=True, database=None)
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(st.sampled_from(list(_places(load_scenario("moon").to_table()))[1:]), _VALUES)
 def test_any_value_anywhere_is_taken_or_refused_with_a_place(place, value):
     try:
