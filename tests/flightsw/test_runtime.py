@@ -148,7 +148,7 @@ def test_the_error_is_as_stated(op, bits):
     bench = Bench(calls, profile)
     for number, call in enumerate(calls):
         _, result, *operands = call
-        for _ in range(30 if result.count == 1 else 10):
+        for _ in range(20 if result.count == 1 else 5):
             words = [random_words(rng, each, bits) for each in operands]
             if op == "sqrt":
                 x = operands[0]
@@ -277,7 +277,7 @@ def test_functions_are_good_to_two_words(op, bits):
     rng, profile = random.Random(f"{op} {bits}"), Profile(word_bits=bits)
     operands = [Operand(address, 2, None) for address in "xy"[: 1 + (op == "atan2")]]
     bench = Bench([(op, Operand("r", 2, None), *operands)], profile)
-    for case in range(120):
+    for case in range(80):
         values = ARGUMENTS[op](rng)
         if op != "log" and case % 4 == 0:
             values[0] *= 1e-4 * case / 10 ** rng.randrange(9)

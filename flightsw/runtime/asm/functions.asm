@@ -97,6 +97,7 @@ rt_series:
         TS rt_partial+2
         TC rt_clear_sum
         TC rt_product_33
+        CA NEWJOB                       ; for the night watchman
         CA =3
         ADS rt_series_at
         CA rt_series_left
