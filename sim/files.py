@@ -26,6 +26,11 @@ def _as_text_cell(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
+def from_text_cell(cell: str) -> str:
+    """A cell as it was before `csv_text` guarded it."""
+    return cell[1:] if cell.startswith("'") and _as_text_cell(cell[1:]) == cell else cell
+
+
 def json_text(data: Mapping[str, Any]) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
@@ -52,14 +57,15 @@ def occupied(folder: Path, what: str) -> InputError:
     return InputError(f"{folder} already holds {what}; choose another --out, or add --force")
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
-    """Write every file aside first, then move each into place in the order given."""
+def write_files(folder: Path, contents: Mapping[str, bytes | Iterable[str]]) -> None:
+    """Write every file aside, whole or piece by piece, then move each into place in order."""
     make_folder(folder)
     drafts = {name: folder / f".{name}.{os.getpid()}.partial" for name in contents}
     try:
         for name, content in contents.items():
             with drafts[name].open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                for piece in [content] if isinstance(content, str | bytes) else content:
+                    file.write(piece.encode() if isinstance(piece, str) else piece)
                 file.flush()
                 os.fsync(file.fileno())
         for name, draft in drafts.items():

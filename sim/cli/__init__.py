@@ -7,15 +7,21 @@ import typer
 from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
 from sim.cli.build import build
+from sim.cli.covariance import covariance
 from sim.cli.debug import debug
 from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
+from sim.cli.montecarlo import montecarlo
 from sim.cli.run import run
+from sim.cli.sweep import sweep
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(montecarlo)
+app.command()(sweep)
 app.command()(build)
+app.command()(covariance)
 app.command("exec")(exec_)
 app.command()(debug)
 app.command()(assemble)

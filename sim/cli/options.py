@@ -35,14 +35,24 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and no
 def chosen_scenario(
     name: str, settings: list[str] | None, computer: Path | None, word_bits: int | None
 ) -> "Scenario":
-    """The scenario under --computer, then --set, then --word-bits: the narrowest has its way."""
-    from sim.scenario import load_scenario, parse_setting
+    from sim.scenario import load_scenario
 
-    changes = [] if computer is None else [("computer.profile", str(computer))]
+    return load_scenario(name, chosen_settings(settings, computer, word_bits))
+
+
+def chosen_settings(
+    settings: list[str] | None, computer: Path | None, word_bits: int | None
+) -> list[tuple[str, Any]]:
+    """--computer, then --set, then --word-bits: the narrowest has its way."""
+    from sim.scenario import parse_setting
+
+    changes: list[tuple[str, Any]] = (
+        [] if computer is None else [("computer.profile", str(computer))]
+    )
     changes += map(parse_setting, settings or [])
     if word_bits is not None:
         changes.append(("computer.word_bits", word_bits))
-    return load_scenario(name, changes)
+    return changes
 
 
 def print_json(data: Mapping[str, Any]) -> None:
