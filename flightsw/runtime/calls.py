@@ -16,7 +16,7 @@ from hw_model.profile import FIXED_BANK_WORDS, Profile
 
 _FILES = (
     *("state", "loop", "store", "sums", "products", "divide", "root"),
-    *("quick", "quick_arrays", "memory", "functions"),
+    *("quick", "quick_quotients", "quick_arrays", "memory", "functions"),
 )
 _FUNCTIONS = ("sin", "cos", "asin", "acos", "atan2", "log", "exp")
 _REARRANGING = ("matmul", "outer", "cross", "transpose")

@@ -161,7 +161,7 @@ def test_interrupts_change_nothing_and_no_hardware_alarm_fires(bits):
     for start in (["TC arm"], []):
         runtime = Runtime(Profile(bits))
         lines = [*start, *every_call(runtime), "INHINT"]
-        computer, at, words = run(runtime, lines, bits, handler, 900_000, alarms=bool(start))
+        computer, at, words = run(runtime, lines, bits, handler, 3_000_000, alarms=bool(start))
         assert (computer.peek(at["word"] + 1) > 1000) == bool(start)
         outcomes.append(words)
     assert outcomes[0] == outcomes[1]
