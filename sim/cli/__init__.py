@@ -1,5 +1,6 @@
 """The `midcourse` command. Each command imports its work late, so that help answers at once."""
 
+import io
 import sys
 
 import typer
@@ -36,6 +37,8 @@ def _midcourse() -> None:
 
 def main() -> None:
     """Exit 0 when done, 1 when the mission, a check or the link failed, and 2 on bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every code page has a σ.
     try:
         app(prog_name="midcourse")
     except (InputError, RunError) as error:

@@ -1,6 +1,7 @@
 """`midcourse run` and `build`, as a user runs them."""
 
 import csv
+import io
 import json
 import math
 import subprocess
@@ -76,6 +77,13 @@ def test_the_account_tells_what_the_json_holds(short):
     assert f"1, for {run['delta_v_m_s']:.2f} m/s" in text
     assert f"{run['miss_km']:.2f} km from the aim point, at 2.000 h" in text
     assert f"{run['computer']['cycles_executed']:,} cycles" in text
+
+
+def test_the_account_prints_in_a_code_page_without_greek(short, monkeypatch):
+    stdout = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", stdout)
+    short()
+    assert b"from the aim point" in stdout.buffer.getvalue()
 
 
 def test_out_saves_histories_that_agree_with_the_result(short):
