@@ -5,7 +5,7 @@ Flight code names a body by its row in `BODIES`. Row 0 is the origin, the missio
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Row, Table, Vector, atomic, zeros
+from flightsw.language import Format, Matrix, Row, Table, Vector, atomic, vector, zeros
 from flightsw.quantities import Axis, Constant, Real, RealVector
 from hw_model.devices.wiring import Body
 
@@ -70,7 +70,7 @@ def _powers(body: int, time: Real) -> tuple[int, _Powers]:
 def body_position(body: int, time: Real) -> RealVector:
     """From the origin."""
     if body == ORIGIN:
-        return zeros(3)
+        return vector(0.0, 0.0, 0.0)
     path, powers = _powers(body, time)
     position: RealVector = PATHS[path].coefficients @ powers
     return position
@@ -80,7 +80,7 @@ def body_position(body: int, time: Real) -> RealVector:
 def body_velocity(body: int, time: Real) -> RealVector:
     """Relative to the origin."""
     if body == ORIGIN:
-        return zeros(3)
+        return vector(0.0, 0.0, 0.0)
     path, powers = _powers(body, time)
     slopes: _Slopes = zeros(PATH_TERMS)
     for k in range(1, PATH_TERMS):
