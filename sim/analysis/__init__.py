@@ -1,0 +1,17 @@
+"""What navigation and guidance will achieve, worked out on the ground without flying."""
+
+from sim.analysis.fix import Fix, best_angles, celestial_fix
+from sim.analysis.linear import Covariance, covariance
+from sim.analysis.schedule import Schedule, best_schedule
+from sim.analysis.strategies import strategy_angles
+
+__all__ = [
+    "Covariance",
+    "Fix",
+    "Schedule",
+    "best_angles",
+    "best_schedule",
+    "celestial_fix",
+    "covariance",
+    "strategy_angles",
+]

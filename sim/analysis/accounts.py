@@ -1,0 +1,78 @@
+"""The analyses told in a few lines."""
+
+from collections.abc import Iterable, Iterator
+
+from sim.analysis.fix import Fix, angle_name
+from sim.analysis.linear import Covariance
+from sim.analysis.schedule import Schedule
+
+
+def covariance_account(analysis: Covariance) -> str:
+    end = analysis.history[-1]
+    across = " across the approach" if analysis.scenario.mission.miss == "across" else ""
+    parts = {
+        "Sightings": _sightings(analysis),
+        "Burns": _burns(analysis),
+        "Arrival": [
+            f"{analysis.miss_km:.2f} km from the aim point{across};"
+            f" {end.dispersion_m_s:.1f} m/s and {analysis.arrival_time_s:,.1f} s off the reference",
+            f"{analysis.knowledge_km:.2f} km from the onboard estimate (σ {end.sigma_km:.2f} km)",
+        ],
+        "Budget": _budget(analysis),
+    }
+    title = f"{analysis.scenario.name}, by linear covariance; every figure is an RMS"
+    return "\n".join([title, "", *_labelled(parts.items())])
+
+
+def fix_account(fix: Fix) -> str:
+    lines = [f"{'angle':26}{'position, km':>14}{'clock, s':>10}"]
+    errors = zip([None, None, *fix.rms_km], [None, None, *fix.clock_rms_s], strict=True)
+    for angle, visible, (rms_km, clock_s) in zip(fix.angles, fix.visible, errors, strict=True):
+        figures = "" if rms_km is None else f"{rms_km:14,.1f}{clock_s:10.2f}"
+        remark = "" if visible else "  not visible to this sextant"
+        lines.append(f"{angle_name(angle):26}{figures:24}{remark}".rstrip())
+    title = f"RMS errors of a fix at {fix.time_s / 86400:g} d, as each angle is added"
+    return "\n".join([title, "", *lines])
+
+
+def schedule_account(schedule: Schedule) -> str:
+    lines = [f"{'RMS':8}{'miss, km':>10}{'fuel, m/s':>11}{'knowledge, km':>15}{'sightings':>11}"]
+    for label, each in ("before", schedule.before), ("after", schedule.after):
+        figures = f"{each.miss_km:10,.2f}{each.delta_v_m_s:11.2f}{each.knowledge_km:15,.2f}"
+        lines.append(f"{label:8}{figures}{each.sightings:11}")
+    if schedule.after is schedule.before:
+        lines.append("No better plan was found, so the present one is kept.")
+    return "\n".join([*lines, "", *_labelled([("Burns", _burns(schedule.after))])])
+
+
+def _labelled(parts: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
+    for label, lines in parts:
+        yield from (f"{'' if at else label:11}{line}" for at, line in enumerate(lines))
+
+
+def _when(analysis: Covariance, time_s: float) -> str:
+    long = analysis.scenario.mission.arrival_s > 10 * 86400
+    return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"
+
+
+def _sightings(analysis: Covariance) -> Iterator[str]:
+    yield f"{analysis.sightings} taken"
+    for each in analysis.unseen:
+        yield f"{_when(analysis, each.at_s):>10}  {each.kind} {angle_name(each)} is not visible"
+
+
+def _burns(analysis: Covariance) -> Iterator[str]:
+    yield f"{len(analysis.burns_m_s)}, for {analysis.delta_v_m_s:.2f} m/s in all"
+    stages = [stage for stage in analysis.history if stage.event == "burn"]
+    for stage, size_m_s in zip(stages, analysis.burns_m_s, strict=True):
+        yield (
+            f"{_when(analysis, stage.time_s):>10}  {size_m_s:8.2f} m/s,"
+            f" {stage.dispersion_km:,.1f} km off course and sure to {stage.knowledge_km:,.1f} km"
+        )
+
+
+def _budget(analysis: Covariance) -> Iterator[str]:
+    yield f"{'':15}{'miss, km':>12}{'knowledge, km':>15}  burns, m/s"
+    for source, share in sorted(analysis.budget.items(), key=lambda item: -item[1].miss_km):
+        burns = "".join(f"{size_m_s:7.2f}" for size_m_s in share.burns_m_s)
+        yield f"{source:15}{share.miss_km:12,.2f}{share.knowledge_km:15,.2f}{burns}"

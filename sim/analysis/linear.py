@@ -1,0 +1,203 @@
+"""The statistics of all the flights of a scenario, from one pass along its reference."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from hw_model.errors import RunError
+from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
+from sim.analysis.sky import Floats, Sky, mark_time_s
+from sim.ground.reference import Reference
+from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
+
+FORMAT = 1
+
+_Event = Literal["start", "sighting", "burn", "coast", "arrival"]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The RMS errors just after an event, or on a coast."""
+
+    time_s: float
+    event: _Event
+    knowledge_km: float
+    knowledge_m_s: float
+    """The truth from the estimate."""
+    sigma_km: float
+    sigma_m_s: float
+    """What the filter believes those to be."""
+    dispersion_km: float
+    dispersion_m_s: float
+    """The truth from the reference."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """The RMS that one source of error would leave alone. The squares add up to the whole's."""
+
+    miss_km: float
+    knowledge_km: float
+    burns_m_s: list[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """Every figure is an RMS over the flights of a scenario."""
+
+    scenario: Scenario
+    burns_m_s: list[float]
+    miss_covariance_km2: Floats
+    """3 × 3 about the aim point, on ICRF axes; flat across the approach if the miss is."""
+    approach_km_s: Floats
+    """The reference's velocity at arrival, relative to the target."""
+    arrival_time_s: float
+    """The dispersion along the approach, as a time."""
+    unseen: list[Sighting]
+    """Those that the sextant would not see from the reference, and that were left out."""
+    budget: dict[str, Share]
+    history: list[Stage]
+    seconds: float
+
+    @property
+    def delta_v_m_s(self) -> float:
+        """The sum of the burns' RMS sizes, as in the book's tables."""
+        return math.fsum(self.burns_m_s)
+
+    @property
+    def miss_km(self) -> float:
+        return math.sqrt(trace(self.miss_covariance_km2))
+
+    @property
+    def knowledge_km(self) -> float:
+        return self.history[-1].knowledge_km
+
+    @property
+    def sigma_km(self) -> float:
+        return self.history[-1].sigma_km
+
+    @property
+    def sightings(self) -> int:
+        return len(self.scenario.sightings) - len(self.unseen)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `midcourse covariance --json` prints."""
+        return {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            "burns_m_s": self.burns_m_s,
+            "delta_v_m_s": self.delta_v_m_s,
+            "miss_km": self.miss_km,
+            "knowledge_km": self.knowledge_km,
+            "sightings": self.sightings,
+            "sigma_km": self.sigma_km,
+            "miss_m_s": self.history[-1].dispersion_m_s,
+            "knowledge_m_s": self.history[-1].knowledge_m_s,
+            "arrival_time_s": self.arrival_time_s,
+            "miss_covariance_km2": self.miss_covariance_km2.tolist(),
+            "approach_km_s": self.approach_km_s.tolist(),
+            "unseen": [each.model_dump(exclude_none=True) for each in self.unseen],
+            "budget": {source: asdict(share) for source, share in self.budget.items()},
+            "history": [asdict(stage) for stage in self.history],
+            "seconds": self.seconds,
+        }
+
+
+class _Step(NamedTuple):
+    time_s: float
+    event: _Event
+    rows: Floats | None = None
+    noises: Floats | None = None
+    sighting: Sighting | None = None
+
+
+def covariance(
+    scenario: ScenarioSource, settings: Settings | None = None, *, coast_samples: int = 0
+) -> Covariance:
+    """Analyse a scenario by linear covariance (Battin 9.4), with no flight and no random number.
+
+    The history has a stage for each event and, for a smooth plot, `coast_samples` more.
+    """
+    began = time.perf_counter()
+    scenario = load_scenario(scenario, settings)
+    reference, arrival_s = _flyable_reference(scenario), scenario.mission.arrival_s
+    # The sort is stable, so a sighting goes before a burn at the same time, as it does in flight.
+    steps = [_Step(0.0, "start"), *_sightings(reference)]
+    steps += [_Step(burn.at_s, "burn") for burn in scenario.burns]
+    steps += [_Step(at_s, "coast") for at_s in np.linspace(0, arrival_s, coast_samples + 2)[1:-1]]
+    steps = sorted([*steps, _Step(arrival_s, "arrival")], key=lambda step: step.time_s)
+    transitions = reference.at([0.0, *(step.time_s for step in steps)]).transitions
+    coasts = transitions[1:] @ np.linalg.inv(transitions[:-1])
+    laws = iter(guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns])))
+
+    moments, history, burns = Moments(reference, by_source=True), [], []
+    for step, phi in zip(steps, coasts, strict=True):
+        moments = moments.coasted(phi)
+        if step.rows is not None and step.noises is not None:
+            moments = moments.sighted(step.rows, step.noises)
+        elif step.event == "burn":
+            moments, squares = moments.corrected(next(laws))
+            burns.append(squares * 1e6)
+        history.append(_stage(step, moments))
+
+    misses, approach = miss_covariance(reference, moments), reference.approach_km_s
+    along = max(0.0, approach @ moments.dispersion.sum(axis=0)[:3, :3] @ approach)
+    seen = {id(step.sighting) for step in steps}
+    return Covariance(
+        scenario,
+        [math.sqrt(squares.sum()) for squares in burns],
+        misses.sum(axis=0),
+        approach,
+        math.sqrt(along) / float(approach @ approach),
+        [sighting for sighting in scenario.sightings if id(sighting) not in seen],
+        _budget(misses, moments, burns),
+        history,
+        time.perf_counter() - began,
+    )
+
+
+def _flyable_reference(scenario: Scenario) -> Reference:
+    reference, mission = Reference(scenario), scenario.mission
+    legs_s = [0.0, *(burn.at_s for burn in scenario.burns[:1]), mission.arrival_s]
+    states = [mission.initial_state, *reference.at(legs_s[1:-1]).states]
+    for state, from_s, to_s in zip(states, legs_s, legs_s[1:], strict=False):
+        arc = reference.propagator.propagate(state, from_s, to_s, until_surface=True)
+        if arc.event is not None:
+            when = f"{arc.time_s / 3600:.4f} h"
+            raise RunError(f"the intended path hits the surface of {arc.event.body} at {when}")
+    return reference
+
+
+def _sightings(reference: Reference) -> Iterator[_Step]:
+    """Those that can be seen. Sightings of the same things are worked out together."""
+    alike: dict[Sighting, list[tuple[float, Sighting]]] = defaultdict(list)
+    for sighting in reference.scenario.sightings:
+        if (time_s := mark_time_s(reference, sighting)) is not None:
+            alike[sighting.model_copy(update={"at_s": 0.0})].append((time_s, sighting))
+    for what, marks in alike.items():
+        measured = Sky(reference, [time_s for time_s, _ in marks]).measure(what)
+        rows, noises = measured.weighed()
+        for at, (time_s, sighting) in enumerate(marks):
+            if measured.visible[at]:
+                yield _Step(time_s, "sighting", rows[[at]], noises[[at]], sighting)
+
+
+def _stage(step: _Step, moments: Moments) -> Stage:
+    spreads = moments.knowledge.sum(axis=0), moments.believed, moments.dispersion.sum(axis=0)
+    sizes = [
+        unit * math.sqrt(trace(spread[part, part]))
+        for spread in spreads
+        for part, unit in ((slice(0, 3), 1), (slice(3, 6), 1000))
+    ]
+    return Stage(float(step.time_s), step.event, *sizes)
+
+
+def _budget(misses: Floats, at_arrival: Moments, burns: list[Floats]) -> dict[str, Share]:
+    squares = np.array([trace(misses), trace(at_arrival.knowledge[:, :3, :3]), *burns])
+    shares = zip(SOURCES, np.sqrt(squares).T.tolist(), strict=True)
+    return {source: Share(rms[0], rms[1], rms[2:]) for source, rms in shares if any(rms)}

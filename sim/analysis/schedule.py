@@ -1,0 +1,183 @@
+"""Choosing what to sight and when to burn (Battin 8.4, 9.6 and 9.7)."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hw_model.errors import InputError, RunError, suggestion
+from sim.analysis.fix import star_names
+from sim.analysis.linear import Covariance, covariance
+from sim.analysis.plans import FUEL, MISS, Forecaster
+from sim.analysis.search import Search
+from sim.analysis.sky import Floats, Sky
+from sim.ground.reference import Reference
+from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
+
+FORMAT = 1
+MAX_SIGHTINGS = 300
+MAX_BURNS = 12
+
+_GOALS = {"miss": MISS, "fuel": FUEL}
+_MARGIN_RAD = math.radians(2)
+_LEAST_SPACING_S = 60.0
+_COARSENESS = 0.03
+"""The gap between slots, as a share of the time to the nearer end of the flight."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The analyses of a scenario with its old plan and with the new one."""
+
+    before: Covariance
+    after: Covariance
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the new plan, ready to fly."""
+        return self.after.scenario
+
+    def to_json(self) -> dict[str, Any]:
+        """What `midcourse design schedule --json` prints."""
+        plan = self.scenario.to_table()
+        return {
+            "format": FORMAT,
+            **_summary(self.after),
+            "before": _summary(self.before),
+            "plan": {key: plan[key] for key in ("sightings", "burns")},
+        }
+
+
+def best_schedule(
+    scenario: ScenarioSource,
+    goal: str = "miss",
+    settings: Settings | None = None,
+    *,
+    limit: float | None = None,
+    sightings: int | None = None,
+    burns: int | None = None,
+    stars: int = 20,
+    spacing_s: float = 900.0,
+    keep_times: bool = False,
+) -> Schedule:
+    """Plan for the least RMS "miss" within a `limit` on fuel in m/s, or the reverse, in km.
+
+    The limit and the numbers of sightings and burns are by default those of the present plan, and
+    the new one uses the same kinds of sighting of the same bodies, with the brightest `stars`.
+    Events are at least `spacing_s` apart. With `keep_times`, only what to sight is chosen.
+    """
+    scenario = load_scenario(scenario, settings)
+    if (least := _GOALS.get(goal.casefold())) is None:
+        raise InputError(f"cannot plan for '{goal}' (--for){suggestion(goal, _GOALS)}")
+    if limit is not None and not 0 < limit < math.inf:
+        raise InputError(f"the limit must be a number above zero, not {limit:g} (--limit)")
+    if keep_times and (sightings, burns) != (None, None):
+        raise InputError("--keep-times keeps the numbers of sightings and burns; leave those out")
+    count = _count("sightings", sightings, len(scenario.sightings), MAX_SIGHTINGS)
+    burn_count = _count("burns", burns, len(scenario.burns), MAX_BURNS)
+    before = covariance(scenario)
+    limit = _figures(before, least)[1] if limit is None else limit
+
+    if keep_times:
+        times_s, burn_slots = _own_slots(scenario)
+    else:
+        times_s = _slots_s(scenario.mission.arrival_s, spacing_s, count + burn_count)
+        burn_slots = _first_burn_slots(scenario, times_s, burn_count)
+    sky = Sky(Reference(scenario), times_s, _MARGIN_RAD)
+    forecaster = Forecaster(sky, _options(scenario, star_names(stars)))
+    if not len(forecaster.slots):
+        raise InputError("nothing is ever visible; widen the sextant's limits or allow more stars")
+    plan = Search(forecaster, count, least, limit).best(burn_slots, move_burns=not keep_times)
+    new_sightings, new_burns = forecaster.written(plan)
+    results = [
+        covariance(scenario.model_copy(update={"sightings": new_sightings, "burns": new_burns}))
+    ]
+    if (count, burn_count) == (len(scenario.sightings), len(scenario.burns)):
+        results.append(before)
+    within = [each for each in results if _figures(each, least)[1] <= limit]
+    if not within:
+        unit = "m/s" if least == MISS else "km"
+        raise RunError(
+            f"no plan was found within {limit:.4g} {unit}; the nearest has"
+            f" {_figures(results[0], least)[1]:.4g} {unit}, so raise --limit or allow more events"
+        )
+    return Schedule(before, min(within, key=lambda each: _figures(each, least)))
+
+
+def _figures(analysis: Covariance, least: int) -> tuple[float, float]:
+    """What is to be made least, and what is limited."""
+    miss_km, fuel_m_s = analysis.miss_km, analysis.delta_v_m_s
+    return (miss_km, fuel_m_s) if least == MISS else (fuel_m_s, miss_km)
+
+
+def _summary(analysis: Covariance) -> dict[str, Any]:
+    keys = "burns_m_s", "delta_v_m_s", "miss_km", "knowledge_km", "sightings"
+    return {key: getattr(analysis, key) for key in keys}
+
+
+def _count(what: str, asked: int | None, present: int, most: int) -> int:
+    count = present if asked is None else asked
+    if not 1 <= count <= most:
+        raise InputError(f"a schedule has 1 to {most} {what}, not {count}; give --{what} N")
+    return count
+
+
+def _slots_s(arrival_s: float, spacing_s: float, events: int) -> Floats:
+    """Whole seconds, closest at the two ends, where the geometry changes fastest."""
+    if not _LEAST_SPACING_S <= spacing_s < math.inf:
+        raise InputError(f"events must be at least {_LEAST_SPACING_S:g} s apart (--spacing-s)")
+    coarseness = _COARSENESS
+    while True:
+        times_s = [math.floor(arrival_s)]
+        while times_s[-1] >= spacing_s:
+            nearer_s = min(times_s[-1], arrival_s - times_s[-1])
+            times_s.append(times_s[-1] - math.ceil(max(spacing_s, coarseness * nearer_s)))
+        slots_s = times_s[-2:0:-1]
+        if len(slots_s) >= 2 * events or coarseness * arrival_s <= spacing_s:
+            break
+        coarseness /= 2
+    if len(slots_s) < events:
+        raise InputError(
+            f"the flight has room for {len(slots_s)} events {spacing_s:g} s apart, not {events};"
+            " lower --spacing-s or --sightings"
+        )
+    return np.array(slots_s, dtype=np.float64)
+
+
+def _own_slots(scenario: Scenario) -> tuple[Floats, tuple[int, ...]]:
+    times_s = [event.at_s for event in (*scenario.sightings, *scenario.burns)]
+    order = np.argsort(times_s, kind="stable")
+    return np.sort(times_s), tuple(np.flatnonzero(order >= len(scenario.sightings)).tolist())
+
+
+def _first_burn_slots(scenario: Scenario, times_s: Floats, count: int) -> tuple[int, ...]:
+    """The nearest to the present burns or, failing that, slots spread evenly."""
+    nearest = {int(abs(times_s - burn.at_s).argmin()) for burn in scenario.burns}
+    if len(nearest) == count:
+        return tuple(sorted(nearest))
+    return tuple(int((burn + 0.75) / count * len(times_s)) for burn in range(count))
+
+
+def _options(scenario: Scenario, stars: list[str]) -> list[Sighting]:
+    """An occultation cannot be had at a time of our choosing, so none is planned."""
+    present, mission = scenario.sightings, scenario.mission
+    kinds = sorted({each.kind for each in present} - {"occultation"}) or ["star-horizon"]
+    sighted = {name for each in present for name in (each.body, each.other) if name}
+    bodies = sorted(sighted or {mission.centre, mission.target})
+    alone = [{"body": body} for body in bodies]
+    places = [{"body": each.body, "landmark": name} for name, each in scenario.landmarks.items()]
+    targets = {
+        "body-body": [{"body": a, "other": b} for a, b in itertools.combinations(bodies, 2)],
+        "star-landmark": [place | {"star": star} for place in places for star in stars],
+        "diameter": alone,
+        "range": alone,
+        "range-rate": alone,
+    }
+    with_stars = [body | {"star": star} for body in alone for star in stars]
+    return [
+        Sighting.model_validate({"at_s": 0, "kind": kind, **target})
+        for kind in kinds
+        for target in targets.get(kind, with_stars)
+    ]

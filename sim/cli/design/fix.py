@@ -1,0 +1,55 @@
+"""`midcourse design fix`"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli import options
+
+
+def fix(
+    scenario: options.ScenarioName,
+    days: Annotated[float, typer.Option(metavar="D", help="When, after the start.")],
+    angles: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,C…", help="Each is BODY:STAR, BODY:BODY or BODY:diameter."),
+    ] = None,
+    strategy: Annotated[
+        int | None, typer.Option(metavar="1-6", help="Choose them by one of the book's rules.")
+    ] = None,
+    best: Annotated[
+        int | None, typer.Option(metavar="N", help="Search for the best N; by default, six.")
+    ] = None,
+    stars: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Among the N brightest: 20, or a strategy's own ten."),
+    ] = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the RMS error of a celestial fix, with the clock as a fourth unknown.
+
+    Example: midcourse design fix moon --days 1 --angles earth:Vega,earth:Capella,moon:Sirius
+    """
+    if sum(choice is not None for choice in (angles, strategy, best)) > 1:
+        raise InputError("--angles, --strategy and --best each choose the angles; give one of them")
+    chosen = options.chosen_scenario(scenario, settings, None, None)
+    from sim import analysis
+    from sim.analysis.accounts import fix_account
+    from sim.scenario import Sighting
+
+    time_s = days * 86400
+    if angles is not None:
+        taken: Sequence[str | Sighting] = angles.split(",")
+    elif strategy is not None:
+        taken = analysis.strategy_angles(chosen, time_s, strategy, stars=stars)
+    else:
+        count, stars = 6 if best is None else best, 20 if stars is None else stars
+        taken = analysis.best_angles(chosen, time_s, count, stars=stars)
+    result = analysis.celestial_fix(chosen, time_s, taken)
+    if as_json:
+        options.print_json(result.to_json())
+    else:
+        print(fix_account(result))
