@@ -9,7 +9,11 @@ _Place = Annotated[Vector, Format(40, 3, "m")]
 _Motion = Annotated[Vector, Format(18, 3, "m/s")]
 _Distance = Annotated[float, Format(34, 3, "m")]
 _Speed = Annotated[float, Format(18, 3, "m/s")]
-_Residual = Annotated[float, Format(3, 2, "rad")]
+_Angle = Annotated[float, Format(2, 3, "rad")]
+_Ratio = Annotated[float, Format(2, 3)]
+_Residual = Annotated[float, Format(16, 3)]
+
+MAX_RESIDUAL = 65_000.0
 
 
 class Estimate(Telemetry, code=16):
@@ -24,7 +28,7 @@ class Estimate(Telemetry, code=16):
 
 
 class Sighting(Telemetry, code=17):
-    """A sighting, the angle measured less the angle expected, and whether the filter used it."""
+    """A sighting, what was measured less what was expected, and whether the filter used it."""
 
     number: int
     time: Time
@@ -35,6 +39,7 @@ class Sighting(Telemetry, code=17):
     status: int
     """A `SextantStatus`."""
     residual: _Residual
+    """In rad, or for the radar in km and m/s, and no more than `MAX_RESIDUAL`."""
     spread: _Residual
     accepted: bool
 
@@ -46,3 +51,31 @@ class Burn(Telemetry, code=18):
     time: Time
     delta_v: _Motion
     duration: Time
+
+
+class SextantBias(Telemetry, code=19):
+    """Follows each estimate, if the filter has this state."""
+
+    time: Time
+    bias: _Angle
+    sigma: _Angle
+
+
+class ClockError(Telemetry, code=20):
+    """Follows each estimate, if the filter has these states. The offset is that at time zero."""
+
+    time: Time
+    offset: Time
+    offset_sigma: Time
+    drift: _Ratio
+    drift_sigma: _Ratio
+
+
+class Decision(Telemetry, code=21):
+    """The ratios of Battin 9.5 at a decision point, up to 3. A burn leaves `r_p` at 0."""
+
+    time: Time
+    r_v: _Ratio
+    r_p: _Ratio
+    burns: bool
+    sights: bool

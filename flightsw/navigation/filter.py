@@ -2,16 +2,29 @@
 
 from flightsw import telemetry
 from flightsw.language import (
+    Matrix,
     Row,
     Setting,
     Table,
+    Vector,
     identity,
+    norm,
     outer,
     routine,
     send,
     sqrt,
+    zeros,
 )
 from flightsw.navigation.bodies import BODIES, ORIGIN
+from flightsw.navigation.calibration import (
+    BIAS_STATE,
+    BIAS_UNIT_M,
+    CLOCK_STATE,
+    DRIFT_UNIT_M,
+    OFFSET_UNIT_M_S,
+    calibration,
+)
+from flightsw.navigation.measurements import KINDS, expected
 from flightsw.navigation.square_root import (
     Root,
     Sensitivity,
@@ -22,8 +35,9 @@ from flightsw.navigation.square_root import (
     variance_along,
 )
 from flightsw.navigation.state import estimate, rectify
-from flightsw.navigation.transition import VELOCITY_UNIT_S
-from flightsw.quantities import Direction, Position, Velocity
+from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S
+from flightsw.quantities import Direction, Position, Real, Velocity
+from hw_model.devices.wiring import Measurement
 
 GATE = Setting("gate", 10.0)
 """A residual of more standard deviations than this is refused.
@@ -35,6 +49,7 @@ BURN_TILT_SIGMA_RAD = Setting("burn_tilt_sigma_rad", 0.0)
 """About each of the two axes across the thrust."""
 
 _POSITION, _VELOCITY = 0, 3
+_UNBIASED = (Measurement.OCCULTATION, Measurement.RANGE, Measurement.RANGE_RATE)
 
 
 class Injection(Row):
@@ -59,6 +74,45 @@ def start_estimate() -> None:
 
 
 @routine
+def incorporate_reading(kind: Measurement, reading: Real) -> tuple[bool, float, float]:
+    """Weigh a reading against `expected`. Returns whether it was used, its residual and spread."""
+    residual: float = reading - expected.value
+    if BIAS_STATE.value and kind not in _UNBIASED:
+        residual -= calibration.sextant_bias_rad
+    sensitivity, metres = _sensitivity(kind)
+    accepted, spread = incorporate(residual * metres, sensitivity, expected.variance * metres**2)
+    return accepted, residual, spread / metres
+
+
+@routine
+def _sensitivity(kind: Measurement) -> tuple[Sensitivity, float]:
+    """The book's b for `expected`, times a length that brings it within ±1, and that length."""
+    has_velocity = Measurement.RANGE_RATE in KINDS.value and kind == Measurement.RANGE_RATE
+    size = norm(expected.by_position)
+    if has_velocity:
+        size += 1 / VELOCITY_UNIT_S.value
+    if BIAS_STATE.value and kind not in _UNBIASED:
+        size += 1 / BIAS_UNIT_M.value
+    if CLOCK_STATE.value:
+        # A clock that is further ahead than we think marks early.
+        by_offset = -expected.rate / OFFSET_UNIT_M_S.value
+        by_drift = -expected.rate * estimate.time / DRIFT_UNIT_M.value
+        size += abs(by_offset) + abs(by_drift)
+
+    metres = 1 / size
+    sensitivity: Sensitivity = zeros(STATES.value)
+    sensitivity[0:3] = metres * expected.by_position
+    if Measurement.RANGE_RATE in KINDS.value and has_velocity:
+        sensitivity[3:6] = metres / VELOCITY_UNIT_S.value * expected.by_velocity
+    if BIAS_STATE.value and kind not in _UNBIASED:
+        sensitivity[BIAS_STATE.value] = metres / BIAS_UNIT_M.value
+    if CLOCK_STATE.value:
+        sensitivity[CLOCK_STATE.value] = metres * by_offset
+        sensitivity[CLOCK_STATE.value + 1] = metres * by_drift
+    return sensitivity, metres
+
+
+@routine
 def incorporate(
     residual: float, sensitivity: Sensitivity, noise_variance: float
 ) -> tuple[bool, float]:
@@ -70,6 +124,11 @@ def incorporate(
     estimate.position += correction[0:3]
     estimate.velocity += correction[3:6] / VELOCITY_UNIT_S.value
     rectify()
+    if BIAS_STATE.value:
+        calibration.sextant_bias_rad += correction[BIAS_STATE.value] / BIAS_UNIT_M.value
+    if CLOCK_STATE.value:
+        calibration.clock_offset_s += correction[CLOCK_STATE.value] / OFFSET_UNIT_M_S.value
+        calibration.clock_drift += correction[CLOCK_STATE.value + 1] / DRIFT_UNIT_M.value
     return True, spread
 
 
@@ -78,8 +137,14 @@ def incorporate_burn(along: Direction, speed: float) -> None:
     """Take a burn as it was commanded, and allow for its errors of size and direction."""
     axial = outer(along, along)
     errors = BURN_SIZE_SIGMA.value * axial + BURN_TILT_SIGMA_RAD.value * (identity(3) - axial)
-    add_uncertainty(_VELOCITY, speed * VELOCITY_UNIT_S.value * errors)
-    estimate.velocity += speed * along
+    incorporate_impulse(speed * along, speed * errors)
+
+
+@routine
+def incorporate_impulse(delta_v: Vector, errors: Matrix) -> None:
+    """Change the velocity. The columns of the matrix are three independent errors of the change."""
+    add_uncertainty(_VELOCITY, VELOCITY_UNIT_S.value * errors)
+    estimate.velocity += delta_v
     rectify()
 
 
@@ -97,3 +162,26 @@ def report_estimate() -> None:
             velocity_sigma=velocity_sigma,
         )
     )
+    if BIAS_STATE.value:
+        sigma = _sigma(BIAS_STATE.value) / BIAS_UNIT_M.value
+        bias = calibration.sextant_bias_rad
+        send(telemetry.SextantBias(time=estimate.time, bias=bias, sigma=sigma))
+    if CLOCK_STATE.value:
+        offset_sigma = _sigma(CLOCK_STATE.value) / OFFSET_UNIT_M_S.value
+        drift_sigma = _sigma(CLOCK_STATE.value + 1) / DRIFT_UNIT_M.value
+        send(
+            telemetry.ClockError(
+                time=estimate.time,
+                offset=calibration.clock_offset_s,
+                offset_sigma=offset_sigma,
+                drift=calibration.clock_drift,
+                drift_sigma=drift_sigma,
+            )
+        )
+
+
+@routine
+def _sigma(state: int) -> float:
+    only: Sensitivity = zeros(STATES.value)
+    only[state] = 1.0
+    return sqrt(variance_along(only))

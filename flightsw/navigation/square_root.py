@@ -1,7 +1,7 @@
 """The covariance of the estimate, kept as a square root: E = W Wᵀ (Battin, problem 9.11).
 
 W needs half the bits that E would, and no rounding can give it a negative variance. Nothing outside
-this file reads it, so a program can keep the covariance another way by replacing these routines.
+this file reads it, so `conventional` can keep the covariance another way by replacing its routines.
 """
 
 from typing import Annotated
@@ -21,13 +21,13 @@ from flightsw.language import (
 )
 from flightsw.navigation.transition import STATES, Transition
 
-_SCALE = 24  # Room for the thousands of kilometres of a flight to the Moon without sightings.
+ROOT_SCALE = 24  # Room for the thousands of kilometres of a flight to the Moon without sightings.
 
 Root = Annotated[
-    Matrix, Format(_SCALE, unit="m", shape=(STATES, STATES), name="root", group="covariance")
+    Matrix, Format(ROOT_SCALE, unit="m", shape=(STATES, STATES), name="root", group="covariance")
 ]
 Column = Annotated[
-    Vector, Format(_SCALE, unit="m", shape=(STATES,), name="root_column", group="covariance")
+    Vector, Format(ROOT_SCALE, unit="m", shape=(STATES,), name="root_column", group="covariance")
 ]
 Sensitivity = Annotated[Vector, Format(1, shape=(STATES,), name="sensitivity")]
 """The book's b: how a measurement, taken as a length, changes with each element of the state."""
@@ -105,3 +105,11 @@ def rms_uncertainty(first: int) -> float:
     for k in range(3):
         variance += norm(uncertainty.root[first + k]) ** 2
     return sqrt(variance)
+
+
+@routine
+def motion_covariance() -> tuple[Matrix, Matrix, Matrix]:
+    """The blocks of E for position, for position by velocity, and for velocity."""
+    position = normalise(uncertainty.root[0:3])
+    velocity = normalise(uncertainty.root[3:6])
+    return position @ position.T, position @ velocity.T, velocity @ velocity.T

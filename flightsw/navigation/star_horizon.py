@@ -11,13 +11,18 @@ def star_elevation(
     """The angle, the direction in which moving raises it, and the metres that raise it a radian.
 
     That direction is the vertical at the limb, and that length is the distance to the limb.
+    A radius of zero gives the angle from the centre, and a negative one that from the far limb.
     """
     distance = norm(to_body)
     down: Direction = to_body / distance
     cosine = dot(down, star)
-    across: Direction = star - cosine * down
-    sine = norm(across)
     limb_sine = radius / distance
-    limb_cosine = sqrt(1 - limb_sine**2)
-    vertical: Direction = limb_cosine / sine * across - limb_sine * down
-    return atan2(sine, cosine) - asin(limb_sine), vertical, distance * limb_cosine
+    elevation: Angle = atan2(norm(star - cosine * down), cosine) - asin(limb_sine)
+    return elevation, limb_vertical(down, star, limb_sine), distance * sqrt(1 - limb_sine**2)
+
+
+@routine
+def limb_vertical(down: Direction, star: Direction, limb_sine: float) -> Direction:
+    """At the point of the limb below a star, given the sine of the body's half angle."""
+    across: Direction = star - dot(down, star) * down
+    return sqrt(1 - limb_sine**2) / norm(across) * across - limb_sine * down

@@ -3,4 +3,4 @@
 A program is a module here that is listed in `BUNDLED` and has a `PROGRAM`.
 """
 
-BUNDLED = ("moon",)
+BUNDLED = ("moon", "moon-auto")

@@ -6,7 +6,8 @@ through the plan, and it runs again on the same answer, which is still on the de
 
 from flightsw.executive import cancel, now, shut_down, start, start_at
 from flightsw.guidance.fixed_arrival import velocity_correction
-from flightsw.language import Setting, job, read, routine, write
+from flightsw.language import Setting, job, routine
+from flightsw.navigation.calibration import clock_reading
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import report_estimate, start_estimate
 from flightsw.programs.burning import (
@@ -14,100 +15,119 @@ from flightsw.programs.burning import (
     arm_burn,
     burn,
     close_valve,
+    look_at_burn,
+    next_look,
     open_valve,
     prepare_burn,
     use_burn,
 )
 from flightsw.programs.plan import PLAN, Action, progress
-from flightsw.programs.sighting import SIGHTINGS, request_sighting, use_sighting
+from flightsw.programs.sighting import SIGHTINGS, choose_planned, request_sighting, use_sighting
 from hw_model.devices import wiring
-from hw_model.devices.wiring import ThrusterStatus
 
 NAVIGATION_DEADLINE_S = Setting("navigation_deadline_s", 300.0)
 """For each job that coasts the estimate."""
-SEXTANT_LATENCY_S = Setting("sextant_latency_s", 0.1)
 
-_NAVIGATION = 10
+NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
 _REQUEST_LEAD_S = 0.5
 _PATIENCE_S = 1.0
-"""How long a device may be overdue before the program looks at it."""
+"""How long the sextant may be overdue before the program looks at it."""
 
 
-@job(_NAVIGATION, deadline_s=5.0, at_power_up=True)
+@job(NAVIGATION, deadline_s=5.0, at_power_up=True)
 def begin() -> None:
     start_estimate()
     start(next_event)
 
 
-@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
+@job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def next_event() -> None:
     """Coast ahead to the next event, so that little is left to do when it comes."""
     report_estimate()
-    time = PLAN[progress.event].time
-    coast(time)
-    action = PLAN[progress.event].action
-    if action == Action.SIGHT:
-        start_at(sight, max(time - _REQUEST_LEAD_S, now()))
-    elif action == Action.CORRECT:
-        start(guide)
-    else:
-        start_at(arrive, max(time, now()))
+    coast(PLAN[progress.event].time)
+    start_event(PLAN[progress.event].action)
 
 
 @routine
-def _finish_event() -> None:
+def start_event(action: Action) -> None:
+    """A program with actions of its own replaces this, and calls it for the others."""
+    if action == Action.SIGHT:
+        if len(SIGHTINGS):
+            choose_planned(PLAN[progress.event].item)
+        start_sighting()
+    elif action == Action.CORRECT:
+        start_correction(PLAN[progress.event].item)
+    else:
+        start_at(arrive, max(clock_reading(PLAN[progress.event].time), now()))
+
+
+@routine
+def start_sighting() -> None:
+    """Take `request` at the time of this event."""
+    progress.sightings += 1
+    start_at(sight, max(clock_reading(PLAN[progress.event].time) - _REQUEST_LEAD_S, now()))
+
+
+@routine
+def start_correction(row: int) -> None:
+    """Burn by a row of `CORRECTIONS`, at the time of this event."""
+    progress.correction = row
+    progress.burns += 1
+    start(guide)
+
+
+@routine
+def finish_event() -> None:
     progress.event += 1
     start(next_event)
 
 
-@job(_NAVIGATION, deadline_s=5.0)
+@job(NAVIGATION, deadline_s=5.0)
 def sight() -> None:
-    n = PLAN[progress.event].item
     time = PLAN[progress.event].time
-    request_sighting(SIGHTINGS[n].kind, SIGHTINGS[n].body, SIGHTINGS[n].target, time)
+    longest_s = request_sighting(time) + _PATIENCE_S
     progress.awaits_mark = True
     # A restart may swallow the sextant's interrupt, and a broken sextant gives none.
-    start_at(navigate, max(time, now()) + (SEXTANT_LATENCY_S.value + _PATIENCE_S))
+    start_at(navigate, max(clock_reading(time), now()) + longest_s)
 
 
-@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S, on=wiring.SEXTANT_MARK)
+@job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S, on=wiring.SEXTANT_MARK)
 def navigate() -> None:
     if not progress.awaits_mark:
         return
     cancel(navigate)
-    n = PLAN[progress.event].item
-    use_sighting(n + 1, SIGHTINGS[n].body, PLAN[progress.event].time)
+    use_sighting(progress.sightings, PLAN[progress.event].time)
     progress.awaits_mark = False
-    _finish_event()
+    finish_event()
 
 
-@job(_NAVIGATION, deadline_s=5.0)
+@job(NAVIGATION, deadline_s=5.0)
 def guide() -> None:
     """Work out the next correction as soon as nothing more will be learnt before it."""
-    n = PLAN[progress.event].item
-    if prepare_burn(n + 1, velocity_correction(n), PLAN[progress.event].time):
+    delta_v = velocity_correction(progress.correction)
+    if prepare_burn(progress.burns, delta_v, PLAN[progress.event].time):
         start_at(arm, burn.ignition - 2 * ARMING_S)
     else:
-        _finish_event()
+        finish_event()
 
 
-@job(_NAVIGATION, deadline_s=ARMING_S)
+@job(NAVIGATION, deadline_s=ARMING_S)
 def arm() -> None:
-    start_at(after_burn, arm_burn() + _PATIENCE_S)
+    arm_burn()
+    start_at(after_burn, next_look())
 
 
-@job(_NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
+@job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def after_burn() -> None:
-    if read(wiring.THRUSTER_STATUS) == ThrusterStatus.FIRING:
-        write(wiring.THRUSTER_VALVE, 0)
-        start_at(after_burn, now() + _PATIENCE_S)
-    else:
+    if look_at_burn():
         use_burn()
-        _finish_event()
+        finish_event()
+    else:
+        start_at(after_burn, next_look())
 
 
-@job(_NAVIGATION, deadline_s=5.0)
+@job(NAVIGATION, deadline_s=5.0)
 def arrive() -> None:
     report_estimate()
     shut_down()

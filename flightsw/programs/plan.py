@@ -9,18 +9,24 @@ class Action(IntEnum):
     SIGHT = 0
     CORRECT = 1
     ARRIVE = 2
+    DECIDE = 3
 
 
 class Event(Row):
     time: Time
     action: Action
     item: int
-    """Its row in the table of sightings or of corrections."""
+    """Its row in the table of sightings, of corrections or of decisions."""
 
 
 class Progress(Record):
     event: int
     """The first row of `PLAN` that has not yet changed the estimate."""
+    sightings: int
+    burns: int
+    """How many of each have been begun, and so the number of the last."""
+    correction: int
+    """The row of the last."""
     awaits_mark: bool
 
 

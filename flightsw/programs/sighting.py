@@ -2,31 +2,20 @@
 
 from flightsw import telemetry
 from flightsw.executive import alarm
-from flightsw.language import (
-    Alarm,
-    Row,
-    Setting,
-    Table,
-    Time,
-    norm,
-    read,
-    routine,
-    send,
-    write,
-    zeros,
-)
+from flightsw.language import Alarm, Record, Row, Setting, Table, Time, read, routine, send, write
 from flightsw.navigation.bodies import BODIES
+from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
-from flightsw.navigation.filter import incorporate
-from flightsw.navigation.square_root import Sensitivity
-from flightsw.navigation.star_horizon import star_elevation
-from flightsw.navigation.state import estimate, position_from
-from flightsw.navigation.transition import STATES
-from flightsw.quantities import Axis
+from flightsw.navigation.filter import incorporate_reading
+from flightsw.navigation.measurements import KINDS, expect
+from flightsw.navigation.state import estimate
+from flightsw.quantities import Real
+from flightsw.telemetry import MAX_RESIDUAL
 from hw_model.devices import wiring
+from hw_model.devices.sextant import OCCULTATION_WATCH_S
 from hw_model.devices.wiring import Measurement, SextantStatus
 
-SEXTANT_VARIANCE_RAD2 = Setting("sextant_variance_rad2", 0.0)
+SEXTANT_LATENCY_S = Setting("sextant_latency_s", 0.1)
 
 _ON_TIME_S = 2.0**-13
 """Two counts of the clock, in which the spacecraft moves a metre or so: not worth a step."""
@@ -35,53 +24,78 @@ SIGHTING_REFUSED = Alarm(101, "sighting_refused", "a sighting was too far from w
 SIGHTING_LOST = Alarm(102, "sighting_lost", "the sextant did not mark")
 
 
-class Star(Row):
-    direction: Axis
-
-
 class PlannedSighting(Row):
     kind: Measurement
     body: int
     """A row of `BODIES`."""
     target: int
-    """The star's number in the catalogue, from 1."""
+    """The star's number in the catalogue, from 1, or the second body's row."""
+    landmark: int
 
 
-STARS = Table("stars", Star)
+class Request(Record):
+    """The sighting that is next or under way, with the fields of a planned one."""
+
+    kind: Measurement
+    body: int
+    target: int
+    landmark: int
+
+
 SIGHTINGS = Table("sightings", PlannedSighting)
+request = Request()
 
 
 @routine
-def request_sighting(kind: Measurement, body: int, target: int, time: Time) -> None:
-    write(wiring.SEXTANT_KIND, kind)
-    write(wiring.SEXTANT_BODY, BODIES[body].name)
-    write(wiring.SEXTANT_TARGET, target)
-    write(wiring.SEXTANT_DUE, time)
+def choose_planned(row: int) -> None:
+    request.kind = SIGHTINGS[row].kind
+    request.body = SIGHTINGS[row].body
+    request.target = SIGHTINGS[row].target
+    request.landmark = SIGHTINGS[row].landmark
+
+
+@routine
+def request_sighting(time: Time) -> float:
+    """Ask for `request` at a true time. Returns the longest that the answer takes after that."""
+    write(wiring.SEXTANT_KIND, request.kind)
+    write(wiring.SEXTANT_BODY, BODIES[request.body].name)
+    if Measurement.BODY_BODY in KINDS.value and request.kind == Measurement.BODY_BODY:
+        write(wiring.SEXTANT_TARGET, BODIES[request.target].name)
+    else:
+        write(wiring.SEXTANT_TARGET, request.target)
+    write(wiring.SEXTANT_LANDMARK, request.landmark)
+    write(wiring.SEXTANT_DUE, clock_reading(time))
     write(wiring.SEXTANT_REQUEST, 1)
+    if Measurement.OCCULTATION in KINDS.value and request.kind == Measurement.OCCULTATION:
+        return SEXTANT_LATENCY_S.value + OCCULTATION_WATCH_S
+    return SEXTANT_LATENCY_S.value
 
 
 @routine
-def use_sighting(number: int, body: int, time: Time) -> None:
-    """Filter and report the answer to the last request, which was for a body at a time."""
+def use_sighting(number: int, time: Time) -> None:
+    """Filter and report the answer to the request, which was for a true time."""
     status = read(wiring.SEXTANT_STATUS)
     accepted = False
     residual = 0.0
     spread = 0.0
     if status == SextantStatus.MARKED:
-        time = read(wiring.SEXTANT_MARK_TIME)
+        time = true_time(read(wiring.SEXTANT_MARK_TIME))
         if abs(time - estimate.time) > _ON_TIME_S:
             coast(time)
-        accepted, residual, spread = _weigh_elevation(body)
+        expect(request.kind, request.body, request.target, request.landmark)
+        accepted, residual, spread = incorporate_reading(request.kind, _reading())
         if not accepted:
             alarm(SIGHTING_REFUSED, number)
     else:
         alarm(SIGHTING_LOST, number)
+    residual = _as_reported(residual)
+    spread = _as_reported(spread)
     send(
         telemetry.Sighting(
             number=number,
             time=time,
-            kind=read(wiring.SEXTANT_KIND),
-            body=BODIES[body].name,
+            kind=request.kind,
+            body=BODIES[request.body].name,
             target=read(wiring.SEXTANT_TARGET),
             status=status,
             residual=residual,
@@ -92,14 +106,17 @@ def use_sighting(number: int, body: int, time: Time) -> None:
 
 
 @routine
-def _weigh_elevation(body: int) -> tuple[bool, float, float]:
-    """Whether the filter took the sextant's angle, its residual and its expected spread."""
-    to_body = -position_from(body)
-    star = STARS[read(wiring.SEXTANT_TARGET) - 1].direction
-    expected, vertical, metres = star_elevation(to_body, star, BODIES[body].radius)
-    residual: float = read(wiring.SEXTANT_ANGLE) - expected
-    variance = SEXTANT_VARIANCE_RAD2.value + BODIES[body].horizon_variance / norm(to_body) ** 2
-    sensitivity: Sensitivity = zeros(STATES.value)
-    sensitivity[0:3] = vertical
-    accepted, spread = incorporate(residual * metres, sensitivity, variance * metres**2)
-    return accepted, residual, spread / metres
+def _reading() -> Real:
+    """An occultation reads as an elevation of zero."""
+    if Measurement.RANGE in KINDS.value and request.kind == Measurement.RANGE:
+        return read(wiring.SEXTANT_RANGE)
+    if Measurement.RANGE_RATE in KINDS.value and request.kind == Measurement.RANGE_RATE:
+        return read(wiring.SEXTANT_RANGE_RATE)
+    return read(wiring.SEXTANT_ANGLE)
+
+
+@routine
+def _as_reported(value: float) -> float:
+    if Measurement.RANGE in KINDS.value and request.kind == Measurement.RANGE:
+        value = value / 1000
+    return max(-MAX_RESIDUAL, min(value, MAX_RESIDUAL))

@@ -31,7 +31,8 @@ def body_names(scenario: Scenario) -> list[str]:
     """The bodies that the program must know, in the order of its table: the origin is first."""
     sighted = (name for each in scenario.sightings for name in (each.body, each.other) if name)
     mission = scenario.mission
-    return list(dict.fromkeys([mission.centre, *scenario.forces.perturbers, *sighted]))
+    considered = (mission.target, "sun") if scenario.decisions else ()
+    return list(dict.fromkeys([mission.centre, *scenario.forces.perturbers, *sighted, *considered]))
 
 
 def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from flightsw.guidance.decision import DECISIONS
 from flightsw.guidance.fixed_arrival import CORRECTIONS
 from flightsw.language import Load, Override, Row, Table
 from flightsw.navigation.bodies import BODIES, PATHS
 from flightsw.navigation.filter import INJECTION
+from flightsw.navigation.measurements import LANDMARKS, STARS
 from flightsw.programs.plan import PLAN
-from flightsw.programs.sighting import SIGHTINGS, STARS
+from flightsw.programs.sighting import SIGHTINGS
+from hw_model.errors import InputError
 from sim.ground import bodies, plan, reference
 from sim.ground.program import flight_program
 from sim.ground.settings import program_settings
@@ -18,10 +21,12 @@ _PREPARERS: dict[Table[Any], Callable[[Scenario, Load], Sequence[Row]]] = {
     BODIES: bodies.body_rows,
     PATHS: bodies.path_rows,
     STARS: plan.star_rows,
+    LANDMARKS: plan.landmark_rows,
     INJECTION: plan.injection_rows,
     PLAN: plan.event_rows,
     SIGHTINGS: plan.sighting_rows,
     CORRECTIONS: reference.correction_rows,
+    DECISIONS: reference.decision_rows,
 }
 """What fills each table, from the scenario and the load so far: its settings and earlier tables."""
 
@@ -35,6 +40,11 @@ def load(scenario: Scenario) -> Load:
     tables: dict[Table[Any], Sequence[Row]] = {}
     loaded = Load(program, program_settings(scenario, program), tables, _overrides(scenario))
     declared = {each for each in program.declarations if isinstance(each, Table)}
+    if scenario.decisions and DECISIONS not in declared:
+        raise InputError(
+            f"program {program.name} makes no decisions; set program.name to 'moon-auto',"
+            " or decisions to []"
+        )
     for table, prepare in _PREPARERS.items():
         if table in declared:
             tables[table] = prepare(scenario, loaded)

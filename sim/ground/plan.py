@@ -1,16 +1,20 @@
-"""The flight plan, the stars that it names and the estimate that it starts from."""
+"""The flight plan, the stars and landmarks that it names, and the estimate that it starts from."""
+
+import math
 
 import numpy as np
 
 from flightsw.language import Load
+from flightsw.navigation import calibration
 from flightsw.navigation.filter import Injection
+from flightsw.navigation.measurements import Landmark, Star
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S
 from flightsw.programs.plan import Action, Event
-from flightsw.programs.sighting import PlannedSighting, Star
-from hw_model.devices.wiring import Measurement
+from flightsw.programs.sighting import PlannedSighting
 from hw_model.errors import InputError
 from sim import truth
 from sim.ground.bodies import body_names
+from sim.ground.decisions import decision_points
 from sim.scenario import Scenario, Sighting
 
 
@@ -18,6 +22,7 @@ def event_rows(scenario: Scenario, _: Load) -> list[Event]:
     """In order of time; a sighting goes before a burn at the same time, which it improves."""
     events = [Event(each.at_s, Action.SIGHT, n) for n, each in enumerate(scenario.sightings)]
     events += [Event(each.at_s, Action.CORRECT, n) for n, each in enumerate(scenario.burns)]
+    events += [Event(at_s, Action.DECIDE, n) for n, at_s in enumerate(decision_points(scenario))]
     events.append(Event(scenario.mission.arrival_s, Action.ARRIVE, 0))
     return sorted(events, key=lambda event: event.time)
 
@@ -26,28 +31,50 @@ def star_rows(_: Scenario, __: Load) -> list[Star]:
     return [Star(np.array(star.direction)) for star in truth.STARS]
 
 
+def landmark_rows(scenario: Scenario, _: Load) -> list[Landmark]:
+    epoch, rows = scenario.mission.start_epoch, []
+    for landmark in scenario.landmarks.values():
+        pole = np.array(truth.body(landmark.body).pole)
+        position_m = landmark.state(epoch, 0.0)[:3] * 1e3
+        axial_m = pole * (pole @ position_m)
+        on_equator = landmark.model_copy(update={"latitude_deg": 0.0}).state(epoch, 0.0)
+        turns_per_s = math.hypot(*on_equator[3:]) / math.hypot(*on_equator[:3]) / math.tau
+        rows.append(
+            Landmark(axial_m, position_m - axial_m, np.cross(pole, position_m), turns_per_s)
+        )
+    return rows
+
+
 def sighting_rows(scenario: Scenario, _: Load) -> list[PlannedSighting]:
     bodies = body_names(scenario)
-    return [_planned(sighting, bodies) for sighting in scenario.sightings]
 
-
-def _planned(sighting: Sighting, bodies: list[str]) -> PlannedSighting:
-    if sighting.measurement != Measurement.STAR_HORIZON or sighting.star is None:
-        raise InputError(
-            f"the program cannot use the {sighting.kind} sighting at {sighting.at_s / 3600:g} h;"
-            " make it a star-horizon sighting"
+    def planned(sighting: Sighting) -> PlannedSighting:
+        target = truth.star(sighting.star).number if sighting.star else 0
+        return PlannedSighting(
+            kind=sighting.measurement,
+            body=bodies.index(sighting.body),
+            target=bodies.index(sighting.other) if sighting.other else target,
+            landmark=scenario.landmark_number(sighting.landmark) if sighting.landmark else 0,
         )
-    return PlannedSighting(
-        kind=sighting.measurement,
-        body=bodies.index(sighting.body),
-        target=truth.star(sighting.star).number,
-    )
+
+    return [planned(sighting) for sighting in scenario.sightings]
 
 
 def injection_rows(scenario: Scenario, load: Load) -> list[Injection]:
-    states = load.value(STATES)
+    assumed, states = scenario.assumed, load.value(STATES)
     state_km = scenario.mission.initial_state
     root_m = np.zeros((states, states))
-    root_m[:6, :6] = scenario.assumed.injection.covariance_root(state_km) * 1e3
+    root_m[:6, :6] = assumed.injection.covariance_root(state_km) * 1e3
     root_m[3:6] *= load.value(VELOCITY_UNIT_S)
+
+    sigmas_m = {}
+    if bias := load.value(calibration.BIAS_STATE):
+        sigmas_m[bias] = assumed.sextant.bias_rad * load.value(calibration.BIAS_UNIT_M)
+    if clock := load.value(calibration.CLOCK_STATE):
+        sigmas_m[clock] = assumed.clock.offset_s * load.value(calibration.OFFSET_UNIT_M_S)
+        sigmas_m[clock + 1] = assumed.clock.drift * load.value(calibration.DRIFT_UNIT_M)
+    for state, sigma_m in sigmas_m.items():
+        if not 6 <= state < states:
+            raise InputError("program.settings has no room for filter.states; leave 'states' out")
+        root_m[state, state] = sigma_m
     return [Injection(state_km[:3] * 1e3, state_km[3:] * 1e3, root_m)]

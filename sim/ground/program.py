@@ -9,12 +9,23 @@ import zlib
 from pathlib import Path
 
 from flightsw.language import Program
+from flightsw.navigation import conventional
 from flightsw.programs import BUNDLED
 from hw_model.errors import InputError, suggestion
 from sim.scenario import Scenario
 
 
 def flight_program(scenario: Scenario) -> Program:
+    """The scenario's program, with the update of the covariance that it asks for."""
+    program = _named_program(scenario)
+    if scenario.filter.update == "conventional":
+        for old, new in conventional.REPLACEMENTS:
+            if old not in program.replacements:
+                program = program.replacing(old, new)
+    return program
+
+
+def _named_program(scenario: Scenario) -> Program:
     """The `PROGRAM` of the user's file, which is run to get it, or else of a bundled module."""
     if scenario.program.file is not None:
         return _from_file(Path(scenario.program.file))

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flightsw.guidance.decision import DecisionPoint
 from flightsw.guidance.fixed_arrival import Correction
 from flightsw.language import Load
 from hw_model.errors import InputError, RunError
 from sim import truth
+from sim.ground.decisions import correction_times, decision_points
 from sim.scenario import Scenario
 
 _Floats = NDArray[np.float64]
@@ -23,6 +25,7 @@ class Points(NamedTuple):
     states: _Floats
     transitions: _Floats
     """Φ from the start of the flight."""
+    times_s: _Floats
 
 
 class Reference:
@@ -32,14 +35,17 @@ class Reference:
         self.scenario = scenario
         self.propagator = truth.Propagator(scenario.force_model, scenario.ephemeris())
         mission = scenario.mission
-        self._turn_s = scenario.burns[0].at_s if scenario.burns else mission.arrival_s
+        burns_s = correction_times(scenario)
+        self._turn_s = min(burns_s, default=mission.arrival_s)
         coast = self.propagator.propagate(mission.initial_state, 0, self._turn_s, transition=True)
         self._to_turn = coast.transition
-        self._turned = self._aimed(coast.state, self._turn_s) if scenario.burns else coast.state
-        (self.arrival_state,), (self._to_arrival,) = self.at([mission.arrival_s])
+        self._turned = self._aimed(coast.state, self._turn_s) if burns_s else coast.state
+        waypoints_s = (min(each.at_s, mission.arrival_s) for each in scenario.guidance.waypoints)
+        self._goals = self.at([*sorted(waypoints_s), mission.arrival_s])
+        self.arrival_state = self._goals.states[-1]
 
         off_aim = coast.state - self._turned
-        if not scenario.burns and mission.aim_km is not None:
+        if not burns_s and mission.aim_km is not None:
             off_aim[:3] = coast.state[:3] - mission.aim_km
         self.initial_deviation = np.linalg.solve(coast.transition, off_aim)
         """Of the intended start from a path that needs no correction, to first order."""
@@ -60,7 +66,7 @@ class Reference:
             if leg.any():
                 track = self.propagator.sample(state, from_s, rising_s[leg], transition=True)
                 states[leg], transitions[leg] = track.states, track.transitions @ so_far
-        return Points(states[rows], transitions[rows])
+        return Points(states[rows], transitions[rows], rising_s[rows])
 
     def guidance_gain(self, points: Points) -> _Floats:
         """C* at each point: how the velocity that reaches the aim point changes with position."""
@@ -71,8 +77,14 @@ class Reference:
         """The book's ν at each point: the correction that meets the target one second later."""
         return -np.linalg.solve(self._onwards(points)[:, :3, 3:], self.approach_km_s).astype(float)
 
+    def reach(self, points: Points) -> _Floats:
+        """At each point, how the miss of the aim point changes with velocity."""
+        return self._onwards(points)[:, :3, 3:]
+
     def _onwards(self, points: Points) -> _Floats:
-        return np.asarray(self._to_arrival @ np.linalg.inv(points.transitions))
+        """Φ to the next waypoint, which stands for the aim point until it is passed."""
+        goals = np.searchsorted(self._goals.times_s[:-1], points.times_s, side="right")
+        return np.asarray(self._goals.transitions[goals] @ np.linalg.inv(points.transitions))
 
     def _aimed(self, state: _Floats, time_s: float) -> _Floats:
         """The state with the velocity that reaches the aim point."""
@@ -98,9 +110,20 @@ class Reference:
 def correction_rows(scenario: Scenario, _: Load) -> list[Correction]:
     if scenario.guidance.arrival != "fixed":
         raise InputError("this program holds the time of arrival; set guidance.arrival to 'fixed'")
-    if not scenario.burns:
+    if not (times_s := correction_times(scenario)):
         return []
-    reference, times_s = Reference(scenario), [burn.at_s for burn in scenario.burns]
+    reference = Reference(scenario)
     points = reference.at(times_s)
     rows = zip(times_s, points.states * 1e3, reference.guidance_gain(points), strict=True)
     return [Correction(time_s, state[:3], state[3:], gain) for time_s, state, gain in rows]
+
+
+def decision_rows(scenario: Scenario, _: Load) -> list[DecisionPoint]:
+    if not (points := decision_points(scenario)):
+        return []
+    reference = Reference(scenario)
+    rows = zip(points.values(), reference.reach(reference.at(list(points))), strict=True)
+    return [
+        DecisionPoint(correction, reach, rules.r_v, rules.r_p)
+        for correction, (rules, reach) in enumerate(rows, start=len(scenario.burns))
+    ]

@@ -8,10 +8,21 @@ import numpy as np
 from flightsw.executive import STANDBY
 from flightsw.guidance import rocket
 from flightsw.language import Program, Setting
-from flightsw.navigation import encke, filter, transition
-from flightsw.programs import burning, midcourse, sighting
+from flightsw.navigation import (
+    accelerometers,
+    calibration,
+    choice,
+    encke,
+    filter,
+    measurements,
+    transition,
+)
+from flightsw.programs import burning, sighting
+from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
+from sim import truth
+from sim.ground.bodies import body_names
 from sim.scenario import Scenario
 
 _RANGES: dict[Setting[Any], tuple[float, float]] = {
@@ -21,8 +32,18 @@ _RANGES: dict[Setting[Any], tuple[float, float]] = {
     encke.STEP_FRACTION: (0.001, 1),
     encke.RECTIFY_FRACTION: (0, 0.1),
     filter.GATE: (0, math.inf),
+    calibration.BIAS_UNIT_M: (1, math.inf),
+    calibration.OFFSET_UNIT_M_S: (2**-10, math.inf),
+    calibration.DRIFT_UNIT_M: (1, math.inf),
+    choice.CANDIDATE_STARS: (1, len(truth.STARS)),
+    choice.MARGIN_RAD: (0.001, 0.5),
+    burning.COUNTING_PERIOD_S: (0.1, math.inf),
 }
 """Outside these the program would not end, or not make sense."""
+
+_PULSES_BETWEEN_COUNTS = 8000
+"""Half of what the shortest counter holds."""
+_LONGEST_COUNTING_PERIOD_S = 10.0
 
 
 def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
@@ -40,10 +61,11 @@ def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
 
 def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
     assumed, thrusters = scenario.assumed, scenario.thrusters
-    quantum_rad = max(scenario.sextant.quantum_rad, *wiring.SEXTANT_ANGLE.decode([0, 1]))
     return {
-        sighting.SEXTANT_VARIANCE_RAD2: assumed.sextant.angle_rad**2 + quantum_rad**2 / 12,
-        midcourse.SEXTANT_LATENCY_S: scenario.sextant.latency_s,
+        **_of_measurements(scenario),
+        **_of_choice(scenario),
+        **_of_states(scenario),
+        **_of_accelerometers(scenario),
         filter.BURN_SIZE_SIGMA: assumed.burn.size,
         filter.BURN_TILT_SIGMA_RAD: assumed.burn.direction_rad / math.sqrt(2),
         burning.POINTING_TIME_S: thrusters.pointing_time_s,
@@ -52,6 +74,71 @@ def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
         rocket.EXHAUST_M_S: thrusters.exhaust_m_s,
         rocket.FULL_MASS_KG: scenario.spacecraft.mass_kg,
         rocket.PROPELLANT_KG: scenario.spacecraft.propellant_kg,
+    }
+
+
+def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
+    def variance(sigma: float, port: Port[float], quantum: float = 0.0) -> float:
+        return sigma**2 + max(quantum, 2.0**port.quantum_log2) ** 2 / 12
+
+    errors = scenario.assumed.sextant
+    kinds = {sighting.measurement for sighting in scenario.sightings}
+    if scenario.decisions:
+        kinds.add(wiring.Measurement.STAR_HORIZON)
+    return {
+        measurements.KINDS: tuple(sorted(map(int, kinds))),
+        measurements.SEXTANT_VARIANCE_RAD2: variance(
+            errors.angle_rad, wiring.SEXTANT_ANGLE, scenario.sextant.quantum_rad
+        ),
+        measurements.RANGE_VARIANCE_M2: variance(errors.range_m, wiring.SEXTANT_RANGE),
+        measurements.RANGE_RATE_VARIANCE_M2_S2: variance(
+            errors.range_rate_m_s, wiring.SEXTANT_RANGE_RATE
+        ),
+        sighting.SEXTANT_LATENCY_S: scenario.sextant.latency_s,
+    }
+
+
+def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
+    if not scenario.decisions:
+        return {}
+    return {
+        choice.MAX_ANGLE_RAD: math.radians(scenario.sextant.max_angle_deg),
+        choice.SUN_AVOIDANCE_RAD: math.radians(scenario.sextant.sun_avoidance_deg),
+        choice.NEEDS_LIT_HORIZON: scenario.sextant.needs_lit_horizon,
+        choice.SUN: body_names(scenario).index("sun"),
+    }
+
+
+def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
+    has_bias, has_clock = (name in scenario.filter.states for name in ("sextant-bias", "clock"))
+    return {
+        transition.STATES: 6 + has_bias + 2 * has_clock,
+        calibration.BIAS_STATE: 6 if has_bias else 0,
+        calibration.CLOCK_STATE: 6 + has_bias if has_clock else 0,
+    }
+
+
+def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
+    device, errors = scenario.accelerometers, scenario.assumed.accelerometers
+    values: dict[Setting[Any], Any] = {
+        accelerometers.PULSE_M_S: device.pulse_m_s,
+        accelerometers.SCALE_SIGMA: errors.scale,
+        accelerometers.BIAS_SIGMA_M_S2: errors.bias_m_s2,
+    }
+    if scenario.filter.burns != "measured":
+        return values
+    dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
+    period_s = _PULSES_BETWEEN_COUNTS * device.pulse_m_s * dry_kg / scenario.thrusters.force_n
+    if period_s < (least_s := _RANGES[burning.COUNTING_PERIOD_S][0]):
+        enough_m_s = 1.05 * device.pulse_m_s * least_s / period_s
+        raise InputError(
+            "the thrust would overflow the accelerometers' counters; raise"
+            f" accelerometers.pulse_m_s to {enough_m_s:.2g} or more"
+        )
+    return values | {
+        burning.MEASURES_BURNS: True,
+        burning.COUNTING_PERIOD_S: min(period_s, _LONGEST_COUNTING_PERIOD_S),
+        burning.SETTLING_S: burning.SETTLING_S.value + 2 * device.latency_s,
     }
 
 

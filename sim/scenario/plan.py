@@ -72,13 +72,32 @@ class Burn(Section):
     """The middle of the burn."""
 
 
+class Decisions(Section):
+    """A period, until the next begins, in which the program decides for itself (Battin 9.5)."""
+
+    from_s: Seconds = 0.0
+    every_s: Annotated[Seconds, Field(ge=60)] = 900.0
+    r_v: Annotated[Number, Field(ge=0, le=1)] = 0.3
+    """Burn when the correction's uncertainty is less than this part of it; 0 is never."""
+    r_p: Annotated[Number, Field(ge=0, le=1)] = 0.5
+    """Sight when that removes more than this part of the miss's uncertainty; 1 is never."""
+
+
+class Waypoint(Section):
+    at_s: Seconds
+
+
 class Filter(Section):
     states: tuple[Annotated[Literal["sextant-bias", "clock"], AnyCase], ...] = ()
     """What it estimates beside position and velocity. The clock is its offset and its drift."""
     burns: Annotated[Literal["commanded", "measured"], AnyCase] = "commanded"
     """Whether it takes a burn as it was ordered, or as the accelerometers counted it."""
+    update: Annotated[Literal["square-root", "conventional"], AnyCase] = "square-root"
+    """Whether it keeps a square root of the covariance (Battin, problem 9.11) or the covariance."""
 
 
 class Guidance(Section):
     arrival: Annotated[Literal["fixed", "variable"], AnyCase] = "fixed"
     """Whether corrections hold the time of arrival (Battin 8.1) or let it move (8.2)."""
+    waypoints: tuple[Waypoint, ...] = ()
+    """A correction aims at the reference at the next of these times, or after them at arrival."""

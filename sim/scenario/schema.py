@@ -1,5 +1,6 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
+import itertools
 from typing import Annotated, Any, Self
 
 import tomli_w
@@ -9,16 +10,18 @@ from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Expectations
+from sim.scenario.faults import Fault
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
 from sim.scenario.mission import Forces, Mission
-from sim.scenario.plan import Burn, Filter, Guidance, Landmark, Sighting
+from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Sighting
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
 
 FORMAT = 1
 MAX_SIGHTINGS = 10_000
 MAX_BURNS = 1_000
+MAX_FAULTS = 1_000
 
 
 def known_format(version: int) -> int:
@@ -35,6 +38,8 @@ class Scenario(Section):
     description: str = ""
     sightings: Annotated[tuple[Sighting, ...], Field(max_length=MAX_SIGHTINGS)] = ()
     burns: Annotated[tuple[Burn, ...], Field(max_length=MAX_BURNS)] = ()
+    faults: Annotated[tuple[Fault, ...], Field(max_length=MAX_FAULTS)] = ()
+    decisions: Annotated[tuple[Decisions, ...], Field(max_length=MAX_BURNS)] = ()
     mission: Mission
     forces: Forces = Forces()
     landmarks: dict[str, Landmark] = Field(default_factory=dict)
@@ -65,7 +70,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _plan_fits_the_flight(self) -> Self:
         arrival_s = self.mission.arrival_s
-        for key in "sightings", "burns":
+        for key in "sightings", "burns", "faults":
             events = getattr(self, key)
             for index, event in enumerate(events):
                 if event.at_s >= arrival_s:
@@ -75,6 +80,14 @@ class Scenario(Section):
                     raise FieldError(f"{message}; {remedy}", key, index, "at_s")
             # Sorted only now, so that messages count the items as the file does.
             object.__setattr__(self, key, tuple(sorted(events, key=lambda event: event.at_s)))
+        return self
+
+    @model_validator(mode="after")
+    def _periods_are_in_order(self) -> Self:
+        for index, (before, period) in enumerate(itertools.pairwise(self.decisions), start=1):
+            if period.from_s <= before.from_s:
+                message = f"this period must begin after the one at {before.from_s / 3600:g} h"
+                raise FieldError(message, "decisions", index, "from_s")
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,113 @@
+"""The rules of Battin 9.5: whether to burn now, to take a sighting, or to wait.
+
+They are the book's, and so weigh mean squares over all the flights that this one might have been.
+"""
+
+from typing import Annotated
+
+from flightsw import telemetry
+from flightsw.guidance.fixed_arrival import CORRECTIONS
+from flightsw.language import (
+    Format,
+    Matrix,
+    Record,
+    Row,
+    Table,
+    cross,
+    dot,
+    outer,
+    routine,
+    send,
+    sqrt,
+    zeros,
+)
+from flightsw.navigation.choice import best, choose_sighting
+from flightsw.navigation.square_root import motion_covariance
+from flightsw.navigation.state import estimate
+from flightsw.navigation.transition import VELOCITY_UNIT_S
+
+# One word serves a comparison with a threshold, and there are hundreds of rows.
+_Reach = Annotated[Matrix, Format(words=1, unit="s", name="reach")]
+_Ratio = Annotated[float, Format(1, words=1, name="threshold")]
+_MAX_RATIO = 3.0
+
+
+class DecisionPoint(Row):
+    correction: int
+    """Its row of `CORRECTIONS`."""
+    reach: _Reach
+    """How the miss changes with velocity."""
+    r_v: _Ratio
+    """Burn if the correction's uncertainty is less than this part of the correction."""
+    r_p: _Ratio
+    """Else take the best sighting, if it removes more than this part of the miss's uncertainty."""
+
+
+class Learnt(Record):
+    miss: Matrix
+    """The mean square of the estimated miss: what the sightings since the last burn have told."""
+
+
+DECISIONS = Table("decisions", DecisionPoint)
+learnt = Learnt()
+
+
+@routine
+def forget_miss() -> None:
+    """A burn has removed all of the miss that was known."""
+    learnt.miss = zeros(3, 3)
+
+
+@routine
+def apply_rules(point: int) -> tuple[bool, bool]:
+    """Whether to burn and, if not, whether to sight `best`, for an estimate at the point's time."""
+    position, by_position, doubt = _correction_covariances(DECISIONS[point].correction)
+    reach: Matrix = DECISIONS[point].reach
+    r_v = _root_ratio(_trace(doubt), _mean_square_correction(reach))
+    burns = r_v < DECISIONS[point].r_v
+    sights = False
+    r_p = 0.0
+    if not burns:
+        choose_sighting(position, reach @ by_position)
+        r_p = _root_ratio(best.merit, _trace(reach @ doubt @ reach.T))
+        sights = best.star != 0 and r_p > DECISIONS[point].r_p
+    if sights:
+        learnt.miss += outer(best.news, best.news)
+    send(telemetry.Decision(time=estimate.time, r_v=r_v, r_p=r_p, burns=burns, sights=sights))
+    return burns, sights
+
+
+@routine
+def _correction_covariances(correction: int) -> tuple[Matrix, Matrix, Matrix]:
+    """Of the errors in position, in the correction with position, and in the correction."""
+    position, mixed, velocity = motion_covariance()
+    mixed = mixed / VELOCITY_UNIT_S.value
+    gain: Matrix = CORRECTIONS[correction].gain
+    by_position = gain @ position - mixed.T
+    by_velocity = gain @ mixed - velocity / VELOCITY_UNIT_S.value**2
+    return position, by_position, by_position @ gain.T - by_velocity
+
+
+@routine
+def _mean_square_correction(reach: Matrix) -> float:
+    """Of the burn that removes the estimated miss. The cross products invert the matrix."""
+    total = 0.0
+    for k in range(3):
+        row = cross(reach[:, (k + 1) % 3], reach[:, (k + 2) % 3])
+        total += dot(row, learnt.miss @ row) / dot(row, reach[:, k]) ** 2
+    return total
+
+
+@routine
+def _trace(matrix: Matrix) -> float:
+    return matrix[0, 0] + matrix[1, 1] + matrix[2, 2]
+
+
+@routine
+def _root_ratio(part: float, whole: float) -> float:
+    """Of two mean squares, either of which may be nothing."""
+    if part <= 0:
+        return _MAX_RATIO if whole <= 0 else 0.0
+    if part >= _MAX_RATIO**2 * whole:
+        return _MAX_RATIO
+    return sqrt(part / whole)

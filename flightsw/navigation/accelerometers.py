@@ -1,0 +1,68 @@
+"""The velocity that the accelerometers have counted, gathered so that no restart loses a pulse."""
+
+from typing import Annotated
+
+from flightsw.language import (
+    Format,
+    Integers,
+    Matrix,
+    Record,
+    Setting,
+    Vector,
+    normalise,
+    routine,
+    sqrt,
+    take,
+    vector,
+    zeros,
+)
+from flightsw.quantities import Velocity
+from hw_model.devices.wiring import ACCELEROMETER_PULSE_M_S, ACCELEROMETERS
+
+PULSE_M_S = Setting("pulse_m_s", ACCELEROMETER_PULSE_M_S)
+SCALE_SIGMA = Setting("accelerometer_scale_sigma", 0.0)
+BIAS_SIGMA_M_S2 = Setting("accelerometer_bias_sigma_m_s2", 0.0)
+
+_Errors = Annotated[Matrix, Format(10, unit="m/s")]
+
+
+class Sensed(Record):
+    velocity: Velocity
+    tray: int
+    """The row of `trays.pulses` that has not yet been added to the velocity."""
+
+
+class Trays(Record, saved=False):
+    pulses: Annotated[Integers, Format(shape=(2, 3))]
+
+
+sensed = Sensed()
+trays = Trays()
+
+
+@routine
+def gather_pulses() -> None:
+    """Add the counters to `sensed.velocity`. Call it once in a job, and before they can overflow.
+
+    A restart undoes the sum but cannot refill the counters. So the pulses wait in a tray, which is
+    emptied only by the next call, when this one has been committed.
+    """
+    tray = sensed.tray
+    for axis in (0, 1, 2):
+        trays.pulses[1 - tray, axis] = 0
+        trays.pulses[tray, axis] += take(ACCELEROMETERS[axis])
+    counts: Vector = vector(trays.pulses[tray, 0], trays.pulses[tray, 1], trays.pulses[tray, 2])
+    sensed.velocity += PULSE_M_S.value * counts
+    sensed.tray = 1 - tray
+
+
+@routine
+def counting_errors(duration_s: float) -> Matrix:
+    """A square root of the covariance of `sensed.velocity`, after so long under thrust."""
+    # The part of a pulse that was left over before the burn is as uncertain as that left after it.
+    floor = (BIAS_SIGMA_M_S2.value * duration_s) ** 2 + PULSE_M_S.value**2 / 6
+    errors: _Errors = zeros(3, 3)
+    for axis in range(3):
+        scaling = SCALE_SIGMA.value * normalise(sensed.velocity[axis])
+        errors[axis, axis] = sqrt(floor + scaling**2)
+    return errors

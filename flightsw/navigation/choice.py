@@ -1,0 +1,105 @@
+"""The best star and horizon: the elevation that tells most about the miss (Battin 9.5, 9.6)."""
+
+import math
+
+from flightsw.language import (
+    Matrix,
+    Record,
+    Setting,
+    Vector,
+    asin,
+    cos,
+    dot,
+    norm,
+    routine,
+    sqrt,
+    unit,
+    zeros,
+)
+from flightsw.navigation.bodies import BODIES, BOUNDLESS_M
+from flightsw.navigation.measurements import SEXTANT_VARIANCE_RAD2, STARS, horizon_variance
+from flightsw.navigation.star_horizon import limb_vertical
+from flightsw.navigation.state import position_from
+from flightsw.quantities import Direction
+from hw_model.devices.wiring import Body
+
+CANDIDATE_STARS = Setting("candidate_stars", 20)
+"""So many of the brightest."""
+MARGIN_RAD = Setting("margin_rad", 0.01)
+"""How far inside each of the sextant's limits to keep, as the estimate is not the truth."""
+MAX_ANGLE_RAD = Setting("max_angle_rad", math.pi)
+SUN_AVOIDANCE_RAD = Setting("sun_avoidance_rad", 0.0)
+NEEDS_LIT_HORIZON = Setting("needs_lit_horizon", False)
+SUN = Setting("sun_row", 0)
+
+
+class Best(Record, saved=False):
+    body: int
+    star: int
+    """From 1, or 0 if nothing can be seen."""
+    news: Vector
+    """How far a residual of one standard deviation moves the estimate of the miss."""
+    merit: float
+    """The square of that: what the sighting takes from the variance of the miss."""
+
+
+best = Best()
+
+
+@routine
+def choose_sighting(position_covariance: Matrix, miss_by_position: Matrix) -> None:
+    """Fill in `best`, given the covariances of position, and of the miss with position."""
+    best.star = 0
+    best.merit = 0.0
+    best.news = zeros(3)
+    for body in range(len(BODIES)):
+        if BODIES[body].name != Body.SUN and BODIES[body].radius < norm(position_from(body)):
+            _try_horizon(body, position_covariance, miss_by_position)
+
+
+@routine
+def _try_horizon(body: int, position_covariance: Matrix, miss_by_position: Matrix) -> None:
+    to_body = -position_from(body)
+    distance = norm(to_body)
+    down: Direction = to_body / distance
+    if not _is_clear(down, body, distance):
+        return
+    daylight: Direction = unit(-position_from(SUN.value) - to_body)
+    limb_sine = BODIES[body].radius / distance
+    half_angle = asin(limb_sine)
+    lowest = cos(half_angle + MARGIN_RAD.value)
+    highest = cos(min(half_angle + MAX_ANGLE_RAD.value, math.pi) - MARGIN_RAD.value)
+    noise_rad2 = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, distance)
+    noise_m2 = noise_rad2 * distance**2 * (1 - limb_sine**2)
+
+    for row in range(CANDIDATE_STARS.value):
+        star: Direction = STARS[row].direction
+        if not highest < dot(down, star) < lowest:
+            continue
+        vertical = limb_vertical(down, star, limb_sine)
+        if NEEDS_LIT_HORIZON.value and dot(vertical, daylight) < MARGIN_RAD.value:
+            continue
+        variance = dot(vertical, position_covariance @ vertical) + noise_m2
+        moved = miss_by_position @ vertical
+        merit = dot(moved, moved) / variance
+        if merit > best.merit and _is_clear(star, body, BOUNDLESS_M):
+            best.body = body
+            best.star = row + 1
+            best.merit = merit
+            best.news = moved / sqrt(variance)
+
+
+@routine
+def _is_clear(line: Direction, sighted: int, length: float) -> bool:
+    """Whether a line of sight keeps away from the Sun, and from any other body in front."""
+    for body in range(len(BODIES)):
+        to_body = -position_from(body)
+        distance = norm(to_body)
+        least = MARGIN_RAD.value + asin(min(BODIES[body].radius / distance, 1.0))
+        if body == SUN.value:
+            least = max(least, MARGIN_RAD.value + SUN_AVOIDANCE_RAD.value)
+        elif body == sighted or distance > length:
+            continue
+        if dot(line, to_body) > distance * cos(least):
+            return False
+    return True

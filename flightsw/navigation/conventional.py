@@ -1,0 +1,111 @@
+"""The covariance E itself, with the conventional update (Battin 9.3), in place of its square root.
+
+E spans the square of the range that W does, and so has three words where W has two. With too few
+bits its update, a difference of nearly equal numbers, leaves a negative variance (problem 9.11).
+"""
+
+from typing import Annotated
+
+from flightsw.executive import alarm
+from flightsw.language import (
+    Alarm,
+    Format,
+    Matrix,
+    Record,
+    Vector,
+    dot,
+    routine,
+    sqrt,
+)
+from flightsw.navigation import square_root
+from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
+from flightsw.navigation.transition import STATES, Transition
+
+NEGATIVE_VARIANCE = Alarm(104, "negative_variance", "rounding has ruined the covariance")
+
+Variances = Annotated[
+    Matrix,
+    Format(2 * ROOT_SCALE, 3, "m²", shape=(STATES, STATES), name="variances", group="covariance"),
+]
+_Column = Annotated[Vector, Format(words=3, shape=(STATES,), name="variances_column")]
+
+
+class Covariance(Record):
+    matrix: Variances
+
+
+covariance = Covariance()
+
+
+@routine
+def set_uncertainty(root: Root) -> None:
+    for i in range(STATES.value):
+        covariance.matrix[i] = root @ root[i]
+
+
+@routine
+def propagate_uncertainty(phi: Transition) -> None:
+    """Φ E Φᵀ, a column and then a row at a time, as there is no room for a second matrix."""
+    for j in range(STATES.value):
+        covariance.matrix[0:6, j] = phi @ covariance.matrix[0:6, j]
+    for i in range(STATES.value):
+        covariance.matrix[i, 0:6] = phi @ covariance.matrix[i, 0:6]
+        for j in range(i):
+            covariance.matrix[j, i] = covariance.matrix[i, j]
+
+
+@routine
+def _checked(variance: float) -> float:
+    if variance < 0:
+        alarm(NEGATIVE_VARIANCE, 0)
+        return 0.0
+    return variance
+
+
+@routine
+def variance_along(sensitivity: Sensitivity) -> float:
+    seen: _Column = covariance.matrix @ sensitivity
+    return _checked(dot(sensitivity, seen))
+
+
+@routine
+def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
+    """E less E b bᵀE / a, where a is the variance of the residual."""
+    seen: _Column = covariance.matrix @ sensitivity
+    variance = max(dot(sensitivity, seen), 0.0) + noise_variance
+    for i in range(STATES.value):
+        covariance.matrix[i] -= seen[i] / variance * seen
+    return seen / variance
+
+
+@routine
+def add_uncertainty(first: int, errors: Matrix) -> None:
+    added = errors @ errors.T
+    for i in range(3):
+        for j in range(3):
+            covariance.matrix[first + i, first + j] += added[i, j]
+
+
+@routine
+def rms_uncertainty(first: int) -> float:
+    variance = 0.0
+    for k in range(first, first + 3):
+        variance += _checked(covariance.matrix[k, k])
+    return sqrt(variance)
+
+
+@routine
+def motion_covariance() -> tuple[Matrix, Matrix, Matrix]:
+    return covariance.matrix[0:3, 0:3], covariance.matrix[0:3, 3:6], covariance.matrix[3:6, 3:6]
+
+
+REPLACEMENTS = (
+    (square_root.set_uncertainty, set_uncertainty),
+    (square_root.propagate_uncertainty, propagate_uncertainty),
+    (square_root.variance_along, variance_along),
+    (square_root.reduce_uncertainty, reduce_uncertainty),
+    (square_root.add_uncertainty, add_uncertainty),
+    (square_root.rms_uncertainty, rms_uncertainty),
+    (square_root.motion_covariance, motion_covariance),
+)
+"""What turns any program's filter into the conventional one."""

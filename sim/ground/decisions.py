@@ -1,0 +1,39 @@
+"""The decision points of Battin 9.5: when they are, and the rules that hold at each."""
+
+import itertools
+import math
+
+import numpy as np
+
+from hw_model.errors import InputError
+from sim.scenario import Scenario
+from sim.scenario.plan import Decisions
+
+MAX_POINTS = 2000
+
+
+def decision_points(scenario: Scenario) -> dict[float, Decisions]:
+    """By time. None is within half an interval of the start, of arrival or of a planned event."""
+    if not scenario.decisions:
+        return {}
+    arrival_s = scenario.mission.arrival_s
+    planned_s = [event.at_s for event in (*scenario.sightings, *scenario.burns)]
+    taken_s = np.array([0.0, *planned_s, arrival_s])
+    bounds_s = [min(period.from_s, arrival_s) for period in scenario.decisions] + [arrival_s]
+    points = {}
+    for period, (from_s, to_s) in zip(
+        scenario.decisions, itertools.pairwise(bounds_s), strict=True
+    ):
+        # The last point keeps its distance from the next period's first.
+        for step in range(math.ceil((to_s - from_s) / period.every_s - 0.5)):
+            time_s = from_s + step * period.every_s
+            if abs(taken_s - time_s).min() >= period.every_s / 2:
+                points[time_s] = period
+            if len(points) > MAX_POINTS:
+                raise InputError(f"decisions has over {MAX_POINTS:,} points; lengthen every_s")
+    return points
+
+
+def correction_times(scenario: Scenario) -> list[float]:
+    """When the program may burn: at the planned times, then at the decision points."""
+    return [*(burn.at_s for burn in scenario.burns), *decision_points(scenario)]
