@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from flightsw.executive import alarms, checks
+from flightsw.executive import alarms
+from flightsw.executive.dictionary import Dictionary
 from flightsw.executive.events import BOOTED, Committing, Event, Restored
-from flightsw.executive.messages import Field, Layout, layout_of
+from flightsw.executive.messages import Field, Layout
 from flightsw.executive.state import CYCLE_TIME_S
 from flightsw.executive.timing import Span, TaskTiming, Timeline, first_late, timing_of
 from flightsw.language import Alarm, Load
@@ -60,7 +61,7 @@ class Downlink:
 
 
 def decode(
-    load: Load,
+    load: Load | Dictionary,
     telemetry: Tape,
     trace: Tape,
     line_at: Callable[[int], object] = lambda address: None,
@@ -70,9 +71,8 @@ def decode(
 
     `line_at` gives the source line of an address. `cycle_time_s` turns deadlines into cycles.
     """
-    activities = load.program.activities
-    names = [activity.name for activity in activities]
-    known = checks.alarms_of(load)
+    dictionary = Dictionary.of(load) if isinstance(load, Load) else load
+    names, known = [name for name, _ in dictionary.activities], dictionary.alarms
     timeline = Timeline(names)
     raised, boot_cycles, bank = [], [], 0
     for cycle, head, detail in _events(trace):
@@ -86,17 +86,17 @@ def decode(
         else:
             alarm = known.get(-head) or Alarm(-head, f"alarm_{-head}", "it is not declared")
             place: object = None
-            if alarm in alarms.ARITHMETIC:
+            if alarm.code in map(int, alarms.ARITHMETIC):
                 detail = _call_site(bank, detail)
                 place = line_at(detail)
-            elif alarm in alarms.SCHEDULING and 0 <= detail < len(names):
+            elif alarm.code in map(int, alarms.SCHEDULING) and 0 <= detail < len(names):
                 place = names[detail]
             text = None if place is None else str(place)
             raised.append(RaisedAlarm(cycle, alarm.name, alarm.meaning, detail, text))
     timeline.break_off(max((tape[-1][0] for tape in (telemetry, trace) if tape), default=0))
 
     counts = collections.Counter((each.name, each.detail) for each in raised)
-    deadlines = [round(load.value(each.deadline_s) / cycle_time_s) or None for each in activities]
+    deadlines = [round(seconds / cycle_time_s) or None for _, seconds in dictionary.activities]
     tasks = [
         timing_of(
             name,
@@ -108,7 +108,8 @@ def decode(
         for number, name in enumerate(names)
     ]
     late = first_late(zip(timeline.spans_of, deadlines, strict=True))
-    return Downlink(_records(load, telemetry, boot_cycles), raised, timeline.spans, tasks, late)
+    records = _records(dictionary.layouts, telemetry, boot_cycles)
+    return Downlink(records, raised, timeline.spans, tasks, late)
 
 
 def _events(trace: Tape) -> Iterator[tuple[int, int, int]]:
@@ -130,8 +131,9 @@ def _call_site(bank: int, return_address: int) -> int:
     return site + (bank - 1) * FIXED_BANK_WORDS if is_switched else site
 
 
-def _records(load: Load, telemetry: Tape, boot_cycles: list[int]) -> list[Message]:
-    layouts = {code: layout_of(each, load) for code, each in checks.messages_of(load).items()}
+def _records(
+    layouts: Mapping[int, Layout], telemetry: Tape, boot_cycles: list[int]
+) -> list[Message]:
     cuts = [bisect.bisect_left(telemetry, cycle, key=lambda it: it[0]) for cycle in boot_cycles]
     records: list[Message] = []
     kept_by_commit: dict[int, int] = {}

@@ -33,6 +33,21 @@ class Clock(Device):
         cycles = (reading_s - self.offset_s) / (1 + self.drift) / self.bus.cycle_time_s
         return max(now, min(math.ceil(cycles), NEVER - 1))
 
+    @property
+    def in_standby(self) -> bool:
+        """Whether it has the computer switched off."""
+        return self.shut_down or self.wake_cycle != NEVER
+
+    def jump(self, cycle: int, by_s: float) -> None:
+        """Read more from now on, and so come sooner to the readings that are awaited."""
+        self.offset_s += by_s
+        gained = self.bus.cycles(by_s / (1 + self.drift))
+        if self.alarm_cycle != NEVER:
+            self.alarm_cycle = max(cycle, self.alarm_cycle - gained)
+        if self.wake_cycle != NEVER:
+            self.wake_cycle = max(cycle, self.wake_cycle - gained)
+        self._plan()
+
     def commands(self) -> Mapping[Port[int], Command]:
         return {
             wiring.CLOCK_LATCH: self._latch,

@@ -70,5 +70,6 @@ class Device:
         return {key: copy.copy(it) for key, it in held.items() if not isinstance(it, Bus | Device)}
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
-        for key in self.snapshot():
+        """State that an older snapshot lacks stays as it is: in a new device, at its default."""
+        for key in self.snapshot().keys() & snapshot.keys():
             setattr(self, key, copy.copy(snapshot[key]))

@@ -1,7 +1,6 @@
 """The devices wired together: the computer's writes go in, and what is due is done in order."""
 
 from collections.abc import Mapping
-from operator import attrgetter
 from typing import Any
 
 from hw_model.board import FIRST_STROBE_CHANNEL
@@ -11,8 +10,6 @@ from hw_model.devices.device import Bus, Device
 from hw_model.devices.recorder import Recorder
 from hw_model.devices.sextant import Sextant
 from hw_model.devices.thrusters import Thrusters
-
-_due = attrgetter("due")
 
 
 class Harness:
@@ -48,13 +45,13 @@ class Harness:
     @property
     def due(self) -> int:
         """The next cycle at which a device acts by itself."""
-        return min(device.due for device in self._devices.values())
+        return min(self.clock.due, self.sextant.due, self.thrusters.due, self.accelerometers.due)
 
     def catch_up(self, cycle: int) -> None:
         """Let the devices do all that is due by a cycle, each at its own time."""
-        while (device := min(self._devices.values(), key=_due)).due <= cycle:
-            self.last_active_cycle = device.due
-            device.act(device.due)
+        while (due := self.due) <= cycle:
+            self.last_active_cycle = due
+            next(device for device in self._devices.values() if device.due == due).act(due)
 
     def output(self, cycle: int, channel: int, digit: int) -> None:
         """Take a write from the computer: this is the `Output` of `Board.run`."""
@@ -76,7 +73,7 @@ class Harness:
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         for name, device in self._devices.items():
-            device.restore(snapshot[name])
+            device.restore(snapshot.get(name, {}))
         self.recorder.restore(snapshot["recorder"])
         self.bus.latches[:] = snapshot["latches"]
         self.last_active_cycle = snapshot["last_active_cycle"]

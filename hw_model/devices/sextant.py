@@ -1,5 +1,6 @@
 """The sextant and its radar: asked for a sighting, it marks, and a little later it answers."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from hw_model.devices.clock import Clock
 from hw_model.devices.device import NEVER, Command, Device
 from hw_model.devices.sky import Sight
 from hw_model.devices.wiring import Body, Measurement, SextantStatus
+from hw_model.devices.world import Vector
 
 _RADAR_PORTS = {
     Measurement.RANGE: wiring.SEXTANT_RANGE,
@@ -17,6 +19,8 @@ _RADAR_PORTS = {
 }
 _MEASUREMENTS = frozenset(Measurement)
 
+NEAREST_STAR = 0
+"""Among `Sextant.wrong_stars`, whichever is nearest to the right one."""
 OCCULTATION_WATCH_S = 600.0
 _LONGEST_GLANCE_AWAY_S = 5.0
 
@@ -52,6 +56,18 @@ class Sextant(Device):
     mark_time_s: float = field(default=0.0, init=False)
     value: float = field(default=0.0, init=False)
 
+    powered: bool = field(default=True, init=False)
+    added_bias_rad: float = field(default=0.0, init=False)
+    wrong_stars: list[int] = field(default_factory=list, init=False)
+    """The stars that the next marks are made on, whichever are asked for."""
+
+    def set_power(self, powered: bool) -> None:
+        """Without power it forgets its request, takes no other, and reads as idle."""
+        self.powered = powered
+        if not powered:
+            self.due, self.outcome = NEVER, SextantStatus.IDLE
+            self.bus.write(wiring.SEXTANT_STATUS, self.outcome)
+
     def commands(self) -> Mapping[Port[int], Command]:
         return {wiring.SEXTANT_REQUEST: self._request}
 
@@ -69,8 +85,12 @@ class Sextant(Device):
             self.outcome = self._watch(sights, cycle)
         else:
             self.outcome = self._mark(sights, self.bus.seconds(cycle))
+        if self.outcome != SextantStatus.BUSY and self.kind in sky.STAR_MEASUREMENTS:
+            del self.wrong_stars[:1]
 
     def _request(self, cycle: int, _: int) -> None:
+        if not self.powered:
+            return
         bus = self.bus
         self.kind = bus.read_integer(wiring.SEXTANT_KIND)
         self.body = bus.read_integer(wiring.SEXTANT_BODY)
@@ -149,7 +169,18 @@ class Sextant(Device):
                 return None
             sights = [sights[0].to_landmark(offset_m)]
         star = world.star(self.target)
+        if star is not None and self.wrong_stars:
+            star = world.star(self.wrong_stars[0] or self._nearest_to(star))
         return None if star is None else [*sights, Sight(star)]
+
+    def _nearest_to(self, star: Vector) -> int:
+        cosines = {}
+        for number in itertools.count(1):
+            if (other := self.bus.world.star(number)) is None:
+                break
+            if number != self.target:
+                cosines[number] = float(star @ other)
+        return max(cosines, key=cosines.__getitem__, default=self.target)
 
     def _is_hidden(self, sights: list[Sight], time_s: float) -> bool:
         world, sighted = self.bus.world, [sight.body for sight in sights]
@@ -183,7 +214,8 @@ class Sextant(Device):
             if sight.body is not None
         )
         sigma_rad = math.hypot(self.angle_sigma_rad, *horizons_rad)
-        angle_rad += self.bias_rad + sigma_rad * self.bus.noise.normal(self.stream)[0]
+        bias_rad = self.bias_rad + self.added_bias_rad
+        angle_rad += bias_rad + sigma_rad * self.bus.noise.normal(self.stream)[0]
         if self.quantum_rad:
             angle_rad -= math.remainder(angle_rad, self.quantum_rad)
         return angle_rad

@@ -34,6 +34,17 @@ class Thrusters(Device):
     burn_errors: list[float] = field(default_factory=list, init=False)
     """The draws of the burn that was lit last: its size, then a turn about each axis."""
 
+    strength: float = field(default=1.0, init=False)
+    """The share of the force that a fault has left. The status tells of the valve, not of this."""
+    overrun_s: float = field(default=0.0, init=False)
+    """How long the valve will stick when it is next closed."""
+    stuck_until: int = field(default=0, init=False)
+
+    def set_strength(self, cycle: int, strength: float) -> None:
+        changed, self.strength = strength != self.strength, strength
+        if changed and self.status == ThrusterStatus.FIRING:
+            self._push(cycle)
+
     def commands(self) -> Mapping[Port[int], Command]:
         return {wiring.THRUSTER_POINT: self._point, wiring.THRUSTER_VALVE: self._set_valve}
 
@@ -60,8 +71,10 @@ class Thrusters(Device):
     def _set_valve(self, cycle: int, digit: int) -> None:
         self.valve_open = digit != 0
         if self.status == ThrusterStatus.FIRING:
+            if self.overrun_s and not self.valve_open:
+                self.stuck_until, self.overrun_s = cycle + self.bus.cycles(self.overrun_s), 0.0
             earliest = self.ignition_cycle + self.bus.cycles(self.minimum_on_s)
-            self.due = NEVER if self.valve_open else max(cycle, earliest)
+            self.due = NEVER if self.valve_open else max(cycle, earliest, self.stuck_until)
         elif self.valve_open and self.status != ThrusterStatus.POINTING:
             self._ignite(cycle)
 
@@ -81,7 +94,7 @@ class Thrusters(Device):
         # A turn about the thrust axis does nothing, which leaves the two axes that are stated.
         tilt = np.cross(turn, self.direction) * self.direction_sigma_rad / math.sqrt(2)
         direction = self.direction + tilt
-        force_n = self.force_n * max(0.0, 1 + self.size_sigma * size)
+        force_n = self.strength * self.force_n * max(0.0, 1 + self.size_sigma * size)
         self.bus.world.set_thrust(
             self.bus.seconds(cycle), direction * (force_n / math.hypot(*direction))
         )

@@ -15,6 +15,8 @@ def account(result: Result) -> str:
     bits = result.scenario.computer.word_bits
     computer = f"the {bits}-bit computer" if result.engine == "cycle" else "the float engine"
     parts = {
+        "Branched": _branches(result),
+        "Faults": _faults(result),
         "Sightings": _sightings(result),
         "Burns": _burns(result),
         "Arrival": _arrival(result),
@@ -26,6 +28,19 @@ def account(result: Result) -> str:
     for label, part in parts.items():
         lines += [f"{'' if at else label:{_LABEL_WIDTH}}{line}" for at, line in enumerate(part)]
     return "\n".join(lines)
+
+
+def _branches(result: Result) -> Iterator[str]:
+    for leg in result.branched_from:
+        when = _when(result, leg["until_cycle"] * result.scenario.computer.profile.cycle_time_s)
+        yield f"{when:>10}  from seed {leg['seed']}, with errors.scale {leg['errors_scale']:g}"
+
+
+def _faults(result: Result) -> Iterator[str]:
+    for fault in result.faults:
+        struck = fault["struck_s"] is not None
+        when = _when(result, fault["struck_s" if struck else "at_s"])
+        yield f"{when:>10}  {fault['kind']}: {fault['effect'] if struck else 'it never struck'}"
 
 
 def _sightings(result: Result) -> Iterator[str]:

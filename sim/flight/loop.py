@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
+from sim.flight.faults import Injector
 from sim.flight.outfit import outfit
-from sim.flight.preparation import Engine, engine_name, prepare
+from sim.flight.preparation import Engine, Preparation, engine_name, prepare
 from sim.flight.result import Result, assess
 from sim.flight.world import TrueWorld
 from sim.scenario import ScenarioSource, load_scenario
@@ -38,6 +39,7 @@ class Flight:
     """One flight of a scenario, which can be paused anywhere without changing its result.
 
     `board` flies in place of the engine's own computer; it must be fresh from power-up.
+    `preparation` is that of a checkpoint, in place of one made from the scenario.
     """
 
     def __init__(
@@ -47,11 +49,12 @@ class Flight:
         engine: str = "cycle",
         *,
         board: Engine | None = None,
+        preparation: Preparation | None = None,
     ) -> None:
         self.scenario = scenario = load_scenario(scenario)
         self.seed = operator.index(seed)
         self.engine = engine_name(engine)
-        self.preparation = prepare(scenario)
+        self.preparation = preparation or prepare(scenario)
         self.board = self.preparation.power_up(self.engine) if board is None else board
 
         noise, intended = Noise(self.seed, scenario.errors.scale), scenario.mission.initial_state
@@ -63,12 +66,15 @@ class Flight:
         self.ended = False
         self.failure: str | None = None
         """Why the flight ended badly, if it did."""
+        self.branched_from: list[dict[str, Any]] = []
+        """The earlier legs of the flight, if they were flown with other random errors."""
         self.seconds = 0.0
         """The host's time in `run`."""
         self._arrival_cycle = self.cycle_at(scenario.mission.arrival_s)
         self._last_cycle = self.cycle_at(scenario.mission.arrival_s + scenario.mission.overtime_s)
         self._events: list[_Event] = []
         self._events_done_before = 0
+        self.faults = Injector(self)
 
     @property
     def cycle(self) -> int:
@@ -138,13 +144,18 @@ class Flight:
             "board": self._restorable_board().snapshot(),
             "devices": self.devices.snapshot(),
             "world": self.world.snapshot(),
+            "faults": self.faults.snapshot(),
+            "branched_from": list(self.branched_from),
+            "leg": self._leg(),
             "ended": self.ended,
             "failure": self.failure,
             "events_done_before": self._events_done_before,
         }
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
-        """Go to a snapshot of this scenario. Errors yet to be drawn follow this flight's seed."""
+        """Go to a snapshot of this scenario. What is still to come follows this flight's own seed
+        and faults.
+        """
         if snapshot.get("format") != SNAPSHOT_FORMAT:
             raise InputError(f"this is not a flight's snapshot of format {SNAPSHOT_FORMAT}")
         if snapshot["engine"] != self.engine:
@@ -154,6 +165,15 @@ class Flight:
         self.world.restore(snapshot["world"])
         self.ended, self.failure = snapshot["ended"], snapshot["failure"]
         self._events_done_before = snapshot["events_done_before"]
+        self.faults.restore(snapshot["faults"])
+        self.branched_from = list(snapshot["branched_from"])
+        if snapshot["leg"] != self._leg():
+            self.branched_from.append(snapshot["leg"])
+
+    def _leg(self) -> dict[str, Any]:
+        """What has decided the random errors up to now."""
+        scale = self.scenario.errors.scale
+        return {"seed": self.seed, "errors_scale": scale, "until_cycle": self.cycle}
 
     def _restorable_board(self) -> _Restorable:
         if not isinstance(self.board, _Restorable):
@@ -162,11 +182,13 @@ class Flight:
 
     def _next_event_cycle(self) -> int:
         at = bisect.bisect_left(self._events, self._events_done_before, key=_cycle_of)
-        return self._events[at].cycle if at < len(self._events) else NEVER
+        return min(self._events[at].cycle if at < len(self._events) else NEVER, self.faults.due)
 
     def _fire(self, cycle: int) -> None:
-        self._events_done_before = cycle + 1
-        for event in [each for each in self._events if each.cycle == cycle]:
+        due = [each for each in self._events if self._events_done_before <= each.cycle <= cycle]
+        self._events_done_before = max(self._events_done_before, cycle + 1)
+        self.faults.act(cycle)
+        for event in due:
             event.action(self)
 
     def _deadline(self) -> int:

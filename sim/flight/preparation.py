@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from flightsw.executive.dictionary import Dictionary
 from hw_model.board import Board
 from hw_model.devices.world import Vector
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.flight.image import Image
 from sim.scenario import Scenario, read_text
 
 if TYPE_CHECKING:
@@ -43,11 +45,15 @@ class Preparation:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+
+    @functools.cached_property
+    def _key(self) -> tuple[str, str | None]:
+        scenario = self._scenario
         table = scenario.to_table() | {"assumed": scenario.assumed.model_dump(mode="json")}
-        for key in "name", "description", "errors", "expect":
+        for key in "name", "description", "errors", "faults", "expect":
             del table[key]
         file = scenario.program.file
-        self._key = json.dumps(table), file and read_text(Path(file))
+        return json.dumps(table), file and read_text(Path(file))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Preparation) and self._key == other._key
@@ -80,6 +86,14 @@ class Preparation:
 
         return compile_load(self.load, self._scenario.computer.profile)
 
+    @functools.cached_property
+    def image(self) -> Image:
+        return Image.of(self.build)
+
+    @functools.cached_property
+    def dictionary(self) -> Dictionary:
+        return Dictionary.of(self.load)
+
     def power_up(self, engine: str) -> Engine:
         """A fresh computer with the program in it."""
         profile = self._scenario.computer.profile
@@ -89,11 +103,11 @@ class Preparation:
             return FloatEngine(self.load, profile)
         from hw_model.computer import Computer
 
-        return Computer(self.build.rope, profile, skip_idle=True)
+        return Computer(self.image.rope, profile, skip_idle=True)
 
 
 def prepare(scenario: Scenario) -> Preparation:
-    """The scenario's preparation, shared with recent ones that differ only in their true errors."""
+    """The scenario's preparation, shared with recent ones that differ only in errors and faults."""
     return _first_equal(Preparation(scenario))
 
 

@@ -38,6 +38,8 @@ class Result:
     sightings: int
     """How many the filter took in."""
     burns: list[AppliedBurn] = field(repr=False)
+    faults: list[dict[str, Any]] = field(repr=False)
+    branched_from: list[dict[str, Any]] = field(repr=False)
     truth: dict[str, Any] = field(repr=False)
     computer: dict[str, Any] = field(repr=False)
     seconds: float = field(repr=False)
@@ -66,7 +68,13 @@ class Result:
             {"name": each.name, **dict(each.bounds), "value": each.value, "passed": each.passed}
             for each in self.verdicts
         ]
-        outcome = {"failure": self.failure, "expect": verdicts, "passed": self.passed}
+        outcome: dict[str, Any] = {
+            "failure": self.failure,
+            "expect": verdicts,
+            "passed": self.passed,
+        }
+        if self.branched_from:
+            outcome["branched_from"] = self.branched_from
         return {"format": RESULT_FORMAT} | self._measured() | outcome
 
     def _measured(self) -> dict[str, Any]:
@@ -81,6 +89,7 @@ class Result:
             "delta_v_m_s": self.delta_v_m_s,
             "sightings": self.sightings,
             "burns": [asdict(burn) for burn in self.burns],
+            "faults": self.faults,
             "truth": self.truth,
             "computer": self.computer,
             "seconds": self.seconds,
@@ -113,6 +122,8 @@ def assess(flight: "Flight") -> Result:
         delta_v_m_s=world.now.speed_change_m_s,
         sightings=sum(bool(sighting["accepted"]) for sighting in reports.sightings(downlink)),
         burns=world.burns(),
+        faults=flight.faults.report(),
+        branched_from=list(flight.branched_from),
         truth={
             "epoch_jd_tdb": world.ephemeris.epoch.jd,
             "centre": mission.centre,
@@ -129,9 +140,9 @@ def assess(flight: "Flight") -> Result:
 
 def _decoded(flight: "Flight") -> Downlink:
     preparation, recorder = flight.preparation, flight.devices.recorder
-    source = flight.board if isinstance(flight.board, FloatEngine) else preparation.build
+    source = flight.board if isinstance(flight.board, FloatEngine) else preparation.image
     tapes = recorder.telemetry, recorder.trace
-    return decode(preparation.load, *tapes, source.line_at, flight.cycle_time_s)
+    return decode(preparation.dictionary, *tapes, source.line_at, flight.cycle_time_s)
 
 
 def _miss_km(flight: "Flight", state: Vector) -> float:
@@ -145,12 +156,12 @@ def _miss_km(flight: "Flight", state: Vector) -> float:
 
 
 def _computer(flight: "Flight", downlink: Downlink) -> dict[str, Any]:
-    build = flight.preparation.build if flight.engine == "cycle" else None
+    image = flight.preparation.image if flight.engine == "cycle" else None
     return {
         "cycles_executed": flight.board.cycles_executed,
         "cycles_elapsed": flight.board.cycle,
-        "fixed_words": build.fixed_words if build else 0,
-        "erasable_words": build.erasable_words if build else 0,
+        "fixed_words": image.fixed_words if image else 0,
+        "erasable_words": image.erasable_words if image else 0,
         "overflows": downlink.overflows,
         "restarts": flight.board.restart_count,
         "alarms": [

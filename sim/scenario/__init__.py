@@ -1,6 +1,7 @@
 """Scenarios: the one description of a mission, its hardware, its errors and its program."""
 
 from sim.scenario.expect import Verdict, judge
+from sim.scenario.faults import Fault
 from sim.scenario.layers import parse_setting, parse_value
 from sim.scenario.loading import (
     ScenarioSource,
@@ -16,6 +17,7 @@ from sim.scenario.text import read_text
 
 __all__ = [
     "Burn",
+    "Fault",
     "Scenario",
     "ScenarioSource",
     "Settings",

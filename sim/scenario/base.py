@@ -13,7 +13,8 @@ Place = tuple[str | int, ...]
 SECONDS_IN = {"_s": 1.0, "_h": 3600.0, "_d": 86400.0}
 MAX_MISSION_S = 8 * 365.25 * 86400
 
-_TIME = "time"
+TIME = "time"
+"""Marks a field as a time. One that may be None must carry the mark outside the union."""
 
 
 def _fold(name: object) -> object:
@@ -29,7 +30,7 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Integer = Annotated[int, Field(strict=True)]
 Flag = Annotated[bool, Field(strict=True)]
 Vector = tuple[Number, Number, Number]
-SignedSeconds = Annotated[Number, _TIME]
+SignedSeconds = Annotated[Number, TIME]
 """A time, under a key that ends in `_s`. A file may give it as `_h` or `_d` instead."""
 Seconds = Annotated[SignedSeconds, Field(ge=0, le=MAX_MISSION_S)]
 BodyName = Annotated[str, AfterValidator(lambda name: truth.body(name).name)]
@@ -57,7 +58,7 @@ class Section(BaseModel):
         keys = {}
         for name, field in cls.model_fields.items():
             keys[field.alias or name] = (field.alias or name, 1.0)
-            if _TIME in field.metadata:
+            if TIME in field.metadata:
                 keys |= {name[:-2] + unit: (name, factor) for unit, factor in SECONDS_IN.items()}
         return keys
 

@@ -60,6 +60,12 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
     return _validated(Scenario, layers)
 
 
+def scenario_from_table(table: Table, source: str) -> Scenario:
+    """The inverse of `Scenario.to_table`. `source` is for messages."""
+    _check_nesting(table, source)
+    return _validated(Scenario, [_Layer(source, table)])
+
+
 def load_profile(path: str | os.PathLike[str]) -> Profile:
     """Read a computer profile from a TOML file."""
     return Computer(**_profile_keys(Path(path))).profile

@@ -1,0 +1,48 @@
+"""What the ground must know of a program to read its tapes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from flightsw.executive import checks
+from flightsw.executive.messages import Field, Layout, layout_of
+from flightsw.language import Alarm, Load
+from hw_model.board import Port
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """It holds no code, so it can be kept with the tapes and read after the program has changed."""
+
+    activities: list[tuple[str, float]]
+    """The name of each job and task, and its deadline in seconds or 0."""
+    alarms: dict[int, Alarm]
+    layouts: dict[int, Layout]
+
+    @classmethod
+    def of(cls, load: Load) -> "Dictionary":
+        return cls(
+            [(each.name, load.value(each.deadline_s)) for each in load.program.activities],
+            checks.alarms_of(load),
+            {code: layout_of(each, load) for code, each in checks.messages_of(load).items()},
+        )
+
+    def to_plain(self) -> dict[str, Any]:
+        return {
+            "activities": self.activities,
+            "alarms": [asdict(alarm) for alarm in self.alarms.values()],
+            "messages": [asdict(each) | {"code": code} for code, each in self.layouts.items()],
+        }
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> "Dictionary":
+        return cls(
+            [(str(name), float(deadline_s)) for name, deadline_s in plain["activities"]],
+            {each["code"]: Alarm(**each) for each in plain["alarms"]},
+            {each["code"]: _layout(each) for each in plain["messages"]},
+        )
+
+
+def _layout(plain: Mapping[str, Any]) -> Layout:
+    fields = (Field(it["name"], Port(**it["port"]), tuple(it["shape"])) for it in plain["fields"])
+    return Layout(plain["name"], tuple(fields), max(1, plain["digits"]))

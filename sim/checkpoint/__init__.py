@@ -1,0 +1,5 @@
+"""A flight saved in mid-course, to be resumed or branched. See docs/checkpoints.md."""
+
+from sim.checkpoint._flights import ProgramChangedWarning, load_checkpoint, save_checkpoint
+
+__all__ = ["ProgramChangedWarning", "load_checkpoint", "save_checkpoint"]

@@ -1,0 +1,244 @@
+"""A scenario's faults, done to the computer and its devices as their times come."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+
+from hw_model.board import Counter
+from hw_model.devices.device import NEVER
+from hw_model.devices.sextant import NEAREST_STAR
+from hw_model.errors import InputError, suggestion
+from sim import truth
+from sim.scenario.faults import CORE, Fault
+
+if TYPE_CHECKING:
+    from sim.flight.loop import Flight
+
+STORM_COUNTER = Counter(0o35)
+"""One of the two that counted the radar's angles on Apollo 11. No program here reads it."""
+_STORM_PERIOD_CYCLES = 1 << 12
+_WAKING_CYCLES = 1000
+"""A restart that has waited for the end of a standby comes this long after it."""
+_OVERSHOOT_CYCLES = 1000
+"""A pause comes a little after its time, and a branch may still have a fault at that time."""
+
+_NOT_IN_FLOAT = {
+    "bit-flip": "has no words of memory",
+    "counter-storm": "takes no cycles, so none can be stolen",
+}
+
+
+@runtime_checkable
+class _Memory(Protocol):
+    def peek(self, address: int) -> int: ...
+
+    def poke(self, address: int, pattern: int) -> None: ...
+
+
+@dataclass
+class _Course:
+    """How far a fault has got."""
+
+    fault: Fault
+    due: int
+    struck_cycle: int | None = None
+    in_standby: bool | None = None
+    effect: str | None = None
+    lasting: bool = False
+
+
+class Injector:
+    """Faults are done between two orders. Neither the ground nor the program is told of them."""
+
+    def __init__(self, flight: "Flight") -> None:
+        self._flight = flight
+        self._devices = flight.devices
+        for fault in flight.scenario.faults:
+            self._check(fault)
+        self._rewind()
+
+    @property
+    def due(self) -> int:
+        return min((course.due for course in self._courses), default=NEVER)
+
+    def act(self, cycle: int) -> None:
+        for course in self._courses:
+            if course.due > cycle:
+                continue
+            course.due = NEVER
+            if course.struck_cycle is None:
+                self._strike(course, cycle)
+            elif cycle >= self._end_cycle(course.fault):
+                course.lasting = False
+                self._set_conditions(cycle)
+            if course.lasting:
+                course.due = self._end_cycle(course.fault)
+                if course.fault.kind == "counter-storm":
+                    self._steal_cycles(course, cycle)
+
+    def report(self) -> list[dict[str, Any]]:
+        """Each fault's keys, and when it struck and what it did; None if it never came to that."""
+        return [
+            course.fault.model_dump(exclude_none=True)
+            | {
+                "struck_s": course.struck_cycle and self._devices.bus.seconds(course.struck_cycle),
+                "in_standby": course.in_standby,
+                "effect": course.effect,
+            }
+            for course in self._courses
+        ]
+
+    def snapshot(self) -> list[dict[str, Any]]:
+        return [
+            vars(course) | {"fault": course.fault.model_dump(exclude_none=True)}
+            for course in self._courses
+        ]
+
+    def restore(self, snapshot: Sequence[Mapping[str, Any]]) -> None:
+        """The snapshot's flight may have had other faults ahead of it, but not behind it."""
+        self._rewind()
+        unmatched = list(self._courses)
+        past = f"and the flight has reached {self._flight.time_s / 3600:g} h (faults)"
+        for saved in snapshot:
+            fault = Fault(**saved["fault"])
+            course = next((each for each in unmatched if each.fault == fault), None)
+            if course is not None:
+                vars(course).update(saved, fault=fault)
+                unmatched = [each for each in unmatched if each is not course]
+            elif saved["struck_cycle"] is not None:
+                raise InputError(f"{fault} has struck, {past}; keep it in the list")
+        for course in unmatched:
+            if course.due < self._flight.cycle - _OVERSHOOT_CYCLES:
+                raise InputError(f"{course.fault} is new, {past}; move it later")
+
+    def _rewind(self) -> None:
+        flight = self._flight
+        self._courses = [_Course(it, flight.cycle_at(it.at_s)) for it in flight.scenario.faults]
+
+    def _check(self, fault: Fault) -> None:
+        flight = self._flight
+        if flight.engine == "float" and fault.kind in _NOT_IN_FLOAT:
+            cause = f"the float engine {_NOT_IN_FLOAT[fault.kind]}"
+            raise InputError(f"{cause}: it cannot suffer {fault} (faults); use --engine cycle")
+        if fault.kind != "bit-flip":
+            return
+        if not isinstance(flight.board, _Memory):
+            cause = "the memory of this board is out of reach"
+            raise InputError(f"{cause}: it cannot suffer {fault} (faults); fly that with `run`")
+        if (fault.bit or 0) > (bits := flight.scenario.computer.word_bits):
+            raise InputError(f"a word has no bit {fault.bit} ({fault}); it has bits 1 to {bits}")
+        self._addresses(fault)
+
+    def _addresses(self, fault: Fault) -> range:
+        """Those among which a bit-flip chooses."""
+        core = range(CORE.start, self._flight.scenario.computer.erasable_words)
+        if fault.address is not None:
+            if fault.address not in core:
+                raise InputError(f"no address {fault.address} ({fault}); the last is {core[-1]}")
+            return range(fault.address, fault.address + 1)
+        if fault.variable is None:
+            return core
+        image = self._flight.preparation.image
+        variables = image.local_variables | image.record_fields
+        if fault.variable not in variables:
+            remedy = suggestion(fault.variable, variables)
+            raise InputError(f"the program has no variable '{fault.variable}' ({fault}){remedy}")
+        addresses = range(*variables[fault.variable])
+        if fault.word is None:
+            return addresses
+        if fault.word >= len(addresses):
+            remedy = f"it has words 0 to {len(addresses) - 1}"
+            raise InputError(f"{fault.variable} has no word {fault.word} ({fault}); {remedy}")
+        return addresses[fault.word : fault.word + 1]
+
+    def _strike(self, course: _Course, cycle: int) -> None:
+        fault, asleep = course.fault, self._devices.clock.in_standby
+        if fault.kind == "restart" and asleep:
+            course.due = self._next_look(_WAKING_CYCLES)
+            return
+        course.struck_cycle, course.in_standby = cycle, asleep
+        if fault.kind in _EVENTS:
+            course.effect = _EVENTS[fault.kind](self, course)
+            return
+        course.lasting = True
+        self._set_conditions(cycle)
+        span = f"for {fault.duration_s:g} s" if fault.duration_s else "to the end"
+        course.effect = f"{_CONDITIONS[fault.kind].format_map(vars(fault))} {span}"
+
+    def _next_look(self, after_wake_cycles: int) -> int:
+        """When the standby will be over, or sooner if a jump of the clock will change that."""
+        jumps = (each.due + 1 for each in self._courses if each.fault.kind == "clock-jump")
+        return min(self._devices.clock.wake_cycle + after_wake_cycles, NEVER, *jumps)
+
+    def _end_cycle(self, fault: Fault) -> int:
+        if fault.duration_s is None:
+            return NEVER
+        return self._flight.cycle_at(fault.at_s + fault.duration_s)
+
+    def _set_conditions(self, cycle: int) -> None:
+        """From all that last, so that faults which overlap add up and end apart."""
+
+        def lasting(kind: str) -> list[Fault]:
+            return [it.fault for it in self._courses if it.lasting and it.fault.kind == kind]
+
+        sextant = self._devices.sextant
+        sextant.added_bias_rad = sum(fault.bias_rad or 0.0 for fault in lasting("sextant-bias"))
+        sextant.set_power(not lasting("sextant-outage"))
+        left = math.prod(1 - (fault.share or 0.0) for fault in lasting("thruster-dead"))
+        self._devices.thrusters.set_strength(cycle, left)
+
+    def _steal_cycles(self, course: _Course, cycle: int) -> None:
+        if self._devices.clock.in_standby:
+            course.due = min(course.due, self._next_look(0))
+            return
+        course.due = min(course.due, cycle + _STORM_PERIOD_CYCLES)
+        span = course.due - cycle
+        self._flight.board.pulse(STORM_COUNTER, int((course.fault.share or 0.0) * span), span)
+
+    def _restart(self, _: _Course) -> str:
+        self._flight.board.restart()
+        return "the computer was restarted"
+
+    def _flip_bit(self, course: _Course) -> str:
+        flight, fault = self._flight, course.fault
+        twins = [each for each in self._courses if each.fault.at_s == fault.at_s]
+        place = [each is course for each in twins].index(True)
+        of_word, of_bit = self._devices.bus.noise.uniform(f"bit flip {place} at {fault.at_s}", 2)
+        addresses = self._addresses(fault)
+        address = addresses[int(of_word * len(addresses))]
+        bit = fault.bit or 1 + int(of_bit * flight.scenario.computer.word_bits)
+        assert isinstance(flight.board, _Memory)
+        flight.board.poke(address, flight.board.peek(address) ^ 1 << bit - 1)
+        owner = fault.variable or flight.preparation.image.owner_of(address) or "unused"
+        return f"bit {bit} of word {address:#06o} ({owner}) flipped"
+
+    def _mistake_star(self, course: _Course) -> str:
+        star = course.fault.star
+        self._devices.sextant.wrong_stars.append(truth.star(star).number if star else NEAREST_STAR)
+        return f"the next star sighted is mistaken for {star or 'its neighbour'}"
+
+    def _jump_clock(self, course: _Course) -> str:
+        by_s = course.fault.by_s or 0.0
+        self._devices.clock.jump(course.struck_cycle or 0, by_s)
+        return f"the clock jumped {abs(by_s):g} s {'back' if by_s < 0 else 'ahead'}"
+
+    def _stick_valve(self, course: _Course) -> str:
+        self._devices.thrusters.overrun_s += course.fault.overrun_s or 0.0
+        return f"the valve next closes {course.fault.overrun_s:g} s late"
+
+
+_EVENTS: dict[str, Callable[[Injector, _Course], str]] = {
+    "restart": Injector._restart,
+    "bit-flip": Injector._flip_bit,
+    "wrong-star": Injector._mistake_star,
+    "clock-jump": Injector._jump_clock,
+    "thruster-stuck": Injector._stick_valve,
+}
+"""The faults that are over in an instant. Each says what it did."""
+_CONDITIONS = {
+    "sextant-bias": "angles are off by {bias_rad:g} rad",
+    "sextant-outage": "the sextant is dead",
+    "thruster-dead": "{share:.0%} of the thrust is lost",
+    "counter-storm": "{share:.0%} of the cycles are stolen",
+}

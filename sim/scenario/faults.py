@@ -1,0 +1,91 @@
+"""What is broken on purpose, and when."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hw_model.profile import Profile
+from sim.scenario.base import (
+    MAX_MISSION_S,
+    TIME,
+    AnyCase,
+    FieldError,
+    Integer,
+    Number,
+    Seconds,
+    Section,
+    StarName,
+)
+
+CORE = range(0o10, Profile.erasable_words)
+"""The addresses below these are registers."""
+
+_Span = Annotated[Number, Field(gt=0, le=MAX_MISSION_S)]
+_Jump = Annotated[Number, Field(ge=-MAX_MISSION_S, le=MAX_MISSION_S)]
+_Kind = Literal[
+    "restart",
+    "bit-flip",
+    "wrong-star",
+    "sextant-bias",
+    "sextant-outage",
+    "clock-jump",
+    "thruster-stuck",
+    "thruster-dead",
+    "counter-storm",
+]
+_KEYS: dict[str, dict[str, Any]] = {
+    "restart": {},
+    "bit-flip": {"variable": None, "word": None, "address": None, "bit": None},
+    "wrong-star": {"star": None},
+    "sextant-bias": {"bias_rad": 0.001, "duration_s": None},
+    "sextant-outage": {"duration_s": None},
+    "clock-jump": {"by_s": 10.0},
+    "thruster-stuck": {"overrun_s": 2.0},
+    "thruster-dead": {"share": 1.0, "duration_s": None},
+    "counter-storm": {"share": 0.15, "duration_s": None},
+}
+"""The keys that each kind takes, with their defaults."""
+
+
+class Fault(Section):
+    kind: Annotated[_Kind, AnyCase]
+    at_s: Seconds
+    duration_s: Annotated[_Span | None, TIME] = None
+    """Without it, the fault lasts to the end of the flight."""
+
+    variable: str | None = None
+    """As the memory map names it, such as `estimate.position`."""
+    word: Annotated[Integer, Field(ge=0)] | None = None
+    """Of that variable, from 0."""
+    address: Annotated[Integer, Field(ge=CORE.start, lt=CORE.stop)] | None = None
+    bit: Annotated[Integer, Field(ge=1, le=32)] | None = None
+    """Bit 1 is the lowest, and the highest is the sign."""
+
+    star: StarName | None = None
+    """Without it, the catalogue's nearest to the right one."""
+    bias_rad: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    by_s: Annotated[_Jump | None, TIME] = None
+    overrun_s: Annotated[_Span | None, TIME] = None
+    """How long the valve stays open after it is next told to close."""
+    share: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """Of the thrust that is lost, or of the cycles that are stolen."""
+
+    @model_validator(mode="after")
+    def _has_the_keys_of_its_kind(self) -> Self:
+        own = _KEYS[self.kind]
+        for key, value in self:
+            if value is None:
+                object.__setattr__(self, key, own.get(key))
+            elif key not in (*own, "kind", "at_s"):
+                takes = ", ".join(["at_s", *own])
+                raise FieldError(f"a {self.kind} takes no '{key}'; its keys are {takes}", key)
+        if self.variable is not None and self.address is not None:
+            raise FieldError("a bit-flip has a variable or an address; keep one", "address")
+        if self.word is not None and self.variable is None:
+            raise FieldError("'word' counts within a variable; name one, or give 'address'", "word")
+        if self.kind == "counter-storm" and self.share == 1:
+            raise FieldError("a storm cannot steal every cycle; make share less than 1", "share")
+        return self
+
+    def __str__(self) -> str:
+        return f"the {self.kind} at {self.at_s / 3600:g} h"
