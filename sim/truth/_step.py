@@ -68,7 +68,8 @@ def fire(engine: Floats, t_s: float, step_s: float, mass_kg: float, accel: Float
         accel[SPEED, node], accel[MASS, node] = size_km_s2, -flow_kg_s
 
 
-@jit(**INNER, fastmath={"contract", "reassoc"})
+# No fastmath: it lets fresh code, cached code and other processors differ in the last bit.
+@jit(**INNER)
 def _integrate_to_nodes(
     motion: Floats, accel: Floats, step_s: float, rows: range, values: Floats
 ) -> None:
