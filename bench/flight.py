@@ -77,8 +77,10 @@ def _best_s(work: Callable[[], object], rounds: int) -> float:
     return min(times_s)
 
 
-def _time_in_core(flight: sim.Flight) -> float:
-    """Fly, and add up the time within the board less the time in its calls to the devices."""
+def _split_times_s(scenario: sim.Scenario) -> tuple[float, float]:
+    """One flight's time within the board, and in all else: devices, truth and decoding."""
+    began = time.process_time()
+    flight = sim.Flight(scenario)
     run, core_s = flight.board.run, 0.0
 
     def timed_run(until_cycle: int, output: Callable[[int, int, int], None]) -> None:
@@ -92,7 +94,7 @@ def _time_in_core(flight: sim.Flight) -> float:
 
     flight.board.run = timed_run  # type: ignore[method-assign]
     flight.result().check()
-    return core_s
+    return core_s, time.process_time() - began - core_s
 
 
 def time_in_process(rounds: int) -> None:
@@ -100,14 +102,14 @@ def time_in_process(rounds: int) -> None:
     run = sim.fly(scenario).to_json()
     cycles = run["computer"]["cycles_executed"]
     flight_s = _best_s(lambda: sim.fly(scenario), rounds)
-    core_s = min(_time_in_core(sim.Flight(scenario)) for _ in range(rounds))
+    core_s, outside_s = min((_split_times_s(scenario) for _ in range(rounds)), key=sum)
     float_s = _best_s(lambda: sim.fly(scenario, engine="float"), rounds)
     scipy_s = _best_s(lambda: replay(run), 1)
     apart_m = 1000 * math.dist(replay(run)[:3], run["truth"]["final_state"][:3])
     print(f"A warm flight of {cycles:,} executed cycles")
     print(f"  cycle engine          {flight_s:7.3f} s")
     print(f"    in the core         {core_s:7.3f} s, {cycles / core_s / 1e6:.0f} million cycles/s")
-    print(f"    outside it          {flight_s - core_s:7.3f} s")
+    print(f"    outside it          {outside_s:7.3f} s")
     print(f"  float engine          {float_s:7.3f} s")
     print(f"  scipy, the path alone {scipy_s:7.3f} s, ending {apart_m:.1f} m from ours")
 
