@@ -18,6 +18,7 @@ CONNECT_S = 3
 WORKERLESS_S = 120
 _CASES_A_WORKER = 3
 _POLL_S = 1
+_FETCH_S = 30
 
 # Flights hold the interpreter anyway, and the float engine's state is the process's.
 _ONE_AT_A_TIME = threading.Lock()
@@ -40,24 +41,23 @@ def check_scheduler(url: str) -> None:
 
 
 def fly_on_cluster(cases: Iterator[Case], url: str) -> Outcomes:
-    import distributed
-
-    waiting = next(cases, None)
-    if waiting is None:
+    if (first := next(cases, None)) is None:
         return
-    cases = itertools.chain([waiting], cases)
+    cases = itertools.chain([first], cases)
     with _connected(url) as client:
         flying: dict[Any, Case] = {}
-        staff = _Staff(client, url)
+        staff, news = _Staff(client, url), threading.Event()
         while True:
             # Only a few are handed over at a time, so that memory does not grow with the campaign.
             room = _CASES_A_WORKER * max(1, staff.count()) - len(flying)
             for case in itertools.islice(cases, max(0, room)):
-                flying[client.submit(_fly_alone, _Parcel(case), pure=False)] = case
+                future = client.submit(_fly_alone, _Parcel(case), pure=False)
+                future.add_done_callback(lambda _: news.set())
+                flying[future] = case
             if not flying:
                 return
-            with contextlib.suppress(TimeoutError, concurrent.futures.CancelledError):
-                distributed.wait(list(flying), _POLL_S, return_when="FIRST_COMPLETED")
+            news.wait(_POLL_S)
+            news.clear()
             for future in [future for future in flying if future.done()]:
                 if (outcome := _outcome(future)) is not None:
                     yield flying.pop(future), outcome
@@ -80,7 +80,7 @@ def _outcome(future: Any) -> Outcome | None:
     import distributed
 
     try:
-        outcome: Outcome = future.result(_POLL_S)
+        outcome: Outcome = future.result(_FETCH_S)
     except TimeoutError:
         return None
     except distributed.KilledWorker:

@@ -86,10 +86,8 @@ def _interrupted(error: BaseException | None) -> bool:
 
 
 def _check_worker(plan: Plan) -> None:
-    if plan.version != installed_version():
-        raise RunError(
-            f"a worker has midcourse {installed_version()}; install {plan.version} there"
-        )
+    if (version := installed_version()) != plan.version:
+        raise RunError(f"a worker has midcourse {version}; install {plan.version} there")
     ephemeris = plan.scenario.forces.ephemeris
     if ephemeris is not None and not Path(ephemeris).is_file():
         raise RunError(f"a worker has no {ephemeris} (forces.ephemeris); copy it to that path")

@@ -167,10 +167,8 @@ class Ledger:
     def rewrite(self) -> None:
         """Whole and in the order of the cases."""
         self._names = self._table.names
-        lines = itertools.chain(
-            [files.csv_text([self._names])], map(self._line, self._table.rows())
-        )
-        files.write_files(self._folder, {CASES: lines})
+        header, lines = files.csv_text([self._names]), map(self._line, self._table.rows())
+        files.write_files(self._folder, {CASES: itertools.chain([header], lines)})
 
     def _line(self, row: Mapping[str, object]) -> str:
         return files.csv_text([[row.get(name) for name in self._names]])

@@ -59,9 +59,8 @@ def montecarlo(
     started = time.perf_counter()
     check_size(cases)
     crew, folder = chosen_crew(jobs, scheduler), None if out is None else Path(out)
-    plan = make_plan(
-        scenario, setting_pairs(settings), seed, engine, against_float, measure, folder
-    )
+    changes = setting_pairs(settings)
+    plan = make_plan(scenario, changes, seed, engine, against_float, measure, folder)
     with _folder.locked(folder):
         underway = Underway(plan, cases, folder, force=force)
         fly_all([underway], crew, progress, on_refusal=_refuse)

@@ -41,9 +41,7 @@ def checked_grid(vary: Mapping[str, Iterable[Any]]) -> Grid:
     if not grid or not all(grid.values()):
         raise InputError(f"a sweep needs a key and its values (--vary); {_EXAMPLE}")
     if math.prod(map(len, grid.values())) > MAX_POINTS:
-        raise InputError(
-            f"the grid has more than {MAX_POINTS:,} points (--vary); give fewer values"
-        )
+        raise InputError(f"the grid has more than {MAX_POINTS:,} points (--vary); vary less")
     for key, values in grid.items():
         try:
             grid[key] = json.loads(json.dumps(values, allow_nan=False, default=_plain))
