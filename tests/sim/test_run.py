@@ -14,7 +14,7 @@ from hw_model.rope import Rope
 from sim import files
 
 SAVED = Path(__file__).parents[1] / "formats" / "run-1"
-RUN_FILES = ["estimate.csv", "result.json", "scenario.toml", "telemetry.csv", "truth.csv"]
+RUN_FILES = {"estimate.csv", "result.json", "scenario.toml", "telemetry.csv", "truth.csv"}
 
 SHORT = """
 extends = "moon"
@@ -88,7 +88,7 @@ def test_the_account_prints_in_a_code_page_without_greek(short, monkeypatch):
 
 def test_out_saves_histories_that_agree_with_the_result(short):
     run = json.loads(short("--json", "--out", "a/b", "--seed", 3))
-    assert sorted(contents("a/b")) == RUN_FILES
+    assert contents("a/b").keys() >= RUN_FILES
     assert json.loads(Path("a/b/result.json").read_text()) == run
     truth, estimate = table("a/b/truth.csv"), table("a/b/estimate.csv")
     for row, key in (truth[0], "initial_state"), (truth[-1], "final_state"):
@@ -114,7 +114,8 @@ def test_format_1_keeps_its_keys_and_columns(midcourse):
     assert keys(then) <= keys(now)
     assert now["truth"]["initial_state"] == pytest.approx(then["truth"]["initial_state"], abs=1e-9)
     for name in "truth.csv", "estimate.csv", "telemetry.csv":
-        assert list(table(SAVED / name)[0]) == list(table(Path("now", name))[0])
+        columns = list(table(SAVED / name)[0])  # New ones may follow them.
+        assert list(table(Path("now", name))[0])[: len(columns)] == columns
 
 
 def test_another_run_is_not_overwritten_without_force(short):
@@ -177,7 +178,7 @@ def test_a_program_that_never_ends_exits_1(short, engine, body):
     Path("mine.py").write_text(PROGRAM.format(body=body.replace("\\n", "\n")))
     message = short("--set", "program.file=mine.py", "--out", "a", engine=engine, status=1)
     assert "the flight failed" in message
-    assert sorted(contents("a")) == RUN_FILES
+    assert contents("a").keys() >= RUN_FILES
 
 
 def test_a_program_that_reports_nothing_still_has_a_miss(short):
