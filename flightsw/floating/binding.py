@@ -110,8 +110,8 @@ class Binder:
         return self._bound[id(routine)]
 
     def _function(
-        self, routine: AnyRoutine, announce: Callable[[FunctionType], object]
-    ) -> FunctionType:
+        self, routine: AnyRoutine, announce: Callable[[Callable[..., Any]], object]
+    ) -> Callable[..., Any]:
         """The function is announced before its names are bound, as they may lead back to it."""
         original: Any = routine.function
         source = original.__code__
@@ -119,14 +119,14 @@ class Binder:
         namespace: dict[str, Any] = {HOST: self._host, "__builtins__": builtins}
         function = FunctionType(code, namespace, argdefs=self.bind(original.__defaults__))
         function.__kwdefaults__ = original.__kwdefaults__
-        announce(function)
+        announce(watched := self._host.watched(routine, function))
         cells = dict(zip(source.co_freevars, original.__closure__ or (), strict=True))
         for name in _global_names(code):
             if name in cells:
                 namespace[name] = self.bind(cells[name].cell_contents, routine)
             elif name in original.__globals__:
                 namespace[name] = self.bind(original.__globals__[name], routine)
-        return function
+        return watched
 
     def _record(self, record: Record) -> SimpleNamespace:
         fields = fields_of(type(record)).items()

@@ -42,6 +42,7 @@ class Copies:
         self.committed: Values = {}
         self.empty = True
         self._records = records
+        self._last_seen: Values = {}
 
     def store(self, which: int) -> None:
         self.committed, self.empty = values_of(self._records), False
@@ -51,7 +52,14 @@ class Copies:
         return Copy.EMPTY if self.empty else Copy.GOOD
 
     def changed(self) -> bool:
-        for name, fields in self.committed.items():
+        return self._differ_from(self.committed)
+
+    def repeat(self) -> bool:
+        last, self._last_seen = self._last_seen, values_of(self._records)
+        return not self._differ_from(last)
+
+    def _differ_from(self, values: Values) -> bool:
+        for name, fields in values.items():
             live = vars(self._records[name])
             for field, value in fields.items():
                 if live[field] is not value and not np.array_equal(live[field], value):

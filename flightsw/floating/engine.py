@@ -23,7 +23,7 @@ from flightsw.executive.interrupts import serve_interrupt
 from flightsw.executive.state import HALF_TURN, status
 from flightsw.floating import copies
 from flightsw.floating.binding import Binder
-from flightsw.floating.host import AssignmentHook, Host, Place, is_flight_code
+from flightsw.floating.host import AssignmentHook, CallHook, Host, Place, is_flight_code
 from flightsw.floating.wires import Wires
 from flightsw.language import Alarm, Load, Record, intrinsics
 from flightsw.language.program import AnyRoutine
@@ -64,17 +64,22 @@ class _Machine:
 
 
 class FloatEngine:
-    """Implements `Board`. `on_assign` is told of every assignment in flight code."""
+    """Implements `Board`. `on_assign` and `on_call` are told of every assignment and call."""
 
     def __init__(
-        self, load: Load, profile: Profile | None = None, *, on_assign: AssignmentHook | None = None
+        self,
+        load: Load,
+        profile: Profile | None = None,
+        *,
+        on_assign: AssignmentHook | None = None,
+        on_call: CallHook | None = None,
     ) -> None:
         load = load.for_computer(profile or Profile())
         checks.check(load)
         self._machine = _Machine()
         self._output: Output | None = None
         self._strobed = False
-        self._host = Host(load, self._alarm, on_assign)
+        self._host = Host(load, self._alarm, on_assign, on_call)
         self._wires = Wires(self._host, self._emit)
         self._binder = binder = Binder(self._host)
         self._copies = copies.Copies(binder.saved_records)
@@ -313,6 +318,7 @@ class FloatEngine:
             primitives.set_attention: lambda wanted: setattr(host, "attention", wanted),
             primitives.trace: self._trace,
             primitives.scaler: self._scaler,
+            primitives.scaler_turns: lambda: self._tick() // (2 * HALF_TURN) % (2 * HALF_TURN),
             primitives.latch_clock: self._latch_clock,
             primitives.wait_for: self._wait_for,
             primitives.set_fine_timer: self._set_fine_timer,
@@ -320,6 +326,7 @@ class FloatEngine:
             primitives.store_copy: self._copies.store,
             primitives.load_copy: self._copies.load,
             primitives.records_changed: self._copies.changed,
+            primitives.records_repeat: self._copies.repeat,
         }
 
 

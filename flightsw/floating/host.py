@@ -1,8 +1,11 @@
 """What rewritten flight code calls on: preemption, guards on arithmetic, and its place."""
 
+import functools
+import inspect
 import math
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from types import FrameType
 from typing import Any
 
@@ -11,12 +14,15 @@ import numpy as np
 from flightsw.executive import alarms
 from flightsw.floating.transform import HOST
 from flightsw.language import Alarm, Load, intrinsics
+from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import IDLE_PRIORITY
 from hw_model.errors import RunError
 
 Place = tuple[str, int]
 AssignmentHook = Callable[[str, int, str, Any], None]
 """Takes the file, the line, the variable and its new value. Arrays are never changed afterwards."""
+CallHook = Callable[[AnyRoutine, dict[str, Any]], AbstractContextManager[object]]
+"""Takes a routine and its arguments by name; the call is made inside the context that it gives."""
 
 MAX_TURNS = 500_000
 """Turns of `while` loops at one instant, beyond which the program is taken never to end."""
@@ -29,6 +35,7 @@ class Host:
         load: Load,
         on_alarm: Callable[[Alarm, Place], None],
         on_assign: AssignmentHook | None,
+        on_call: CallHook | None,
     ) -> None:
         self.load = load
         self.on_assign = on_assign
@@ -38,6 +45,7 @@ class Host:
         self.turns = 0
         self._atomic = False
         self._on_alarm = on_alarm
+        self._on_call = on_call
         self._blanks: dict[object, Any] = {}
 
     def run_at(self, priority: int, function: Callable[[], Any], *, atomic: bool = False) -> Any:
@@ -63,6 +71,20 @@ class Host:
                 self._atomic = outer
 
         return unbroken
+
+    def watched(self, routine: AnyRoutine, function: Callable[..., Any]) -> Callable[..., Any]:
+        if (on_call := self._on_call) is None:
+            return function
+        signature = inspect.signature(function)
+
+        @functools.wraps(function)
+        def announced(*arguments: Any, **keywords: Any) -> Any:
+            given = signature.bind(*arguments, **keywords)
+            given.apply_defaults()
+            with on_call(routine, given.arguments):
+                return function(*arguments, **keywords)
+
+        return announced
 
     def preempt(self) -> None:
         if not self._atomic:
