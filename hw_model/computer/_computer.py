@@ -293,24 +293,32 @@ class Computer:
             )
         return Stop("order" if exits & state.AT_ORDER else "breakpoint", location)
 
-    def start_profile(self) -> None:
-        """Account for every cycle from now on, starting from nothing."""
-        m = self._m
-        for table in "address_cycles", "executions", "callee_cycles", "entry_cycles":
-            self._tables[table][:] = 0
-        m.call_site = self._tables["interrupted_sites"][:] = state.NO_SITE
-        m.profiling, m.counter_cycles = True, 0
+    def start_profile(self, routines: Sequence[range] = ()) -> None:
+        """Account for every cycle from now on, starting from nothing.
+
+        `routines` are spans of fixed addresses. Code outside them is charged to its caller.
+        """
+        m, tables = self._m, self._tables
+        for table in state.PROFILE_TABLES:
+            tables[table][:] = 0
+        for number, addresses in enumerate(routines, 1):
+            tables["routines"][addresses.start : addresses.stop] = number
+        m.call_site = m.interrupted_site = state.NO_SITE
+        m.call = m.interrupted_call = m.counter_cycles = m.weighted_orders = 0
+        m.profiling, m.call_count, m.weight = True, 1, 1
 
     def cycle_profile(self) -> CycleProfile:
         """Where the cycles went since `start_profile`."""
-        m = self._m
-        entries = enumerate(self._tables["entry_cycles"].tolist())
+        m, tables = self._m, self._tables
+        entries = enumerate(tables["entry_cycles"].tolist())
         return CycleProfile(
-            cycles=self._tables["address_cycles"].copy(),
-            executions=self._tables["executions"].copy(),
-            callee_cycles=self._tables["callee_cycles"][: state.NO_SITE].copy(),
+            cycles=tables["address_cycles"].copy(),
+            executions=tables["executions"].copy(),
+            site_cycles=tables["site_cycles"][: state.NO_SITE].copy(),
             entry_cycles={START + 4 * number: cycles for number, cycles in entries if cycles},
             counter_cycles=m.counter_cycles,
+            _calls=tables["calls"][: m.call_count, [state.CALLER, state.ROUTINE]],
+            _call_cycles=tables["call_cycles"][: m.call_count].copy(),
         )
 
     def snapshot(self) -> dict[str, NDArray[Any]]:

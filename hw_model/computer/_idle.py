@@ -36,6 +36,10 @@ def follow_loop(m: Machine, opcode: int) -> bool:
         return True
     period = m.cycle - m.loop_cycle
     turns = max(m.horizon - m.cycle, 0) // period
+    if m.profiling and turns:
+        # The last turn is run, and the profile counts it once for each.
+        m.weight, m.weighted_orders = turns, orders
+        turns -= 1
     m.cycle += turns * period
     m.orders += turns * orders
     return False

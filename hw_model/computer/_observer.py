@@ -10,14 +10,18 @@ from hw_model.computer._state import (
     AT_ORDER,
     BB,
     BREAKPOINT,
+    CALLER,
     CONTEXT_SWITCH,
     COUNT,
+    FIRST_CALLEE,
     FIXED,
+    MOST_CALLS,
     NO_SITE,
+    ROUTINE,
     RUPT,
+    SIBLING,
     START,
     STEP,
-    ZRUPT,
     A,
     L,
     Machine,
@@ -30,30 +34,54 @@ from hw_model.computer._state import (
     log,
 )
 
-_FIXED_FIXED_PAIR = 1
-"""Banks 2 and 3, as a physical address shifted right by 11."""
-
 
 @inlined
 def before_order(m: Machine, place: int) -> None:
     """Note whose cycles the coming order's are."""
     # An order in erasable memory, as the second cycle of a return is, goes to the one before it.
     if place >= FIXED:
-        m.charged_address = address = place - FIXED
-        m.executions[address] += 1
-        if address >> 11 != _FIXED_FIXED_PAIR:
-            m.call_site = address
+        m.charged_address = place - FIXED
+        address = np.uint64(place - FIXED)
+        m.executions[address] += m.weight
+        routine = m.routines[address]
+        if routine:
+            if rarely(routine != m.routines[np.uint64(m.call_site)]):
+                _follow_call(m, routine)
+            m.call_site = place - FIXED
+
+
+@called
+def _follow_call(m: Machine, routine: int) -> None:
+    """Without recursion, a routine that is under way is returned to, and any other is called."""
+    call = m.call
+    while call and m.calls[call, ROUTINE] != routine:
+        call = m.calls[call, CALLER]
+    if not call:
+        call = first = m.calls[m.call, FIRST_CALLEE]
+        while call and m.calls[call, ROUTINE] != routine:
+            call = m.calls[call, SIBLING]
+        if not call and m.call_count < MOST_CALLS:
+            call = m.calls[m.call, FIRST_CALLEE] = m.call_count
+            m.calls[call, CALLER], m.calls[call, ROUTINE] = m.call, routine
+            m.calls[call, SIBLING] = first
+            m.call_count += 1
+    if call:
+        m.call = call
 
 
 @inlined
 def after_order(m: Machine, opcode: int, cycles: int, following_place: int) -> None:
     if m.profiling:
+        if rarely(m.weighted_orders):
+            cycles *= m.weight
+            m.weighted_orders -= 1
+            if not m.weighted_orders:
+                m.weight = 1
         m.address_cycles[np.uint64(m.charged_address)] += cycles
-        if m.charged_address >> 11 == _FIXED_FIXED_PAIR:
-            m.callee_cycles[np.uint64(m.call_site)] += cycles
+        m.site_cycles[np.uint64(m.call_site)] += cycles
+        m.call_cycles[np.uint64(m.call)] += cycles
         if rarely(opcode == Op.RESUME):
-            # Found by address, so that it holds when an executive resumes another job.
-            m.call_site = m.interrupted_sites[m.memory[Z] & ADDRESS_MASK]
+            m.call_site, m.call = m.interrupted_site, m.interrupted_call
     if rarely(m.tracing):
         _trace(m, STEP)
     if rarely(m.debugging):
@@ -86,8 +114,8 @@ def after_entry(m: Machine, number: int, cycles: int) -> None:
     """After the entry to an interrupt, or to a restart, whose number is 0."""
     if m.profiling:
         m.entry_cycles[number] += cycles
-        m.interrupted_sites[m.memory[ZRUPT] & ADDRESS_MASK] = m.call_site
-        m.call_site = NO_SITE
+        m.interrupted_site, m.interrupted_call = m.call_site, m.call
+        m.call_site, m.call = NO_SITE, 0
     if m.logs_interrupts:
         log(m, CONTEXT_SWITCH, m.cycle - cycles, START + 4 * number, 0)
     if m.tracing and number:

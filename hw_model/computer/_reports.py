@@ -64,11 +64,24 @@ class CycleProfile:
     cycles: NDArray[np.int64]
     """An order run from erasable memory, as half of each return is, counts to the one before."""
     executions: NDArray[np.int64]
-    callee_cycles: NDArray[np.int64]
-    """The cycles in banks 2 and 3 over again, by the banked order that ran last before them."""
+    site_cycles: NDArray[np.int64]
+    """The cycles over again, with those outside any routine given to the order that called them."""
     entry_cycles: dict[int, int]
     """The cycles of entering interrupts, by vector; those of restarts and waking are at 04000."""
     counter_cycles: int
+    _calls: NDArray[np.uint16]
+    _call_cycles: NDArray[np.int64]
+
+    @property
+    def stacks(self) -> dict[tuple[int, ...], int]:
+        """The cycles once more, by the indexes of the routines under way, the outermost first.
+
+        Each interrupt and restart begins with an empty stack.
+        """
+        stacks: list[tuple[int, ...]] = [()]
+        for caller, routine in self._calls[1:].tolist():
+            stacks.append((*stacks[caller], routine - 1))
+        return dict(zip(stacks, self._call_cycles.tolist(), strict=False))
 
     @property
     def interrupt_cycles(self) -> int:

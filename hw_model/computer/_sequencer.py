@@ -50,7 +50,7 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
 def _run_burst(m: Machine, horizon: int) -> None:
     """Run at least one order, and go on to the horizon unless one of them ends the burst."""
     observed = m.tracing | m.profiling | m.debugging
-    may_idle = m.skips_idle != 0 and not observed
+    may_idle = m.skips_idle != 0 and not m.tracing | m.debugging
     if may_idle:
         mark_loop(m)
     m.horizon, m.attention = horizon, 0 if observed or may_idle else horizon
@@ -70,8 +70,8 @@ def _run_burst(m: Machine, horizon: int) -> None:
         m.cycle, m.orders, m.opcodes_seen = cycle, orders, seen
         if observed:
             after_order(m, opcode, cycle - start, at[1] - 1)
-        elif may_idle and not follow_loop(m, opcode):
-            may_idle, m.attention = False, m.horizon
+        if may_idle and not follow_loop(m, opcode):
+            may_idle, m.attention = False, 0 if observed else m.horizon
         if m.cycle >= m.horizon:
             return
 

@@ -69,6 +69,10 @@ CYCLES = 1 << 56
 NEVER = 1 << 62
 NO_SITE = FIXED_WORDS
 
+# Columns of `calls`, the profile's call tree. Row 0 is its root, and as a link 0 means none.
+CALLER, ROUTINE, FIRST_CALLEE, SIBLING = range(4)
+MOST_CALLS = 1 << 14
+
 _TRAIN = ("pulses", "sent", "start", "span", "due")
 
 
@@ -135,6 +139,12 @@ _CONTROL = _integers(
     "passed_place",
     "charged_address",  # the fixed address that the running order's cycles go to
     "call_site",
+    "call",  # the row of `calls` that is running
+    "call_count",
+    "interrupted_site",
+    "interrupted_call",
+    "weight",  # how many turns of an idle loop the running order stands for
+    "weighted_orders",
     "counter_cycles",
 )
 _TABLES = [
@@ -149,14 +159,20 @@ _TABLES = [
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("traps", np.uint8, (PLACES,)),
     ("log", np.int64, (LOG_ROWS, 7)),
+]
+_PROFILE = [
     ("address_cycles", np.int64, (FIXED_WORDS,)),
     ("executions", np.int64, (FIXED_WORDS,)),
-    ("callee_cycles", np.int64, (FIXED_WORDS + 1,)),
-    ("interrupted_sites", np.int64, (0o10000,)),
+    ("site_cycles", np.int64, (FIXED_WORDS + 1,)),
+    ("routines", np.uint16, (FIXED_WORDS + 1,)),
+    ("calls", np.uint16, (MOST_CALLS, 4)),
+    ("call_cycles", np.int64, (MOST_CALLS,)),
     ("entry_cycles", np.int64, (VECTORS,)),
 ]
 
-MACHINE = np.dtype(_DESIGN + _CONTROL + _STATE + _TABLES, align=True)
+PROFILE_TABLES = tuple(field[0] for field in _PROFILE)
+
+MACHINE = np.dtype(_DESIGN + _CONTROL + _STATE + _TABLES + _PROFILE, align=True)
 DESIGN_FIELDS = tuple(field[0] for field in _DESIGN)
 STATE_FIELDS = tuple(field[0] for field in _STATE)
 """With erasable memory, all that the future of a program depends on."""

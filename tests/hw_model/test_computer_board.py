@@ -192,14 +192,15 @@ def test_stepping_back_is_a_restore_and_a_stop_at_an_order():
 def test_the_profile_charges_a_routine_to_its_call_site_but_not_an_interrupt():
     computer, at = boot(CALLER + KEY_HANDLER)
     computer.run(5)
-    computer.start_profile()
+    computer.start_profile([range(at["outer"], at["outer"] + 3), range(0o4024, 0o4030)])
     computer.run(6)
     computer.interrupt(KEY)
     computer.run(5 + 10 * 8 + 7)  # Ten turns of the loop, and the interrupt.
     profile, inner, outer = computer.cycle_profile(), at["inner"], at["outer"]
     assert profile.cycles[[inner, inner + 1, outer, outer + 1]].tolist() == [20, 20, 10, 20]
     assert profile.executions[[inner + 1, outer, 0o4024]].tolist() == [10, 10, 1]
-    assert profile.callee_cycles[outer] == profile.callee_cycles.sum() == 40
+    assert profile.site_cycles[[outer, outer + 1, inner]].tolist() == [50, 20, 0]
+    assert profile.stacks[1,] == 4
     assert (profile.entry_cycles, profile.total) == ({0o4024: 3}, 87)
 
 
@@ -213,14 +214,18 @@ def test_the_profile_charges_a_routine_to_its_call_site_but_not_an_interrupt():
         "wait: READ 4\nTCF wait",
     ],
 )
-def test_skipping_idle_loops_changes_nothing(loop):
+@pytest.mark.parametrize("profiled", [False, True])
+def test_skipping_idle_loops_changes_nothing(loop, profiled):
     pair = [boot(f"CA =1\nTS CYR\n{loop}{KEY_HANDLER}", skip_idle=on)[0] for on in (False, True)]
+    for computer in pair if profiled else ():
+        computer.start_profile([range(0o4000, 0o4024), range(0o4024, 0o4030)])
     for until in range(1000, 200_000, 7919):
         for computer in pair:
             computer.interrupt(KEY)
             computer.pulse(COUNTER, 3, 5000)
             computer.run(until)
         assert_same_state(*pair)
+    np.testing.assert_equal(*(vars(computer.cycle_profile()) for computer in pair))
 
 
 def scrambled(seed, bits, **options):
@@ -240,7 +245,7 @@ def scrambled(seed, bits, **options):
 @given(st.integers(0, 2**32), st.integers(15, 32), st.booleans(), st.integers(1, 4000))
 def test_any_memory_runs_alike_whole_cut_watched_or_restored(seed, bits, alarms, cut):
     whole, pieced = (scrambled(seed, bits, alarms=alarms, skip_idle=on) for on in (True, False))
-    pieced.start_profile()
+    pieced.start_profile([range(at, at + 3) for at in range(0, 40960, 4)])
     pieced.set_stops(breakpoints=range(0, 40960, 97), watchpoints=[1, 0o20, 0o67])
     while whole.cycle < 20_000:
         whole.run(20_000)
@@ -250,7 +255,9 @@ def test_any_memory_runs_alike_whole_cut_watched_or_restored(seed, bits, alarms,
             pieced.set_stops()
         pieced.restore(pieced.snapshot())
     assert_same_state(whole, pieced)
-    assert pieced.cycle_profile().total == pieced.cycles_executed
+    profile = pieced.cycle_profile()
+    assert profile.total == pieced.cycles_executed
+    assert sum(profile.stacks.values()) == profile.cycles.sum()
 
 
 def test_no_memory_contents_index_outside_the_arrays(request):
@@ -260,7 +267,7 @@ def test_no_memory_contents_index_outside_the_arrays(request):
         "for seed in range(72):\n"
         "    computer = scrambled(seed, 15 + seed % 18, skip_idle=True)\n"
         "    computer.on_channel = computer.on_interrupt = lambda *event: None\n"
-        "    if seed % 3 == 0: computer.start_profile()\n"
+        "    if seed % 3 == 0: computer.start_profile([range(n, n + 2) for n in range(40960)])\n"
         "    for cut in range(500, 30_000, 500):\n"
         "        computer.run(cut)\n"
         "        computer.poke(5, cut * seed % 4096)\n"
