@@ -14,13 +14,19 @@ from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
 from sim.cli.montecarlo import montecarlo
+from sim.cli.precision import precision
+from sim.cli.report import report
 from sim.cli.run import run
 from sim.cli.sweep import sweep
+from sim.cli.timing import timing
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
 app.command()(montecarlo)
 app.command()(sweep)
+app.command()(timing)
+app.command()(precision)
+app.command()(report)
 app.command()(build)
 app.command()(covariance)
 app.command("exec")(exec_)

@@ -1,0 +1,72 @@
+"""`midcourse precision`"""
+
+from typing import Annotated
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli import options
+
+
+def precision(
+    scenario: options.ScenarioName,
+    seed: options.Seed = 0,
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    tolerance: Annotated[
+        float,
+        typer.Option(metavar="X", help="The engines part at this fraction of a variable's range."),
+    ] = 1e-3,
+    every: Annotated[bool, typer.Option("--all", help="Print every variable.")] = False,
+    minimise: Annotated[
+        bool,
+        typer.Option("--minimise", help="Find the fewest bits that meet the scenario's expect."),
+    ] = False,
+    group: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Minimise only this group or format; repeatable."),
+    ] = None,
+    cases: Annotated[
+        int | None, typer.Option(metavar="N", help="How many seeds to minimise on; by default 8.")
+    ] = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Compare each flight variable with the float engine, or find the fewest bits that fly.
+
+    Example: midcourse precision moon --set formats.state.keep_bits=18
+    """
+    if not minimise and (group or cases is not None):
+        raise InputError("--group and --cases steer the search for bits; add --minimise")
+    chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
+    from rich.console import Console
+    from rich.text import Text
+
+    from sim import studies
+    from sim.studies.account import minimum_account, precision_account
+
+    def conclude(summary: dict[str, object], account: str) -> None:
+        if as_json:
+            options.print_json(summary)
+        else:
+            print(account + (f"\n\nSaved in {out}" if out else ""))
+
+    if minimise:
+        with Console(stderr=True).status("", refresh_per_second=2) as status:
+            summary = studies.minimise(
+                chosen,
+                8 if cases is None else cases,
+                seed,
+                groups=group or (),
+                out=out,
+                force=force,
+                progress=lambda news: status.update(Text(news)),
+            ).to_json()
+        conclude(summary, minimum_account(summary))
+    else:
+        study = studies.precision(chosen, seed, tolerance=tolerance, out=out, force=force)
+        summary = study.to_json()
+        conclude(summary, precision_account(summary, None if every else 15))
+        study.result.check()

@@ -1,0 +1,190 @@
+"""The studies told in words and tables, from their JSON."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sim.scenario.expect import Bounds
+
+_Summary = Mapping[str, Any]
+_BARS = " .:-=+*#%@"
+_LOAD_COLUMNS = 60
+_TEXT_WIDTH = 56
+
+
+def timing_account(summary: _Summary, top: int = 10) -> str:
+    total, cycle_s = summary["cycles_executed"], summary["cycle_time_s"]
+
+    def counted(cycles: int) -> tuple[str, str]:
+        return f"{cycles:,}", f"{cycles / max(1, total):.1%}"
+
+    def seconds(cycles: int | None) -> str:
+        return "-" if cycles is None else f"{cycles * cycle_s:.3f}"
+
+    parts = [(part.capitalize(), *counted(cycles)) for part, cycles in summary["cycles"].items()]
+    times = "worst_cycles", "worst_response_cycles", "jitter_cycles", "slack_cycles"
+    tasks = [
+        (it["name"], it["runs"], *counted(it["cycles"]), *(seconds(it[key]) for key in times),
+         it["deadline_misses"])
+        for it in summary["tasks"]
+    ]  # fmt: skip
+    interrupts = [
+        (it["name"], f"{it['entries']:,}", f"{it['cycles']:,}") for it in summary["interrupts"]
+    ]
+    routines = [
+        (it["routine"], f"{it['calls']:,}", *counted(it["cycles"]), counted(it["total_cycles"])[1])
+        for it in summary["routines"][:top]
+    ]
+    lines = [
+        (_line(it["file"], it["line"]), *counted(it["cycles"]), _clipped(it["text"] or ""))
+        for it in summary["lines"][:top]
+    ]
+    burns = [
+        (number, _time(it["time_s"]), f"{it['size_m_s']:.2f}", it["last_sighting"] or "none",
+         _time(it["estimate_age_s"]))
+        for number, it in enumerate(summary["burns"], 1)
+    ]  # fmt: skip
+    return _paragraphs(
+        f"{_title(summary)} at {cycle_s * 1e6:g} µs a cycle\n{_deadlines(summary)} {_end(summary)}",
+        _table("Spent on|cycles|", [*parts, ("Executed", *counted(total))]),
+        _table("Task|runs|cycles||longest s|response s|jitter s|slack s|late", tasks),
+        _table("Interrupt|entries|cycles", interrupts),
+        _table("Routine|calls|own cycles||with callees", routines),
+        _table("Line|cycles||", lines, text_last=True),
+        _load(summary["load"]),
+        _table("Burn|at|m/s|last sighting|age of the estimate", burns),
+    )
+
+
+def _deadlines(summary: _Summary) -> str:
+    misses, first = summary["deadline_misses"], summary["first_late"]
+    if misses or first:
+        return f"Missed deadlines: {misses:,}; {first} was late first."
+    timed = [task for task in summary["tasks"] if task["slack_cycles"] is not None]
+    if not timed:
+        return "Nothing that ran has a deadline."
+    closest = max(timed, key=lambda task: task["worst_response_cycles"] / task["deadline_s"])
+    share = closest["worst_response_cycles"] * summary["cycle_time_s"] / closest["deadline_s"]
+    return f"Every deadline was met; {closest['name']} came closest, with {share:.0%} of its time."
+
+
+def _load(rows: Sequence[_Summary]) -> str:
+    if not rows:
+        return ""
+    step = -(-len(rows) // _LOAD_COLUMNS)
+    loads = [max(it["load"] for it in rows[at : at + step]) for at in range(0, len(rows), step)]
+    peak = max(rows, key=lambda row: row["load"])
+    levels = (-int(-(len(_BARS) - 1) * (load / (peak["load"] or 1)) // 1) for load in loads)
+    return (
+        f"Load, at most {peak['load']:.1%}, from {_time(peak['start_s'])} to {_time(peak['end_s'])}"
+        f"\n0 |{''.join(_BARS[level] for level in levels)}| {_time(rows[-1]['end_s'])}"
+    )
+
+
+def precision_account(summary: _Summary, top: int | None = 15) -> str:
+    def use(row: _Summary) -> Iterator[Any]:
+        keys = "bits", "scale", "unused_high_bits", "suggested_scale", "overflows", "underflows"
+        return (row[key] for key in (*keys, "error"))
+
+    def trouble(row: _Summary) -> tuple[int, float]:
+        return -row["overflows"], -(row["relative_error"] or 0)
+
+    columns = "bits|scale|unused|suggested|overflows|underflows|error|unit"
+    formats = [
+        (".".join(filter(None, (it["group"], it["name"]))), it["peak"], *use(it), it["unit"])
+        for it in summary["formats"]
+    ]
+    every = summary["variables"]
+    chosen = every if top is None else sorted(every, key=trouble)[:top]
+    variables = [(it["name"], it["least"], it["greatest"], *use(it), it["unit"]) for it in chosen]
+    overflows = [
+        (Path(it["place"] or "unknown").name, it["variable"], it["count"], _time(it["time_s"]))
+        for it in summary["overflows"]
+    ]
+    gap_km = summary["float_gap_km"]
+    gap = "" if gap_km is None else f" The float engine arrives {gap_km:.3g} km from there."
+    shown = f"The {len(chosen)} furthest from the float engine, of {len(every)}; --all shows all."
+    return _paragraphs(
+        f"{_title(summary)}\n{_end(summary)}{gap}",
+        _parting(summary),
+        _table("Overflow at|variable|times|first", overflows),
+        _table(f"Format|largest|{columns}", formats, text_last=True),
+        _table(f"Variable|least|greatest|{columns}", variables, text_last=True),
+        shown if len(chosen) < len(every) else "",
+    )
+
+
+def _parting(summary: _Summary) -> str:
+    by = f"by more than {summary['tolerance']:g} of a variable's range"
+    if (first := summary["first_parting"]) is None:
+        return f"The engines never part {by}."
+    unit = f" {first['unit']}".rstrip()
+    return (
+        f"The engines first part, {by}, at {_time(first['time_s'])}:\n"
+        f"  {_line(first['file'], first['line'])}  {first['text']}\n"
+        f"  {first['variable']} has {first['value']:.9g}{unit},"
+        f" and in float {first['float_value']:.9g}{unit}"
+    )
+
+
+def minimum_account(summary: _Summary) -> str:
+    expected = "; ".join(
+        f"{it['name']} {Bounds(min=it['min'], max=it['max'])}" for it in summary["expect"]
+    )
+    source = "With no [expect], it was held to" if summary["expectation_assumed"] else "Expected"
+    groups = [
+        (it["name"], it["bits"], it["least_bits"], it["keep_bits"]) for it in summary["groups"]
+    ]
+    excused = ", ".join(map(str, summary["excused_seeds"]))
+    return _paragraphs(
+        f"{summary['scenario']}, on the {summary['word_bits']}-bit computer\n{source}: {expected}",
+        _table(f"Group|bits|least on {len(summary['seeds'])} seeds|answer", groups),
+        f"The answer passed on {len(summary['fresh_seeds'])} fresh seeds;"
+        f" {summary['flights']:,} flights in all."
+        + (f" Left out, as they fall short with all the bits: seeds {excused}." if excused else ""),
+        "\n".join(
+            ["[formats]", *(f"{name} = {{ keep_bits = {kept} }}" for name, *_, kept in groups)]
+        ),
+    )
+
+
+def _title(summary: _Summary) -> str:
+    computer = f"the {summary['word_bits']}-bit computer"
+    return f"{summary['scenario']}, seed {summary['seed']}, on {computer}"
+
+
+def _end(summary: _Summary) -> str:
+    if summary["failure"]:
+        return f"The flight failed: {summary['failure']}."
+    return f"The miss is {summary['miss_km']:,.2f} km."
+
+
+def _table(heading: str, rows: Sequence[Sequence[Any]], *, text_last: bool = False) -> str:
+    """The first column is text, and the rest are numbers. Nothing at all without rows."""
+    cells = [heading.split("|"), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sides = ["<", *">" * (len(widths) - 2), "<" if text_last else ">"]
+    lines = ("  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in cells)
+    return "\n".join(lines) if rows else ""
+
+
+def _cell(value: Any) -> str:
+    return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def _paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
+
+
+def _line(file: str | None, line: int | None) -> str:
+    return f"{Path(file).name}:{line}" if file else "(kernel)"
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _TEXT_WIDTH else f"{text[: _TEXT_WIDTH - 3]}..."
+
+
+def _time(time_s: float) -> str:
+    if time_s < 600:
+        return f"{time_s:.2f} s"
+    return f"{time_s / 3600:.3f} h" if time_s < 10 * 86400 else f"{time_s / 86400:.3f} d"
