@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from sim.cli import options
+from sim.cli.report import leave_report
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of case 0; case k has this + k.")]
 Jobs = Annotated[
@@ -68,9 +69,11 @@ def conclude(
     summary: Mapping[str, Any],
     account: Callable[[Mapping[str, Any]], str],
     out: Path | None,
+    report: bool,
     as_json: bool,
 ) -> None:
     if as_json:
         options.print_json(summary)
     else:
         print(account(summary) + (f"\n\nSaved in {out}" if out else ""))
+    leave_report(out, report, as_json)

@@ -22,6 +22,7 @@ def montecarlo(
     ] = False,
     out: campaigns.Out = None,
     force: campaigns.Force = False,
+    report: options.Report = True,
     as_json: options.Json = False,
 ) -> None:
     """Fly a scenario with many seeds, and give their statistics.
@@ -45,5 +46,5 @@ def montecarlo(
             against_float=against_float,
             progress=progress,
         )
-    campaigns.conclude(flown.to_json(), campaign_account, out, as_json)
+    campaigns.conclude(flown.to_json(), campaign_account, out, report, as_json)
     flown.check()

@@ -29,6 +29,9 @@ Settings = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in this folder.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace other results in the --out folder.")]
+Report = Annotated[
+    bool, typer.Option("--report/--no-report", help="Write report.html in the --out folder.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

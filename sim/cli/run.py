@@ -1,6 +1,7 @@
 """`midcourse run`"""
 
 from sim.cli import options
+from sim.cli.report import leave_report
 
 
 def run(
@@ -12,6 +13,7 @@ def run(
     settings: options.Settings = None,
     out: options.Out = None,
     force: options.Force = False,
+    report: options.Report = True,
     as_json: options.Json = False,
 ) -> None:
     """Fly a scenario, closed loop.
@@ -27,4 +29,5 @@ def run(
         options.print_json(result.to_json())
     else:
         print(account(result) + (f"\n\nSaved in {out}" if out else ""))
+    leave_report(out, report, as_json)
     result.check()

@@ -30,6 +30,7 @@ def sweep(
     ] = None,
     out: campaigns.Out = None,
     force: campaigns.Force = False,
+    report: options.Report = True,
     as_json: options.Json = False,
 ) -> None:
     """Fly the same seeds for each value of one or more keys.
@@ -55,4 +56,4 @@ def sweep(
             against_float=against_float,
             progress=progress,
         )
-    campaigns.conclude(flown.to_json(), sweep_account, out, as_json)
+    campaigns.conclude(flown.to_json(), sweep_account, out, report, as_json)

@@ -4,31 +4,54 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hw_model.devices.world import Vector
+from sim.flight.memory import regions
 from sim.flight.reports import Estimate, messages
 from sim.flight.result import Result
 
 Rows = Iterator[Sequence[object]]
 
 _STATE = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
+_ERROR = tuple(f"error_{name}" for name in _STATE)
 _TRUTH_STEPS = 2000
+_TURN_RAD = 0.1
+_MAX_PIECES = 100
 
 
 def truth_rows(result: Result) -> Rows:
-    """The true path at even steps, and at each change of thrust."""
+    """The true path at even steps, at each change of thrust, and oftener close to a body."""
     end_s = result.truth["final_time_s"]
     changes_s = [leg.time_s for leg in result.world.legs if leg.time_s < end_s]
     times_s = np.union1d(np.linspace(0, end_s, _TRUTH_STEPS + 1), changes_s)
+    rows = np.column_stack([times_s, *result.world.path(times_s)])
+    between_s = _times_between(result, times_s, rows[:, 1:7])
+    rows = np.vstack([rows, np.column_stack([between_s, *result.world.path(between_s)])])
     yield "time_s", *_STATE, "mass_kg"
-    yield from np.column_stack([times_s, *result.world.path(times_s)]).tolist()
+    yield from rows[np.argsort(rows[:, 0])].tolist()
+
+
+def _times_between(result: Result, times_s: Vector, states: Vector) -> Vector:
+    """Those to add, so that no step is long beside the distance to the centre or the target."""
+    mission = result.scenario.mission
+    target = result.world.ephemeris.state(mission.target, mission.centre, times_s)
+    relative = np.linalg.norm(np.reshape([states, states - target], (2, -1, 2, 3)), axis=-1)
+    rates_rad_s = np.max(relative[..., 1] / np.maximum(relative[..., 0], 1.0), axis=0)
+    turns_rad = np.maximum(rates_rad_s[:-1], rates_rad_s[1:]) * np.diff(times_s)
+    pieces = np.minimum(np.ceil(turns_rad / _TURN_RAD), _MAX_PIECES).astype(int)
+    cuts_s = (
+        np.linspace(times_s[step], times_s[step + 1], pieces[step] + 1)[1:-1]
+        for step in np.flatnonzero(pieces > 1)
+    )
+    return np.concatenate([np.empty(0), *cuts_s])
 
 
 def estimate_rows(result: Result) -> Rows:
     """Each estimate that the computer reported, with its σ and its true error."""
-    yield "time_s", *_STATE, "sigma_km", "sigma_m_s", "error_km", "error_m_s"
+    yield "time_s", *_STATE, "sigma_km", "sigma_m_s", "error_km", "error_m_s", *_ERROR
     for fields in messages(result.downlink, "estimate"):
         each = Estimate.from_telemetry(fields, result.world)
         spread = each.sigma_km, each.sigma_m_s, each.error_km, each.error_m_s
-        yield each.time_s, *each.state.tolist(), *spread
+        yield each.time_s, *each.state.tolist(), *spread, *(each.state - each.true_state).tolist()
 
 
 def telemetry_rows(result: Result) -> Rows:
@@ -44,6 +67,23 @@ def telemetry_rows(result: Result) -> Rows:
         for key, held in fields.items():
             for label, value in _flattened(key, held):
                 yield cycle * cycle_time_s, cycle, name, label, value
+
+
+def task_rows(result: Result) -> Rows:
+    """Each run of a job or task, in the order in which they began."""
+    cycle_time_s = result.scenario.computer.profile.cycle_time_s
+    yield "name", "due_s", "begin_s", "end_s", "own_cycles", "finished"
+    for span in sorted(result.downlink.spans, key=lambda span: span.begin_cycle):
+        cycles = span.due_cycle, span.begin_cycle, span.end_cycle
+        times_s = [cycle * cycle_time_s for cycle in cycles]
+        yield span.name, *times_s, span.own_cycles, int(span.finished)
+
+
+def memory_rows(result: Result) -> Rows:
+    """What lay where in the computer. The float engine uses no memory."""
+    yield "memory", "address", "words", "use", "name"
+    if result.image:
+        yield from regions(result.image)
 
 
 def _flattened(label: str, value: object) -> Iterator[tuple[str, object]]:

@@ -11,6 +11,7 @@ from flightsw.floating import FloatEngine
 from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim.flight import reports
+from sim.flight.image import Image
 from sim.flight.world import AppliedBurn, TrueWorld
 from sim.scenario import Scenario, Verdict, judge
 
@@ -45,6 +46,8 @@ class Result:
     seconds: float = field(repr=False)
     downlink: Downlink = field(repr=False)
     world: TrueWorld = field(repr=False)
+    image: Image | None = field(repr=False)
+    """What the computer was loaded with; None on the float engine."""
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -100,6 +103,7 @@ def assess(flight: "Flight") -> Result:
     """Hold what the computer reported against what truly happened."""
     mission, world = flight.scenario.mission, flight.world.frozen()
     downlink = _decoded(flight)
+    image = flight.preparation.image if flight.engine == "cycle" else None
     final_time_s = min(world.now.time_s, mission.arrival_s)
     final_state = world.state_at(final_time_s)
 
@@ -131,10 +135,11 @@ def assess(flight: "Flight") -> Result:
             "final_state": final_state.tolist(),
             "final_time_s": final_time_s,
         },
-        computer=_computer(flight, downlink),
+        computer=_computer(flight, downlink, image),
         seconds=flight.seconds,
         downlink=downlink,
         world=world,
+        image=image,
     )
 
 
@@ -155,8 +160,7 @@ def _miss_km(flight: "Flight", state: Vector) -> float:
     return math.hypot(*miss_km)
 
 
-def _computer(flight: "Flight", downlink: Downlink) -> dict[str, Any]:
-    image = flight.preparation.image if flight.engine == "cycle" else None
+def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> dict[str, Any]:
     return {
         "cycles_executed": flight.board.cycles_executed,
         "cycles_elapsed": flight.board.cycle,

@@ -15,6 +15,8 @@ _HISTORIES = {
     "truth.csv": histories.truth_rows,
     "estimate.csv": histories.estimate_rows,
     "telemetry.csv": histories.telemetry_rows,
+    "tasks.csv": histories.task_rows,
+    "memory.csv": histories.memory_rows,
 }
 
 

@@ -1,0 +1,48 @@
+"""A compiled program's memory, by what each part of it is used for."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sim.flight.image import Image
+
+# By how the compiler and the runtime begin their names.
+_USES = {
+    "rt_": "arithmetic",
+    "table_": "tables",
+    "saved_records": "records",
+    "copies_in_bank_": "copies",
+    "frames_": "locals",
+    "unswitched_frames_": "locals",
+}
+_EXECUTIVE_SOURCE = re.compile(r"flightsw[/\\]executive[/\\]")
+_SERIAL_NUMBER = re.compile(r"[._]\d+$")
+
+
+class Region(NamedTuple):
+    memory: str
+    """`fixed` or `erasable`."""
+    address: int
+    words: int
+    use: str
+    name: str
+
+
+def regions(image: Image) -> Iterator[Region]:
+    """In the order of their addresses. Literals lie between them, and belong to none."""
+    for name, (start, stop) in sorted(image.sections.items(), key=lambda each: each[1]):
+        if line := next(filter(None, map(image.line_at, range(start, stop))), None):
+            use = "executive" if _EXECUTIVE_SOURCE.search(line) else "program"
+            yield Region("fixed", start, stop - start, use, _SERIAL_NUMBER.sub("", name))
+        elif stop > start:
+            yield Region("fixed", start, stop - start, _use(name), name)
+    fields = {tuple(span): name for name, span in image.record_fields.items()}
+    for name, (start, stop) in sorted(image.spaces.items(), key=lambda each: each[1]):
+        field = fields.get((start, stop))
+        yield Region(
+            "erasable", start, stop - start, "records" if field else _use(name), field or name
+        )
+
+
+def _use(name: str) -> str:
+    return next((use for start, use in _USES.items() if name.startswith(start)), "executive")

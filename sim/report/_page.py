@@ -1,0 +1,93 @@
+"""What a page is made of, and its HTML. Any text may come from a user, and is escaped here."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import jinja2
+from plotly.graph_objects import Figure
+from plotly.offline import get_plotlyjs
+
+SIGNATURE = '<meta name="generator" content="midcourse">'
+
+Tone = Literal["good", "warning", "bad"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: Tone
+    label: str
+    headline: str
+    details: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One figure, in large type."""
+
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: Figure
+    caption: str = ""
+    wide: bool = False
+    dark: bool = False
+
+    @property
+    def specification(self) -> object:
+        return json.loads(self.figure.to_json())
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    styles: str
+    """A letter a column: `t` for text, `n` for a number, `c` for code."""
+    caption: str = ""
+    wide: bool = False
+
+
+Card = Chart | Table
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str = ""
+    verdict: Verdict | None = None
+    tiles: Sequence[Tile] = ()
+    sections: Sequence[tuple[str, Sequence[Card]]] = ()
+    """Each after its heading. One without cards is left out."""
+    scenario_toml: str = ""
+
+
+def render(page: Page) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html").render(
+        page=page,
+        sections=[(heading, cards) for heading, cards in page.sections if cards],
+        signature=SIGNATURE,
+        plotly=get_plotlyjs(),
+    )
+
+
+def figure_page(figure: Figure, title: str, caption: str = "") -> str:
+    """The HTML of an offline page, in the style of the reports, that shows one plotly figure."""
+    figure = Figure(figure)
+    figure.layout.height = figure.layout.height or 640
+    return render(Page(title, sections=[("", [Chart("", figure, caption, wide=True)])]))

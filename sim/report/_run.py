@@ -1,0 +1,149 @@
+"""The page of one flight."""
+
+from collections.abc import Iterator
+
+from hw_model.devices.wiring import SextantStatus
+from sim.report import _computer, _navigation, _trajectory
+from sim.report import _style as style
+from sim.report._page import Card, Page, Table, Tile, Verdict
+from sim.report._saved import Expectation, Orbit, SavedRun
+from sim.report._style import counted, number
+
+_MOST_ROWS = 200
+_POWERED_SHARE = 0.01
+
+
+def run_page(run: SavedRun) -> Page:
+    scenario, summary = run.scenario, run.summary
+    alarms = "Alarms", list(_computer.alarm_tables(run))
+    return Page(
+        scenario.name,
+        f"one flight · seed {summary.seed} · {style.flown_on(scenario, summary.engine)}",
+        _verdict(run),
+        list(_tiles(run)),
+        [
+            ("Trajectory", list(_trajectory.trajectory_charts(run))),
+            ("Expectations", list(_expectations(run))),
+            alarms,
+            ("Navigation", list(_navigation.navigation_charts(run))),
+            ("Guidance", list(_guidance(run))),
+            ("Computer", [*_computer.timing_cards(run), *_computer.memory_charts(run)]),
+        ],
+        scenario.to_toml(),
+    )
+
+
+def _verdict(run: SavedRun) -> Verdict:
+    summary, computer = run.summary, run.summary.computer
+    late = _computer.first_late(run)
+    misses = sum(task.deadline_misses for task in computer.tasks)
+    counts = dict(computer) | {"deadline_misses": misses, "alarms": len(computer.alarms)}
+    mishaps = style.mishaps(counts, late and late.name)
+    beyond = _navigation.beyond_three_sigma(run.estimates)
+
+    details = []
+    if unmet := [each for each in summary.expect if not each.passed]:
+        details += [f"{e.name} is {number(e.value)}; it should be {_bounds(e)}." for e in unmet]
+    elif summary.expect:
+        details.append("It met every expectation of its scenario.")
+    if beyond:
+        of_all = f"{beyond:,} of {counted(len(run.estimates.times_s), 'estimate')}"
+        details.append(f"The error in position was beyond the filter's own 3σ in {of_all}.")
+    elif beyond == 0:
+        details.append("The error in position stayed within the filter's own 3σ.")
+    had = style.listed(mishaps) if mishaps else "no alarm, overflow, restart or missed deadline"
+    details.append(f"The computer had {had}.")
+
+    if summary.failure:
+        return Verdict("bad", "Failed", style.sentence(summary.failure), details)
+    if unmet:
+        return Verdict("bad", "Fell short", _outcome(run), details)
+    if mishaps or beyond:
+        return Verdict("warning", "Flown, with trouble", _outcome(run), details)
+    return Verdict("good", "Passed" if summary.expect else "Flown", _outcome(run), details)
+
+
+def _outcome(run: SavedRun) -> str:
+    summary = run.summary
+    cost = f"for {number(summary.delta_v_m_s)} m/s" if summary.burns else "with no burn"
+    if summary.orbit:
+        return f"Ended {_orbit(summary.orbit)}, {cost}."
+    if summary.miss_km is None:
+        return f"Ended at {run.unit.tell(run.end_s)}, {cost}."
+    target = style.called(run.scenario.mission.target)
+    return f"Arrived {number(summary.miss_km)} km from the aim point at {target}, {cost}."
+
+
+def _orbit(orbit: Orbit) -> str:
+    body, low = style.called(orbit.body), number(orbit.periapsis_altitude_km)
+    if orbit.eccentricity >= 1 or orbit.apoapsis_altitude_km is None:
+        return f"on an open path that passes {low} km above {body}"
+    return f"in an orbit {low} to {number(orbit.apoapsis_altitude_km)} km above {body}"
+
+
+def _tiles(run: SavedRun) -> Iterator[Tile]:
+    summary, computer = run.summary, run.summary.computer
+    if summary.miss_km is None:
+        yield Tile("Ended at", *run.unit.tell(run.end_s).split())
+    else:
+        yield Tile("Miss", number(summary.miss_km), "km", f"at {run.unit.tell(run.end_s)}")
+    if summary.knowledge_km is not None:
+        believed = f"onboard σ {number(summary.sigma_km)} km" if summary.sigma_km else ""
+        yield Tile("Navigation error", number(summary.knowledge_km), "km", believed)
+    yield Tile(
+        "Δv", number(summary.delta_v_m_s), "m/s", f"in {counted(len(summary.burns), 'burn')}"
+    )
+    if summary.propellant_kg is not None:
+        yield Tile("Propellant", number(summary.propellant_kg), "kg")
+    if run.sightings:
+        refused = sum(map(_navigation.refused, run.sightings))
+        unseen = sum(each.status != SextantStatus.MARKED for each in run.sightings)
+        lost = [f"{n:,} {why}" for n, why in ((refused, "refused"), (unseen, "not seen")) if n]
+        yield Tile("Sightings", f"{summary.sightings:,}", "", ", ".join(lost) or "none refused")
+    if summary.engine == "cycle":
+        share = 100 * computer.cycles_executed / max(1, computer.cycles_elapsed)
+        millions = number(computer.cycles_executed / 1e6)
+        yield Tile("Cycles", millions, "million", f"awake {number(share)} % of the time")
+        erasable = f"and {computer.erasable_words:,} erasable"
+        yield Tile("Memory, words", f"{computer.fixed_words:,}", "fixed", erasable)
+
+
+def _expectations(run: SavedRun) -> Iterator[Table]:
+    rows = [
+        ("met" if each.passed else "NOT MET", each.name, number(each.value), _bounds(each))
+        for each in run.summary.expect
+    ]
+    if rows:
+        yield Table("", ("Verdict", "Name", "Value", "Expected"), rows, "tcnt")
+
+
+def _bounds(expectation: Expectation) -> str:
+    ends = {"at least": expectation.min, "at most": expectation.max}
+    return " and ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
+
+
+def _guidance(run: SavedRun) -> Iterator[Card]:
+    summary = run.summary
+    thrust_s = sum(burn.duration_s for burn in summary.burns)
+    if summary.phases or summary.orbit or thrust_s > _POWERED_SHARE * run.end_s:
+        yield from _trajectory.powered_charts(run)
+    if summary.phases:
+        unit = run.unit
+        phases = [
+            (each.name, unit.tell(86400 * each.days), number(each.propellant_kg))
+            for each in summary.phases
+        ]
+        yield Table("Phases", ("Phase", "Length", "Propellant, kg"), phases, "tnn")
+    burns = [
+        (
+            *(str(count), run.unit.tell(burn.time_s), style.duration(burn.duration_s)),
+            *map(number, (burn.size_m_s, *burn.delta_v_m_s)),
+        )
+        for count, burn in enumerate(summary.burns[:_MOST_ROWS], start=1)
+    ]
+    if burns:
+        caption = "As they were really applied, on ICRF axes."
+        if len(burns) < len(summary.burns):
+            caption += f" These are the first of {len(summary.burns):,}; result.json has all."
+        heads = "Burn", "At", "Length", "Δv, m/s", "x", "y", "z"
+        yield Table("Burns", heads, burns, "tnnnnnn", caption)

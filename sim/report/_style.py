@@ -1,0 +1,138 @@
+"""The look that all charts share, and how numbers and times are put."""
+
+import html
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from plotly.graph_objects import Figure
+
+from sim.scenario import Scenario
+
+Floats = NDArray[np.float64]
+
+BLUE, ORANGE, GREEN, PURPLE, CYAN, GOLD, PINK, GREY = COLOURS = (
+    *("#2f6fde", "#f08a24", "#1fa67a", "#8e5bd6"),
+    *("#28b1d1", "#c9a400", "#d95fa8", "#7d889c"),
+)
+RED, INK, NIGHT, PALE = "#e0393e", "#1c2536", "#0c1424", "#a9b6cf"
+BAND = "rgba(47, 111, 222, 0.11)"
+NONE = "–"
+
+_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+_CLEAR = "rgba(0, 0, 0, 0)"
+
+
+def figure(x_title: str, y_title: str, height: int = 320, *, dark: bool = False) -> Figure:
+    ink, grid, zero = (PALE, "#1a2640", "#1a2640") if dark else ("#5b667a", "#edf0f5", "#c9d0dc")
+    axis = {
+        "automargin": True,
+        "gridcolor": grid,
+        "zerolinecolor": zero,
+        "exponentformat": "SI",
+        "minexponent": 5,
+        "title": {"standoff": 8, "font": {"size": 12}},
+    }
+    legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
+    theme = {
+        "font": {"family": _FONT, "size": 12, "color": ink},
+        "colorway": COLOURS,
+        "paper_bgcolor": NIGHT if dark else "#fff",
+        "plot_bgcolor": _CLEAR,
+        "margin": {"l": 8, "r": 8, "t": 12, "b": 8},
+        "legend": legend | {"bgcolor": _CLEAR},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": axis,
+        "yaxis": axis,
+    }
+    titles = {"xaxis_title": x_title, "yaxis_title": y_title}
+    return Figure(layout={"template": {"layout": theme}, "height": height}).update_layout(titles)
+
+
+def to_scale(chart: Figure) -> None:
+    chart.update_yaxes(scaleanchor="x", scaleratio=1)
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in its labels, so a user's words go through this."""
+    return html.escape(text, quote=False)
+
+
+def compact(values: Floats) -> NDArray[np.float32]:
+    """Half the bytes, and still finer than any screen."""
+    return values.astype(np.float32)
+
+
+def thinned(progress: Floats, most: int) -> NDArray[np.intp]:
+    """The indices of about `most` samples, evenly spread in a quantity that never falls."""
+    if len(progress) <= most:
+        return np.arange(len(progress))
+    evenly = np.searchsorted(progress, np.linspace(progress[0], progress[-1], most))
+    return np.union1d(evenly, [len(progress) - 1])
+
+
+def number(value: float | None) -> str:
+    """To three figures, or to the unit if that is more."""
+    if value is None or not math.isfinite(value):
+        return NONE
+    if abs(value) >= 1e12 or 0 < abs(value) < 1e-4:
+        return f"{value:.2e}"
+    if isinstance(value, int) or abs(value) >= 99.95 or not value:
+        return f"{value:,.0f}"
+    return f"{value:#.3g}"
+
+
+def duration(seconds: float) -> str:
+    return f"{number(1000 * seconds)} ms" if abs(seconds) < 1 else f"{number(seconds)} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+
+
+def called(body: str) -> str:
+    """As in a sentence."""
+    return f"the {body.title()}" if body in ("sun", "earth", "moon") else body.title()
+
+
+def flown_on(scenario: Scenario, engine: str) -> str:
+    return f"{scenario.computer.word_bits}-bit computer" if engine == "cycle" else "float engine"
+
+
+def mishaps(computer: dict[str, Any], first_late: str | None) -> list[str]:
+    """What went wrong in the computer, from its counts."""
+    late = f" ({first_late} was late first)" if first_late else ""
+    kinds = ("deadline_misses", "missed deadline", late), ("overflows", "overflow", "")
+    return [
+        counted(computer[key], noun) + more
+        for key, noun, more in (*kinds, ("restarts", "restart", ""), ("alarms", "alarm", ""))
+        if computer.get(key)
+    ]
+
+
+class TimeUnit(NamedTuple):
+    name: str
+    seconds: float
+
+    @classmethod
+    def for_span(cls, span_s: float) -> "TimeUnit":
+        units = cls("d", 86400), cls("h", 3600), cls("min", 60)
+        return next((unit for unit in units if span_s > 6 * unit.seconds), cls("s", 1))
+
+    @property
+    def title(self) -> str:
+        return f"time from the start, {self.name}"
+
+    def tell(self, time_s: float) -> str:
+        return f"{time_s / self.seconds:,.2f} {self.name}"
