@@ -7,6 +7,7 @@ import typer
 
 from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
+from sim.cli.board import board
 from sim.cli.build import build
 from sim.cli.covariance import covariance
 from sim.cli.debug import debug
@@ -17,6 +18,7 @@ from sim.cli.montecarlo import montecarlo
 from sim.cli.precision import precision
 from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.serve import serve
 from sim.cli.sweep import sweep
 from sim.cli.timing import timing
 
@@ -28,6 +30,8 @@ app.command()(timing)
 app.command()(precision)
 app.command()(report)
 app.command()(build)
+app.command()(serve)
+app.command()(board)
 app.command()(covariance)
 app.command("exec")(exec_)
 app.command()(debug)

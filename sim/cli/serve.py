@@ -1,0 +1,90 @@
+"""`midcourse serve`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli import options
+from sim.cli.report import leave_report
+
+SerialPort = Annotated[
+    str | None, typer.Option(metavar="DEVICE", help="Use a serial port, such as /dev/ttyUSB0.")
+]
+Baud = Annotated[int, typer.Option(metavar="N", help="The serial port's speed.")]
+
+
+def serve(
+    scenario: options.ScenarioName,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", help="Listen on this TCP port; 0 takes a free one.")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Listen here. The link has no authentication.")
+    ] = "127.0.0.1",
+    serial: SerialPort = None,
+    baud: Baud = 115_200,
+    pty: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Make a pseudo-terminal at this path.")
+    ] = None,
+    realtime: Annotated[
+        float | None,
+        typer.Option(metavar="RATE", help="Fly RATE seconds in each second of the wall clock."),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long either end waits for an answer.")
+    ] = 10.0,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long to wait for a board to come.")
+    ] = 60.0,
+    seed: options.Seed = 0,
+    engine: Annotated[
+        str, typer.Option(metavar="cycle", help="A board runs a rope, so it cannot be float.")
+    ] = "cycle",
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    report: options.Report = True,
+    as_json: options.Json = False,
+) -> None:
+    """Run a scenario's truth and devices for a board in another process or on another machine.
+
+    Example: midcourse serve moon --port 7000 --seed 7
+    """
+    if [port, serial, pty].count(None) != 2:
+        raise InputError("say where to serve with one of --port N, --serial DEVICE and --pty PATH")
+    chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
+    from sim import link
+    from sim.flight.account import account
+    from sim.flight.preparation import engine_name
+
+    if engine_name(engine) == "float":
+        raise InputError("the float engine has no rope for a board (--engine); fly it with `run`")
+    place: link.Tcp | link.Serial | link.Pty
+    if port is not None:
+        place = link.Tcp(port, host)
+    else:
+        place = link.Serial(str(serial), baud) if pty is None else link.Pty(pty)
+    result = link.serve(
+        chosen,
+        place,
+        seed,
+        realtime=realtime,
+        timeout_s=timeout,
+        wait_s=wait,
+        out=out,
+        force=force,
+        on_open=lambda at: print(f"Waiting for a board on {at}", file=sys.stderr, flush=True),
+        on_hello=lambda name: print(f"Hello from {name or 'a board'}", file=sys.stderr, flush=True),
+    )
+    if as_json:
+        options.print_json(result.to_json())
+    else:
+        paced = f"\nPace       {result.lateness}" if result.lateness else ""
+        print(account(result) + paced + (f"\n\nSaved in {out}" if out else ""))
+    leave_report(out, report, as_json)
+    result.check()
