@@ -10,10 +10,12 @@ from sim.scenario import Scenario
 from sim.scenario.plan import Decisions
 
 MAX_POINTS = 2000
+_ELBOW_ROOM_S = 120.0
+"""Time enough to filter a sighting and turn to a burn."""
 
 
 def decision_points(scenario: Scenario) -> dict[float, Decisions]:
-    """By time. None is within half an interval of the start, of arrival or of a planned event."""
+    """By time. None crowds the start, the arrival or a planned event."""
     if not scenario.decisions:
         return {}
     arrival_s = scenario.mission.arrival_s
@@ -27,7 +29,7 @@ def decision_points(scenario: Scenario) -> dict[float, Decisions]:
         # The last point keeps its distance from the next period's first.
         for step in range(math.ceil((to_s - from_s) / period.every_s - 0.5)):
             time_s = from_s + step * period.every_s
-            if abs(taken_s - time_s).min() >= period.every_s / 2:
+            if abs(taken_s - time_s).min() >= _ELBOW_ROOM_S:
                 points[time_s] = period
             if len(points) > MAX_POINTS:
                 raise InputError(f"decisions has over {MAX_POINTS:,} points; lengthen every_s")

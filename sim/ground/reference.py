@@ -25,7 +25,6 @@ class Points(NamedTuple):
     states: _Floats
     transitions: _Floats
     """Φ from the start of the flight."""
-    times_s: _Floats
 
 
 class Reference:
@@ -40,9 +39,7 @@ class Reference:
         coast = self.propagator.propagate(mission.initial_state, 0, self._turn_s, transition=True)
         self._to_turn = coast.transition
         self._turned = self._aimed(coast.state, self._turn_s) if burns_s else coast.state
-        waypoints_s = (min(each.at_s, mission.arrival_s) for each in scenario.guidance.waypoints)
-        self._goals = self.at([*sorted(waypoints_s), mission.arrival_s])
-        self.arrival_state = self._goals.states[-1]
+        (self.arrival_state,), (self._to_arrival,) = self.at([mission.arrival_s])
 
         off_aim = coast.state - self._turned
         if not burns_s and mission.aim_km is not None:
@@ -66,7 +63,7 @@ class Reference:
             if leg.any():
                 track = self.propagator.sample(state, from_s, rising_s[leg], transition=True)
                 states[leg], transitions[leg] = track.states, track.transitions @ so_far
-        return Points(states[rows], transitions[rows], rising_s[rows])
+        return Points(states[rows], transitions[rows])
 
     def guidance_gain(self, points: Points) -> _Floats:
         """C* at each point: how the velocity that reaches the aim point changes with position."""
@@ -82,9 +79,7 @@ class Reference:
         return self._onwards(points)[:, :3, 3:]
 
     def _onwards(self, points: Points) -> _Floats:
-        """Φ to the next waypoint, which stands for the aim point until it is passed."""
-        goals = np.searchsorted(self._goals.times_s[:-1], points.times_s, side="right")
-        return np.asarray(self._goals.transitions[goals] @ np.linalg.inv(points.transitions))
+        return np.asarray(self._to_arrival @ np.linalg.inv(points.transitions))
 
     def _aimed(self, state: _Floats, time_s: float) -> _Floats:
         """The state with the velocity that reaches the aim point."""

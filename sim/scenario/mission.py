@@ -14,6 +14,7 @@ from sim.scenario.base import (
     BodyName,
     FieldError,
     Integer,
+    NonNegative,
     Seconds,
     Section,
     SignedSeconds,
@@ -51,6 +52,8 @@ class Mission(Section):
     """Where to be at arrival; by default "coast", where a flight without errors or burns ends."""
     miss: Annotated[Literal["distance", "across"], AnyCase] = "distance"
     """The whole distance from the aim point, or its part across the approach to the target."""
+    entry_altitude_km: NonNegative | None = None
+    """Where the target's atmosphere begins, for a flight that ends by entering it."""
 
     @model_validator(mode="after")
     def _starts_in_space(self) -> Self:

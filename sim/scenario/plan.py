@@ -83,10 +83,6 @@ class Decisions(Section):
     """Sight when that removes more than this part of the miss's uncertainty; 1 is never."""
 
 
-class Waypoint(Section):
-    at_s: Seconds
-
-
 class Filter(Section):
     states: tuple[Annotated[Literal["sextant-bias", "clock"], AnyCase], ...] = ()
     """What it estimates beside position and velocity. The clock is its offset and its drift."""
@@ -99,5 +95,3 @@ class Filter(Section):
 class Guidance(Section):
     arrival: Annotated[Literal["fixed", "variable"], AnyCase] = "fixed"
     """Whether corrections hold the time of arrival (Battin 8.1) or let it move (8.2)."""
-    waypoints: tuple[Waypoint, ...] = ()
-    """A correction aims at the reference at the next of these times, or after them at arrival."""
