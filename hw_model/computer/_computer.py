@@ -241,6 +241,11 @@ class Computer:
         _require("a word", pattern, range(self._word_mask + 1))
         _sequencer.poke(self._machine, address, to_held(pattern, self.profile.word_bits))
 
+    def flip(self, address: int, bit: int) -> None:
+        """Invert a bit, counted from 0, of the word at a physical erasable address."""
+        _require("a bit", bit, range(self.profile.word_bits))
+        self.poke(address, self.peek(address) ^ 1 << bit)
+
     @property
     def registers(self) -> Registers:
         m, long_word = self._m, 2 * self._word_mask + 1

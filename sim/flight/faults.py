@@ -31,9 +31,7 @@ _NOT_IN_FLOAT = {
 
 @runtime_checkable
 class _Memory(Protocol):
-    def peek(self, address: int) -> int: ...
-
-    def poke(self, address: int, pattern: int) -> None: ...
+    def flip(self, address: int, bit: int) -> None: ...
 
 
 @dataclass
@@ -125,7 +123,7 @@ class Injector:
             return
         if not isinstance(flight.board, _Memory):
             cause = "the memory of this board is out of reach"
-            raise InputError(f"{cause}: it cannot suffer {fault} (faults); fly that with `run`")
+            raise InputError(f"{cause}: it cannot suffer {fault} (faults); leave it out")
         if (fault.bit or 0) > (bits := flight.scenario.computer.word_bits):
             raise InputError(f"a word has no bit {fault.bit} ({fault}); it has bits 1 to {bits}")
         self._addresses(fault)
@@ -209,7 +207,7 @@ class Injector:
         address = addresses[int(of_word * len(addresses))]
         bit = fault.bit or 1 + int(of_bit * flight.scenario.computer.word_bits)
         assert isinstance(flight.board, _Memory)
-        flight.board.poke(address, flight.board.peek(address) ^ 1 << bit - 1)
+        flight.board.flip(address, bit - 1)
         owner = fault.variable or flight.preparation.image.owner_of(address) or "unused"
         return f"bit {bit} of word {address:#06o} ({owner}) flipped"
 
