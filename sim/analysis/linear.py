@@ -119,12 +119,12 @@ class _Step(NamedTuple):
 def covariance(
     scenario: ScenarioSource, settings: Settings | None = None, *, coast_samples: int = 0
 ) -> Covariance:
-    """Analyse a scenario by linear covariance (Battin 9.4), with no flight and no random number.
+    """Analyse a scenario by linear covariance (Battin 9.4), with no random number.
 
     The history has a stage for each event and, for a smooth plot, `coast_samples` more.
     """
     began = time.perf_counter()
-    scenario = load_scenario(scenario, settings)
+    scenario = planned(load_scenario(scenario, settings))
     reference, arrival_s = _flyable_reference(scenario), scenario.mission.arrival_s
     # The sort is stable, so a sighting goes before a burn at the same time, as it does in flight.
     steps = [_Step(0.0, "start"), *_sightings(reference)]
@@ -159,6 +159,15 @@ def covariance(
         history,
         time.perf_counter() - began,
     )
+
+
+def planned(scenario: Scenario) -> Scenario:
+    """With whatever its program would decide for itself written out as sightings and burns."""
+    if not scenario.decisions:
+        return scenario
+    from sim.design.decided import decided  # It flies, which takes far longer to import.
+
+    return decided(scenario)
 
 
 def _flyable_reference(scenario: Scenario) -> Reference:

@@ -41,7 +41,7 @@ class Moments:
         roots = _initial_roots(scenario.errors, scenario.mission.initial_state)
         roots = {name: scenario.errors.scale * root for name, root in roots.items()}
         # A deviation that is certain adds to the mean squares as a random one of its size does.
-        roots["aim"] = np.concatenate([np.zeros(UNKNOWNS), reference.initial_deviation])[:, None]
+        roots["aim"] = np.eye(_SIZE)[:, _DEVIATION] @ reference.initial_deviation.reshape(6, 1)
         self._true = self._by_source({name: root @ root.T for name, root in roots.items()})
 
     @property
@@ -68,7 +68,7 @@ class Moments:
         noise = (noises @ shares).mT[..., None] * np.eye(rows.shape[-2])
         if rows.shape[-2] > UNKNOWNS:  # So many say no more than UNKNOWNS blends of them.
             blends, rows = np.linalg.qr(rows)
-            noise = _mapped(blends.mT[..., None, :, :], noise)
+            noise = _mapped(blends.mT[..., None, :, :].astype(float), noise)
         seen = rows @ self.believed
         weights = np.linalg.solve(seen @ rows.mT + np.eye(rows.shape[-2]), seen).mT
         change = _identities(weights.shape[:-2])
@@ -122,14 +122,15 @@ class Moments:
         scenario, errors = self._scenario, statistics.accelerometers
         thrust_m_s2 = scenario.thrusters.force_n / scenario.spacecraft.mass_kg
         biased = (errors.bias_m_s2 / thrust_m_s2) ** 2 * trace(burn)[..., None, None]
-        rounded = (scenario.accelerometers.pulse_m_s / 1000) ** 2 / 12
+        # Part of a pulse is left over before the burn, and another part after it.
+        rounded = 2 * (scenario.accelerometers.pulse_m_s / 1000) ** 2 / 12
         return np.eye(3) * (scale**2 * (errors.scale**2 * burn + biased) + rounded)
 
 
 def guidance_laws(reference: Reference, points: Points) -> Floats:
     """At each point, the 3 × 6 matrix from the estimated deviation to the burn (8.1, 8.2)."""
     gains = reference.guidance_gain(points)
-    laws = np.concatenate([gains, np.broadcast_to(-np.eye(3), gains.shape)], axis=-1)
+    laws: Floats = np.concatenate([gains, np.broadcast_to(-np.eye(3), gains.shape)], axis=-1)
     if reference.scenario.guidance.arrival == "variable":
         return _across(reference.delay_velocity(points)) @ laws
     return laws

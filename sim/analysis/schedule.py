@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from hw_model.errors import InputError, RunError, suggestion
-from sim.analysis.fix import star_names
-from sim.analysis.linear import Covariance, covariance
+from sim.analysis.fix import NEAR_BODIES, star_names
+from sim.analysis.linear import Covariance, covariance, planned
 from sim.analysis.plans import FUEL, MISS, Forecaster
 from sim.analysis.search import Search
 from sim.analysis.sky import Floats, Sky
@@ -68,7 +68,7 @@ def best_schedule(
     the new one uses the same kinds of sighting of the same bodies, with the brightest `stars`.
     Events are at least `spacing_s` apart. With `keep_times`, only what to sight is chosen.
     """
-    scenario = load_scenario(scenario, settings)
+    scenario = planned(load_scenario(scenario, settings))
     if (least := _GOALS.get(goal.casefold())) is None:
         raise InputError(f"cannot plan for '{goal}' (--for){suggestion(goal, _GOALS)}")
     if limit is not None and not 0 < limit < math.inf:
@@ -147,7 +147,7 @@ def _slots_s(arrival_s: float, spacing_s: float, events: int) -> Floats:
 
 
 def _own_slots(scenario: Scenario) -> tuple[Floats, tuple[int, ...]]:
-    times_s = [event.at_s for event in (*scenario.sightings, *scenario.burns)]
+    times_s = [each.at_s for each in scenario.sightings] + [each.at_s for each in scenario.burns]
     order = np.argsort(times_s, kind="stable")
     return np.sort(times_s), tuple(np.flatnonzero(order >= len(scenario.sightings)).tolist())
 
@@ -163,9 +163,12 @@ def _first_burn_slots(scenario: Scenario, times_s: Floats, count: int) -> tuple[
 def _options(scenario: Scenario, stars: list[str]) -> list[Sighting]:
     """An occultation cannot be had at a time of our choosing, so none is planned."""
     present, mission = scenario.sightings, scenario.mission
-    kinds = sorted({each.kind for each in present} - {"occultation"}) or ["star-horizon"]
+    planetary = mission.centre == "sun"
+    usual_kinds = ["star-body", "body-body"] if planetary else ["star-horizon"]
+    usual_bodies = {mission.centre, mission.target, *(NEAR_BODIES if planetary else ())}
+    kinds = sorted({each.kind for each in present} - {"occultation"}) or usual_kinds
     sighted = {name for each in present for name in (each.body, each.other) if name}
-    bodies = sorted(sighted or {mission.centre, mission.target})
+    bodies = sorted(sighted or usual_bodies)
     alone = [{"body": body} for body in bodies]
     places = [{"body": each.body, "landmark": name} for name, each in scenario.landmarks.items()]
     targets = {

@@ -17,7 +17,7 @@ _BURN_STEPS = (16, -16, 8, -8, 4, -4, 2, -2, 1, -1)
 
 _POWERS = np.array([0.5, 1.0, 0.5])
 """From the parts of an outcome to their RMS."""
-_STIFFNESS = 10.0
+_FIRST_STIFFNESS = 10.0
 _SLACK = 0.005
 """The search aims so far within the limit, as it closes in on it from outside."""
 _TIE_BREAK = 0.01
@@ -31,7 +31,7 @@ class Search:
         self._forecaster, self._count = forecaster, count
         self._least, self._limited = least, MISS if least == FUEL else FUEL
         self._limit = math.log(max(limit, 1e-15))
-        self._multiplier = 0.0
+        self._multiplier, self._stiffness = 0.0, _FIRST_STIFFNESS
         self._adjoints: list[Floats] = []
         places = zip(forecaster.options.tolist(), forecaster.slots.tolist(), strict=True)
         self._candidate = {place: number for number, place in enumerate(places)}
@@ -54,7 +54,10 @@ class Search:
             settled, before = self._cost(plan) > cost - _SETTLED, self._multiplier
             excess = self._logs(plan)[self._limited] - self._limit + _SLACK
             self._multiplier = max(0.0, before + excess)
-            if settled and abs(self._multiplier - before) < _SLACK:
+            if excess > _SLACK:
+                self._stiffness *= 3
+                self._multiplier /= 2
+            elif settled and abs(self._multiplier - before) < _SLACK:
                 break
         return min(found, key=self._rank)
 
@@ -67,7 +70,8 @@ class Search:
 
     def _costs(self, logs: Floats) -> Floats:
         excess = np.maximum(0, logs[..., self._limited] - self._limit + _SLACK + self._multiplier)
-        return logs[..., self._least] + _STIFFNESS * excess**2 + _TIE_BREAK * logs[..., KNOWLEDGE]
+        penalty: Floats = self._stiffness * excess**2 + _TIE_BREAK * logs[..., KNOWLEDGE]
+        return logs[..., self._least] + penalty
 
     def _cost(self, plan: Plan) -> float:
         return float(self._costs(self._logs(plan)))

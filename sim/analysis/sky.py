@@ -23,9 +23,9 @@ UNKNOWNS = 9
 BIAS, CLOCK_OFFSET, CLOCK_DRIFT = 6, 7, 8
 NOISES = ("sextant noise", "horizon", "radar")
 
-_ANGLE_STEP_RAD = 2.0**wiring.SEXTANT_ANGLE.quantum_log2
-_RANGE_STEP_KM = 2.0**wiring.SEXTANT_RANGE.quantum_log2 / 1000
-_RANGE_RATE_STEP_KM_S = 2.0**wiring.SEXTANT_RANGE_RATE.quantum_log2 / 1000
+_ANGLE_STEP_RAD = wiring.SEXTANT_ANGLE.decode([0, 1])[0]
+_RANGE_STEP_KM = wiring.SEXTANT_RANGE.decode([0, 0, 1])[0] / 1000
+_RANGE_RATE_STEP_KM_S = wiring.SEXTANT_RANGE_RATE.decode([0, 1])[0] / 1000
 _MOMENT_S = 0.01
 _TINY = 1e-30
 
