@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from flightsw.compiler import Build
-from flightsw.compiler.build import Variable
-from flightsw.compiler.source import Place
 from flightsw.executive import alarms
 from flightsw.language.formats import Form
 from hw_model.errors import InputError
@@ -16,9 +14,10 @@ from sim import files
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.scenario import ScenarioSource, Settings, load_scenario
+from sim.studies._history import paired
 from sim.studies._saving import heading, save_study
 from sim.studies._variables import Tally
-from sim.studies._watching import FloatHistory, Values, WatchedComputer
+from sim.studies._watching import Assignment, WatchedComputer, WatchedFloatEngine, elements
 
 _OVERFLOWS = alarms.OVERFLOW.name, alarms.INTEGER_OVERFLOW.name
 
@@ -100,17 +99,21 @@ def precision(
         files.make_folder(Path(out))
     preparation = prepare(scenario)
     build = preparation.build
-    history = FloatHistory(preparation.load, build.profile)
-    float_result = Flight(scenario, seed, "float", board=history.engine).result()
     tallies: dict[tuple[str, Form], Tally] = {}
 
-    def note(variable: Variable, place: Place, values: Values, exact: Values | None) -> None:
-        if (tally := tallies.get(key := (variable.name, variable.form))) is None:
-            tally = tallies[key] = Tally(*key, build.profile.magnitude_bits, place)
-        tally.note(computer.cycle, place, values, exact)
+    def tally_of(assignment: Assignment) -> Tally:
+        if (
+            tally := tallies.get(key := (assignment.variable.name, assignment.variable.form))
+        ) is None:
+            tally = tallies[key] = Tally(*key, build.profile.magnitude_bits, assignment.place)
+        return tally
 
-    computer = WatchedComputer(build, history, note)
+    computer = WatchedComputer(build, lambda made: tally_of(made).note(made.values))
+    engine = WatchedFloatEngine(preparation.load, build.profile)
     result = Flight(scenario, seed, board=computer).result()
+    float_result = Flight(scenario, seed, "float", board=engine).result()
+    for made, exact in sorted(paired(computer.history, engine.history), key=lambda it: it[0].cycle):
+        tally_of(made).compare(made, elements(exact))
     overflows = _charge_overflows(result, build, tallies)
     by_name = sorted(tallies.values(), key=lambda tally: tally.name)
     study = Precision(result, float_result, tolerance, by_name, overflows)

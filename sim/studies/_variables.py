@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from flightsw.compiler.source import Place
 from flightsw.language.formats import Form
-from sim.studies._watching import Values
+from sim.studies._watching import Assignment
 
 HEADROOM_BITS = 1
 """A suggested scale leaves this many high bits unused, for other seeds."""
@@ -41,10 +41,14 @@ class Tally:
     records: list[Difference] = field(default_factory=list)
     """Each error that was greater than all before it."""
 
-    def note(self, cycle: int, place: Place, values: Values, exact: Values | None) -> None:
+    def note(self, values: list[float]) -> None:
         self.stores += 1
         self.least, self.greatest = min(self.least, *values), max(self.greatest, *values)
-        if exact is None or not all(map(math.isfinite, exact)):
+
+    def compare(self, assignment: Assignment, exact: list[float]) -> None:
+        """With the float engine's values; assignments must come in order of time."""
+        cycle, _, place, values = assignment
+        if not all(map(math.isfinite, exact)):
             return
         self.compared += 1
         self.float_peak = max(self.float_peak, *map(abs, exact))

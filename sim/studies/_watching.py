@@ -1,16 +1,11 @@
-"""Every assignment of a flight on either engine, named so that the two can be laid side by side.
-
-The engines do not take the same steps: an iteration may end a turn sooner on one. So an assignment
-is known by the calls that led to it, each counted within its caller, and not by its place in time.
-A loop that turns once more then puts nothing after it out of step.
-"""
+"""Either engine, made to keep the history of its flight."""
 
 import collections
 import contextlib
 import functools
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,70 +14,59 @@ from flightsw.compiler import Build
 from flightsw.compiler.build import CompiledFrame, Store, Variable
 from flightsw.compiler.source import Place
 from flightsw.floating import FloatEngine
-from flightsw.language import Load
+from flightsw.language import Load, Program
 from flightsw.language.program import AnyRoutine
 from hw_model.board import Output
 from hw_model.computer import Computer
 from hw_model.profile import FIXED_BANK_WORDS, Profile
+from sim.studies._history import PARAMETER, Call, Callee
 from sim.studies._probe import START
 
-Values = list[float]
-OnValue = Callable[[Variable, Place, Values, Values | None], None]
-"""Takes the elements that the computer stored, and the float engine's if it made that store too."""
-
-_EXECUTIVE = Path(executive.__file__).parent
 _BANK_MASK = 0o37
-_PARAMETER = 0
-"""In place of a line."""
 
 
-class _Call:
-    """One call of a routine. The float engine fills it in, and the computer then takes it apart."""
+class Assignment(NamedTuple):
+    """A variable as it stood in the computer's memory."""
 
-    __slots__ = "callees", "values"
-
-    def __init__(self) -> None:
-        self.callees: dict[Hashable, collections.deque[_Call]] = {}
-        self.values: dict[Hashable, collections.deque[Any]] = {}
-
-
-def _put(queues: dict[Hashable, collections.deque[Any]], key: Hashable, item: Any) -> None:
-    queues.setdefault(key, collections.deque()).append(item)
+    cycle: int
+    variable: Variable
+    place: Place
+    values: list[float]
 
 
-def _take(queues: dict[Hashable, collections.deque[Any]], key: Hashable) -> Any:
-    return queue.popleft() if (queue := queues.get(key)) else None
+def elements(value: Any) -> list[float]:
+    return value.ravel().tolist() if isinstance(value, np.ndarray) else [float(value)]
+
+
+def _callee(routine: AnyRoutine) -> Callee:
+    return Callee(routine.function.__code__.co_filename, routine.name)
+
+
+def _activities(program: Program) -> set[Callee]:
+    return {_callee(program.callee(activity, None)) for activity in program.activities}
 
 
 @functools.cache
 def _is_executive(file: str) -> bool:
-    """Its variables are of the time that work takes, which on the float engine is none."""
-    return Path(file).parent == _EXECUTIVE
+    """Its variables follow the time that work takes, which on the float engine is none."""
+    return Path(file).parent == Path(executive.__file__).parent
 
 
-def _identity(routine: AnyRoutine) -> tuple[str, str]:
-    return routine.function.__code__.co_filename, routine.name
-
-
-class FloatHistory:
-    """A float engine, and all that it assigns within jobs and tasks."""
-
+class WatchedFloatEngine(FloatEngine):
     def __init__(self, load: Load, profile: Profile) -> None:
-        program = load.program
-        self.runs = _Call()
-        """Its callees are the runs of each job and task, whoever preempted whom."""
-        self.activities = {_identity(program.callee(each, None)) for each in program.activities}
-        self._stack: list[_Call | None] = [None]
-        self.engine = FloatEngine(load, profile, on_assign=self._assigned, on_call=self._called)
+        super().__init__(load, profile, on_assign=self._assigned, on_call=self._called)
+        self.history = Call(0)
+        self._roots = _activities(load.program)
+        self._stack: list[Call | None] = [None]
 
     @contextlib.contextmanager
     def _called(self, routine: AnyRoutine, arguments: dict[str, Any]) -> Iterator[None]:
-        identity, call = _identity(routine), None
-        caller = self.runs if identity in self.activities else self._stack[-1]
-        if caller and not _is_executive(identity[0]):
-            _put(caller.callees, identity, call := _Call())
+        callee, call = _callee(routine), None
+        caller = self.history if callee in self._roots else self._stack[-1]
+        if caller and not _is_executive(callee.file):
+            call = caller.call(callee, self.cycle)
             for name, value in arguments.items():
-                _put(call.values, (_PARAMETER, name), value)
+                call.assign(PARAMETER, name, value)
         self._stack.append(call)
         try:
             yield
@@ -91,71 +75,74 @@ class FloatHistory:
 
     def _assigned(self, file: str, line: int, name: str, value: Any) -> None:
         if call := self._stack[-1]:
-            _put(call.values, (line, name.rpartition(".")[2]), value)
+            call.assign(line, name, value)
 
 
 class WatchedComputer(Computer):
-    """Reads each variable from memory as it is assigned, and each parameter as it is passed."""
+    """Stops at each call and assignment, reads the variables from memory, and goes on."""
 
-    def __init__(self, build: Build, history: FloatHistory, on_value: OnValue) -> None:
+    def __init__(self, build: Build, on_assign: Callable[[Assignment], None]) -> None:
         super().__init__(build.rope, build.profile)
-        self._build, self._history, self._on_value = build, history, on_value
+        self.history = Call(0)
+        self._build, self._on_assign = build, on_assign
+        self._roots = _activities(build.load.program)
         self._frame_at = {at: frame for frame in build.frames for at in frame.addresses}
-        self._calls: dict[int, _Call | None] = {}
-        """By a frame's first address. With no recursion, each has one call under way at most."""
-        # The end of a step can be jumped to, or met again after an interrupt. It counts only once
-        # the step's start has been passed.
-        self._under_way: set[Callable[[], None]] = set()
-        self._starts: dict[int | None, list[Callable[[], None]]] = collections.defaultdict(list)
-        self._ends: dict[int | None, list[Callable[[], None]]] = collections.defaultdict(list)
+        self._calls: dict[int, Call | None] = {}
+        """By the address of a routine. With no recursion, each has one call under way at most."""
+        self._entering: set[int] = set()
+        self._storing: set[int] = set()
+        self._actions: dict[int | None, list[Callable[[], None]]] = collections.defaultdict(list)
+
+        # A breakpoint is met again after an interrupt, and the end of a store may be jumped to.
+        # So each step has two: it is under way from the first, and done at the second.
+        self._actions[START] += [self._entering.clear, self._storing.clear]
         for frame in build.frames:
             start = frame.addresses.start
-            self._watch(start, start + 1, functools.partial(self._entered, frame))
+            self._actions[start].append(functools.partial(self._enter, frame))
+            self._actions[start + 1].append(functools.partial(self._entering.discard, start))
         for store in build.stores:
-            self._watch(store.start, store.end, functools.partial(self._stored, store))
-        self.set_stops({START, *filter(None, self._starts | self._ends)})
-
-    def _watch(self, start: int, end: int, action: Callable[[], None]) -> None:
-        self._starts[start].append(action)
-        self._ends[end].append(action)
+            self._actions[store.start].append(functools.partial(self._storing.add, store.start))
+            self._actions[store.end].append(functools.partial(self._end_store, store))
+        self.set_stops(filter(None, self._actions))
 
     def run(self, until_cycle: int, output: Output | None = None) -> None:
         super().run(until_cycle, output)
         while self.stopped:
-            address = self.stopped.address
-            if address == START:
-                self._under_way.clear()
-            for action in self._ends[address]:
-                if action in self._under_way:
-                    self._under_way.remove(action)
-                    action()
-            self._under_way.update(self._starts[address])
+            for action in self._actions[self.stopped.address]:
+                action()
             super().run(until_cycle, output)
 
-    def _entered(self, frame: CompiledFrame) -> None:
-        place = self._build.places[frame.addresses.start]
-        identity = place.file, place.routine
-        is_activity = identity in self._history.activities
-        caller = self._history.runs if is_activity else self._caller_of(frame)
-        call = self._calls[frame.addresses.start] = caller and _take(caller.callees, identity)
+    def _enter(self, frame: CompiledFrame) -> None:
+        if (start := frame.addresses.start) in self._entering:
+            return
+        self._entering.add(start)
+        place = self._build.places[start]
+        callee = Callee(place.file, place.routine)
+        caller = None
+        if not _is_executive(callee.file):
+            caller = self.history if callee in self._roots else self._caller()
+        call = self._calls[start] = caller.call(callee, self.cycle) if caller else None
         for name in frame.parameters:
-            self._report(frame.variables[name], place, call, _PARAMETER)
+            self._read(frame.variables[name], place, call, PARAMETER)
 
-    def _caller_of(self, frame: CompiledFrame) -> _Call | None:
-        bank = self.peek(frame.way_back) // FIXED_BANK_WORDS & _BANK_MASK
-        page, offset = divmod(self.peek(frame.way_back + 1) - 1, FIXED_BANK_WORDS)
-        caller = self._frame_at.get((bank if page == 1 else page) * FIXED_BANK_WORDS + offset)
-        return self._calls.get(caller.addresses.start) if caller else None
+    def _caller(self) -> Call | None:
+        """A call leaves the caller's FB and Z in A and L."""
+        registers = self.registers
+        page, offset = divmod(registers.l - 1, FIXED_BANK_WORDS)
+        bank = registers.a // FIXED_BANK_WORDS & _BANK_MASK if page == 1 else page
+        return self._call_at(bank * FIXED_BANK_WORDS + offset)
 
-    def _stored(self, store: Store) -> None:
-        call = self._calls.get(self._frame_at[store.start].addresses.start)
-        self._report(store.variable, store.place, call, store.place.line)
+    def _call_at(self, address: int) -> Call | None:
+        frame = self._frame_at.get(address)
+        return self._calls.get(frame.addresses.start) if frame else None
 
-    def _report(self, variable: Variable, place: Place, call: _Call | None, line: int) -> None:
-        exact = call and _take(call.values, (line, variable.name.rpartition(".")[2]))
-        stored = _flat(variable.read(self.peek))
-        self._on_value(variable, place, stored, None if exact is None else _flat(exact))
+    def _end_store(self, store: Store) -> None:
+        if store.start in self._storing:
+            self._storing.remove(store.start)
+            self._read(store.variable, store.place, self._call_at(store.start), store.place.line)
 
-
-def _flat(value: Any) -> Values:
-    return value.ravel().tolist() if isinstance(value, np.ndarray) else [float(value)]
+    def _read(self, variable: Variable, place: Place, call: Call | None, line: int) -> None:
+        assignment = Assignment(self.cycle, variable, place, elements(variable.read(self.peek)))
+        self._on_assign(assignment)
+        if call:
+            call.assign(line, variable.name, assignment)
