@@ -2,6 +2,7 @@
 
 import atexit
 import functools
+import gc
 import shutil
 import tempfile
 import time
@@ -31,8 +32,19 @@ Outcomes = Generator[tuple[Case, Outcome], None, None]
 
 
 def fly_here(cases: Iterator[Case]) -> Outcomes:
-    for case in cases:
-        yield case, fly_case(case)
+    """A flight's arrays hang in reference cycles, which left alone would pile up by the hundred.
+
+    So each is collected at once; all that is there after the first is frozen to make that quick.
+    """
+    try:
+        for flown, case in enumerate(cases):
+            yield case, fly_case(case)
+            if flown:
+                gc.collect()
+            else:
+                gc.freeze()
+    finally:
+        gc.unfreeze()
 
 
 def fly_case(case: Case) -> Outcome:

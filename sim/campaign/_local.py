@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from hw_model.errors import InputError, RunError
-from sim.campaign._flying import Outcome, Outcomes, fly_case, host_failure
+from sim.campaign._flying import Outcome, Outcomes, fly_here, host_failure
 from sim.campaign._plan import Case
 
 MAX_JOBS = 1024
@@ -128,8 +128,8 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 def _serve(pipe: "Connection[Any, Any]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(EOFError, OSError):
-        while True:
-            try:
-                pipe.send(fly_case(pipe.recv()))
-            except RunError as error:
-                pipe.send(error)
+        try:
+            for _, outcome in fly_here(iter(pipe.recv, None)):
+                pipe.send(outcome)
+        except RunError as error:
+            pipe.send(error)

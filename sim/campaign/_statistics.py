@@ -62,6 +62,8 @@ def honesty(
         "residuals": _ratio(np.nansum(chi_squares), np.nansum(counts)),
     }
     verdicts = {test["verdict"] for test in tests.values() if test}
+    if tests["arrival"] is None:  # Residuals alone can accuse a filter, but not clear it.
+        verdicts.discard("honest")
     verdict = next((v for v in ("overconfident", "cautious", "honest") if v in verdicts), None)
     return {"verdict": verdict, "honest": verdict and verdict == "honest", **tests}
 

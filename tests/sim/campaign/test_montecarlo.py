@@ -25,7 +25,7 @@ WILD = "--set", "errors.injection.velocity_m_s=[1000, 0, 0]", "--set", "errors.s
 def command(midcourse, short):
     def run(*arguments, cases=4, status=0):
         fixed = "montecarlo", short, "--engine", "float", "--jobs", 1, "--cases", cases
-        return midcourse(*fixed, *arguments, status=status)
+        return midcourse(*fixed, "--no-report", *arguments, status=status)
 
     return run
 
@@ -157,7 +157,7 @@ def test_an_edited_program_is_another_campaign(command):
 
 
 def test_a_runs_folder_and_a_busy_one_are_refused(command, midcourse, short):
-    midcourse("run", short, "--engine", "float", "--out", "run")
+    midcourse("run", short, "--engine", "float", "--out", "run", "--no-report")
     assert "result.json" in command("--out", "run", status=2)
 
     def intrude(done, total):

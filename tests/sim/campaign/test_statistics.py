@@ -40,6 +40,7 @@ def test_what_a_sample_cannot_tell_is_none():
     assert describe(np.arange(50.0))["ci95"]["p99"][1] is None
     assert describe(np.zeros(3))["ci95"]["rms"] == [0, 0]
     assert honesty(NOTHING, NOTHING, NOTHING, NOTHING)["verdict"] is None
+    assert honesty(NOTHING, NOTHING, np.array([40.0]), np.array([40.0]))["verdict"] is None
 
 
 @pytest.mark.parametrize("axes", [(1, 0, 0), (1, 1, 1), (5, 1, 0.1)])

@@ -21,7 +21,7 @@ SAVED = Path(__file__).parents[2] / "formats" / "sweep-1"
 def command(midcourse, short):
     def run(*arguments, engine="float", status=0):
         fixed = "sweep", short, "--engine", engine, "--jobs", 1, "--cases", 2
-        return midcourse(*fixed, *arguments, status=status)
+        return midcourse(*fixed, "--no-report", *arguments, status=status)
 
     return run
 

@@ -80,8 +80,8 @@ def test_a_measure_that_cannot_be_sent_is_refused(short):
 
 
 def test_ctrl_c_and_kill_9_are_resumed(short, alone, start, midcourse):
-    arguments = "montecarlo", short, "--cases", 60, "--engine", "float", "--out", "a", "--jobs"
-    command = "-c", "from sim.cli import main; main()", *arguments, 2
+    arguments = "montecarlo", short, "--cases", 60, "--engine", "float", "--out", "a"
+    command = "-c", "from sim.cli import main; main()", *arguments, "--jobs", 2
 
     process = start(*command, stderr=subprocess.PIPE)
     wait_for(lambda: saved_rows("a") >= 2)
@@ -101,7 +101,7 @@ def test_ctrl_c_and_kill_9_are_resumed(short, alone, start, midcourse):
     assert len(workers) >= 2
     assert before + 2 <= load_campaign("a").finished < 60
 
-    midcourse(*arguments, 1)
+    midcourse(*arguments, "--jobs", 1, "--no-report")
     alone("a", 60)
 
 
