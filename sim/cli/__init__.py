@@ -9,6 +9,7 @@ from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
 from sim.cli.board import board
 from sim.cli.build import build
+from sim.cli.checkpoints import resume
 from sim.cli.covariance import covariance
 from sim.cli.debug import debug
 from sim.cli.design import design
@@ -24,6 +25,7 @@ from sim.cli.timing import timing
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(resume)
 app.command()(montecarlo)
 app.command()(sweep)
 app.command()(timing)

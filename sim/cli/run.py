@@ -1,7 +1,7 @@
 """`midcourse run`"""
 
 from sim.cli import options
-from sim.cli.report import leave_report
+from sim.cli.checkpoints import CheckpointAt, finish
 
 
 def run(
@@ -11,6 +11,7 @@ def run(
     word_bits: options.WordBits = None,
     computer: options.Computer = None,
     settings: options.Settings = None,
+    checkpoint_at: CheckpointAt = None,
     out: options.Out = None,
     force: options.Force = False,
     report: options.Report = True,
@@ -21,13 +22,7 @@ def run(
     Example: midcourse run moon --seed 7 --set errors.scale=2 --out runs/moon-7
     """
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
-    from sim.flight import fly
-    from sim.flight.account import account
+    from sim.flight import Flight
 
-    result = fly(chosen, seed, engine, out=out, force=force)
-    if as_json:
-        options.print_json(result.to_json())
-    else:
-        print(account(result) + (f"\n\nSaved in {out}" if out else ""))
-    leave_report(out, report, as_json)
-    result.check()
+    flight = Flight(chosen, seed, engine)
+    finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json)
