@@ -21,6 +21,8 @@ RECORDS_CORRUPT = Alarm(21, "records_corrupt", "a flipped bit or a task changed 
 COPY_CORRUPT = Alarm(22, "copy_corrupt", "one copy of the saved records failed its checksum")
 STATE_LOST = Alarm(23, "state_lost", "both copies of the saved records are bad; the program ended")
 RESTART_LOOP = Alarm(24, "restart_loop", "the same work keeps restarting it; the program ended")
+CLOCK_JUMPED = Alarm(25, "clock_jumped", "the clock jumped against the scaler, and is allowed for")
+RUNS_DIFFER = Alarm(26, "runs_differ", "the same work gave two results, and was done again")
 
 FIRST_PROGRAM_CODE = 100
 

@@ -2,6 +2,7 @@
 
 kernel.POSMAX = (1 << (WORD_BITS - 1)) - 1
 kernel.TRACE = {{ wiring.TRACE.channel }}
+kernel.SCALER_HIGH = 3
 kernel.SCALER = 4
 kernel.SUPERBANK = 7
 kernel.TIMER_CONTROL = 0o13
@@ -14,6 +15,7 @@ kernel.HEARTBEAT_COUNTS = 12
         .space kernel.alarm, 2          ; the code and the return address
         .space kernel.seal, 1           ; the checksum of the copy last stored or loaded
         .space kernel.sum, 1
+        .space kernel.last_sum, 1
         .space kernel.index, 1          ; within the saved records
         .space kernel.offset, 1         ; within the bank of a copy
         .space kernel.copy, 1
@@ -128,6 +130,10 @@ kernel.scaler:
         READ kernel.SCALER
         AD =-{{ HALF_TURN }}
         TCF unsigned_zero
+
+kernel.scaler_turns:
+        READ kernel.SCALER_HIGH
+        RETURN
 
 kernel.latch_clock:
         INHINT
@@ -276,3 +282,15 @@ kernel.records_changed:
         RETURN
 .same:  CA ZERO
         RETURN
+
+kernel.records_repeat:
+        QXCH kernel.caller
+        TC kernel.records_changed
+        CS kernel.sum
+        XCH kernel.last_sum
+        AD kernel.sum
+        BZF .same
+        CA ZERO
+        TC kernel.caller
+.same:  CA =1
+        TC kernel.caller

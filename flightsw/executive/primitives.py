@@ -46,6 +46,12 @@ def scaler() -> int:
     _only_in_flight()
 
 
+@native("TC kernel.scaler_turns")
+def scaler_turns() -> int:
+    """The scaler's high word."""
+    _only_in_flight()
+
+
 @native("TC kernel.latch_clock")
 def latch_clock() -> int:
     """Latch the clock, and give `scaler()` for that instant."""
@@ -85,4 +91,10 @@ def load_copy(which: int) -> Copy:
 @native("TC kernel.records_changed")
 def records_changed() -> bool:
     """Whether the saved records differ from the copy that was last stored or loaded."""
+    _only_in_flight()
+
+
+@native("TC kernel.records_repeat")
+def records_repeat() -> bool:
+    """Whether the saved records are as they were when this was last asked."""
     _only_in_flight()

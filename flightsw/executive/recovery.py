@@ -1,14 +1,29 @@
 """Commits of the saved records to two checked copies, and the way back to them."""
 
-from flightsw.executive.alarms import COPY_CORRUPT, RESTART, RESTART_LOOP, STATE_LOST, alarm
+from flightsw.executive.alarms import (
+    COPY_CORRUPT,
+    RESTART,
+    RESTART_LOOP,
+    RUNS_DIFFER,
+    STATE_LOST,
+    alarm,
+)
 from flightsw.executive.events import Committing, Event, Restored
-from flightsw.executive.primitives import Copy, load_copy, restart_cause, store_copy, trace
-from flightsw.executive.state import HALF_TURN, schedule, status
+from flightsw.executive.primitives import (
+    Copy,
+    load_copy,
+    records_repeat,
+    restart_cause,
+    store_copy,
+    trace,
+)
+from flightsw.executive.state import HALF_TURN, RUNS_TWICE, schedule, status
 from flightsw.language import Alarm, atomic, routine, send, write
 from hw_model.devices.wiring import CLOCK_SHUTDOWN, THRUSTER_VALVE
 
 FIRST, SECOND = 0, 1
 MOST_CRASHES = 5
+MOST_TRIALS = 5
 
 
 @atomic
@@ -24,6 +39,26 @@ def restart_point() -> None:
         store_copy(FIRST)
         store_copy(SECOND)
         status.crashes = 0
+
+
+@atomic
+def confirmed() -> bool:
+    """Whether the work since the last commit has given the same records twice in a row.
+
+    If not, it is undone and the caller must do it again. Work that reads the time never agrees
+    with itself, and a job that shares its transaction with another is taken on trust.
+    """
+    if not RUNS_TWICE.value:
+        return True
+    repeats = records_repeat()
+    if status.trials and not repeats and status.alone:
+        alarm(RUNS_DIFFER, status.trials)
+    status.trials += 1
+    if (repeats and status.trials > 1) or status.trials >= MOST_TRIALS or not status.alone:
+        status.trials = 0
+        return True
+    restore()
+    return False
 
 
 @routine

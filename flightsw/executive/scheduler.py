@@ -24,6 +24,7 @@ from flightsw.executive.state import (
     CYCLES_PER_TICK,
     HALF_TURN,
     NONE,
+    RUNS_TWICE,
     STANDBY,
     YES,
     Instant,
@@ -33,7 +34,8 @@ from flightsw.executive.state import (
     status,
     wrapped,
 )
-from flightsw.executive.timers import ARMING_TICKS, arm_if_near, is_task, now, start
+from flightsw.executive.timekeeping import watch_clock, watched_lately
+from flightsw.executive.timers import ARMING_TICKS, arm_if_near, for_device, is_task, now, start
 from flightsw.language import Record, atomic, normalise, read, routine, write
 from flightsw.language.intrinsics import activities, number_of, running_priority
 from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
@@ -61,6 +63,8 @@ class Scan(Record, saved=False):
     """When to look again, if `wakes`."""
     wakes: bool
     may_sleep: bool
+    waits_briefly: bool
+    """The computer is awake only because the next job is so near."""
 
 
 scan = Scan()
@@ -99,10 +103,14 @@ def work() -> None:
         alarm(RECORDS_CORRUPT, 0)
         restore()
     status.may_commit = True
+    # After a short wait, the small chance of a jump is not worth holding up a job for.
+    if not (scan.waits_briefly and watched_lately()):
+        watch_clock()
     dispatch()
     status.overloaded = False
     if STANDBY.value:
         stand_by_if_idle()
+    set_alarm()
 
 
 @atomic
@@ -144,6 +152,8 @@ def run_chosen_jobs() -> None:
 def run(number: int, since: Instant) -> None:
     trace_beginning(number, scan.time - since)
     status.busy[number] = YES
+    if RUNS_TWICE.value:
+        status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
     for each in activities():
         if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):
             each()
@@ -194,12 +204,14 @@ def choose() -> bool:
     scan.priority = running_priority()
     scan.wakes = False
     scan.may_sleep = True
+    scan.waits_briefly = False
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY:
             consider_task(number_of(each))
         elif each.priority > running_priority() and may_be_wanted(number_of(each)):
             consider_job(number_of(each), each.priority, each.sheddable, each.deadline_s.value)
-    set_alarm()
+    if scan.chosen != NONE or running_priority() != IDLE_PRIORITY:  # Else standby may save it.
+        set_alarm()
     return scan.chosen != NONE
 
 
@@ -213,7 +225,7 @@ def look_again(time: Instant) -> None:
 def set_alarm() -> None:
     if scan.wakes:
         # The time may be finer than the clock, which must not come back a fraction too soon.
-        write(wiring.CLOCK_WAKE_TIME, scan.wake + CLOCK_QUANTUM_S)
+        write(wiring.CLOCK_WAKE_TIME, for_device(scan.wake + CLOCK_QUANTUM_S))
         write(wiring.CLOCK_SET_ALARM, 0)
 
 
@@ -272,13 +284,14 @@ def stand_by_if_idle() -> None:
         return
     if schedule.awake_until > scan.time:
         look_again(schedule.awake_until)
-        set_alarm()
         return
     if not scan.wakes:
         scan.wake = NEVER_S
     if scan.wake - scan.time > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
         early_s: Instant = WAKING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
-        write(wiring.CLOCK_WAKE_TIME, scan.wake - early_s)
+        write(wiring.CLOCK_WAKE_TIME, for_device(scan.wake - early_s))
         if not attention():  # Asked last: the awaited interrupt may have come since the scan.
             status.power = ASLEEP
             write(wiring.CLOCK_STANDBY, 0)
+    else:
+        scan.waits_briefly = True

@@ -7,6 +7,8 @@ from hw_model.profile import Profile
 
 STANDBY = Setting("standby", True)
 """Whether to switch off between events."""
+RUNS_TWICE = Setting("runs_twice", False)
+"""Whether `confirmed` has work done twice, to catch a bit that flips in the course of it."""
 ACTIVITIES = Setting("activities", 1)
 CYCLE_TIME_S = Setting("cycle_time_s", Profile().cycle_time_s)
 
@@ -41,6 +43,9 @@ class Schedule(Record):
     """YES if a job's timer changed while it ran, and so no longer says that it must run."""
     awake_until: Instant
     commits: int
+    clock_jumps: int
+    clock_ahead_s: Instant
+    """The sum of those jumps."""
 
 
 class Status(Record, saved=False):
@@ -64,6 +69,10 @@ class Status(Record, saved=False):
     """What the next boot will have come from: zero at power-up, AWAKE or ASLEEP."""
     crashes: int
     """Restarts by the hardware alarms since the last commit."""
+    alone: bool
+    """The running job has neither preempted another nor been preempted."""
+    trials: int
+    """How often it has done the work that it wants confirmed."""
 
 
 schedule = Schedule()

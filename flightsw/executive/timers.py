@@ -27,9 +27,31 @@ ARMING_TICKS = 6400
 
 @routine
 def now() -> Instant:
-    """The clock's time."""
+    """The clock's time, without the jumps that it is known to have made."""
     status.clock_tick = wrapped(latch_clock())
+    if schedule.clock_jumps:
+        return from_device(read(CLOCK_TIME))
     return read(CLOCK_TIME)
+
+
+@routine
+def from_device(time: Instant) -> Instant:
+    """A time that a device has stamped, as `now()` would have given it."""
+    return time - schedule.clock_ahead_s
+
+
+@routine
+def for_device(time: Instant) -> Instant:
+    """A time as a device must be told it."""
+    if schedule.clock_jumps:
+        return time + schedule.clock_ahead_s
+    return time
+
+
+@routine
+def clock_jumps() -> int:
+    """Changes with each jump. What a device stamped before one cannot be trusted after it."""
+    return schedule.clock_jumps
 
 
 @routine

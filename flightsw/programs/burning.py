@@ -1,7 +1,7 @@
 """One burn: turning to it, timing the valve, and telling the filter what was done."""
 
 from flightsw import telemetry
-from flightsw.executive import alarm, now, start_at, stay_awake
+from flightsw.executive import alarm, clock_jumps, from_device, now, start_at, stay_awake
 from flightsw.guidance.rocket import burn_duration, burn_effect, tanks
 from flightsw.language import (
     Alarm,
@@ -19,10 +19,16 @@ from flightsw.language import (
     write,
     zeros,
 )
-from flightsw.navigation.accelerometers import counting_errors, gather_pulses, sensed
+from flightsw.navigation.accelerometers import (
+    BIAS_SIGMA_M_S2,
+    PULSE_M_S,
+    counting_errors,
+    gather_pulses,
+    sensed,
+)
 from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
-from flightsw.navigation.filter import incorporate_burn, incorporate_impulse
+from flightsw.navigation.filter import GATE, incorporate_burn, incorporate_impulse
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
@@ -31,13 +37,27 @@ MINIMUM_ON_S = Setting("minimum_on_s", 0.005)
 SETTLING_S = Setting("settling_s", 1.0)
 """From cutoff until the thrusters, and any accelerometers, have had their last word."""
 MEASURES_BURNS = Setting("measures_burns", False)
+COUNTS_PULSES = Setting("counts_pulses", False)
+"""False only where the thrust would overflow the accelerometers' counters."""
+ACCELEROMETER_LATENCY_S = Setting("accelerometer_latency_s", 0.1)
+THRUST_TOLERANCE = Setting("thrust_tolerance", 0.1)
+"""The share by which the counted velocity may differ from that of a sound thruster."""
+CUTOFF_BY_ACCELEROMETERS = Setting("cutoff_by_accelerometers", False)
+"""For every burn, and not only for one whose thrust is out of tolerance."""
 COUNTING_PERIOD_S = Setting("counting_period_s", 1.0)
 """Well within the time in which thrust fills an accelerometer's counter."""
 
 ARMING_S = 0.5
 """The valve's tasks are armed at least this long before ignition."""
+_LEAST_NOTICE_S = 0.1
+_LEAST_COUNTED_S = 0.5
+_LEAST_THRUST = 0.1
+"""With less than this share of its thrust, a burn is not drawn out."""
+_OVERRUN_S = 0.1
 
 BURN_NOT_LIT = Alarm(103, "burn_not_lit", "the thrusters did not fire")
+THRUST_WRONG = Alarm(110, "thrust_wrong", "the accelerometers did not count the expected thrust")
+BURN_OVERRAN = Alarm(111, "burn_overran", "the valve stayed open after cutoff")
 
 
 class PlannedBurn(Record):
@@ -45,6 +65,14 @@ class PlannedBurn(Record):
     duration_s: float
     settled: Time
     """When it will be over. Like `ignition`, this is by the clock."""
+    speed: float
+    """The change that is wanted."""
+    gained: float
+    counted_s: float
+    """At the last look, the accelerometers had counted `gained` for so long a thrust."""
+    by_accelerometers: bool
+    overran: bool
+    clock_jumps: int
 
 
 burn = PlannedBurn()
@@ -65,7 +93,8 @@ def close_valve() -> None:
 @routine
 def prepare_burn(number: int, delta_v: Vector, middle: Time) -> bool:
     """Begin to turn, and centre the burn on a true time if we can. False if it is too small."""
-    burn.duration_s = burn_duration(norm(delta_v))
+    burn.speed = norm(delta_v)
+    burn.duration_s = burn_duration(burn.speed)
     if burn.duration_s <= MINIMUM_ON_S.value / 2:
         send(telemetry.Burn(number=number, time=middle, delta_v=zeros(3), duration=0.0))
         return False
@@ -74,17 +103,23 @@ def prepare_burn(number: int, delta_v: Vector, middle: Time) -> bool:
     write(wiring.THRUSTER_POINT, 1)
     on_time: Time = clock_reading(middle) - burn.duration_s / 2
     burn.ignition = max(on_time, now() + POINTING_TIME_S.value + 2 * ARMING_S)
-    if MEASURES_BURNS.value:
-        sensed.velocity = zeros(3)
+    sensed.velocity = zeros(3)
+    burn.gained, burn.counted_s, burn.overran = 0.0, 0.0, False
+    burn.by_accelerometers = COUNTS_PULSES.value and CUTOFF_BY_ACCELEROMETERS.value
     return True
 
 
 @routine
 def arm_burn() -> None:
     """Set the valve's tasks going. A late burn keeps its length."""
-    ignition: Time = max(burn.ignition, now() + ARMING_S)
-    cutoff: Time = ignition + burn.duration_s
-    start_at(open_valve, ignition)
+    burn.ignition = max(burn.ignition, now() + ARMING_S)
+    burn.clock_jumps = clock_jumps()
+    start_at(open_valve, burn.ignition)
+    _cut_off_at(burn.ignition + burn.duration_s)
+
+
+@routine
+def _cut_off_at(cutoff: Time) -> None:
     start_at(close_valve, cutoff)
     _settle_after(cutoff)
 
@@ -98,42 +133,93 @@ def _settle_after(cutoff: Time) -> None:
 @routine
 def next_look() -> Time:
     """When `look_at_burn` is next due."""
-    if MEASURES_BURNS.value:
-        return min(burn.settled, now() + COUNTING_PERIOD_S.value)
+    if COUNTS_PULSES.value:
+        return min(burn.settled, max(now(), burn.ignition) + COUNTING_PERIOD_S.value)
     return burn.settled
 
 
 @routine
 def look_at_burn() -> bool:
     """Whether the burn is over. If it should be and is not, the valve is closed again."""
-    if MEASURES_BURNS.value:
+    time = now()
+    if COUNTS_PULSES.value:
         gather_pulses()
-        if now() < burn.settled:
+        if time < burn.settled:
+            if time < burn.ignition + burn.duration_s:
+                _time_cutoff(time - burn.ignition - ACCELEROMETER_LATENCY_S.value)
             return False
     if read(wiring.THRUSTER_STATUS) != ThrusterStatus.FIRING:
         return True
     write(wiring.THRUSTER_VALVE, 0)
-    _settle_after(now())
+    _report_overrun()
+    _settle_after(time)
     return False
 
 
 @routine
-def use_burn() -> None:
-    """Filter and report the burn that is over, as an impulse at its middle.
+def _time_cutoff(counted_s: float) -> None:
+    """Unless the thrust can be trusted, end the burn when its count will reach the wanted speed."""
+    if counted_s < _LEAST_COUNTED_S:
+        return
+    speed, _used_kg = burn_effect(counted_s)
+    _check_thrust(speed, counted_s)
+    gained = norm(sensed.velocity)
+    acceleration: float = (gained - burn.gained) / (counted_s - burn.counted_s)
+    burn.gained, burn.counted_s = gained, counted_s
+    if burn.by_accelerometers and acceleration > _LEAST_THRUST * speed / counted_s:
+        cutoff: Time = burn.ignition + counted_s + (burn.speed - gained) / acceleration
+        cutoff = max(cutoff, now() + _LEAST_NOTICE_S)
+        burn.duration_s = cutoff - burn.ignition
+        _cut_off_at(cutoff)
 
-    Its length is read back from the valve, which a restart or the minimum impulse may have held.
-    """
+
+@routine
+def _check_thrust(speed: float, duration_s: float) -> None:
+    """Go by the accelerometers from now on, if they have not counted what the valve should give."""
+    if not burn.by_accelerometers:
+        error = norm(sensed.velocity - speed * read_vector(wiring.THRUSTER_DIRECTION))
+        slack = 2 * PULSE_M_S.value + GATE.value * BIAS_SIGMA_M_S2.value * duration_s
+        if error > THRUST_TOLERANCE.value * speed + slack:
+            alarm(THRUST_WRONG, read(wiring.THRUSTER_BURN))
+            burn.by_accelerometers = True
+
+
+@routine
+def _report_overrun() -> None:
+    if not burn.overran:
+        alarm(BURN_OVERRAN, read(wiring.THRUSTER_BURN))
+        burn.overran = True
+
+
+@routine
+def _valve_times() -> tuple[Time, Time]:
+    """Ignition and length, as read back: the minimum impulse or a fault may have held the valve."""
+    if clock_jumps() != burn.clock_jumps:
+        return burn.ignition, burn.duration_s
+    ignition: Time = read(wiring.THRUSTER_IGNITION_TIME)
+    duration: Time = read(wiring.THRUSTER_CUTOFF_TIME) - ignition
+    if duration > burn.duration_s + (MINIMUM_ON_S.value + _OVERRUN_S):
+        _report_overrun()
+    return from_device(ignition), duration
+
+
+@routine
+def use_burn() -> None:
+    """Filter and report the burn that is over, as an impulse at its middle."""
     number = read(wiring.THRUSTER_BURN)
     if read(wiring.THRUSTER_LAST_BURN) != number:
         alarm(BURN_NOT_LIT, number)
         return
-    ignition: Time = read(wiring.THRUSTER_IGNITION_TIME)
-    duration: Time = read(wiring.THRUSTER_CUTOFF_TIME) - ignition
+    ignition, duration = _valve_times()
     middle = true_time(ignition + duration / 2)
     coast(middle)
     speed, used_kg = burn_effect(duration)
+    if COUNTS_PULSES.value:
+        _check_thrust(speed, duration)
+    if burn.by_accelerometers and speed > 0:
+        used_kg *= norm(sensed.velocity) / speed
     tanks.used_kg += used_kg
-    if MEASURES_BURNS.value:
+    if MEASURES_BURNS.value or burn.by_accelerometers:
         delta_v: Vector = sensed.velocity
         incorporate_impulse(delta_v, counting_errors(duration))
     else:

@@ -4,7 +4,7 @@ Each job is a transaction. A restart undoes its changes to the estimate together
 through the plan, and it runs again on the same answer, which is still on the device's channels.
 """
 
-from flightsw.executive import cancel, now, shut_down, start, start_at
+from flightsw.executive import cancel, confirmed, now, restart_point, shut_down, start, start_at
 from flightsw.guidance.fixed_arrival import velocity_correction
 from flightsw.language import Setting, job, routine
 from flightsw.navigation.calibration import clock_reading
@@ -44,8 +44,11 @@ def begin() -> None:
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def next_event() -> None:
     """Coast ahead to the next event, so that little is left to do when it comes."""
-    report_estimate()
-    coast(PLAN[progress.event].time)
+    while True:
+        report_estimate()
+        coast(PLAN[progress.event].time)
+        if confirmed():
+            break
     start_event(PLAN[progress.event].action)
 
 
@@ -96,8 +99,11 @@ def sight() -> None:
 def navigate() -> None:
     if not progress.awaits_mark:
         return
+    while True:
+        use_sighting(progress.sightings, PLAN[progress.event].time)
+        if confirmed():
+            break
     cancel(navigate)
-    use_sighting(progress.sightings, PLAN[progress.event].time)
     progress.awaits_mark = False
     finish_event()
 
@@ -120,11 +126,15 @@ def arm() -> None:
 
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def after_burn() -> None:
-    if look_at_burn():
-        use_burn()
-        finish_event()
-    else:
+    if not look_at_burn():
         start_at(after_burn, next_look())
+        return
+    restart_point()  # What follows may be undone, and needs the last pulses.
+    while True:
+        use_burn()
+        if confirmed():
+            break
+    finish_event()
 
 
 @job(NAVIGATION, deadline_s=5.0)

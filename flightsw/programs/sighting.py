@@ -1,7 +1,7 @@
 """One sighting: asking the sextant for it, and putting its answer through the filter."""
 
 from flightsw import telemetry
-from flightsw.executive import alarm
+from flightsw.executive import alarm, for_device, from_device
 from flightsw.language import Alarm, Record, Row, Setting, Table, Time, read, routine, send, write
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.calibration import clock_reading, true_time
@@ -64,7 +64,7 @@ def request_sighting(time: Time) -> float:
     else:
         write(wiring.SEXTANT_TARGET, request.target)
     write(wiring.SEXTANT_LANDMARK, request.landmark)
-    write(wiring.SEXTANT_DUE, clock_reading(time))
+    write(wiring.SEXTANT_DUE, for_device(clock_reading(time)))
     write(wiring.SEXTANT_REQUEST, 1)
     if Measurement.OCCULTATION in KINDS.value and request.kind == Measurement.OCCULTATION:
         return SEXTANT_LATENCY_S.value + OCCULTATION_WATCH_S
@@ -79,7 +79,7 @@ def use_sighting(number: int, time: Time) -> None:
     residual = 0.0
     spread = 0.0
     if status == SextantStatus.MARKED:
-        time = true_time(read(wiring.SEXTANT_MARK_TIME))
+        time = true_time(from_device(read(wiring.SEXTANT_MARK_TIME)))
         if abs(time - estimate.time) > _ON_TIME_S:
             coast(time)
         expect(request.kind, request.body, request.target, request.landmark)

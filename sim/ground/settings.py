@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flightsw.executive import STANDBY
+from flightsw.executive.timekeeping import CLOCK_TOLERANCE
 from flightsw.guidance import rocket
 from flightsw.language import Program, Setting
 from flightsw.navigation import (
@@ -32,6 +33,8 @@ _RANGES: dict[Setting[Any], tuple[float, float]] = {
     encke.STEP_FRACTION: (0.001, 1),
     encke.RECTIFY_FRACTION: (0, 0.1),
     filter.GATE: (0, math.inf),
+    CLOCK_TOLERANCE: (0, 1),
+    burning.THRUST_TOLERANCE: (0, math.inf),
     calibration.BIAS_UNIT_M: (1, math.inf),
     calibration.OFFSET_UNIT_M_S: (2**-10, math.inf),
     calibration.DRIFT_UNIT_M: (1, math.inf),
@@ -43,7 +46,6 @@ _RANGES: dict[Setting[Any], tuple[float, float]] = {
 
 _PULSES_BETWEEN_COUNTS = 8000
 """Half of what the shortest counter holds."""
-_LONGEST_COUNTING_PERIOD_S = 10.0
 
 
 def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
@@ -66,6 +68,7 @@ def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
         **_of_choice(scenario),
         **_of_states(scenario),
         **_of_accelerometers(scenario),
+        CLOCK_TOLERANCE: _tolerance(CLOCK_TOLERANCE, assumed.clock.drift),
         filter.BURN_SIZE_SIGMA: assumed.burn.size,
         filter.BURN_TILT_SIGMA_RAD: assumed.burn.direction_rad / math.sqrt(2),
         burning.POINTING_TIME_S: thrusters.pointing_time_s,
@@ -75,6 +78,11 @@ def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
         rocket.FULL_MASS_KG: scenario.spacecraft.mass_kg,
         rocket.PROPELLANT_KG: scenario.spacecraft.propellant_kg,
     }
+
+
+def _tolerance(setting: Setting[float], sigma: float) -> float:
+    """Wide enough that an error which the filter is told of is not taken for a fault."""
+    return max(setting.value, filter.GATE.value * sigma)
 
 
 def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
@@ -101,11 +109,13 @@ def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
 def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
     if not scenario.decisions:
         return {}
+    bodies = body_names(scenario)
     return {
         choice.MAX_ANGLE_RAD: math.radians(scenario.sextant.max_angle_deg),
         choice.SUN_AVOIDANCE_RAD: math.radians(scenario.sextant.sun_avoidance_deg),
         choice.NEEDS_LIT_HORIZON: scenario.sextant.needs_lit_horizon,
-        choice.SUN: body_names(scenario).index("sun"),
+        choice.SUN: bodies.index("sun"),
+        choice.BODY_COUNT: len(bodies),
     }
 
 
@@ -120,24 +130,29 @@ def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
 
 def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
     device, errors = scenario.accelerometers, scenario.assumed.accelerometers
+    measured, burn = scenario.filter.burns == "measured", scenario.assumed.burn
+    spread = math.hypot(burn.size, burn.direction_rad, errors.scale)
     values: dict[Setting[Any], Any] = {
         accelerometers.PULSE_M_S: device.pulse_m_s,
         accelerometers.SCALE_SIGMA: errors.scale,
         accelerometers.BIAS_SIGMA_M_S2: errors.bias_m_s2,
     }
-    if scenario.filter.burns != "measured":
-        return values
     dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
     period_s = _PULSES_BETWEEN_COUNTS * device.pulse_m_s * dry_kg / scenario.thrusters.force_n
     if period_s < (least_s := _RANGES[burning.COUNTING_PERIOD_S][0]):
+        if not measured:
+            return values
         enough_m_s = 1.05 * device.pulse_m_s * least_s / period_s
         raise InputError(
             "the thrust would overflow the accelerometers' counters; raise"
             f" accelerometers.pulse_m_s to {enough_m_s:.2g} or more"
         )
     return values | {
-        burning.MEASURES_BURNS: True,
-        burning.COUNTING_PERIOD_S: min(period_s, _LONGEST_COUNTING_PERIOD_S),
+        burning.MEASURES_BURNS: measured,
+        burning.COUNTS_PULSES: True,
+        burning.ACCELEROMETER_LATENCY_S: device.latency_s,
+        burning.THRUST_TOLERANCE: _tolerance(burning.THRUST_TOLERANCE, spread),
+        burning.COUNTING_PERIOD_S: min(period_s, burning.COUNTING_PERIOD_S.value),
         burning.SETTLING_S: burning.SETTLING_S.value + 2 * device.latency_s,
     }
 
