@@ -1,8 +1,10 @@
 """The best star and horizon: the elevation that tells most about the miss (Battin 9.5, 9.6)."""
 
 import math
+from typing import Annotated
 
 from flightsw.language import (
+    Format,
     Matrix,
     Record,
     Setting,
@@ -16,12 +18,11 @@ from flightsw.language import (
     unit,
     zeros,
 )
-from flightsw.navigation.bodies import BODIES, BOUNDLESS_M
+from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.measurements import SEXTANT_VARIANCE_RAD2, STARS, horizon_variance
 from flightsw.navigation.star_horizon import limb_vertical
 from flightsw.navigation.state import position_from
 from flightsw.quantities import Direction
-from hw_model.devices.wiring import Body
 
 CANDIDATE_STARS = Setting("candidate_stars", 20)
 """So many of the brightest."""
@@ -31,6 +32,14 @@ MAX_ANGLE_RAD = Setting("max_angle_rad", math.pi)
 SUN_AVOIDANCE_RAD = Setting("sun_avoidance_rad", 0.0)
 NEEDS_LIT_HORIZON = Setting("needs_lit_horizon", False)
 SUN = Setting("sun_row", 0)
+BODY_COUNT = Setting("body_count", 1)
+
+
+class Sky(Record, saved=False):
+    """For each row of `BODIES`, a cone that lines of sight to anything else must keep out of."""
+
+    axes: Annotated[Matrix, Format(1, shape=(BODY_COUNT, 3))]
+    cosines: Annotated[Vector, Format(1, shape=(BODY_COUNT,))]
 
 
 class Best(Record, saved=False):
@@ -43,6 +52,7 @@ class Best(Record, saved=False):
     """The square of that: what the sighting takes from the variance of the miss."""
 
 
+sky = Sky()
 best = Best()
 
 
@@ -53,28 +63,46 @@ def choose_sighting(position_covariance: Matrix, miss_by_position: Matrix) -> No
     best.merit = 0.0
     best.news = zeros(3)
     for body in range(len(BODIES)):
-        if BODIES[body].name != Body.SUN and BODIES[body].radius < norm(position_from(body)):
+        _look_at(body)
+    for body in range(len(BODIES)):
+        if body != SUN.value and _is_clear(sky.axes[body], body):
             _try_horizon(body, position_covariance, miss_by_position)
 
 
 @routine
+def _look_at(body: int) -> None:
+    position = position_from(body)
+    distance = norm(position)
+    half_angle = asin(min(BODIES[body].radius / distance, 1.0))
+    if body == SUN.value:
+        half_angle = max(half_angle, SUN_AVOIDANCE_RAD.value)
+    sky.axes[body] = -position / distance
+    sky.cosines[body] = cos(min(half_angle + MARGIN_RAD.value, math.pi))
+
+
+@routine
+def _is_clear(line: Direction, sighted: int) -> bool:
+    for body in range(len(BODIES)):
+        if body != sighted and dot(line, sky.axes[body]) > sky.cosines[body]:
+            return False
+    return True
+
+
+@routine
 def _try_horizon(body: int, position_covariance: Matrix, miss_by_position: Matrix) -> None:
-    to_body = -position_from(body)
-    distance = norm(to_body)
-    down: Direction = to_body / distance
-    if not _is_clear(down, body, distance):
-        return
-    daylight: Direction = unit(-position_from(SUN.value) - to_body)
+    distance = norm(position_from(body))
     limb_sine = BODIES[body].radius / distance
-    half_angle = asin(limb_sine)
-    lowest = cos(half_angle + MARGIN_RAD.value)
-    highest = cos(min(half_angle + MAX_ANGLE_RAD.value, math.pi) - MARGIN_RAD.value)
+    if limb_sine >= 1:
+        return
+    down: Direction = sky.axes[body]
+    daylight: Direction = unit(-position_from(SUN.value) - distance * down)
+    highest = cos(min(asin(limb_sine) + MAX_ANGLE_RAD.value, math.pi) - MARGIN_RAD.value)
     noise_rad2 = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, distance)
     noise_m2 = noise_rad2 * distance**2 * (1 - limb_sine**2)
 
     for row in range(CANDIDATE_STARS.value):
         star: Direction = STARS[row].direction
-        if not highest < dot(down, star) < lowest:
+        if not highest < dot(down, star) < sky.cosines[body]:
             continue
         vertical = limb_vertical(down, star, limb_sine)
         if NEEDS_LIT_HORIZON.value and dot(vertical, daylight) < MARGIN_RAD.value:
@@ -82,24 +110,8 @@ def _try_horizon(body: int, position_covariance: Matrix, miss_by_position: Matri
         variance = dot(vertical, position_covariance @ vertical) + noise_m2
         moved = miss_by_position @ vertical
         merit = dot(moved, moved) / variance
-        if merit > best.merit and _is_clear(star, body, BOUNDLESS_M):
+        if merit > best.merit and _is_clear(star, body):
             best.body = body
             best.star = row + 1
             best.merit = merit
             best.news = moved / sqrt(variance)
-
-
-@routine
-def _is_clear(line: Direction, sighted: int, length: float) -> bool:
-    """Whether a line of sight keeps away from the Sun, and from any other body in front."""
-    for body in range(len(BODIES)):
-        to_body = -position_from(body)
-        distance = norm(to_body)
-        least = MARGIN_RAD.value + asin(min(BODIES[body].radius / distance, 1.0))
-        if body == SUN.value:
-            least = max(least, MARGIN_RAD.value + SUN_AVOIDANCE_RAD.value)
-        elif body == sighted or distance > length:
-            continue
-        if dot(line, to_body) > distance * cos(least):
-            return False
-    return True

@@ -69,6 +69,9 @@ def _arrival(result: Result) -> Iterator[str]:
     yield f"{result.miss_km:.2f} km from the aim point, at {when}"
     if result.knowledge_km is not None:
         yield f"{result.knowledge_km:.2f} km from the onboard estimate (σ {result.sigma_km:.2f} km)"
+    if entry := result.entry:
+        angle = "no entry" if entry["angle_deg"] is None else f"entry at {entry['angle_deg']:.2f}°"
+        yield f"{angle}, with a vacuum perigee {entry['vacuum_perigee_km']:.1f} km up"
 
 
 def _computer(result: Result) -> Iterator[str]:

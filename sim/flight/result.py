@@ -10,7 +10,9 @@ from flightsw.executive.downlink import Downlink, decode
 from flightsw.floating import FloatEngine
 from hw_model.devices.world import Vector
 from hw_model.errors import RunError
+from sim import truth
 from sim.flight import reports
+from sim.flight.entry import entry
 from sim.flight.image import Image
 from sim.flight.world import AppliedBurn, TrueWorld
 from sim.scenario import Scenario, Verdict, judge
@@ -58,6 +60,18 @@ class Result:
     def passed(self) -> bool:
         return self.failure is None and all(verdict.passed for verdict in self.verdicts)
 
+    @property
+    def entry(self) -> dict[str, float | None] | None:
+        """The entry angle and vacuum perigee, if the mission has an `entry_altitude_km`."""
+        mission = self.scenario.mission
+        if mission.entry_altitude_km is None:
+            return None
+        if self.miss_km is None:
+            return {"angle_deg": None, "vacuum_perigee_km": None}
+        target = self.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
+        state = np.array(self.truth["final_state"]) - target
+        return entry(truth.body(mission.target), state, mission.entry_altitude_km)
+
     def check(self) -> None:
         """Raise `RunError` if the flight failed or fell short of an expectation."""
         if self.failure is not None:
@@ -89,6 +103,7 @@ class Result:
             "miss_km": self.miss_km,
             "knowledge_km": self.knowledge_km,
             "sigma_km": self.sigma_km,
+            **({"entry": self.entry} if self.entry else {}),
             "delta_v_m_s": self.delta_v_m_s,
             "sightings": self.sightings,
             "burns": [asdict(burn) for burn in self.burns],
