@@ -9,6 +9,7 @@ from hw_model.errors import InputError, RunError
 from sim.cli.assemble import assemble
 from sim.cli.board import board
 from sim.cli.build import build
+from sim.cli.check import check
 from sim.cli.checkpoints import resume
 from sim.cli.covariance import covariance
 from sim.cli.debug import debug
@@ -16,6 +17,7 @@ from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
 from sim.cli.montecarlo import montecarlo
+from sim.cli.new import new
 from sim.cli.precision import precision
 from sim.cli.report import report
 from sim.cli.run import run
@@ -28,6 +30,8 @@ app.command()(run)
 app.command()(resume)
 app.command()(montecarlo)
 app.command()(sweep)
+app.command()(check)
+app.command()(new)
 app.command()(timing)
 app.command()(precision)
 app.command()(report)

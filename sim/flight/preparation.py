@@ -50,8 +50,8 @@ class Preparation:
     def _key(self) -> tuple[str, str | None]:
         scenario = self._scenario
         table = scenario.to_table() | {"assumed": scenario.assumed.model_dump(mode="json")}
-        for key in "name", "description", "errors", "faults", "expect":
-            del table[key]
+        for key in "name", "description", "errors", "faults", "expect", "cases":
+            table.pop(key, None)
         file = scenario.program.file
         return json.dumps(table), file and read_text(Path(file))
 

@@ -54,7 +54,7 @@ class Result:
     @property
     def verdicts(self) -> list[Verdict]:
         """The scenario's `[expect]`, each beside what happened."""
-        return judge(self.scenario.expect, self._measured())
+        return judge(self.scenario.expected_of_a_flight, self._measured())
 
     @property
     def passed(self) -> bool:

@@ -9,6 +9,9 @@ from pydantic import BeforeValidator, model_validator
 from hw_model.errors import InputError, suggestion
 from sim.scenario.base import Number, Section
 
+_STATISTICS = "rms", "mean", "std", "min", "median", "p90", "p95", "p99", "max"
+_OF_A_SUMMARY = "arrived", "failed", "unmet", "honesty", "burns_m_s"
+
 
 class Bounds(Section):
     min: Number | None = None
@@ -61,6 +64,12 @@ class Verdict:
     def __str__(self) -> str:
         value = "unknown" if self.value is None else f"{self.value:g}"
         return f"{self.name} is {value}, expected {self.bounds}"
+
+
+def is_of_a_campaign(name: str) -> bool:
+    """Whether an expectation is on many flights together, as `miss_km.rms` is, or on each."""
+    steps = name.replace("[", ".").split(".")
+    return steps[0] in _OF_A_SUMMARY or (len(steps) > 1 and steps[-1] in _STATISTICS)
 
 
 def judge(expectations: Mapping[str, Bounds], summary: Mapping[str, Any]) -> list[Verdict]:

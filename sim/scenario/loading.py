@@ -34,12 +34,13 @@ class _Layer(NamedTuple):
 
 
 def bundled_scenarios() -> dict[str, Path]:
-    """The scenarios that come with midcourse, by name."""
+    """The scenarios that come with midcourse, by name: `moon`, `regression/coast`."""
     package = Path(__file__).parents[1]
     folder = package / "_scenarios"
     if not folder.is_dir():
         folder = package.parent / "scenarios"
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    paths = sorted(folder.rglob("*.toml"))
+    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}
 
 
 def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> Scenario:
@@ -52,7 +53,7 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
             return source
         layers = [_Layer(source.name, source.to_table())]
     else:
-        layers = _read_layers(_find(os.fspath(source), Path()), ())
+        layers = _read_layers(find_scenario(os.fspath(source), Path()), ())
     for key, value in settings.items() if isinstance(settings, Mapping) else settings or ():
         table = assigned(layers[-1].table, parse_place(key), value)
         _check_nesting(table, "--set")
@@ -71,7 +72,7 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
     return Computer(**_profile_keys(Path(path))).profile
 
 
-def _find(name: str, folder: Path, extender: Path | None = None) -> Path:
+def find_scenario(name: str, folder: Path, extender: Path | None = None) -> Path:
     """A bare name is a bundled scenario, or failing that a file; anything else is a path."""
     bundled = bundled_scenarios()
     if name.casefold() in bundled:
@@ -95,7 +96,9 @@ def _read_layers(path: Path, extenders: tuple[Path, ...]) -> list[_Layer]:
     if (parent := table.pop("extends", None)) is not None:
         if not isinstance(parent, str):
             raise InputError(f"extends must be one name or path, in quotes ({path.name})")
-        layers = _read_layers(_find(parent, path.parent, path), (*extenders, path.resolve()))
+        layers = _read_layers(
+            find_scenario(parent, path.parent, path), (*extenders, path.resolve())
+        )
     table = _with_files_read(table, path.parent, overriding=False)
     return [*layers, _Layer(path.name, merged(layers[-1].table if layers else {}, table))]
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.scenario.base import FieldError, Integer, Section
-from sim.scenario.expect import Expectations
+from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
@@ -36,6 +36,8 @@ class Scenario(Section):
     format: Annotated[Integer, AfterValidator(known_format)] = FORMAT
     name: str
     description: str = ""
+    cases: Annotated[Integer, Field(ge=1)] | None = None
+    """How many seeds `check` flies, as a campaign."""
     sightings: Annotated[tuple[Sighting, ...], Field(max_length=MAX_SIGHTINGS)] = ()
     burns: Annotated[tuple[Burn, ...], Field(max_length=MAX_BURNS)] = ()
     faults: Annotated[tuple[Fault, ...], Field(max_length=MAX_FAULTS)] = ()
@@ -91,6 +93,13 @@ class Scenario(Section):
         return self
 
     @model_validator(mode="after")
+    def _statistics_have_cases(self) -> Self:
+        if self.cases is None and (name := next(iter(self.expected_of_a_campaign), None)):
+            message = f"'{name}' is a campaign's; say of how many flights, as in cases = 20"
+            raise FieldError(message, "expect", name)
+        return self
+
+    @model_validator(mode="after")
     def _forces_can_be_modelled(self) -> Self:
         try:
             _ = self.force_model
@@ -116,6 +125,14 @@ class Scenario(Section):
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
         true = self.errors.model_dump(exclude={"scale"})
         return Statistics(**merged(true, self.stated_assumptions.model_dump(exclude_unset=True)))
+
+    @property
+    def expected_of_a_flight(self) -> dict[str, Bounds]:
+        return {name: each for name, each in self.expect.items() if not is_of_a_campaign(name)}
+
+    @property
+    def expected_of_a_campaign(self) -> dict[str, Bounds]:
+        return {name: each for name, each in self.expect.items() if is_of_a_campaign(name)}
 
     @property
     def force_model(self) -> truth.ForceModel:

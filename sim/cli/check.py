@@ -1,0 +1,70 @@
+"""`midcourse check`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli import campaigns, options
+
+
+def check(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SCENARIO...",
+            help="Bundled scenarios, TOML files, folders of them, or regression for our own set.",
+        ),
+    ],
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the outcomes as JUnit XML.")
+    ] = None,
+    coverage: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the flight code's coverage as LCOV.")
+    ] = None,
+    record: Annotated[
+        bool, typer.Option("--record", help="Save a baseline of each scenario that passes.")
+    ] = False,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Fail a scenario that departs from its baseline.")
+    ] = False,
+    baselines: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where they are kept; baselines/ beside each scenario."),
+    ] = None,
+    cases: Annotated[
+        int | None, typer.Option(metavar="N", help="Fly each scenario with this many seeds.")
+    ] = None,
+    seed: options.Seed = 0,
+    jobs: campaigns.Jobs = None,
+    engine: options.Engine = "cycle",
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+) -> None:
+    """Hold scenarios to what they expect, on one flight or on a campaign's statistics.
+
+    Example: midcourse check regression mission.toml --junit junit.xml
+    """
+    import sim.check
+
+    changes = options.chosen_settings(settings, computer, word_bits)
+    checks = sim.check.check(
+        scenarios,
+        seed,
+        engine,
+        settings=changes if cases is None else [*changes, ("cases", cases)],
+        jobs=jobs,
+        record=record,
+        exact=exact,
+        baselines=baselines,
+        junit=junit,
+        coverage=coverage,
+        progress=None if as_json else lambda outcome: print(outcome, flush=True),
+    )
+    if as_json:
+        options.print_json(checks.to_json())
+    else:
+        print(f"\n{checks.tally()}")
+    checks.check()

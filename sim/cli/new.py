@@ -1,0 +1,27 @@
+"""`midcourse new`"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli import options
+
+
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Is made if it is not there.")],
+    as_json: options.Json = False,
+) -> None:
+    """Start a project of your own: a scenario, a flight program and their tests.
+
+    Example: midcourse new lander
+    """
+    from sim.project import new_project
+
+    written = new_project(folder)
+    if as_json:
+        options.print_json({"folder": str(folder), "files": list(map(str, written))})
+    else:
+        print("".join(f"Wrote {path}\n" for path in written))
+        print(f"Next, with pytest installed:\n  cd {shlex.quote(str(folder))}\n  pytest")

@@ -1,0 +1,102 @@
+"""Fixtures for testing flight code. Every pytest run loads this, so it imports its work late."""
+
+import functools
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+from hw_model.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from sim.check import Call, OnboardRoutine, Outcome
+    from sim.flight import Result
+
+
+@pytest.fixture
+def fly(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
+    """`fly(scenario, seed=0, engine="cycle", settings=None, check=True)` gives a flight's result.
+
+    Unless `check` is false, a flight that fails or falls short of `[expect]` fails the test.
+    """
+
+    def fly(scenario: Any, *arguments: Any, check: bool = True, **options: Any) -> "Result":
+        __tracebackhide__ = True
+        import sim
+        from sim.check._clues import clues, failures
+        from sim.flight.account import account
+
+        with _as_failures():
+            result = sim.fly(_beside(request, scenario), *arguments, **options)
+            request.node.add_report_section("call", "flight", f"{account(result)}\n")
+            if check and not result.passed:
+                raise RunError("\n".join([*failures(result), *clues(result)]))
+        return result
+
+    return fly
+
+
+@pytest.fixture
+def check_scenario(request: pytest.FixtureRequest) -> Callable[..., list["Outcome"]]:
+    """`check_scenario(scenario, **options)` is `midcourse check`, with campaigns and baselines."""
+
+    def check_scenario(scenario: Any, **options: Any) -> list["Outcome"]:
+        __tracebackhide__ = True
+        from sim.check import check
+
+        with _as_failures():
+            checks = check(_beside(request, scenario), **options)
+            if checks.failed:
+                raise RunError("\n".join(str(each) for each in checks.outcomes if not each.passed))
+        return checks.outcomes
+
+    return check_scenario
+
+
+@pytest.fixture
+def call_routine(request: pytest.FixtureRequest) -> Callable[..., "Call"]:
+    """`call_routine(routine, *numbers, scenario=None, word_bits=None)` runs it on the computer.
+
+    It gives `value`, `error` against float64, `cycles` and `alarms`.
+    """
+
+    @functools.cache
+    def compiled(routine: Any, scenario: Any, word_bits: int | None) -> "OnboardRoutine":
+        from sim.check import OnboardRoutine
+
+        return OnboardRoutine(routine, _beside(request, scenario), word_bits)
+
+    def call_routine(
+        routine: Any,
+        /,
+        *arguments: Any,
+        scenario: str | Path | None = None,
+        word_bits: int | None = None,
+        **keywords: Any,
+    ) -> "Call":
+        __tracebackhide__ = True
+        with _as_failures():
+            return compiled(routine, scenario, word_bits)(*arguments, **keywords)
+
+    return call_routine
+
+
+def _beside(request: pytest.FixtureRequest, scenario: Any) -> Any:
+    """A file beside the test is found from whatever folder pytest was started in."""
+    if isinstance(scenario, str | os.PathLike):
+        path = request.path.parent / scenario
+        if os.path.isfile(path) or any(path.glob("*.toml")):  # noqa: PTH113 (never raises)
+            return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else path
+    return scenario
+
+
+@contextmanager
+def _as_failures() -> Iterator[None]:
+    """Our messages name their cause, which a traceback through the simulator would only bury."""
+    try:
+        yield
+    except (InputError, RunError) as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
