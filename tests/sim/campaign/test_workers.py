@@ -27,6 +27,7 @@ def alone(short):
 
     def check(folder, cases=CASES, **keywords):
         expected = montecarlo(short, cases, engine="float", out="alone", force=True, **keywords)
+        assert expected.failed == 0
         assert Path(folder, "cases.csv").read_bytes() == Path("alone/cases.csv").read_bytes()
         saved = json.loads(Path(folder, "summary.json").read_text())
         assert saved | {"seconds": 0} == expected.to_json() | {"seconds": 0}
