@@ -87,6 +87,7 @@ class Result:
         ]
         outcome: dict[str, Any] = {
             "failure": self.failure,
+            "first_late": self.downlink.first_late,
             "expect": verdicts,
             "passed": self.passed,
         }
