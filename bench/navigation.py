@@ -1,9 +1,8 @@
 """The campaigns of the manual's pages on navigation and on onboard decisions.
 
     python -m bench.navigation table
-    python -m bench.navigation auto --cases 200
-    python -m bench.navigation return --cases 200
-    python -m bench.navigation bias --cases 200
+    python -m bench.navigation return --cases 100
+    python -m bench.navigation bias --cases 50
 
 `table` is Battin's Table 9.2 beside ours, both by linear covariance. The others fly on the cycle
 engine. Times are processor time.
@@ -44,10 +43,6 @@ def table() -> None:
         print(f"| {r_p} | {' | '.join(cells)} | {hours} |")
 
 
-def auto(cases: int) -> None:
-    _show(_flown("moon-auto", cases), "sightings", "miss_km", "knowledge_km", "sigma_km")
-
-
 def lunar_return(cases: int) -> None:
     campaign = _flown("moon-return", cases)
     _show(campaign, "perilune_km", "entry.angle_deg", "entry.vacuum_perigee_km", "miss_km")
@@ -55,7 +50,7 @@ def lunar_return(cases: int) -> None:
         campaign.scenario.expect["entry.angle_deg"],
         campaign.column("entry.angle_deg"),
     )
-    inside = np.sum((corridor.min <= angles) & (angles <= corridor.max))
+    inside = sum(map(corridor.hold, angles[np.isfinite(angles)]))
     print(f"{inside} of {cases} enter between {corridor.min}° and {corridor.max}°")
 
 
@@ -92,7 +87,7 @@ def _show(campaign: Campaign, *names: str) -> None:
 
 
 def main() -> None:
-    campaigns = {"auto": auto, "return": lunar_return, "bias": bias}
+    campaigns = {"return": lunar_return, "bias": bias}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("study", choices=["table", *campaigns])
     parser.add_argument("--cases", type=int, default=200)

@@ -100,7 +100,8 @@ def _mean_square_correction(reach: Matrix) -> float:
 
 @routine
 def _trace(matrix: Matrix) -> float:
-    return matrix[0, 0] + matrix[1, 1] + matrix[2, 2]
+    total: float = matrix[0, 0] + matrix[1, 1] + matrix[2, 2]
+    return total
 
 
 @routine

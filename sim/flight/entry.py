@@ -15,8 +15,9 @@ def entry(body: truth.Body, state: Vector, altitude_km: float) -> dict[str, floa
     lowest_km, radius_km = conic.periapsis_km, body.radius_km + altitude_km
     angle_deg = None
     if lowest_km <= radius_km:
+        distance_km, speed_km_s = math.hypot(*state[:3]), math.hypot(*state[3:])
         # Speeds across the radius and in all, squared and over μ.
         across = lowest_km * (1 + conic.eccentricity) / radius_km**2
-        whole = 2 / radius_km - 2 / math.hypot(*state[:3]) + state[3:] @ state[3:] / body.mu_km3_s2
+        whole = 2 / radius_km - 2 / distance_km + speed_km_s**2 / body.mu_km3_s2
         angle_deg = -math.degrees(math.acos(math.sqrt(across / max(across, whole))))
     return {"angle_deg": angle_deg, "vacuum_perigee_km": lowest_km - body.radius_km}

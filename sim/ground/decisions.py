@@ -19,7 +19,7 @@ def decision_points(scenario: Scenario) -> dict[float, Decisions]:
     if not scenario.decisions:
         return {}
     arrival_s = scenario.mission.arrival_s
-    planned_s = [event.at_s for event in (*scenario.sightings, *scenario.burns)]
+    planned_s = [each.at_s for each in scenario.sightings] + [each.at_s for each in scenario.burns]
     taken_s = np.array([0.0, *planned_s, arrival_s])
     bounds_s = [min(period.from_s, arrival_s) for period in scenario.decisions] + [arrival_s]
     points = {}

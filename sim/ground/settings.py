@@ -87,7 +87,7 @@ def _tolerance(setting: Setting[float], sigma: float) -> float:
 
 def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
     def variance(sigma: float, port: Port[float], quantum: float = 0.0) -> float:
-        return sigma**2 + max(quantum, 2.0**port.quantum_log2) ** 2 / 12
+        return sigma**2 + max(quantum, *port.decode([0] * (port.digits - 1) + [1])) ** 2 / 12
 
     errors = scenario.assumed.sextant
     kinds = {sighting.measurement for sighting in scenario.sightings}
