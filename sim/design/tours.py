@@ -1,0 +1,106 @@
+"""Round trips that turn at each planet by its gravity alone (Battin 5.4)."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hw_model.errors import InputError, RunError
+from sim import truth
+from sim.design.checks import Floats, positive
+from sim.design.transfers import Date, EphemerisFile, Transfer, epoch_of, legs, planet
+
+MAX_LEGS = 6
+
+_CONICS = [(0, 0), (1, 0), (1, 1), (2, 0), (2, 1)]
+"""What a leg may be: its whole revolutions, and which of their solutions."""
+_CHOICES_TRIED = 6
+_MATCH_KM_S = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    legs: tuple[Transfer, ...]
+
+    @property
+    def flyby_altitudes_km(self) -> list[float]:
+        """Those at which each planet turns the velocity as far as the next leg needs."""
+        return [_altitude_km(*pair) for pair in itertools.pairwise(self.legs)]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "legs_days": [leg.days for leg in self.legs],
+            "flyby_altitudes_km": self.flyby_altitudes_km,
+            "legs": [leg.to_json() for leg in self.legs],
+        }
+
+
+def flyby(
+    planets: Sequence[str],
+    depart: Date,
+    speed_km_s: float,
+    guesses_days: Sequence[float],
+    *,
+    ephemeris: EphemerisFile = None,
+) -> Tour:
+    """The tour nearest to the guesses that leaves at this excess speed and needs no more thrust."""
+    stops = [planet(name) for name in planets]
+    if not 2 <= len(stops) - 1 <= MAX_LEGS:
+        raise InputError(f"a tour names 3 to {MAX_LEGS + 1} planets, as in: earth venus earth")
+    if len(guesses_days) != len(stops) - 1:
+        raise InputError(f"{len(stops) - 1} legs need as many guesses, not {len(guesses_days)}")
+    guesses = np.array([positive(days, "the days of a leg") for days in guesses_days])
+    positive(speed_km_s, "the speed of departure")
+    sky = truth.Ephemeris(epoch_of(depart), ephemeris)
+    sky.require(stops, "sun", 0.0, guesses.sum() * 86_400)
+    from scipy.optimize import root
+
+    def tour(days: Floats, conics: Sequence[tuple[int, int]]) -> Tour:
+        starts = np.cumsum(days) - days
+        return Tour(
+            tuple(
+                legs(sky, stops[n], stops[n + 1], float(starts[n]), float(days[n]), turns)[which]
+                for n, (turns, which) in enumerate(conics)
+            )
+        )
+
+    def mismatch_km_s(days: Floats, conics: Sequence[tuple[int, int]]) -> Floats:
+        flown = tour(days, conics).legs
+        given = [speed_km_s, *(math.hypot(*leg.v_inf_arrival_km_s) for leg in flown[:-1])]
+        return np.array([math.hypot(*leg.v_inf_departure_km_s) for leg in flown]) - given
+
+    choices = []
+    for conics in itertools.product(_CONICS, repeat=len(guesses)):
+        with contextlib.suppress(InputError):  # No time for the revolutions.
+            choices.append((math.hypot(*mismatch_km_s(guesses, conics)), conics))
+    found = []
+    for _, conics in sorted(choices)[:_CHOICES_TRIED]:
+        with contextlib.suppress(InputError):  # The search has left the range of these conics.
+            days = root(mismatch_km_s, guesses, args=(conics,), tol=1e-13).x
+            if abs(mismatch_km_s(days, conics)).max() < _MATCH_KM_S:
+                found.append((math.hypot(*(days - guesses)), tour(days, conics)))
+    if not found:
+        raise RunError("no tour is near these guesses; try other days, or a higher speed")
+    nearest = min(found, key=lambda each: each[0])[1]
+    for leg, altitude_km in zip(nearest.legs, nearest.flyby_altitudes_km, strict=False):
+        if altitude_km <= 0:
+            days_text = ", ".join(f"{each.days:.1f}" for each in nearest.legs)
+            raise RunError(
+                f"the nearest tour, with legs of {days_text} days, would pass "
+                f"{-altitude_km:,.0f} km below the surface of {leg.target}; try other days"
+            )
+    return nearest
+
+
+def _altitude_km(inbound: Transfer, outbound: Transfer) -> float:
+    body = truth.body(inbound.target)
+    before, after = inbound.v_inf_arrival_km_s, outbound.v_inf_departure_km_s
+    turn_rad = math.atan2(math.hypot(*np.cross(before, after)), before @ after)
+    return (
+        float(body.mu_km3_s2 / (before @ before) * (1 / math.sin(turn_rad / 2) - 1))
+        - body.radius_km
+    )
