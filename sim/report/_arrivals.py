@@ -15,7 +15,7 @@ from sim.report._style import Floats
 _MOST_POINTS, _MOST_OUTLIERS = 10_000, 1000
 _MISS = "miss_along_km", "miss_t_km", "miss_r_km"
 _TITLES = "along the approach, km", "T, km", "R, km"
-_APSIDES = "orbit.periapsis_altitude_km", "orbit.apoapsis_altitude_km"
+APSIDES = "orbit.periapsis_altitude_km", "orbit.apoapsis_altitude_km"
 
 
 def prediction(campaign: Campaign) -> Covariance | str:
@@ -30,9 +30,9 @@ def prediction(campaign: Campaign) -> Covariance | str:
 
 
 def arrival_charts(campaign: Campaign, predicted: Covariance | str) -> Iterator[Chart]:
-    if set(_APSIDES) <= set(campaign.names):
+    if set(APSIDES) <= set(campaign.names):
         chart = style.figure("periapsis height, km", "apoapsis height, km", 420)
-        _add_flights(chart, campaign, np.array([campaign.column(name) for name in _APSIDES]))
+        _add_flights(chart, campaign, np.array([campaign.column(name) for name in APSIDES]))
         yield Chart("Final orbits", chart)
     if not set(_MISS) <= set(campaign.names):
         return
@@ -101,5 +101,6 @@ def _agreement(points_km: Floats, spread_km2: Floats) -> str:
     squares = np.sum(points_km * np.linalg.solve(spread_km2, points_km), axis=0)
     return (
         "The ellipses come from linear covariance, with no flight."
-        f" {100 * np.mean(squares <= 9):.1f} % of the arrivals lie within 3σ; of a normal spread, 98.9 % would."
+        f" {100 * np.mean(squares <= 9):.1f} % of the arrivals lie within 3σ;"
+        " of a normal spread, 98.9 % would."
     )

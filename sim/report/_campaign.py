@@ -141,7 +141,7 @@ def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
     counts, edges = np.histogram(np.log10(values) if wild else values, bins)
     edges = 10**edges if wild else edges
 
-    chart = style.figure(unit, "flights", 250)
+    chart = style.figure(unit, "flights", 240)
     chart.add_scatter(
         x=np.repeat(edges, 2),
         y=np.pad(np.repeat(counts, 2), 1),
@@ -150,14 +150,11 @@ def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
         fill="tozeroy",
         hovertemplate=f"%{{y}} near %{{x:.3g}} {unit}<extra></extra>",
     )
+    chart.update_xaxes(type="log" if wild else "linear").update_yaxes(range=[0, 1.2 * counts.max()])
     if found["max"] > found["min"]:
-        for key, label, side in ("median", "median", "right"), ("p99", "99 %", "left"):
-            at, line = found[key], {"color": style.INK, "width": 1, "dash": "dot"}
-            chart.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)
-            place = {"x": np.log10(at) if wild else at, "y": 1, "yref": "paper", "xanchor": side}
-            chart.add_annotation(text=label, showarrow=False, yanchor="bottom", **place)
-    chart.update_layout(margin_t=22, xaxis_type="log" if wild else "linear")
-    return Chart(title, chart)
+        style.add_rule(chart, found["median"], "median", "right")
+        style.add_rule(chart, found["p99"], "99 %")
+    return Chart(title, chart, width="third")
 
 
 def _statistics(spreads: dict[str, Summary]) -> Iterator[Table]:
@@ -172,7 +169,7 @@ def _statistics(spreads: dict[str, Summary]) -> Iterator[Table]:
     ]
     if rows:
         heads = "", "RMS", "Its 95 % interval", "Mean", "Least", "Median", "99 %", "Most"
-        yield Table("Statistics", heads, rows, "tnnnnnnn", wide=True)
+        yield Table("Statistics", heads, rows, "tnnnnnnn", width="whole")
 
 
 def _beside(summary: Summary, predicted: Covariance | str) -> Iterator[Table]:

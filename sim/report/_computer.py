@@ -16,6 +16,13 @@ from sim.report._style import TimeUnit
 
 _BARS_A_LANE = 400
 _CLOSE_UP_S = 30
+_BARS = {
+    "running": style.BLUE,
+    "late": style.RED,
+    "thrust": style.ORANGE,
+    "fault": style.PURPLE,
+    "alarm": style.INK,
+}
 _USES = {
     "program": style.BLUE,
     "executive": style.PURPLE,
@@ -29,9 +36,11 @@ _USES = {
 
 def timing_cards(run: SavedRun) -> Iterator[Card]:
     if run.spans:
-        chart = _timeline(run, run.spans, 0.0, run.unit).update_xaxes(title=run.unit.title)
+        end = max(run.end_s, run.spans[-1].end_s) / run.unit.seconds
+        chart = _timeline(run, run.spans, 0.0, run.unit)
+        chart.update_xaxes(title=run.unit.title, range=[-0.01 * end, 1.01 * end])
         caption = "Each bar is a run, drawn at least a hair wide; crowded ones are joined."
-        yield Chart("Jobs and tasks", chart, caption, wide=True)
+        yield Chart("Jobs and tasks", chart, caption, width="whole")
     if run.summary.engine == "cycle":
         yield from _close_up(run)
         if run.summary.computer.tasks:
@@ -56,7 +65,11 @@ def alarm_tables(run: SavedRun) -> Iterator[Table]:
     ]
     if rows:
         yield Table(
-            "", ("Alarm", "Times", "First at", "Place", "Meaning"), rows, "cnnct", wide=True
+            "Alarms",
+            ("Name", "Times", "First at", "Place", "Meaning"),
+            rows,
+            "cnnct",
+            width="whole",
         )
 
 
@@ -84,14 +97,16 @@ def _close_up(run: SavedRun) -> Iterator[Chart]:
         x_title = "time from when it was due, s"
     elif burn := max(run.summary.burns, key=lambda burn: burn.size_m_s, default=None):
         what, zero_s = "the largest burn ended", burn.start_s + burn.duration_s
-        from_s, to_s = zero_s - 2 * _CLOSE_UP_S, zero_s + _CLOSE_UP_S
+        from_s, to_s = zero_s - _CLOSE_UP_S, zero_s + _CLOSE_UP_S
         x_title = "time from cutoff, s"
     else:
         return
     if spans := [span for span in run.spans if span.end_s >= from_s and span.begin_s <= to_s]:
         chart = _timeline(run, spans, zero_s, TimeUnit("s", 1), (from_s, to_s))
         chart.update_xaxes(title=x_title, range=[from_s - zero_s, to_s - zero_s])
-        yield Chart(f"Close-up: {what}, at {run.unit.tell(zero_s)}", chart, wide=True)
+        if late:
+            style.add_rule(chart, _deadlines_s(run)[late.name], "deadline")
+        yield Chart(f"Close-up: {what}, at {run.unit.tell(zero_s)}", chart, width="whole")
 
 
 def _timeline(
@@ -109,12 +124,14 @@ def _timeline(
         bars["late" if late else "running"][span.name].append((span.begin_s, span.end_s))
     for burn in run.summary.burns:
         bars["thrust"]["(thrust)"].append((burn.start_s, burn.start_s + burn.duration_s))
+    for fault in run.summary.faults:
+        if fault.struck_s is not None:
+            bars["fault"]["(faults)"].append((fault.struck_s, fault.struck_s))
     for alarm in run.summary.computer.alarms:
         bars["alarm"]["(alarms)"].append((alarm.time_s, alarm.time_s))
 
     chart, lanes = style.figure("", ""), dict.fromkeys(style.plain(span.name) for span in spans)
-    colours = {"running": style.BLUE, "late": style.RED, "thrust": style.ORANGE, "alarm": style.INK}
-    for kind, colour in colours.items():
+    for kind, colour in _BARS.items():
         shown = [
             (style.plain(lane), *bar)
             for lane, times_s in bars[kind].items()
@@ -140,12 +157,12 @@ def _timeline(
 
 
 def _joined(times_s: list[tuple[float, float]]) -> Iterator[tuple[float, float, int]]:
-    """The begin, end and count of each bar. Too many are joined across their shortest gaps."""
+    """The begin, end and count of each bar. If there are too many, neighbours are joined."""
     if not times_s:
         return
     begins_s, ends_s = np.array(sorted(times_s)).T
-    widest = np.argsort(ends_s[:-1] - begins_s[1:], kind="stable")[: _BARS_A_LANE - 1]
-    for first, after in itertools.pairwise([0, *np.sort(widest + 1).tolist(), len(begins_s)]):
+    firsts = style.thinned(begins_s, _BARS_A_LANE).tolist()
+    for first, after in itertools.pairwise([*firsts, len(begins_s)]):
         yield begins_s[first], ends_s[first:after].max(), after - first
 
 
@@ -173,7 +190,7 @@ def _task_table(run: SavedRun) -> Table:
     ]
     heads = "Name", "Runs", "Cycles", "Share", "Longest run", "Worst response", "Slack", "Late"
     caption = "A response lasts from being due to being done; slack is the deadline less the worst."
-    return Table("Where the cycles went", heads, rows, "cnnnnnnn", caption, wide=True)
+    return Table("Where the cycles went", heads, rows, "cnnnnnnn", caption, width="whole")
 
 
 def _memory(run: SavedRun, memory: str, bank_words: int, used: int, words: int) -> Chart:

@@ -10,13 +10,16 @@ from plotly.colors import sample_colorscale
 from plotly.graph_objects import Figure
 
 from sim.report import _style as style
-from sim.report._page import Chart
+from sim.report._page import Chart, Width
 
 Point = dict[str, Any]
 """As in a sweep's JSON."""
 
 _MOST_TICKS, _MOST_LABELLED_CELLS = 12, 100
 _LOGARITHMIC_RATIO = 25
+_LEAST_CASES_FOR_BARS = 5
+# All but the first are open, so that lines which coincide can both be seen.
+_SYMBOLS = "circle", "diamond-open", "square-open", "triangle-up-open", "circle-open"
 
 
 class Reading(NamedTuple):
@@ -59,15 +62,15 @@ class Grid:
             for line in self._lines.values():
                 line.sort(key=self._x)
 
-    def chart(self, title: str, unit: str, readings: list[Reading]) -> Chart:
+    def chart(self, title: str, unit: str, readings: list[Reading], width: Width) -> Chart:
         """The readings after the first are drawn only if there is a single line."""
         chart, first = self._figure(unit), readings[0]
-        if len(self._lines) == 1:
-            for each in readings:
-                self._add_line(chart, *self._lines.values(), each, leading=each is first)
-        else:
-            for colour, (name, line) in zip(self._colours(), self._lines.items(), strict=True):
-                self._add_line(chart, line, first._replace(name=name, colour=colour), leading=True)
+        drawn = [(line, each) for line in self._lines.values() for each in readings]
+        if len(self._lines) > 1:
+            coloured = zip(self._lines.items(), self._colours(), strict=True)
+            drawn = [(line, first._replace(name=name, colour=c)) for (name, line), c in coloured]
+        for rank, (line, each) in enumerate(drawn):
+            self._add_line(chart, line, each, rank)
         values = [y for trace in chart.data for y in trace.y if y is not None]
         if _spans_decades(values):
             chart.update_yaxes(type="log", dtick=1 if max(values) > 1e3 * min(values) else "D2")
@@ -75,11 +78,10 @@ class Grid:
             chart.update_yaxes(rangemode="tozero")
         self._mark_failures(chart)
         chart.update_layout(showlegend=len(chart.data) > 1 and len(self._lines) <= _MOST_TICKS)
-        sure = first.interval and self.points[0]["cases"] > 1
         caption = style.sentence(
             f"{first.name} of the flights that arrived, with its 95 % interval"
         )
-        return Chart(title, chart, caption if sure else "")
+        return Chart(title, chart, caption if self._has_bars(first) else "", width)
 
     def maps(self, title: str, what: Reading) -> Iterator[Chart]:
         """A grid of two keys, as a table of coloured cells."""
@@ -108,6 +110,9 @@ class Grid:
         caption = "Darker is more. Where no flight arrived, the cell is empty."
         yield Chart(title, chart.update_xaxes(axis).update_yaxes(axis), caption)
 
+    def _has_bars(self, what: Reading) -> bool:
+        return bool(what.interval) and self.points[0]["cases"] >= _LEAST_CASES_FOR_BARS
+
     def _x(self, point: Point) -> Any:
         value = point["settings"][self._key]
         return value if _numeric(self._values) else style.plain(label(value))
@@ -130,7 +135,7 @@ class Grid:
             return style.COLOURS[:count]
         return list(sample_colorscale("Viridis", count, high=0.9))
 
-    def _add_line(self, chart: Figure, line: list[Point], what: Reading, leading: bool) -> None:
+    def _add_line(self, chart: Figure, line: list[Point], what: Reading, rank: int) -> None:
         values = [reading(point, what.path) for point in line]
         if all(value is None for value in values):
             return
@@ -142,11 +147,11 @@ class Grid:
                 for point, value in zip(line, values, strict=True)
             ],
             hoverinfo="text",
-            error_y=_error_bars(line, values, what) if what.interval else None,
+            error_y=_error_bars(line, values, what) if self._has_bars(what) else None,
             # Values that are not numbers have no order, so no line runs through them.
             mode="lines+markers" if _numeric(self._values) else "markers",
-            line={"color": what.colour, "width": 2, "dash": "solid" if leading else "dot"},
-            marker={"size": 8, "symbol": "circle" if leading else "diamond-open"},
+            line={"color": what.colour, "width": 2, "dash": "dot" if rank else "solid"},
+            marker={"size": 11 if rank else 8, "symbol": _SYMBOLS[rank % len(_SYMBOLS)]},
             name=style.plain(what.name),
         )
 
@@ -170,7 +175,7 @@ class Grid:
 
 def _error_bars(line: list[Point], values: list[Any], what: Reading) -> dict[str, Any]:
     ends = np.array([reading(point, what.interval) or [None, None] for point in line], float)
-    below, above = abs(ends.T - np.array(values, float))
+    below, above = abs(np.maximum(ends.T, 0) - np.array(values, float))
     return {"array": above, "arrayminus": below, "thickness": 1, "width": 3, "color": what.colour}
 
 

@@ -30,7 +30,11 @@ def navigation_charts(run: SavedRun) -> Iterator[Chart]:
         errors_m_s = 1000 * np.einsum("nij,nj->in", axes, known.errors[:, 3:])
         chart = _errors(run, errors_m_s, known.sigmas_m_s, "m/s")
         marked = 0 < len(run.summary.burns) <= _MOST_LINES
-        yield Chart("Error in velocity", chart, "Dotted lines are burns." if marked else "")
+        yield Chart(
+            "Error in velocity",
+            chart,
+            "Dotted lines are burns, or the ends of long ones." if marked else "",
+        )
     if marked_sightings := [each for each in run.sightings if _weighed(each)]:
         yield _residuals(run, marked_sightings)
 
@@ -118,7 +122,7 @@ def _residuals(run: SavedRun, sightings: list[Sighting]) -> Chart:
     caption = "What was measured less what was expected, over the spread that the filter expected."
     if abs(ratios).max() > _EDGE_SIGMAS:
         caption += f" Those beyond {_EDGE_SIGMAS}σ are drawn at {_EDGE_SIGMAS}σ."
-    return Chart("Residuals of the sightings", chart, caption, wide=True)
+    return Chart("Residuals of the sightings", chart, caption, width="whole")
 
 
 def _add_band(chart: Figure, x: object, y: object) -> None:
@@ -130,5 +134,7 @@ def _add_burn_lines(chart: Figure, run: SavedRun) -> None:
     if len(run.summary.burns) <= _MOST_LINES:
         line = {"color": style.ORANGE, "width": 1, "dash": "dot"}
         for burn in run.summary.burns:
-            at = burn.time_s / run.unit.seconds
-            chart.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)
+            ends_s = (burn.start_s, burn.start_s + burn.duration_s)
+            for at_s in [burn.time_s] if run.is_brief(burn) else ends_s:
+                at = at_s / run.unit.seconds
+                chart.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)

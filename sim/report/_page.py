@@ -12,6 +12,8 @@ from plotly.offline import get_plotlyjs
 SIGNATURE = '<meta name="generator" content="midcourse">'
 
 Tone = Literal["good", "warning", "bad"]
+Width = Literal["third", "half", "most", "whole"]
+"""Of a laptop's page; a card grows to fill its row, and on a phone has a row to itself."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Chart:
     title: str
     figure: Figure
     caption: str = ""
-    wide: bool = False
+    width: Width = "half"
     dark: bool = False
 
     @property
@@ -53,7 +55,7 @@ class Table:
     styles: str
     """A letter a column: `t` for text, `n` for a number, `c` for code."""
     caption: str = ""
-    wide: bool = False
+    width: Width = "half"
 
 
 Card = Chart | Table
@@ -90,4 +92,4 @@ def figure_page(figure: Figure, title: str, caption: str = "") -> str:
     """The HTML of an offline page, in the style of the reports, that shows one plotly figure."""
     figure = Figure(figure)
     figure.layout.height = figure.layout.height or 640
-    return render(Page(title, sections=[("", [Chart("", figure, caption, wide=True)])]))
+    return render(Page(title, sections=[("", [Chart("", figure, caption, width="whole")])]))

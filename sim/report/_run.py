@@ -10,12 +10,10 @@ from sim.report._saved import Expectation, Orbit, SavedRun
 from sim.report._style import counted, number
 
 _MOST_ROWS = 200
-_POWERED_SHARE = 0.01
 
 
 def run_page(run: SavedRun) -> Page:
     scenario, summary = run.scenario, run.summary
-    alarms = "Alarms", list(_computer.alarm_tables(run))
     return Page(
         scenario.name,
         f"one flight · seed {summary.seed} · {style.flown_on(scenario, summary.engine)}",
@@ -23,8 +21,7 @@ def run_page(run: SavedRun) -> Page:
         list(_tiles(run)),
         [
             ("Trajectory", list(_trajectory.trajectory_charts(run))),
-            ("Expectations", list(_expectations(run))),
-            alarms,
+            ("Checks", [*_expectations(run), *_faults(run), *_computer.alarm_tables(run)]),
             ("Navigation", list(_navigation.navigation_charts(run))),
             ("Guidance", list(_guidance(run))),
             ("Computer", [*_computer.timing_cards(run), *_computer.memory_charts(run)]),
@@ -46,6 +43,9 @@ def _verdict(run: SavedRun) -> Verdict:
         details += [f"{e.name} is {number(e.value)}; it should be {_bounds(e)}." for e in unmet]
     elif summary.expect:
         details.append("It met every expectation of its scenario.")
+    if struck := [each.kind for each in summary.faults if each.struck_s is not None]:
+        kinds = style.listed(dict.fromkeys(struck))
+        details.append(f"The scenario put in {counted(len(struck), 'fault')}: {kinds}.")
     if beyond:
         of_all = f"{beyond:,} of {counted(len(run.estimates.times_s), 'estimate')}"
         details.append(f"The error in position was beyond the filter's own 3σ in {of_all}.")
@@ -103,7 +103,7 @@ def _tiles(run: SavedRun) -> Iterator[Tile]:
     if summary.engine == "cycle":
         share = 100 * computer.cycles_executed / max(1, computer.cycles_elapsed)
         millions = number(computer.cycles_executed / 1e6)
-        yield Tile("Cycles", millions, "million", f"awake {number(share)} % of the time")
+        yield Tile("Cycles", millions, "million", f"{number(share)} % awake")
         erasable = f"and {computer.erasable_words:,} erasable"
         yield Tile("Memory, words", f"{computer.fixed_words:,}", "fixed", erasable)
 
@@ -114,7 +114,20 @@ def _expectations(run: SavedRun) -> Iterator[Table]:
         for each in run.summary.expect
     ]
     if rows:
-        yield Table("", ("Verdict", "Name", "Value", "Expected"), rows, "tcnt")
+        yield Table("Expectations", ("Verdict", "Name", "Value", "Expected"), rows, "tcnt")
+
+
+def _faults(run: SavedRun) -> Iterator[Table]:
+    rows = [
+        (
+            each.kind,
+            run.unit.tell(each.at_s),
+            "never struck" if each.struck_s is None else each.effect or "",
+        )
+        for each in run.summary.faults[:_MOST_ROWS]
+    ]
+    if rows:
+        yield Table("Faults put in", ("Kind", "At", "Effect"), rows, "cnt")
 
 
 def _bounds(expectation: Expectation) -> str:
@@ -124,8 +137,7 @@ def _bounds(expectation: Expectation) -> str:
 
 def _guidance(run: SavedRun) -> Iterator[Card]:
     summary = run.summary
-    thrust_s = sum(burn.duration_s for burn in summary.burns)
-    if summary.phases or summary.orbit or thrust_s > _POWERED_SHARE * run.end_s:
+    if summary.phases or summary.orbit or not all(map(run.is_brief, summary.burns)):
         yield from _trajectory.powered_charts(run)
     if summary.phases:
         unit = run.unit

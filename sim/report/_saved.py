@@ -60,6 +60,13 @@ class Computer(BaseModel):
     tasks: list[Task]
 
 
+class Fault(BaseModel):
+    kind: str
+    at_s: float
+    struck_s: float | None
+    effect: str | None
+
+
 class Expectation(BaseModel):
     name: str
     min: float | None
@@ -99,6 +106,7 @@ class Summary(BaseModel):
     computer: Computer
     failure: str | None
     expect: list[Expectation]
+    faults: list[Fault] = []
     propellant_kg: float | None = None
     phases: list[Phase] | None = None
     orbit: Orbit | None = None
@@ -161,6 +169,10 @@ class SavedRun:
     @property
     def cycle_time_s(self) -> float:
         return self.scenario.computer.profile.cycle_time_s
+
+    def is_brief(self, burn: Burn) -> bool:
+        """Whether it may be drawn as an instant."""
+        return burn.duration_s < self.end_s / 100
 
 
 def load_run(folder: Path) -> SavedRun:

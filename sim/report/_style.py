@@ -33,6 +33,7 @@ def figure(x_title: str, y_title: str, height: int = 320, *, dark: bool = False)
         "zerolinecolor": zero,
         "exponentformat": "SI",
         "minexponent": 5,
+        "separatethousands": True,
         "title": {"standoff": 8, "font": {"size": 12}},
     }
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
@@ -53,6 +54,15 @@ def figure(x_title: str, y_title: str, height: int = 320, *, dark: bool = False)
 
 def to_scale(chart: Figure) -> None:
     chart.update_yaxes(scaleanchor="x", scaleratio=1)
+
+
+def add_rule(chart: Figure, x: float, label: str, side: str = "left") -> None:
+    """A dotted vertical line, named at its top. `side` is the end of the name that touches it."""
+    line = {"color": INK, "width": 1, "dash": "dot"}
+    chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
+    at = math.log10(x) if chart.layout.xaxis.type == "log" else x
+    place = {"x": at, "xanchor": side, "y": 1, "yref": "paper", "yanchor": "top"}
+    chart.add_annotation(text=label, showarrow=False, bgcolor="rgba(255, 255, 255, 0.7)", **place)
 
 
 def plain(text: str) -> str:
@@ -85,6 +95,8 @@ def number(value: float | None) -> str:
 
 
 def duration(seconds: float) -> str:
+    if abs(seconds) >= 10_000:
+        return TimeUnit.for_span(abs(seconds)).tell(seconds)
     return f"{number(1000 * seconds)} ms" if abs(seconds) < 1 else f"{number(seconds)} s"
 
 

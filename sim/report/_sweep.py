@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sim.campaign import Sweep
+from sim.campaign import Campaign, Sweep
 from sim.report import _style as style
+from sim.report._arrivals import APSIDES
 from sim.report._campaign import seeds
 from sim.report._grid import Grid, Point, Reading, label, reading, where
-from sim.report._page import Chart, Page, Table, Tile, Verdict
+from sim.report._page import Chart, Page, Table, Tile, Verdict, Width
 from sim.report._style import counted, number
 
 _MOST_DETAILS = 4
@@ -19,20 +20,27 @@ _FLOAT = Reading("RMS on the float engine", "float_miss_km.rms", style.GREY)
 _KNOWN = Reading("RMS", "knowledge_km.rms", style.GREEN, interval="knowledge_km.ci95.rms")
 _SIGMA = Reading("onboard σ", "sigma_km.rms", style.GREY)
 _PROPELLANT = Reading("mean", "propellant_kg.mean", style.ORANGE)
+_LOWEST = Reading("least", "periapsis_altitude_km.min", style.BLUE)
+_HIGHEST = Reading("greatest", "apoapsis_altitude_km.max", style.PURPLE)
 _CYCLES = Reading("mean", "computer.cycles_executed", style.PURPLE)
 _FIXED = Reading("used", "computer.fixed_words", style.BLUE)
 _ERASABLE = Reading("used", "computer.erasable_words", style.GOLD)
 _LATE = Reading("in all", "computer.deadline_misses", style.RED)
 _OVERFLOWS = Reading("in all", "computer.overflows", style.RED)
 
-_FLIGHT_CHARTS = (
+_Charts = tuple[tuple[str, str, list[Reading]], ...]
+"""The title, unit and readings of each. One is drawn if its first reading is ever above zero."""
+
+_FLIGHT_CHARTS: _Charts = (
     ("Miss", "km", [_MISS, _FLOAT]),
     ("Distance from the float engine's arrival", "km", [_GAP]),
     ("Fuel: Δv", "m/s", [_FUEL]),
     ("Fuel: propellant", "kg", [_PROPELLANT]),
+    ("Least periapsis height", "km", [_LOWEST]),
+    ("Greatest apoapsis height", "km", [_HIGHEST]),
     ("Navigation error", "km", [_KNOWN, _SIGMA]),
 )
-_COMPUTER_CHARTS = (
+_COMPUTER_CHARTS: _Charts = (
     ("Cycles", "cycles a flight", [_CYCLES]),
     ("Missed deadlines", "in all flights", [_LATE]),
     ("Overflows", "in all flights", [_OVERFLOWS]),
@@ -43,10 +51,11 @@ _COMPUTER_CHARTS = (
 
 def sweep_page(sweep: Sweep) -> Page:
     summary = sweep.to_json()
-    points: list[Point] = summary["points"]
+    pairs = zip(summary["points"], sweep.points, strict=True)
+    points: list[Point] = [told | _orbit(point.campaign) for told, point in pairs]
     grid = Grid(summary["vary"], points)
-    flight = [*grid.maps("Miss, km RMS", _MISS), *_charts(grid, _FLIGHT_CHARTS)]
-    computer = list(_charts(grid, _COMPUTER_CHARTS)) if sweep.engine == "cycle" else []
+    flight = [*grid.maps("Miss, km RMS", _MISS), *_charts(grid, _FLIGHT_CHARTS, "half")]
+    computer = list(_charts(grid, _COMPUTER_CHARTS, "third")) if sweep.engine == "cycle" else []
     return Page(
         sweep.scenario.name,
         f"sweep of {style.listed(sweep.vary)} · {seeds(summary)} · {sweep.engine} engine",
@@ -57,10 +66,18 @@ def sweep_page(sweep: Sweep) -> Page:
     )
 
 
-def _charts(grid: Grid, charts: tuple[tuple[str, str, list[Reading]], ...]) -> Iterator[Chart]:
+def _charts(grid: Grid, charts: _Charts, width: Width) -> Iterator[Chart]:
     for title, unit, readings in charts:
         if any(reading(point, readings[0].path) for point in grid.points):
-            yield grid.chart(title, unit, readings)
+            yield grid.chart(title, unit, readings, width)
+
+
+def _orbit(campaign: Campaign | None) -> dict[str, Any]:
+    """The statistics of a point's final orbits, which its summary lacks."""
+    if campaign is None:
+        return {}
+    names = [name for name in APSIDES if name in campaign.names]
+    return {name.removeprefix("orbit."): campaign.statistics(name) for name in names}
 
 
 def _verdict(points: list[Point]) -> Verdict:
@@ -97,7 +114,9 @@ def _troubles(point: Point) -> str:
     troubles = []
     if point["finished"] < point["cases"]:
         troubles.append(f"only {point['finished']:,} of {point['cases']:,} cases were flown")
-    if point["cause"]:
+    if not point["folder"]:
+        troubles.append(point["cause"])
+    elif point["cause"]:
         troubles.append(f"{point['failed']:,} of {point['finished']:,} failed ({point['cause']})")
     if point["unmet"]:
         troubles.append(f"{point['unmet']:,} fell short of the expectations")
@@ -138,5 +157,5 @@ def _table(sweep: Sweep, points: list[Point]) -> Table:
     ]
     heads = *sweep.vary, "Failed", *columns, "Trouble"
     styles = "c" * len(sweep.vary) + "n" * (1 + len(columns)) + "t"
-    caption = "Distances are RMS, and Δv and cycles are means, over the flights that arrived."
-    return Table("", heads, rows, styles, caption, wide=True)
+    caption = "Distances are RMS and Δv a mean, of the flights that arrived; cycles, a mean of all."
+    return Table("", heads, rows, styles, caption, width="whole")

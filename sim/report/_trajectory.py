@@ -1,5 +1,6 @@
 """The path of a run, seen from the mission's centre and from each body that it visits."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ _AU_KM = 149_597_870.7
 _MOST_POINTS, _MOST_MARKS, _MOST_LABELS = 20_000, 500, 8
 _PATH, _SIGHTING, _THRUST, _LOST = "#6db1ff", "#7df0c0", "#ffab4d", "#ff6b6b"
 _BODIES = {"sun": "#ffd75e", "earth": "#3d7fe0", "mars": "#d9704a", "venus": "#e6cf9a"}
-_ROCK = "#b9c0cc"
+_ROCK, _VEIL = "#b9c0cc", "rgba(12, 20, 36, 0.75)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,17 @@ class _View:
     def at(self, times_s: list[float]) -> Floats:
         return np.array([np.interp(times_s, self.times_s, each) for each in self.path])
 
-    @property
+    @functools.cached_property
     def path(self) -> Floats:
         return self.axes @ self.positions_km.T
+
+    def radius(self, body: str) -> float:
+        return truth.body(body).radius_km * float(np.linalg.norm(self.axes[0]))
+
+    @property
+    def outwards(self) -> int:
+        """1 if the path bows upwards, and -1 if downwards. Labels of burns go to that side."""
+        return 1 if self.path[1].mean() > 0 else -1
 
     def shows(self, time_s: float) -> bool:
         return bool(self.times_s[0] <= time_s <= self.times_s[-1])
@@ -47,9 +56,11 @@ def trajectory_charts(run: SavedRun) -> Iterator[Chart]:
     centre, times_s = run.scenario.mission.centre, run.truth.times_s
     visited = _visited(run)
     whole = _view(run, centre, times_s, run.truth.states)
-    chart = _drawn(whole, {name: states[:, :3] for name, states in visited.items()})
+    length, breadth = np.ptp(whole.path, axis=1)
+    height = 360 if breadth < 0.3 * length else 500
+    chart = _drawn(whole, {name: states[:, :3] for name, states in visited.items()}, height)
     caption = "To scale, in the plane of the path. Other bodies are where the flight came nearest."
-    yield Chart(f"About {style.called(centre)}", chart, caption, dark=True)
+    yield Chart(f"About {style.called(centre)}", chart, caption, "most", dark=True)
 
     for name, states in visited.items():
         relative = run.truth.states - states
@@ -61,10 +72,14 @@ def trajectory_charts(run: SavedRun) -> Iterator[Chart]:
             stretch = slice(first, last + 1)
             view = _view(run, name, times_s[stretch], relative[stretch])
             height_km = style.number(max(0.0, ranges_km[nearest] - body.radius_km))
-            caption = (
-                f"The lowest sample is {height_km} km up, at {run.unit.tell(times_s[nearest])}."
+            caption = f"Lowest: about {height_km} km up, at {run.unit.tell(times_s[nearest])}."
+            yield Chart(
+                f"Close to {style.called(name)}",
+                _drawn(view, {}, height),
+                caption,
+                "third",
+                dark=True,
             )
-            yield Chart(f"Close to {style.called(name)}", _drawn(view, {}), caption, dark=True)
 
 
 def powered_charts(run: SavedRun) -> Iterator[Chart]:
@@ -113,34 +128,47 @@ def _view(run: SavedRun, body: str, times_s: Floats, states: Floats) -> _View:
     return _View(run, body, times_s, positions_km, axes, unit)
 
 
-def _drawn(view: _View, others_km: dict[str, Floats]) -> Figure:
-    chart = style.figure(view.unit, "", 400, dark=True)
+def _drawn(view: _View, others_km: dict[str, Floats], height: int) -> Figure:
+    chart = style.figure(view.unit, "", height, dark=True)
     style.to_scale(chart)
-    _add_body(chart, view, view.body, np.zeros(2))
+    places = {view.body: np.zeros(2)}
     for name, path_km in others_km.items():
         x, y = style.compact(view.axes @ path_km[style.thinned(view.times_s, 400)].T)
         line = {"color": "#55648a", "width": 1, "dash": "dot"}
         chart.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
         nearest = np.linalg.norm(view.positions_km - path_km, axis=1).argmin()
-        _add_body(chart, view, name, view.axes @ path_km[nearest])
+        places[name] = view.axes @ path_km[nearest]
+    for name, place in places.items():
+        _add_body(chart, view, name, place)
     _add_path(chart, view)
     _add_sightings(chart, view)
     _add_burns(chart, view)
     _add_end(chart, view)
-    return chart
+    # The frame is the flight's; the paths of other bodies may leave it.
+    rims = [at + side * view.radius(name) for name, at in places.items() for side in (-1, 1)]
+    low, high = (ends(np.vstack([view.path.T, *rims]), axis=0) for ends in (np.min, np.max))
+    margin = 0.08 * max(high - low)
+    x_range, y_range = np.column_stack([low - margin, high + margin]).tolist()
+    return chart.update_layout(xaxis_range=x_range, yaxis_range=y_range)
 
 
 def _add_body(chart: Figure, view: _View, name: str, place: Floats) -> None:
     """A disc of its true size, and a dot for when that is too small to see."""
-    radius = truth.body(name).radius_km * np.linalg.norm(view.axes[0])
+    radius = view.radius(name)
     turn, colour = np.linspace(0, 2 * np.pi, 121), _BODIES.get(name, _ROCK)
     x, y = place[:, None] + radius * np.array([np.cos(turn), np.sin(turn)])
     quiet = {"showlegend": False, "hoverinfo": "skip"}
     chart.add_scatter(x=x, y=y, mode="none", fill="toself", fillcolor=colour, **quiet)
     dot = {"color": colour, "size": 9}
     chart.add_scatter(x=place[:1], y=place[1:], mode="markers", marker=dot, **quiet)
-    label = {"text": name.title(), "font_color": "#fff", "showarrow": False}
-    chart.add_annotation(x=place[0], y=place[1] - radius, yanchor="top", yshift=-7, **label)
+    label = {"text": name.title(), "showarrow": False, "x": place[0]}
+    if radius > 0.06 * np.ptp(view.path, axis=1).max():
+        chart.add_annotation(y=place[1], font_color=style.NIGHT, **label)
+    else:
+        side = -view.outwards
+        chart.add_annotation(
+            y=place[1] + side * radius, yshift=16 * side, font_color="#fff", bgcolor=_VEIL, **label
+        )
 
 
 def _add_path(chart: Figure, view: _View) -> None:
@@ -162,7 +190,7 @@ def _add_path(chart: Figure, view: _View) -> None:
     firing = np.zeros(len(kept), bool)
     for burn in view.run.summary.burns:
         first, last = np.searchsorted(times_s, [burn.start_s, burn.start_s + burn.duration_s])
-        firing[first : last + 1] |= last - first > 2
+        firing[first : last + 1] |= last - first > 2 or not view.run.is_brief(burn)
     if firing.any():
         line = {"color": _THRUST, "width": 1.5 * width}
         lit = np.where(firing, y, np.nan)
@@ -181,6 +209,7 @@ def _add_sightings(chart: Figure, view: _View) -> None:
 
 def _add_burns(chart: Figure, view: _View) -> None:
     burns = [burn for burn in view.run.summary.burns if view.shows(burn.time_s)]
+    burns = list(filter(view.run.is_brief, burns))
     if not (burns := burns[:: 1 + len(burns) // _MOST_MARKS]):
         return
     x, y = view.at([burn.time_s for burn in burns])
@@ -191,10 +220,11 @@ def _add_burns(chart: Figure, view: _View) -> None:
     chart.add_scatter(x=x, y=y, mode="markers", marker=marker, name="burn", **hover)
     if len(burns) <= _MOST_LABELS:
         arrow = {"arrowcolor": _THRUST, "arrowwidth": 0.6, "arrowhead": 0, "standoff": 6}
+        # Neighbours take turns at two heights, and keep clear of each other.
+        heights = -28 * view.outwards, -52 * view.outwards
         for index, size in enumerate(sizes):
-            # Neighbours take turns at two heights, and keep clear of each other.
-            place = {"x": x[index], "y": y[index], "ax": 0, "ay": -26 - 20 * (index % 2)}
-            chart.add_annotation(text=size, font_color=_THRUST, **place, **arrow)
+            place = {"x": x[index], "y": y[index], "ax": 0, "ay": heights[index % 2]}
+            chart.add_annotation(text=size, font_color=_THRUST, bgcolor=_VEIL, **place, **arrow)
 
 
 def _add_end(chart: Figure, view: _View) -> None:
