@@ -16,6 +16,9 @@ Indexes = NDArray[np.intp]
 MISS, FUEL, KNOWLEDGE = range(3)
 """The parts of an outcome: mean squares in km² at arrival, and the sum of the RMS burns in m/s."""
 
+TINY = 1e-30
+"""Stands for an outcome of zero, which has no logarithm."""
+
 _PROBE = 0.03
 """The σ of the estimate over that of a measurement which is weak enough to act linearly."""
 
@@ -45,11 +48,11 @@ class Forecaster:
     def __init__(self, sky: Sky, options: Sequence[Sighting]) -> None:
         self.times_s, self._options, self._reference = sky.times_s, options, sky.reference
         measured = [sky.measure(option) for option in options]
-        visible = np.array([each.visible for each in measured])
-        self.options, self.slots = np.nonzero(visible)
-        """Of each candidate."""
+        visible = np.stack([each.visible for each in measured], axis=1)
+        self.slots, self.options = np.nonzero(visible)
+        """Of each candidate, in order of time."""
         rows, noises = zip(*(each.weighed() for each in measured), strict=True)
-        self._rows, self._noises = np.array(rows)[visible], np.array(noises)[visible]
+        self._rows, self._noises = np.stack(rows, 1)[visible], np.stack(noises, 1)[visible]
 
         arrival = sky.reference.at([sky.reference.scenario.mission.arrival_s])
         self._transitions = np.concatenate([sky.points.transitions, arrival.transitions])
@@ -116,18 +119,21 @@ class Forecaster:
             slope[:] = (slope - alone[:, :, None] - alone[:, None, :]) / 2
         return [own.T @ slope @ own for own, slope in zip(axes, slopes, strict=True)]
 
-    def screened(self, plan: Plan, adjoints: list[Floats], candidates: Indexes) -> Floats:
-        """The outcome with each candidate added, to first order in what it takes from E."""
+    def screened(self, plan: Plan, adjoints: list[Floats]) -> Floats:
+        """The logarithm of the outcome with each candidate added, to first order in its gain."""
         outcome, beliefs = self.forecast(plan)
-        legs, rows, _ = self.trials(plan, candidates)
-        falls = np.zeros((len(candidates), len(outcome)))
-        for leg, (belief, adjoint) in enumerate(zip(beliefs, adjoints, strict=True)):
-            own = rows[legs == leg]
-            seen = own @ belief
-            spread = 1 + np.einsum("ni,ni->n", seen, own)
-            falls[legs == leg] = np.einsum("kni,ni->nk", seen @ adjoint, seen) / spread[:, None]
-        # As a factor, a fall that is too large to be linear still leaves a positive outcome.
-        return np.asarray(outcome * np.exp(np.minimum(1, -falls / np.maximum(outcome, 1e-30))))
+        outcome = np.maximum(outcome, TINY)
+        by_leg = np.split(self._rows, np.searchsorted(self.slots, plan.burns))
+        falls, back = [], np.eye(UNKNOWNS)
+        for rows, end, belief, adjoint in zip(
+            by_leg, [*plan.burns, -1], beliefs, adjoints, strict=True
+        ):
+            back[:6, :6] = self._inverses[end]
+            carried = rows @ back
+            seen = carried @ belief
+            spread = 1 + np.einsum("ni,ni->n", seen, carried)
+            falls.append(np.einsum("kni,ni->kn", seen @ adjoint, seen) / spread)
+        return np.asarray((np.log(outcome)[:, None] - np.hstack(falls) / outcome[:, None]).T)
 
 
 def _pairs(count: int) -> list[tuple[int, int]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sim.analysis.plans import FUEL, KNOWLEDGE, MISS, Forecaster, Indexes, Plan
+from sim.analysis.plans import FUEL, KNOWLEDGE, MISS, TINY, Forecaster, Indexes, Plan
 from sim.analysis.sky import Floats
 
 _ROUNDS = 10
@@ -37,7 +37,8 @@ class Search:
         self._candidate = {place: number for number, place in enumerate(places)}
         # The same sighting in the same second would meet the same error, and tell nothing new.
         seconds = np.round(forecaster.times_s[forecaster.slots]).astype(np.intp)
-        self._identities = seconds * (forecaster.options.max() + 1) + forecaster.options
+        keys = seconds * (forecaster.options.max() + 1) + forecaster.options
+        self._identities = np.unique(keys, return_inverse=True)[1]
 
     def best(self, burns: tuple[int, ...], *, move_burns: bool) -> Plan:
         """The best plan that keeps the limit or, if none is found, the nearest to keeping it."""
@@ -80,15 +81,17 @@ class Search:
         forecaster, chosen = self._forecaster, list(plan.sightings)
         vacant = np.ones(len(forecaster.times_s), dtype=bool)
         vacant[[*plan.burns, *forecaster.slots[chosen]]] = False
-        repeated = np.isin(self._identities, self._identities[chosen])
-        return np.flatnonzero(vacant[forecaster.slots] & ~repeated)
+        fresh = np.ones(len(self._identities), dtype=bool)
+        fresh[self._identities[chosen]] = False
+        return np.flatnonzero(vacant[forecaster.slots] & fresh[self._identities])
 
     def _filled(self, plan: Plan, count: int, *rivals: int) -> Plan:
         """With the best candidates added, each from a shortlist that always has the rivals."""
         forecaster = self._forecaster
         while len(plan.sightings) < count and len(free := self._free(plan)):
-            costs = self._costs(_rms_logs(forecaster.screened(plan, self._adjoints, free)))
-            shortlist = np.array([*rivals, *free[np.argsort(costs)[:_SHORTLIST]]])
+            costs = self._costs(_POWERS * forecaster.screened(plan, self._adjoints))[free]
+            leading = np.argpartition(costs, min(_SHORTLIST, len(free) - 1))[:_SHORTLIST]
+            shortlist = np.array([*rivals, *free[leading]])
             outcomes, _ = forecaster.forecast(plan, forecaster.trials(plan, shortlist))
             best = int(shortlist[self._costs(_rms_logs(outcomes)).argmin()])
             plan = Plan(plan.burns, (*plan.sightings, best))
@@ -129,9 +132,9 @@ class Search:
             placed |= {at + step: options[at] for at in run}
             places = ((option, at) for at, option in placed.items() if at not in burns)
             kept = tuple(self._candidate[place] for place in places if place in self._candidate)
-            if len(kept) >= len(plan.sightings) - 2:
+            if len(kept) >= len(plan.sightings) - 1:
                 yield Plan(burns, kept)
 
 
 def _rms_logs(outcomes: Floats) -> Floats:
-    return np.asarray(_POWERS * np.log(np.maximum(outcomes, 1e-30)))
+    return np.asarray(_POWERS * np.log(np.maximum(outcomes, TINY)))
