@@ -20,6 +20,9 @@ APSIDES = "orbit.periapsis_altitude_km", "orbit.apoapsis_altitude_km"
 
 def prediction(campaign: Campaign) -> Covariance | str:
     """The linear analysis of the scenario, or why it says nothing of these flights."""
+    # Reading a folder, perhaps a stranger's, must not run the Python file that it names.
+    if campaign.scenario.decisions and campaign.scenario.program.file:
+        return "it would have to run the scenario's program.file to learn its decisions"
     try:
         predicted = covariance(campaign.scenario)
     except (InputError, RunError) as error:
