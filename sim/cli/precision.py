@@ -57,7 +57,7 @@ def precision(
         with Console(stderr=True).status("", refresh_per_second=2) as status:
             summary = studies.minimise(
                 chosen,
-                8 if cases is None else cases,
+                cases,
                 seed,
                 groups=group or (),
                 out=out,

@@ -10,11 +10,13 @@ from typing import Annotated, Any
 
 from hw_model.errors import InputError, RunError, suggestion
 from sim import files
+from sim.campaign import montecarlo
 from sim.flight import fly
 from sim.flight.preparation import prepare
 from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 from sim.studies._saving import FORMAT, save_study
 
+USUAL_CASES = 8
 MOST_CASES = 10_000
 ASSUMED_MISS_FACTOR = 2
 """Without `[expect]`, a flight may miss by this times the worst miss with all the bits."""
@@ -78,8 +80,9 @@ class _Trials:
         fewer = {name: count for name, count in bits.items() if count < self._full[name]}
         if (key := (tuple(fewer.items()), seed)) not in self.outcomes:
             tried = ", ".join(f"{name} {count}" for name, count in fewer.items()) or "all the bits"
-            self._progress(f"flight {len(self.outcomes) + 1}: seed {seed}, {tried}")
-            self.outcomes[key] = fly(self._scenario, seed, settings=_settings(fewer)).passed
+            self._progress(f"trial {len(self.outcomes) + 1}: seed {seed}, {tried}")
+            shortened = load_scenario(self._scenario, _settings(fewer))
+            self.outcomes[key] = not _shortfall(shortened, seed)
         return self.outcomes[key]
 
     def all_pass(self, bits: _Bits, seeds: list[int]) -> bool:
@@ -95,7 +98,7 @@ class _Trials:
 
 def minimise(
     scenario: ScenarioSource,
-    cases: int = 8,
+    cases: int | None = None,
     seed: int = 0,
     *,
     settings: Settings | None = None,
@@ -106,22 +109,25 @@ def minimise(
 ) -> Minimum:
     """Search `keep_bits` on so many seeds, and prove the answer on twice as many fresh ones.
 
-    `groups` are names of groups or formats; by default, every group of the program.
+    `groups` are names of groups or formats; by default, every group of the program. If the
+    scenario has `cases`, each seed is the first of such a campaign, and by default there is one.
     """
+    scenario = load_scenario(scenario, settings)
+    if cases is None:
+        cases = 1 if scenario.cases else USUAL_CASES
     if not 1 <= cases <= MOST_CASES:
         raise InputError(f"--cases is {cases}; it must be 1 to {MOST_CASES:,}")
-    scenario = load_scenario(scenario, settings)
     full, assumed = _full_bits(scenario, groups), not scenario.expect
     if out is not None:
         files.make_folder(Path(out))
-    unused_seeds = itertools.count(seed)
+    unused_seeds = itertools.count(seed, scenario.cases or 1)
     seeds = list(itertools.islice(unused_seeds, cases))
     if assumed:
         scenario = _with_assumed_expectation(scenario, seeds)
     trials = _Trials(scenario, full, progress)
     excused = [each for each in seeds if not trials.passes(full, each)]
     if 2 * len(excused) > cases:
-        _refuse(scenario, excused, cases)
+        raise _hopeless(scenario, excused, cases)
     seeds = [each for each in seeds if each not in excused]
     least = _least_bits(trials, full, seeds)
 
@@ -139,7 +145,7 @@ def minimise(
             if trials.all_pass(answer, seeds):
                 break
 
-    flights = len(trials.outcomes) + assumed * cases
+    flights = len(trials.outcomes) * (scenario.cases or 1) + assumed * cases
     found = Minimum(scenario, assumed, full, least, answer, sorted(seeds), fresh, excused, flights)
     if out is not None:
         shortened = load_scenario(scenario, found.settings).to_toml()
@@ -191,18 +197,31 @@ def _with_assumed_expectation(scenario: Scenario, seeds: list[int]) -> Scenario:
     results = [fly(scenario, seed) for seed in seeds]
     misses_km = [each.miss_km for each in results if each.passed and each.miss_km is not None]
     if not misses_km:
-        _refuse(scenario, seeds, len(seeds))
+        raise _hopeless(scenario, seeds, len(seeds))
     most_km = math.ceil(10 * ASSUMED_MISS_FACTOR * max(misses_km)) / 10
     expect = {"miss_km": {"max": most_km}, "computer.overflows": {"max": 0}}
     return load_scenario(scenario, {"expect": expect})
 
 
-def _refuse(scenario: Scenario, failing: list[int], cases: int) -> None:
-    try:
-        fly(scenario, failing[0]).check()
-    except RunError as error:
-        count = f"{len(failing)} of {cases} seeds fall short with all the bits"
-        raise RunError(f"nothing to minimise: {count}; with seed {failing[0]}, {error}") from None
+def _shortfall(scenario: Scenario, seed: int) -> str | None:
+    """How the flight, or the campaign that the scenario asks for, fails its expectations."""
+    if scenario.cases is None:
+        result = fly(scenario, seed)
+        causes, verdicts = [result.failure], result.verdicts
+    else:
+        campaign = montecarlo(scenario, scenario.cases, seed)
+        counted = {"failed": "failure", "unmet": "unmet"}  # Bounding a count allows for some.
+        columns = [column for count, column in counted.items() if count not in scenario.expect]
+        causes = [cause for column in columns for cause in campaign.texts(column).values()]
+        verdicts = campaign.judge(scenario.expected_of_a_campaign)
+    return next(filter(None, [*causes, *(str(it) for it in verdicts if not it.passed)]), None)
+
+
+def _hopeless(scenario: Scenario, failing: list[int], cases: int) -> RunError:
+    return RunError(
+        f"nothing to minimise: {len(failing)} of {cases} seeds fall short with all the bits;"
+        f" with seed {failing[0]}, {_shortfall(scenario, failing[0])}"
+    )
 
 
 def _settings(bits: _Bits) -> dict[str, int]:

@@ -93,7 +93,7 @@ def test_watching_changes_nothing_and_more_bits_bring_the_filter_nearer_to_float
 
 
 def test_the_fewest_bits_pass_on_other_seeds_and_one_fewer_does_not(tmp_path):
-    settings = EARLY | {"expect.knowledge_km.max": 25}
+    settings = EARLY | {"expect.miss_km.max": 100}
     found = minimise("moon", 2, settings=settings, groups=["state"], out=tmp_path)
     least = found.least_bits["state"]
     assert 10 < least < found.keep_bits["state"] < found.full_bits["state"] == 28
@@ -114,6 +114,8 @@ def test_without_expectations_the_search_says_what_it_held_to(known, midcourse):
 def test_a_search_that_cannot_succeed_says_why(known):
     with pytest.raises(RunError, match=r"2 of 2 seeds fall short with all the bits.*miss_km"):
         minimise(known, 2, settings={"expect.miss_km.max": 1e-9})
+    with pytest.raises(RunError, match=r"1 of 1 seeds .* miss_km.rms is"):
+        minimise(known, settings={"cases": 2, "expect": {"miss_km.rms": {"max": 1e-9}}})
     with pytest.raises(InputError, match="did you mean lengths"):
         minimise(known, groups=["lenghts"])
 
