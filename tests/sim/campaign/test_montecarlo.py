@@ -16,6 +16,7 @@ import pytest
 import sim
 from hw_model.errors import InputError
 from sim.campaign import approach_axes, load_campaign, montecarlo
+from sim.scenario.expect import Bounds
 
 SAVED = Path(__file__).parents[2] / "formats" / "campaign-1"
 WILD = "--set", "errors.injection.velocity_m_s=[1000, 0, 0]", "--set", "errors.scale=10"
@@ -107,7 +108,7 @@ def test_unmet_expectations_are_counted_but_fail_nothing(command):
 def test_statistics_of_any_column_can_be_judged(short):
     bounds = {"miss_km.rms": {"max": 0}, "computer.tasks.guide.runs.min": {"min": 1}}
     bounds["failed"] = {"max": 0}
-    expect = sim.load_scenario(short, {"expect": bounds}).expect
+    expect = {name: Bounds(**ends) for name, ends in bounds.items()}
     verdicts = montecarlo(short, 2, engine="float").judge(expect)
     assert [verdict.passed for verdict in verdicts] == [False, True, True]
 
