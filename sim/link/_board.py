@@ -1,7 +1,6 @@
 """The modelled computer, alone at its end of the link."""
 
 import contextlib
-import itertools
 import socket
 import time
 import zlib
@@ -92,7 +91,7 @@ def run_board(
                 _require_the_scenarios(own, str(rope), welcome)
             return session.fly(own, foreign)
         except BaseException as error:
-            server.end(0, str(error) or "it was stopped")
+            server.end(server.last_sent_cycle, str(error) or "it was stopped")
             raise
 
 
@@ -167,7 +166,6 @@ class _Session:
         self._server, self._welcome = server, welcome
         self._timeout_s = welcome.timeout_ms / 1000
         self._unsent: deque[tuple[int, int, int]] = deque()
-        self._reported_cycle = 0
         try:
             self._profile = Profile(*welcome.profile)
         except InputError as error:
@@ -192,12 +190,11 @@ class _Session:
     def fly(self, rope: Rope, foreign: bool) -> BoardRun:
         server, computer = self._server, _power_up(rope, self._profile)
         server.send(Ready(0, foreign))
-        for round_trips in itertools.count():  # noqa: B007
-            order = server.receive(self._timeout_s, Run, End)
-            if isinstance(order, End):
-                break
-            if order.cycle != self._reported_cycle:
-                stamps = f"{order.cycle:,} to a board at {self._reported_cycle:,}"
+        round_trips = 0
+        while isinstance(order := server.receive(self._timeout_s, Run, End), Run):
+            round_trips += 1
+            if order.cycle != server.last_sent_cycle:
+                stamps = f"{order.cycle:,} to a board at {server.last_sent_cycle:,}"
                 raise server.sent(f"a RUN stamped {stamps}")
             try:
                 server.send(self._answer(computer, order))
@@ -222,8 +219,8 @@ class _Session:
             horizon = order.until_cycle if computer.in_standby else order.cycle + _SLICE_CYCLES
             computer.run(min(order.until_cycle, horizon), lambda *write: unsent.append(write))
         writes = [unsent.popleft() for _ in range(min(len(unsent), MAX_WRITES))]
-        self._reported_cycle = writes[-1][0] if unsent else computer.cycle
-        return Report(self._reported_cycle, computer.restart_count, writes)
+        cycle = writes[-1][0] if unsent else computer.cycle
+        return Report(cycle, computer.restart_count, writes)
 
 
 def _obey(computer: "Computer", command: Sequence[int]) -> None:

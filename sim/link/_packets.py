@@ -5,6 +5,7 @@ import struct
 import zlib
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import construct as c
@@ -100,9 +101,33 @@ def _clipped(text: str, _: object) -> bytes:
     return text.encode(errors="replace")[:_MAX_TEXT_BYTES]
 
 
+def _flat(layout: c.Sequence) -> struct.Struct:
+    """A sequence of plain numbers, as one call."""
+    return struct.Struct(">" + "".join(field.subcon.fmtstr[1:] for field in layout.subcons))
+
+
+class _Table:
+    """A number, a count and that many rows, with the two methods of a construct that we use.
+
+    A flight is thousands of these, and construct's own walk would take longer than flying it.
+    """
+
+    def __init__(self, first: c.Construct, row: c.Sequence) -> None:
+        self._head, self._row = _flat(c.Sequence(first, "count" / c.Int8ub)), _flat(row)
+        self.most_rows = (MAX_BODY_BYTES - self._head.size) // self._row.size
+
+    def build(self, fields: tuple[int, Sequence[Sequence[int]]]) -> bytes:
+        first, rows = fields
+        return self._head.pack(first, len(rows)) + b"".join(starmap(self._row.pack, rows))
+
+    def parse_stream(self, stream: io.BytesIO) -> tuple[int, list[tuple[int, ...]]]:
+        first, count = self._head.unpack(stream.read(self._head.size))
+        return first, [self._row.unpack(stream.read(self._row.size)) for _ in range(count)]
+
+
 _TEXT = c.ExprAdapter(c.GreedyBytes, _printable, _clipped)
 _HEADER = c.Sequence(
-    "sync" / c.Bytes(len(SYNC)),
+    "sync" / c.Int32ub,
     "version" / c.Int8ub,
     "kind" / c.Int8ub,
     "length" / c.Int16ub,
@@ -134,23 +159,18 @@ _BODIES: dict[type[Packet], Any] = {
     Fetch: c.Sequence(),
     Piece: c.Sequence("data" / c.GreedyBytes),
     Ready: c.Sequence("foreign" / c.Flag),
-    # A flight is thousands of these two, and compiled they take a quarter of the time.
-    Run: c.Sequence(
-        "until_cycle" / c.Int64ub, "commands" / c.PrefixedArray(c.Int8ub, _COMMAND)
-    ).compile(),
-    Report: c.Sequence(
-        "restarts" / c.Int32ub, "writes" / c.PrefixedArray(c.Int8ub, _WRITE)
-    ).compile(),
+    Run: _Table("until_cycle" / c.Int64ub, _COMMAND),
+    Report: _Table("restarts" / c.Int32ub, _WRITE),
     End: c.Sequence("failed" / c.Flag, "cause" / _TEXT),
 }
 _KINDS = dict(enumerate(_BODIES, 1))
 _CODES = {kind: code for code, kind in _KINDS.items()}
-_QUICK_HEADER = _HEADER.compile()
-_HEADER_BYTES: int = _HEADER.sizeof()
+_FLAT_HEADER = _flat(_HEADER)
+_SYNC_NUMBER = int.from_bytes(SYNC)
 _CHECKSUM_BYTES = 4
 
-MAX_COMMANDS: int = (MAX_BODY_BYTES - len(_BODIES[Run].build((0, [])))) // _COMMAND.sizeof()
-MAX_WRITES: int = (MAX_BODY_BYTES - len(_BODIES[Report].build((0, [])))) // _WRITE.sizeof()
+MAX_COMMANDS: int = _BODIES[Run].most_rows
+MAX_WRITES: int = _BODIES[Report].most_rows
 
 
 def name_of(kind: type[Packet]) -> str:
@@ -161,7 +181,7 @@ def encode(packet: Packet) -> bytes:
     kind = type(packet)
     try:
         body = _BODIES[kind].build(packet[1:])
-        data: bytes = _QUICK_HEADER.build((SYNC, VERSION, _CODES[kind], len(body), packet.cycle))
+        data = _FLAT_HEADER.pack(_SYNC_NUMBER, VERSION, _CODES[kind], len(body), packet.cycle)
     except (c.ConstructError, struct.error):
         raise LinkError(f"a number is too large for the link's {name_of(kind)} packet") from None
     data += body
@@ -196,19 +216,19 @@ class Reader:
             raise PacketError(f"noise where a packet should begin ({held[:8].hex(' ')})")
         if len(held) > len(SYNC) and (version := held[len(SYNC)]) != VERSION:
             raise VersionError(f"a packet of protocol version {version}, not version {VERSION}")
-        if len(held) < _HEADER_BYTES:
+        if len(held) < _FLAT_HEADER.size:
             return None
-        _, _, code, length, cycle = _QUICK_HEADER.parse(held)
+        _, _, code, length, cycle = _FLAT_HEADER.unpack_from(held)
         if length > MAX_BODY_BYTES:
             raise PacketError(f"a body of {length:,} bytes; the limit is {MAX_BODY_BYTES:,}")
-        end = _HEADER_BYTES + length
+        end = _FLAT_HEADER.size + length
         if len(checksum := held[end : end + _CHECKSUM_BYTES]) < _CHECKSUM_BYTES:
             return None
         if int.from_bytes(checksum) != zlib.crc32(held[:end]):
             raise PacketError("a packet with a wrong checksum")
         if code not in _KINDS:
             raise PacketError(f"a packet of the unknown kind {code}")
-        packet = _parsed(_KINDS[code], cycle, held[_HEADER_BYTES:end])
+        packet = _parsed(_KINDS[code], cycle, held[_FLAT_HEADER.size : end])
         self._held = held[end + _CHECKSUM_BYTES :]
         return packet
 

@@ -34,11 +34,13 @@ class Peer:
         self.name = name
         self.noise: PacketError | None = None
         """The first thing that `hunt` could not read."""
+        self.last_sent_cycle = 0
         self._line = line
         self._reader = Reader()
         self._has_ended = False
 
     def send(self, packet: Packet) -> None:
+        self.last_sent_cycle = packet.cycle
         try:
             self._line.write(encode(packet))
         except OSError as error:

@@ -150,7 +150,7 @@ def test_a_board_that_lets_go_of_a_pseudo_terminal_has_gone(server, tmp_path):
 def test_the_board_says_what_is_wrong_with_a_greeting(
     beside, listener, listening_at, answer, cause
 ):
-    board = beside(link.run_board, listening_at, wait_s=1)
+    board = beside(link.run_board, listening_at, wait_s=1 if answer == b"" else 120)
     with Wire(listener.accept()[0]) as to_board:
         to_board.close() if answer is None else to_board.send(answer)
         with pytest.raises(RunError, match=cause):

@@ -21,14 +21,11 @@ def signed(bits):
     return st.integers(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
 
 
-def row(*parts):
-    return st.tuples(*parts).map(list)
-
-
 cycles, texts = unsigned(64), st.text("abc σ→", max_size=40)
-profiles = row(unsigned(8), unsigned(16), unsigned(16), st.floats(0.1, 1e5), *[unsigned(8)] * 2)
-commands = st.lists(row(unsigned(8), unsigned(16), signed(32), cycles), max_size=6)
-writes = st.lists(row(cycles, unsigned(16), signed(16)), max_size=6)
+u8, u16 = unsigned(8), unsigned(16)
+profiles = st.tuples(u8, u16, u16, st.floats(0.1, 1e5), u8, u8).map(list)
+commands = st.lists(st.tuples(unsigned(8), unsigned(16), signed(32), cycles), max_size=6)
+writes = st.lists(st.tuples(cycles, unsigned(16), signed(16)), max_size=6)
 packets = st.one_of(
     st.builds(p.Hello, cycles, texts),
     st.builds(p.Welcome, cycles, profiles, unsigned(32), unsigned(32), unsigned(32), texts),
