@@ -37,13 +37,13 @@ def clues(result: "Result") -> Iterator[str]:
 
 
 def _holder(result: "Result", late: str) -> str:
-    """What had the computer when the late job's longest wait began."""
+    """What had the computer for most of the late job's longest wait."""
     spans = result.downlink.spans
     own = [span for span in spans if span.name == late]
     waiting = max(own, key=lambda span: span.begin_cycle - span.due_cycle)
-    for span in spans:
-        if span.name != late and span.begin_cycle <= waiting.due_cycle < span.end_cycle:
-            wait_cycles = waiting.begin_cycle - waiting.due_cycle
-            wait_s = wait_cycles * result.scenario.computer.profile.cycle_time_s
-            return f"; it waited up to {wait_s:.3g} s, behind {span.name}"
-    return ""
+    due, begun = waiting.due_cycle, waiting.begin_cycle
+    held, name = max(
+        (min(span.end_cycle, begun) - max(span.begin_cycle, due), span.name) for span in spans
+    )
+    held_s = held * result.scenario.computer.profile.cycle_time_s
+    return f"; it waited {held_s:.3g} s for {name}" if held > 0 and name != late else ""
