@@ -200,6 +200,7 @@ class _Session:
                 server.send(self._answer(computer, order))
             except InputError as error:
                 raise server.sent(f"a RUN that cannot be obeyed: {error}") from None
+        assert isinstance(order, End)
         server.acknowledge(order)
         return BoardRun(
             self._welcome.scenario,

@@ -173,14 +173,14 @@ MAX_COMMANDS: int = _BODIES[Run].most_rows
 MAX_WRITES: int = _BODIES[Report].most_rows
 
 
-def name_of(kind: type[Packet]) -> str:
+def name_of(kind: type) -> str:
     return kind.__name__.upper()
 
 
 def encode(packet: Packet) -> bytes:
     kind = type(packet)
     try:
-        body = _BODIES[kind].build(packet[1:])
+        body: bytes = _BODIES[kind].build(packet[1:])
         data = _FLAT_HEADER.pack(_SYNC_NUMBER, VERSION, _CODES[kind], len(body), packet.cycle)
     except (c.ConstructError, struct.error):
         raise LinkError(f"a number is too large for the link's {name_of(kind)} packet") from None
