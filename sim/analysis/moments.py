@@ -2,11 +2,11 @@
 
 The filter chooses its weights from what it believes. What those weights then do to the true errors
 is kept beside that, for each source apart. Any leading axes of the arguments stand for plans that
-are tried side by side.
+are tried side by side. All moments are kept as square roots, of any number of columns: a radar can
+make one direction so much surer than the rest that the squares themselves would lose it.
 """
 
 import copy
-from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
@@ -19,6 +19,7 @@ SOURCES = ("injection", *NOISES, "sextant bias", "clock", "burns", "acceleromete
 
 # The true moments are of the errors of the estimate in the UNKNOWNS, then of the deviation.
 _SIZE = UNKNOWNS + 6
+_WIDEST = 80
 _ERROR, _ERROR_VELOCITY = slice(0, 6), slice(3, 6)
 _DEVIATION, _DEVIATION_VELOCITY = slice(UNKNOWNS, _SIZE), slice(UNKNOWNS + 3, _SIZE)
 
@@ -34,30 +35,33 @@ class Moments:
 
         told = _initial_roots(self._assumed, scenario.mission.initial_state)
         known = {"injection", *(state.replace("-", " ") for state in scenario.filter.states)}
-        belief = np.hstack([root[:UNKNOWNS] for name, root in told.items() if name in known])
-        self.believed: Floats = belief @ belief.T
-        """The filter's E. A constant that it does not estimate is believed to be exactly zero."""
+        self._belief = np.hstack([root[:UNKNOWNS] for name, root in told.items() if name in known])
 
         roots = _initial_roots(scenario.errors, scenario.mission.initial_state)
         roots = {name: scenario.errors.scale * root for name, root in roots.items()}
         # A deviation that is certain adds to the mean squares as a random one of its size does.
         roots["aim"] = np.eye(_SIZE)[:, _DEVIATION] @ reference.initial_deviation.reshape(6, 1)
-        self._true = self._by_source({name: root @ root.T for name, root in roots.items()})
+        self._true = np.concatenate([self._due_to(*source) for source in roots.items()], axis=-1)
+
+    @property
+    def believed(self) -> Floats:
+        """The filter's E. A constant that it does not estimate is believed to be exactly zero."""
+        return _square(self._belief)
 
     @property
     def knowledge(self) -> Floats:
         """Of the truth from the estimate, 6 × 6 for each source."""
-        return self._true[..., _ERROR, _ERROR]
+        return _square(self._true[..., _ERROR, :])
 
     @property
     def dispersion(self) -> Floats:
         """Of the truth from the reference, 6 × 6 for each source."""
-        return self._true[..., _DEVIATION, _DEVIATION]
+        return _square(self._true[..., _DEVIATION, :])
 
     def coasted(self, phi: Floats) -> Self:
-        change = _identities(phi.shape[:-2])
-        change[..., _ERROR, _ERROR] = change[..., _DEVIATION, _DEVIATION] = phi
-        return self._changed(change)
+        change = np.eye(_SIZE)
+        change[_ERROR, _ERROR] = change[_DEVIATION, _DEVIATION] = phi
+        return self._with(change[:UNKNOWNS, :UNKNOWNS] @ self._belief, change @ self._true)
 
     def sighted(self, rows: Floats, noises: Floats) -> Self:
         """After measurements, all taken now, whose rows b are divided by their assumed σ.
@@ -65,58 +69,50 @@ class Moments:
         `noises` has the true variances of each by `NOISES`, over the assumed one.
         """
         shares = np.array([self._shares[name] for name in NOISES])
-        noise = (noises @ shares).mT[..., None] * np.eye(rows.shape[-2])
+        noise = np.sqrt(noises @ shares).mT[..., None] * np.eye(rows.shape[-2])
         if rows.shape[-2] > UNKNOWNS:  # So many say no more than UNKNOWNS blends of them.
             blends, rows = np.linalg.qr(rows)
-            noise = _mapped(blends.mT[..., None, :, :].astype(float), noise)
-        seen = rows @ self.believed
-        weights = np.linalg.solve(seen @ rows.mT + np.eye(rows.shape[-2]), seen).mT
-        change = _identities(weights.shape[:-2])
-        change[..., :UNKNOWNS, :UNKNOWNS] -= weights @ rows
-        after = self._changed(change)
-        after.believed += weights @ weights.mT
-        after._true[..., :UNKNOWNS, :UNKNOWNS] += _mapped(weights[..., None, :, :], noise)
-        return after
+            noise = blends.mT[..., None, :, :] @ noise
+        seen = rows @ self._belief
+        spread = _square(seen) + np.eye(rows.shape[-2])
+        weights = np.linalg.solve(spread, seen @ self._belief.mT).mT.astype(float)
+        effect = (np.eye(_SIZE, UNKNOWNS) @ weights)[..., None, :, :]
+        residuals = rows[..., None, :, :] @ self._true[..., :UNKNOWNS, :]
+        return self._with(
+            _joined(self._belief - weights @ seen, weights),
+            _joined(self._true - effect @ residuals, effect @ noise),
+        )
 
     def corrected(self, law: Floats) -> tuple[Self, Floats]:
         """After a burn of `law` times the estimated deviation, and its mean square by source."""
-        command = np.zeros((*law.shape[:-2], 3, _SIZE))
-        command[..., _ERROR] = command[..., _DEVIATION] = law
-        by_source = _mapped(command[..., None, :, :], self._true)
-        burn = by_source.sum(axis=-3)
-        change = _identities(burn.shape[:-2])
-        change[..., _DEVIATION_VELOCITY, :] += command
-        after = self._changed(change)
-
-        errors, measured = self._scenario.errors, self._scenario.filter.burns == "measured"
+        command = law @ (self._true[..., _ERROR, :] + self._true[..., _DEVIATION, :])
+        by_source = _square(command)
+        burn, errors = by_source.sum(axis=-3), self._scenario.errors
+        to_truth, to_error = (
+            np.eye(_SIZE)[:, _DEVIATION_VELOCITY],
+            np.eye(_SIZE)[:, _ERROR_VELOCITY],
+        )
+        true = self._true + to_truth @ command
         # What the thrusters get wrong moves the truth, and is lost to a filter that cannot feel it.
-        effect = np.zeros((_SIZE, 3))
-        effect[_DEVIATION_VELOCITY] = np.eye(3)
-        effect[_ERROR_VELOCITY] = 0 if measured else -np.eye(3)
-        thrust = _mapped(effect, errors.scale**2 * _thrust_errors(errors, burn))
-        after._true += self._by_source({"burns": thrust})
-        if measured:
-            counting = self._counting_errors(errors, errors.scale, burn)
-            after._true[..., _ERROR_VELOCITY, _ERROR_VELOCITY] += self._by_source(
-                {"accelerometers": counting}
-            )
+        thrust = errors.scale * _root(_thrust_errors(errors, burn))
+        if self._scenario.filter.burns == "measured":
+            counting = _root(self._counting_errors(errors, errors.scale, burn))
+            true = _joined(true, self._due_to("burns", to_truth @ thrust))
+            true = _joined(true, self._due_to("accelerometers", to_error @ counting))
             allowance = self._counting_errors(self._assumed, 1.0, burn)
         else:
+            true = _joined(true, self._due_to("burns", (to_truth - to_error) @ thrust))
             allowance = _thrust_errors(self._assumed, burn)
-        after.believed[..., _ERROR_VELOCITY, _ERROR_VELOCITY] += allowance
-        return after, trace(by_source)
+        belief = _joined(self._belief, to_error[:UNKNOWNS] @ _root(allowance))
+        return self._with(belief, true), trace(by_source)
 
-    def _changed(self, change: Floats) -> Self:
+    def _with(self, belief: Floats, true: Floats) -> Self:
         after = copy.copy(self)
-        after.believed = _mapped(change[..., :UNKNOWNS, :UNKNOWNS], self.believed)
-        after._true = _mapped(change[..., None, :, :], self._true)
+        after._belief, after._true = belief, true
         return after
 
-    def _by_source(self, parts: Mapping[str, Floats]) -> Floats:
-        shared = (
-            self._shares[name][:, None, None] * parts[name][..., None, :, :] for name in parts
-        )
-        return np.asarray(sum(shared))
+    def _due_to(self, source: str, root: Floats) -> Floats:
+        return np.asarray(self._shares[source][:, None, None] * root[..., None, :, :])
 
     def _counting_errors(self, statistics: Statistics, scale: float, burn: Floats) -> Floats:
         scenario, errors = self._scenario, statistics.accelerometers
@@ -140,7 +136,8 @@ def miss_covariance(reference: Reference, at_arrival: Moments) -> Floats:
     """3 × 3 for each source, of the miss as the scenario counts it."""
     position = at_arrival.dispersion[..., :3, :3]
     if reference.scenario.mission.miss == "across":
-        return _mapped(_across(reference.approach_km_s), position)
+        across = _across(reference.approach_km_s)
+        return across @ position @ across
     return position
 
 
@@ -174,9 +171,20 @@ def _across(vectors: Floats) -> Floats:
     return np.asarray(np.eye(3) - units[..., :, None] * units[..., None, :])
 
 
-def _identities(shape: tuple[int, ...]) -> Floats:
-    return np.broadcast_to(np.eye(_SIZE), (*shape, _SIZE, _SIZE)).copy()
+def _square(root: Floats) -> Floats:
+    return root @ root.mT
 
 
-def _mapped(matrix: Floats, covariance: Floats) -> Floats:
-    return matrix @ covariance @ np.ascontiguousarray(matrix.mT)
+def _root(covariance: Floats) -> Floats:
+    variances, axes = np.linalg.eigh(covariance)
+    return np.asarray(axes * np.sqrt(np.maximum(variances, 0))[..., None, :])
+
+
+def _joined(root: Floats, more: Floats) -> Floats:
+    """A root of the sum of two covariances. When it has grown wide it is made square again."""
+    shape = np.broadcast_shapes(root.shape[:-1], more.shape[:-1])
+    parts = [np.broadcast_to(part, (*shape, part.shape[-1])) for part in (root, more)]
+    wide = np.concatenate(parts, axis=-1)
+    if wide.shape[-1] <= _WIDEST:
+        return wide
+    return np.asarray(np.linalg.qr(wide.mT, mode="r")).mT

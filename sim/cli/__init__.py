@@ -1,6 +1,7 @@
 """The `midcourse` command. Each command imports its work late, so that help answers at once."""
 
 import io
+import os
 import sys
 
 import typer
@@ -53,6 +54,8 @@ def _midcourse() -> None:
 
 def main() -> None:
     """Exit 0 when done, 1 when the mission, a check or the link failed, and 2 on bad input."""
+    # Our matrices are small, and threads that wait for one another on a busy machine are slow.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every code page has a σ.
     try:

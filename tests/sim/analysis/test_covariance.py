@@ -79,6 +79,14 @@ def test_a_moved_aim_point_costs_what_a_flight_spends():
     assert unguided.miss_km == pytest.approx(math.hypot(200, 100), rel=1e-3)
 
 
+def test_a_perfect_radar_does_not_outrun_the_arithmetic():
+    kinds, hours = ("range", "range-rate"), range(1, 62)
+    plan = [{"at_h": hour, "kind": kind, "body": "earth"} for hour in hours for kind in kinds]
+    result = covariance("moon", {"sightings": plan})
+    assert result.knowledge_km == pytest.approx(result.sigma_km, rel=1e-6)
+    assert result.miss_km < 10
+
+
 def test_the_budget_adds_up_in_squares():
     settings = BIASED | {"errors.clock.drift": 1e-5, "errors.accelerometers.scale": 1e-3}
     result = covariance("moon", settings | {"filter.burns": "measured"})
