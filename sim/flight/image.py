@@ -15,7 +15,10 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """All of a build that a flight and its result need."""
+    """All of a build that a flight and its result need.
+
+    Checkpoints hold these fields by name, so a new one needs a default.
+    """
 
     rope: Rope
     fixed_words: int
