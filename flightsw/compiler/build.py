@@ -3,8 +3,10 @@
 import functools
 import importlib.resources
 import inspect
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -42,7 +44,7 @@ class Variable:
         words = [from_word(peek(address), self.profile.word_bits) for address in self.addresses]
         if form.integer:
             return np.reshape(words, form.shape) if form.shape else words[0]
-        values = [float(each) for each in decode(words, form.words, form.scale, self.profile)]
+        values = [_as_float(each) for each in decode(words, form.words, form.scale, self.profile)]
         return np.reshape(values, form.shape) if form.shape else values[0]
 
 
@@ -220,6 +222,14 @@ def _too_large(linker: Linker, error: OutOfMemoryError) -> InputError:
         f"{error.needed:,} words where {error.available:,} are available, and ran out at {what}; "
         f"{remedy}shorten its formats, arrays or tables"
     )
+
+
+def _as_float(value: Fraction) -> float:
+    """A normalised value that has saturated is beyond float64."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 def _spelt(form: Form) -> str:
