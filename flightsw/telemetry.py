@@ -1,5 +1,6 @@
 """What navigation and guidance tell the ground. The formats are wide enough for any mission."""
 
+from enum import IntEnum
 from typing import Annotated
 
 from flightsw.language import Format, Telemetry, Time, Vector
@@ -79,3 +80,23 @@ class Decision(Telemetry, code=21):
     r_p: _Ratio
     burns: bool
     sights: bool
+
+
+class Stage(IntEnum):
+    PARKING = 0
+    INJECTION = 1
+    MIDCOURSE = 2
+    INSERTION = 3
+    ORBIT = 4
+    SPIRAL = 5
+    ORIENTATION = 6
+    PRE_COAST = 7
+    COAST = 8
+    APPROACH = 9
+
+
+class Phase(Telemetry, code=22):
+    """A phase of the flight begins. It lasts until the next does, or to the end."""
+
+    stage: Stage
+    time: Time

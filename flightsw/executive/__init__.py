@@ -1,7 +1,7 @@
 """The executive: what flight programs ask of it. See docs/executive.md."""
 
 from flightsw.executive.alarms import alarm
-from flightsw.executive.recovery import confirmed, restart_point, shut_down
+from flightsw.executive.recovery import confirmed, give_up, restart_point, shut_down
 from flightsw.executive.state import STANDBY
 from flightsw.executive.timers import (
     cancel,
@@ -22,6 +22,7 @@ __all__ = [
     "confirmed",
     "for_device",
     "from_device",
+    "give_up",
     "now",
     "restart_point",
     "shut_down",

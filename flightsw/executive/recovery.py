@@ -19,7 +19,7 @@ from flightsw.executive.primitives import (
 )
 from flightsw.executive.state import HALF_TURN, RUNS_TWICE, schedule, status
 from flightsw.language import Alarm, atomic, routine, send, write
-from hw_model.devices.wiring import CLOCK_SHUTDOWN, THRUSTER_VALVE
+from hw_model.devices.wiring import CLOCK_SHUTDOWN, CLOCK_SHUTDOWN_CAUSE, THRUSTER_VALVE
 
 FIRST, SECOND = 0, 1
 MOST_CRASHES = 5
@@ -98,8 +98,10 @@ def report_restart() -> None:
 
 @routine
 def give_up(reason: Alarm) -> None:
+    """Close the valve and end the program. The flight has failed, with this alarm as its cause."""
     write(THRUSTER_VALVE, 0)
     alarm(reason, 0)
+    write(CLOCK_SHUTDOWN_CAUSE, int(reason))
     shut_down()
 
 

@@ -1,9 +1,14 @@
-"""Three integrating accelerometers on the ICRF axes, powered while the thrusters fire."""
+"""Three integrating accelerometers on an inertial platform, powered while the thrusters fire."""
 
+import math
 from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Device
+from hw_model.devices.world import Vector
 
 
 @dataclass
@@ -14,30 +19,67 @@ class Accelerometers(Device):
 
     scale_errors: list[float] = field(default_factory=lambda: [0.0] * 3)
     biases_m_s2: list[float] = field(default_factory=lambda: [0.0] * 3)
+    drift_rad_s: list[float] = field(default_factory=lambda: [0.0] * 3)
+    """How the platform turns away from the ICRF axes."""
 
     on_since: int = field(default=NEVER, init=False)
     earlier_cycles_on: int = field(default=0, init=False)
     pulses: list[int] = field(default_factory=lambda: [0] * 3, init=False)
     """The totals so far. What is less than a pulse is carried over, never lost."""
+    counts_until: int = field(default=0, init=False)
+    aligned_cycle: int = field(default=0, init=False)
+    last_true_m_s: list[float] = field(default_factory=lambda: [0.0] * 3, init=False)
+    misread_m_s: list[float] = field(default_factory=lambda: [0.0] * 3, init=False)
+    """What the drift has added to the readings."""
+
+    def align(self, cycle: int) -> None:
+        self.aligned_cycle = cycle
+
+    def to_icrf(self, cycle: int, on_platform: ArrayLike) -> Vector:
+        return self._turned(on_platform, self.bus.seconds(cycle - self.aligned_cycle))
 
     def switch_on(self, cycle: int) -> None:
         self.on_since = cycle
         self.due = min(self.due, cycle + self._period_cycles)
 
-    def switch_off(self, cycle: int) -> None:
-        """The period under way is still counted out."""
+    def switch_off(self, cycle: int, tail_s: float = 0.0) -> None:
+        """The period under way is still counted out, and so is the thrust's tail."""
+        self.counts_until = cycle + self.bus.cycles(tail_s)
         self.earlier_cycles_on += cycle - self.on_since
         self.on_since = NEVER
 
     def act(self, cycle: int) -> None:
         bus = self.bus
         on_s = bus.seconds(self.earlier_cycles_on + max(0, cycle - self.on_since))
-        for axis, true_m_s in enumerate(bus.world.sensed_velocity(bus.seconds(cycle)).tolist()):
+        for axis, true_m_s in enumerate(self._along_axes(cycle).tolist()):
             read_m_s = true_m_s * (1 + self.scale_errors[axis]) + self.biases_m_s2[axis] * on_s
             if fresh := round(read_m_s / self.pulse_m_s) - self.pulses[axis]:
                 self.pulses[axis] += fresh
                 bus.board.pulse(wiring.ACCELEROMETERS[axis], fresh, self._period_cycles)
-        self.due = NEVER if self.on_since == NEVER else cycle + self._period_cycles
+        done = self.on_since == NEVER and cycle >= self.counts_until
+        self.due = NEVER if done else cycle + self._period_cycles
+
+    def _along_axes(self, cycle: int) -> Vector:
+        """The velocity that thrust has given along each of the platform's axes, as they were."""
+        true_m_s = self.bus.world.sensed_velocity(self.bus.seconds(cycle))
+        if not any(self.drift_rad_s):
+            return true_m_s
+        fresh_m_s, self.last_true_m_s = true_m_s - self.last_true_m_s, true_m_s.tolist()
+        drifted_s = self.bus.seconds(cycle - self._period_cycles // 2 - self.aligned_cycle)
+        misread_m_s: Vector = self._turned(fresh_m_s, -drifted_s) - fresh_m_s + self.misread_m_s
+        self.misread_m_s = misread_m_s.tolist()
+        return true_m_s + misread_m_s
+
+    def _turned(self, vector: ArrayLike, for_s: float) -> Vector:
+        """Rodrigues' rotation by the drift of so many seconds."""
+        vector = np.asarray(vector, np.float64)
+        if not (rate_rad_s := math.hypot(*self.drift_rad_s)):
+            return vector
+        x, y, z = (part / rate_rad_s for part in self.drift_rad_s)
+        cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+        angle_rad, across = rate_rad_s * for_s, cross @ vector
+        turn: Vector = math.sin(angle_rad) * across + (1 - math.cos(angle_rad)) * (cross @ across)
+        return vector + turn
 
     @property
     def _period_cycles(self) -> int:

@@ -21,6 +21,9 @@ class Thrusters(Device):
     force_n: float
     pointing_time_s: float = 0.0
     minimum_on_s: float = 0.0
+    tail_s: float = 0.0
+    impulse: float = 1.0
+    """The share of the rated specific impulse, and so of the force, that the flow gives."""
 
     size_sigma: float = 0.0
     direction_sigma_rad: float = 0.0
@@ -67,6 +70,7 @@ class Thrusters(Device):
         else:
             self._show(ThrusterStatus.POINTING)
             self.due = cycle + self.bus.cycles(self.pointing_time_s)
+            self.accelerometers.align(self.due)
 
     def _set_valve(self, cycle: int, digit: int) -> None:
         self.valve_open = digit != 0
@@ -93,15 +97,14 @@ class Thrusters(Device):
         size, *turn = self.burn_errors
         # A turn about the thrust axis does nothing, which leaves the two axes that are stated.
         tilt = np.cross(turn, self.direction) * self.direction_sigma_rad / math.sqrt(2)
-        direction = self.direction + tilt
+        direction = self.accelerometers.to_icrf(cycle, self.direction + tilt)
         force_n = self.strength * self.force_n * max(0.0, 1 + self.size_sigma * size)
-        self.bus.world.set_thrust(
-            self.bus.seconds(cycle), direction * (force_n / math.hypot(*direction))
-        )
+        force = direction * (self.impulse * force_n / math.hypot(*direction))
+        self.bus.world.set_thrust(self.bus.seconds(cycle), force, self.impulse)
 
     def _cut_off(self, cycle: int) -> None:
         self.bus.world.set_thrust(self.bus.seconds(cycle), None)
-        self.accelerometers.switch_off(cycle)
+        self.accelerometers.switch_off(cycle, self.tail_s)
         self.bus.write(wiring.THRUSTER_CUTOFF_TIME, self.clock.reading_s(cycle))
         self._show(ThrusterStatus.IDLE)
 

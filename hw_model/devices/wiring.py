@@ -81,6 +81,8 @@ CLOCK_STANDBY: Port[int] = Port(0o301)
 CLOCK_SET_ALARM: Port[int] = Port(0o302)
 """Any write asks for CLOCK_ALARM at CLOCK_WAKE_TIME, in place of an earlier request."""
 CLOCK_ALARM = Interrupt(0o4050)
+CLOCK_SHUTDOWN_CAUSE: Port[int] = Port(0o103)
+"""The code of the alarm for which the program gives up; 0 if its work is done."""
 CLOCK_SHUTDOWN: Port[int] = Port(0o303)
 """Any write is standby for good: the program has ended."""
 

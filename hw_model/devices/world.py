@@ -29,8 +29,11 @@ class World(Protocol):
     def relative_state(self, body: Body, time_s: float) -> tuple[Vector, Vector]:
         """A body's position and velocity as seen from the spacecraft."""
 
-    def set_thrust(self, time_s: float, force_n: Vector | None) -> None:
-        """Push with a constant force from now on; None ends the burn."""
+    def set_thrust(self, time_s: float, force_n: Vector | None, impulse: float = 1.0) -> None:
+        """Ask for a force from now on, with a share of the rated specific impulse; None cuts off.
+
+        The engine follows as fast as it can rise, turn and die.
+        """
 
     def sensed_velocity(self, time_s: float) -> Vector:
         """The velocity that thrust has given since the start of the flight."""

@@ -76,7 +76,7 @@ def scalars(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _miss(flight: "Flight", result: "Result") -> dict[str, float]:
-    if result.miss_km is None:
+    if result.miss_km is None or result.scenario.mission.orbit_altitude_km:
         return {}
     mission, state = result.scenario.mission, np.array(result.truth["final_state"])
     target = result.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)

@@ -19,7 +19,9 @@ def account(result: Result) -> str:
         "Faults": _faults(result),
         "Sightings": _sightings(result),
         "Burns": _burns(result),
+        "Phases": _phases(result),
         "Arrival": _arrival(result),
+        "Orbit": [str(result.orbit)] if result.orbit else [],
         "Computer": _computer(result),
         "Alarms": _alarms(result),
         "Expected": (f"{'pass' if each.passed else 'FAIL'}  {each}" for each in result.verdicts),
@@ -55,10 +57,17 @@ def _sightings(result: Result) -> Iterator[str]:
 
 
 def _burns(result: Result) -> Iterator[str]:
-    yield f"{len(result.burns)}, for {result.delta_v_m_s:.2f} m/s in all"
+    propellant = f", and {result.propellant_kg:,.1f} kg of propellant" if result.phases else ""
+    yield f"{len(result.burns)}, for {result.delta_v_m_s:.2f} m/s in all{propellant}"
     for burn in result.burns:
         size_m_s = math.hypot(*burn.delta_v_m_s)
         yield f"{_when(result, burn.time_s):>10}  {size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
+
+
+def _phases(result: Result) -> Iterator[str]:
+    for phase in result.phases:
+        length = _when(result, 86400 * phase.days)
+        yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
 
 
 def _arrival(result: Result) -> Iterator[str]:
@@ -66,7 +75,8 @@ def _arrival(result: Result) -> Iterator[str]:
     if result.miss_km is None:
         yield f"none; the flight ended at {when}"
         return
-    yield f"{result.miss_km:.2f} km from the aim point, at {when}"
+    goal = "intended orbit" if result.scenario.mission.orbit_altitude_km else "aim point"
+    yield f"{result.miss_km:.2f} km from the {goal}, at {when}"
     if result.knowledge_km is not None:
         yield f"{result.knowledge_km:.2f} km from the onboard estimate (σ {result.sigma_km:.2f} km)"
     if entry := result.entry:

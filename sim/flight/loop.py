@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
@@ -194,14 +195,22 @@ class Flight:
     def _deadline(self) -> int:
         """The cycle at which the flight ends, well or badly, unless the program acts first."""
         if self.devices.clock.shut_down:
-            return self._arrival_cycle
+            ends_now = self._shutdown_cause() or self.scenario.mission.orbit_altitude_km
+            return self.devices.last_active_cycle if ends_now else self._arrival_cycle
         if self.devices.due == NEVER:
             return min(self._last_cycle, self.devices.last_active_cycle + MAX_SILENT_CYCLES)
         return self._last_cycle
 
+    def _shutdown_cause(self) -> int:
+        return self.devices.bus.read_integer(wiring.CLOCK_SHUTDOWN_CAUSE)
+
     def _overdue(self) -> str | None:
         if self.devices.clock.shut_down:
-            return None
+            if not (code := self._shutdown_cause()):
+                return None
+            alarm = self.preparation.dictionary.alarms.get(code)
+            cause = f"{alarm.meaning} ({alarm.name})" if alarm else f"alarm {code}"
+            return f"the flight program gave up at {self.time_s / 3600:.4f} h: {cause}"
         if self.cycle >= self._last_cycle:
             overtime_h = self.scenario.mission.overtime_s / 3600
             return f"the flight program had not ended {overtime_h:.3g} h after arrival"

@@ -13,10 +13,11 @@ from sim.scenario import Scenario
 
 _MAX_DRIFT = 0.5
 """However the errors are scaled, the clock runs forwards."""
+_LEAST_IMPULSE = 0.01
 
 
 def outfit(scenario: Scenario, bus: Bus) -> Harness:
-    errors = scenario.errors
+    errors, fixed = scenario.errors, scenario.errors.fixed
 
     def drawn(name: str, sigma: float, count: int = 1) -> list[float]:
         return [sigma * draw for draw in bus.noise.normal(name, count)]
@@ -40,20 +41,24 @@ def outfit(scenario: Scenario, bus: Bus) -> Harness:
         range_sigma_m=errors.sextant.range_m,
         range_rate_sigma_m_s=errors.sextant.range_rate_m_s,
     )
+    drifts_rad_s = drawn("platform drift", errors.platform.drift_rad_s, 3)
     accelerometers = Accelerometers(
         bus,
         pulse_m_s=scenario.accelerometers.pulse_m_s,
         latency_s=scenario.accelerometers.latency_s,
         scale_errors=drawn("accelerometer scale", errors.accelerometers.scale, 3),
         biases_m_s2=drawn("accelerometer bias", errors.accelerometers.bias_m_s2, 3),
+        drift_rad_s=[sum(parts) for parts in zip(drifts_rad_s, fixed.drift_rad_s, strict=True)],
     )
     thrusters = Thrusters(
         bus,
         clock,
         accelerometers,
-        force_n=scenario.thrusters.force_n,
+        force_n=scenario.thrusters.force_n * (1 + fixed.thrust),
         pointing_time_s=scenario.thrusters.pointing_time_s,
         minimum_on_s=scenario.thrusters.minimum_on_s,
+        tail_s=scenario.thrusters.tail_s,
+        impulse=max(_LEAST_IMPULSE, 1 + fixed.impulse + drawn("impulse", errors.engine.impulse)[0]),
         size_sigma=errors.burn.size,
         direction_sigma_rad=errors.burn.direction_rad,
     )

@@ -14,6 +14,7 @@ from sim import truth
 from sim.flight import reports
 from sim.flight.entry import entry
 from sim.flight.image import Image
+from sim.flight.powered import Orbit, Phase, final_orbit, phases
 from sim.flight.world import AppliedBurn, TrueWorld
 from sim.scenario import Scenario, Verdict, judge
 
@@ -38,6 +39,11 @@ class Result:
     sigma_km: float | None
     """What the computer believes that distance to be, RMS."""
     delta_v_m_s: float
+    propellant_kg: float
+    """How much was used."""
+    phases: list[Phase] = field(repr=False)
+    orbit: Orbit | None = field(repr=False)
+    """At the end of a flight that has phases, or whose mission is an orbit."""
     sightings: int
     """How many the filter took in."""
     burns: list[AppliedBurn] = field(repr=False)
@@ -106,6 +112,9 @@ class Result:
             "sigma_km": self.sigma_km,
             **({"entry": self.entry} if self.entry else {}),
             "delta_v_m_s": self.delta_v_m_s,
+            "propellant_kg": self.propellant_kg,
+            "phases": [asdict(phase) for phase in self.phases],
+            **({"orbit": asdict(self.orbit)} if self.orbit else {}),
             "sightings": self.sightings,
             "burns": [asdict(burn) for burn in self.burns],
             "faults": self.faults,
@@ -123,11 +132,18 @@ def assess(flight: "Flight") -> Result:
     final_time_s = min(world.now.time_s, mission.arrival_s)
     final_state = world.state_at(final_time_s)
 
-    miss_km = knowledge_km = sigma_km = None
-    if final_time_s == mission.arrival_s:
+    flown, wanted_km = phases(downlink, world, final_time_s), mission.orbit_altitude_km
+    orbit = final_orbit(mission, world, final_time_s, final_state) if flown or wanted_km else None
+
+    failure, miss_km, knowledge_km, sigma_km = flight.failure, None, None, None
+    if orbit and wanted_km:
+        failure = failure or orbit.fault(mission.target)
+        miss_km = None if failure else orbit.miss_km(wanted_km)
+    elif final_time_s == mission.arrival_s:
         miss_km = _miss_km(flight, final_state)
+    if miss_km is not None:
         estimates = reports.messages(downlink, "estimate")
-        if estimates and abs(estimates[-1]["time"] - mission.arrival_s) <= 1:
+        if estimates and (wanted_km or abs(estimates[-1]["time"] - final_time_s) <= 1):
             last = reports.Estimate.from_telemetry(estimates[-1], world)
             knowledge_km, sigma_km = last.error_km, last.sigma_km
 
@@ -135,11 +151,14 @@ def assess(flight: "Flight") -> Result:
         flight.scenario,
         flight.seed,
         flight.engine,
-        flight.failure,
+        failure,
         miss_km,
         knowledge_km,
         sigma_km,
         delta_v_m_s=world.now.speed_change_m_s,
+        propellant_kg=world.legs[0].mass_kg - world.now.mass_kg,
+        phases=flown,
+        orbit=orbit,
         sightings=sum(bool(sighting["accepted"]) for sighting in reports.sightings(downlink)),
         burns=world.burns(),
         faults=flight.faults.report(),

@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,12 +15,13 @@ from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim import truth
 from sim.scenario import Scenario
+from sim.truth.burn import Turn
 
-_NO_FORCE = np.zeros(3)
+_ROW_LENGTH = 28
 
 
 class Moment(NamedTuple):
-    """The spacecraft at one time, and the force on it from then on."""
+    """The spacecraft at one time, and the thrust on it from then on."""
 
     time_s: float
     mass_kg: float
@@ -31,18 +32,34 @@ class Moment(NamedTuple):
     state: Vector
     """In km and km/s, about the mission's centre."""
     sensed_m_s: Vector
-    force_n: Vector
-
-    @property
-    def firing(self) -> bool:
-        return bool(self.force_n.any())
+    burn: truth.Burn | None
 
     def to_row(self) -> Vector:
-        return np.concatenate([self[:4], self.state, self.sensed_m_s, self.force_n])
+        """The burn's direction is zero on a coast. A cutoff still to come is before ignition."""
+        row = np.zeros(_ROW_LENGTH)
+        row[:13] = *self[:4], *self.state, *self.sensed_m_s
+        if burn := self.burn:
+            timing = burn.start_s, -1.0 if burn.end_s == math.inf else burn.end_s
+            engine = burn.force_n, burn.exhaust_m_s, burn.rise_s, burn.tail_s
+            *swing, across = astuple(burn.turn)
+            row[13:] = *burn.direction, *timing, *engine, *swing, *across
+        return row
 
     @classmethod
-    def from_row(cls, row: Vector) -> "Moment":
-        return cls._make([*row[:4].tolist(), *np.split(row[4:].copy(), [6, 9])])
+    def from_row(cls, row: Vector, exhaust_m_s: float) -> "Moment":
+        """The row of an older checkpoint ends with a steady force."""
+        direction, burn = row[13:16], None
+        if direction.any() and len(row) < _ROW_LENGTH:
+            burn = truth.Burn(row[0], math.inf, math.hypot(*direction), exhaust_m_s, direction)
+        elif direction.any():
+            start_s, end_s, force_n, exhaust_m_s, rise_s, tail_s = row[16:22].tolist()
+            turn_start_s, turn_end_s, rate_rad_s, x, y, z = row[22:].tolist()
+            turn = Turn(turn_start_s, turn_end_s, rate_rad_s, (x, y, z))
+            end_s = math.inf if end_s < start_s else end_s
+            burn = truth.Burn(start_s, end_s, force_n, exhaust_m_s, direction, rise_s, tail_s, turn)
+            # Made a unit vector a second time, it could differ in its last bit.
+            object.__setattr__(burn, "direction", tuple(direction.tolist()))
+        return cls._make([*row[:4].tolist(), row[4:10].copy(), row[10:13].copy(), burn])
 
 
 @dataclass(frozen=True)
@@ -65,9 +82,9 @@ class TrueWorld:
         self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
         self._propagator = propagator
         self._landmarks = dict(enumerate(scenario.landmarks.values(), start=1))
-        self._exhaust_m_s = scenario.thrusters.exhaust_m_s
+        self._thrusters = scenario.thrusters
         self._dry_mass_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
-        self.now = Moment(0.0, scenario.spacecraft.mass_kg, 0.0, 0.0, state, np.zeros(3), _NO_FORCE)
+        self.now = Moment(0.0, scenario.spacecraft.mass_kg, 0.0, 0.0, state, np.zeros(3), None)
         self.legs = [self.now]
         """The start and each change of thrust, from which the whole path can be flown again."""
         self._loss: str | None = None
@@ -90,9 +107,23 @@ class TrueWorld:
         relative = 1000 * (self.ephemeris.state(body.name, self.centre, time_s) - self.now.state)
         return relative[:3], relative[3:]
 
-    def set_thrust(self, time_s: float, force_n: Vector | None) -> None:
+    def set_thrust(self, time_s: float, force_n: Vector | None, impulse: float = 1.0) -> None:
         self.advance(time_s)
-        self.now = self.now._replace(force_n=_NO_FORCE if force_n is None else force_n)
+        rated, burn, time_s = self._thrusters, self.now.burn, self.now.time_s
+        lit = burn if burn and burn.end_s == math.inf else None
+        if force_n is None or not force_n.any():
+            if lit:
+                burn = lit.cut(time_s) if rated.tail_s else None
+        elif lit:
+            rate_rad_s = math.radians(rated.turn_rate_deg_s or math.inf)
+            burn = replace(lit.steered(time_s, force_n, rate_rad_s), force_n=math.hypot(*force_n))
+        else:
+            engine = math.hypot(*force_n), impulse * rated.exhaust_m_s
+            burn = truth.Burn(time_s, math.inf, *engine, force_n, rated.rise_s, rated.tail_s)
+        self._begin_leg(burn)
+
+    def _begin_leg(self, burn: truth.Burn | None) -> None:
+        self.now = self.now._replace(burn=burn)
         self.legs.append(self.now)
 
     def sensed_velocity(self, time_s: float) -> Vector:
@@ -101,6 +132,10 @@ class TrueWorld:
 
     def advance(self, time_s: float) -> None:
         """Fly on to a time, or to where the flight ends badly and raise `RunError`."""
+        burn = self.now.burn
+        if self._loss is None and burn and time_s >= (dead_s := burn.end_s + burn.tail_s):
+            self._fly(self.now, dead_s)
+            self._begin_leg(None)
         if self._loss is None and time_s > self.now.time_s:
             self._fly(self.now, time_s)
         if self._loss is not None:
@@ -111,7 +146,7 @@ class TrueWorld:
             now.state,
             now.time_s,
             time_s,
-            burn=self._burn(now),
+            burn=now.burn,
             mass_kg=now.mass_kg,
             dry_mass_kg=self._dry_mass_kg,
             until_surface=True,
@@ -124,7 +159,7 @@ class TrueWorld:
             now.speed_moment_m + gain_m_s * (arc.centroid_s or 0.0),
             arc.state,
             now.sensed_m_s + 1000 * arc.sensed_km_s,
-            now.force_n,
+            now.burn,
         )
         if arc.event is not None:
             hit = f"the spacecraft hit the surface of {arc.event.body}"
@@ -140,7 +175,7 @@ class TrueWorld:
             if first < last:
                 rows = slice(first, last)
                 track = self._propagator.sample(
-                    leg.state, leg.time_s, times_s[rows], burn=self._burn(leg), mass_kg=leg.mass_kg
+                    leg.state, leg.time_s, times_s[rows], burn=leg.burn, mass_kg=leg.mass_kg
                 )
                 states[rows], masses_kg[rows] = track.states, track.masses_kg
         return states, masses_kg
@@ -153,10 +188,10 @@ class TrueWorld:
         """Each unbroken spell of thrust, the one under way too."""
         burns = []
         spans = itertools.pairwise([*self.legs, self.now])
-        for _, group in itertools.groupby(spans, key=lambda span: span[0].firing):
+        for _, group in itertools.groupby(spans, key=lambda span: span[0].burn is None):
             spell = list(group)
             start, end = spell[0][0], spell[-1][1]
-            if start.firing and (gain_m_s := end.speed_change_m_s - start.speed_change_m_s):
+            if start.burn and (gain_m_s := end.speed_change_m_s - start.speed_change_m_s):
                 centroid_s = (end.speed_moment_m - start.speed_moment_m) / gain_m_s
                 delta_v_m_s = (end.sensed_m_s - start.sensed_m_s).tolist()
                 duration_s = end.time_s - start.time_s
@@ -174,12 +209,7 @@ class TrueWorld:
         return {"now": self.now.to_row(), "legs": legs, "loss": self._loss}
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
-        self.now = Moment.from_row(snapshot["now"])
-        self.legs = [Moment.from_row(row) for row in snapshot["legs"]]
+        exhaust_m_s = self._thrusters.exhaust_m_s
+        self.now = Moment.from_row(snapshot["now"], exhaust_m_s)
+        self.legs = [Moment.from_row(row, exhaust_m_s) for row in snapshot["legs"]]
         self._loss = snapshot["loss"]
-
-    def _burn(self, moment: Moment) -> truth.Burn | None:
-        force_n = math.hypot(*moment.force_n)
-        if not force_n:
-            return None
-        return truth.Burn(moment.time_s, math.inf, force_n, self._exhaust_m_s, moment.force_n)

@@ -40,6 +40,11 @@ class Thrusters(Section):
     pointing_time_s: Seconds = 20.0
     minimum_on_s: Seconds = 0.005
     """The minimum impulse: once open, the valve stays so for this long."""
+    rise_s: Seconds = 0.0
+    tail_s: Seconds = 0.0
+    """The thrust grows evenly for `rise_s` from ignition, and dies for this long from cutoff."""
+    turn_rate_deg_s: Positive | None = None
+    """How fast the thrust can be steered; without it, at once."""
 
 
 class Accelerometers(Section):

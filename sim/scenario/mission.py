@@ -15,6 +15,7 @@ from sim.scenario.base import (
     FieldError,
     Integer,
     NonNegative,
+    Positive,
     Seconds,
     Section,
     SignedSeconds,
@@ -54,6 +55,8 @@ class Mission(Section):
     """The whole distance from the aim point, or its part across the approach to the target."""
     entry_altitude_km: NonNegative | None = None
     """Where the target's atmosphere begins, for a flight that ends by entering it."""
+    orbit_altitude_km: Positive | None = None
+    """For a flight that ends in a circular orbit about the target, when its program does."""
 
     @model_validator(mode="after")
     def _starts_in_space(self) -> Self:

@@ -123,7 +123,7 @@ class Scenario(Section):
     @property
     def assumed(self) -> Statistics:
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
-        true = self.errors.model_dump(exclude={"scale"})
+        true = self.errors.model_dump(exclude={"scale", "fixed"})
         return Statistics(**merged(true, self.stated_assumptions.model_dump(exclude_unset=True)))
 
     @property

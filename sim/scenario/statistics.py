@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from sim.scenario.base import BodyName, NonNegative, Seconds, Section
+from sim.scenario.base import BodyName, NonNegative, Number, Seconds, Section
 
 _Sigmas = tuple[NonNegative, NonNegative, NonNegative]
 _Small = Annotated[NonNegative, Field(le=1)]
+_Offset = Annotated[Number, Field(ge=-0.9, le=0.9)]
 
 
 class InjectionErrors(Section):
@@ -49,6 +50,25 @@ class BurnErrors(Section):
     """The RMS of both axes together."""
 
 
+class EngineErrors(Section):
+    impulse: Annotated[NonNegative, Field(le=0.2)] = 0.0
+    """As a fraction of the specific impulse. The flow is the same, so the thrust changes too."""
+
+
+class PlatformErrors(Section):
+    drift_rad_s: _Small = 0.0
+    """About each axis."""
+
+
+class FixedErrors(Section):
+    """Errors that are the same in every flight. They are not scaled, and the ground is not told."""
+
+    thrust: _Offset = 0.0
+    """As a fraction of the thrust and of the flow."""
+    impulse: _Offset = 0.0
+    drift_rad_s: tuple[_Offset, _Offset, _Offset] = (0.0, 0.0, 0.0)
+
+
 class ClockErrors(Section):
     offset_s: Seconds = 0.0
     drift: Annotated[NonNegative, Field(le=0.01)] = 0.0
@@ -65,6 +85,8 @@ class Statistics(Section):
     injection: InjectionErrors = InjectionErrors()
     sextant: SextantErrors = SextantErrors()
     burn: BurnErrors = BurnErrors()
+    engine: EngineErrors = EngineErrors()
+    platform: PlatformErrors = PlatformErrors()
     clock: ClockErrors = ClockErrors()
     accelerometers: AccelerometerErrors = AccelerometerErrors()
 
@@ -72,3 +94,4 @@ class Statistics(Section):
 class Errors(Statistics):
     scale: Annotated[NonNegative, Field(le=1000)] = 1.0
     """Multiplies every true error; 0 turns them off. The filter is not told."""
+    fixed: FixedErrors = FixedErrors()

@@ -51,7 +51,7 @@ class FlatWorld:
         far = {Body.MOON: 4e8 * in_plane(90), Body.SUN: 1.5e11 * in_plane(self.sun_deg)}
         return far.get(body, 5e12 * in_plane(200)), np.zeros(3)
 
-    def set_thrust(self, time_s, force_n):
+    def set_thrust(self, time_s, force_n, impulse=1.0):
         self.pushes.append((time_s, np.zeros(3) if force_n is None else force_n))
 
     def sensed_velocity(self, time_s):

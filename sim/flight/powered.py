@@ -1,0 +1,82 @@
+"""What a powered flight comes to: its phases, and the orbit in which it ends."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flightsw.executive.downlink import Downlink
+from flightsw.telemetry import Stage
+from hw_model.devices.world import Vector
+from sim import truth
+from sim.flight.reports import messages
+from sim.flight.world import TrueWorld
+from sim.scenario.mission import Mission
+
+_STAGE_NAMES = {int(stage): stage.name.lower().replace("_", "-") for stage in Stage}
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    days: float
+    propellant_kg: float
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """The osculating conic. An open one has no apoapsis."""
+
+    body: str
+    periapsis_altitude_km: float
+    apoapsis_altitude_km: float | None
+    eccentricity: float
+
+    @classmethod
+    def from_state(cls, body: truth.Body, state: Vector) -> "Orbit":
+        position, velocity = state[:3], state[3:]
+        momentum = np.cross(position, velocity)
+        outward = position / math.hypot(*position)
+        e = math.hypot(*np.cross(velocity, momentum) / body.mu_km3_s2 - outward)
+        parameter_km = float(momentum @ momentum) / body.mu_km3_s2
+        highest_km = parameter_km / (1 - e) - body.radius_km if e < 1 else None
+        return cls(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e)
+
+    def miss_km(self, altitude_km: float) -> float:
+        """The furthest that it strays from a height."""
+        highest_km = self.apoapsis_altitude_km or math.inf
+        return max(highest_km - altitude_km, altitude_km - self.periapsis_altitude_km)
+
+    def fault(self, target: str) -> str | None:
+        """Why this is no orbit to end a mission in, if it is none."""
+        if self.body != target or self.apoapsis_altitude_km is None:
+            return f"the flight did not end in orbit about {target}, but {self}"
+        if self.periapsis_altitude_km <= 0:
+            return f"the flight ended in an orbit that hits the surface, {self}"
+        return None
+
+    def __str__(self) -> str:
+        low, shape = f"{self.periapsis_altitude_km:,.1f}", f"eccentricity {self.eccentricity:.5f}"
+        if self.apoapsis_altitude_km is None:
+            return f"passing {low} km above {self.body}; {shape}"
+        return f"{low} to {self.apoapsis_altitude_km:,.1f} km above {self.body}; {shape}"
+
+
+def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Vector) -> Orbit:
+    """About the target within its sphere of influence, and else about the mission's centre."""
+    target = truth.body(mission.target)
+    relative = state - world.ephemeris.state(target.name, mission.centre, time_s)
+    if math.hypot(*relative[:3]) < target.influence_km:
+        return Orbit.from_state(target, relative)
+    return Orbit.from_state(truth.body(mission.centre), state)
+
+
+def phases(downlink: Downlink, world: TrueWorld, end_s: float) -> list[Phase]:
+    """Those that the program announced and the flight lived to begin, with the true propellant."""
+    begun = [each for each in messages(downlink, "phase") if each["time"] <= end_s]
+    if not begun:
+        return []
+    times_s = np.maximum.accumulate([*(max(0.0, each["time"]) for each in begun), end_s])
+    days, used_kg = np.diff(times_s) / 86400, abs(np.diff(world.path(times_s)[1]))
+    names = [_STAGE_NAMES.get(each["stage"], f"phase {each['stage']}") for each in begun]
+    return [Phase(*row) for row in zip(names, days.tolist(), used_kg.tolist(), strict=True)]
