@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from flightsw.compiler import Build, Place
     from sim.flight import Flight
 
-_COME_BACK_TO = "def ", "for ", "while "
-"""These lines have orders after their bodies too, which must not count as further passes."""
+_COME_BACK_TO = "def ", "while "
+"""These lines have orders after their bodies too, which are no further passes of the line."""
 
 
 class Coverage:

@@ -183,7 +183,7 @@ def _spelt(value: Any, digits: int) -> str:
 def _shift(label: str, was: float | None, now: float | None, form: str, unit: str) -> str:
     old, new = ("unknown" if each is None else f"{each:{form}}{unit}" for each in (was, now))
     by = "" if was is None or now is None else f" ({now - was:+{form}})"
-    return f"{label} was {old}, is {new}{by}"
+    return f"{label} from {old} to {new}{by}"
 
 
 def _listed(items: list[str], between: str = ", ") -> str:

@@ -4,18 +4,18 @@ import pytest
 
 SHORT = """
 extends = "moon"
-sightings = [{ at_h = 0.1, body = "earth", star = "Fomalhaut" }]
-burns = [{ at_h = 0.2 }]
+sightings = [{ at_h = 0.9, body = "earth", star = "Fomalhaut" }]
+burns = [{ at_h = 1 }]
 
 [mission]
-arrival_h = 0.5
+arrival_h = 1.5
 aim_km = "coast"
 """
 
 
 @pytest.fixture
 def scenario(tmp_path, monkeypatch):
-    """Writes a half-hour flight, with one sighting and one burn, in the working folder."""
+    """Writes a flight of 90 minutes, with one sighting and one burn, in the working folder."""
     monkeypatch.chdir(tmp_path)
 
     def write(name, tables="", top=""):

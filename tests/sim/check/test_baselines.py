@@ -35,10 +35,10 @@ def test_a_failure_shows_the_first_event_that_differs_and_the_totals(midcourse, 
 
     told = midcourse.out
     assert "edited since: burn_duration (flight.py:6)\n" in told
-    assert "first event that differs: thrust at 0.2" in told or "thrust at 0.199" in told
-    assert f"miss was {before.miss_km:.3f} km, is {after.miss_km:.3f} km" in told
+    assert "first event that differs: thrust at 0.99" in told
+    assert f"miss from {before.miss_km:.3f} km to {after.miss_km:.3f} km" in told
     assert f"({after.delta_v_m_s - before.delta_v_m_s:+.3f})" in told
-    assert f"cycles was {before.computer['cycles_executed']:,}" in told
+    assert f"cycles from {before.computer['cycles_executed']:,}" in told
     assert Path("baselines/own.json").read_bytes() == recorded, "a failure is never recorded"
 
 

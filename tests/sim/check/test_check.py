@@ -10,6 +10,15 @@ from hw_model.errors import InputError
 from sim.check import check
 
 MET, UNMET = "[expect]\nsightings = { min = 1 }", "[expect]\nsightings = { min = 2 }"
+DRY = """
+[spacecraft]
+propellant_kg = 50
+
+[[faults]]
+kind = "thruster-stuck"
+at_h = 0
+overrun_s = 100
+"""
 
 
 def test_counts_and_status(midcourse, scenario):
@@ -31,7 +40,7 @@ def test_a_bad_scenario_hides_no_other(midcourse, scenario):
         "absent",
         scenario("program.toml", '[program]\nfile = "broken.py"'),
         scenario("typo.toml", "[expect]\nmis_km = { max = 1 }"),
-        scenario("dry.toml", "[spacecraft]\npropellant_kg = 0.01\n[thrusters]\nminimum_on_s = 1"),
+        scenario("dry.toml", DRY),
         scenario("good.toml", MET),
     ]
     message = midcourse("check", *names, "--junit", "out/junit.xml", "--json", status=2)

@@ -33,6 +33,7 @@ def count() -> None:  # 1
         add(n)  # 5
     for m in (1, 2):
         tally.count += m  # 2
+        tally.count -= 1  # 2
     if WANTED.value:
         tally.count = 7  # 0
 
@@ -59,7 +60,7 @@ def test_each_line_is_counted_over_flights_and_campaigns(scenario):
     fields, counts = found["flight.py"]
     assert checks.passed == 2
     assert counts == expected
-    assert [fields[key] for key in ("LF", "LH", "FNF", "FNH")] == ["12", "8", "3", "2"]
+    assert [fields[key] for key in ("LF", "LH", "FNF", "FNH")] == ["13", "9", "3", "2"]
     assert all(Path(file).is_file() for file in found)
     assert any(file.endswith("kepler.py") for file in found)
 
