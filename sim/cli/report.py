@@ -39,9 +39,9 @@ def leave_report(folder: Path | None, wanted: bool, as_json: bool) -> None:
     """The results are saved by now, so nothing that goes wrong here fails the command."""
     if folder is None:
         return
-    from sim.report import remove_report, write_report
-
     try:
+        from sim.report import remove_report, write_report
+
         # One that is there may tell of results that have just been replaced.
         remove_report(folder)
         if wanted:

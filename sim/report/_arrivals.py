@@ -95,6 +95,8 @@ def _add_ellipses(chart: Figure, spread_km2: Floats) -> None:
         x, y = sigmas * outline
         line, name = {"color": style.ORANGE, "width": 2, "dash": dash}, f"predicted {sigmas}σ"
         chart.add_scatter(x=x, y=y, mode="lines", line=line, name=name, hoverinfo="name")
+    x_km, y_km = ([-reach, reach] for reach in 3.2 * np.sqrt(abs(spread_km2.diagonal())))
+    chart.update_xaxes(autorangeoptions_include=x_km).update_yaxes(autorangeoptions_include=y_km)
 
 
 def _agreement(points_km: Floats, spread_km2: Floats) -> str:

@@ -28,6 +28,7 @@ _QUANTITIES = {
     "propellant_kg": _Quantity("Propellant", "kg", style.ORANGE),
     "orbit.periapsis_altitude_km": _Quantity("Periapsis height", "km", style.BLUE),
     "orbit.apoapsis_altitude_km": _Quantity("Apoapsis height", "km", style.BLUE),
+    "entry.angle_deg": _Quantity("Entry angle", "degrees", style.BLUE),
     "knowledge_km": _Quantity("Navigation error", "km", style.GREEN),
     "sigma_km": _Quantity("Onboard σ", "km", style.GREEN, drawn=False),
     "float_gap_km": _Quantity("Distance from the float engine's arrival", "km", style.CYAN),
@@ -119,8 +120,11 @@ def _tiles(summary: Summary) -> Iterator[Tile]:
     for name, measure in (measures | {"propellant_kg": "mean"}).items():
         if (found := summary.get(name)) and found["count"]:
             title, unit, *_ = _QUANTITIES[name]
-            label, most = f"{title}, {measure.replace('rms', 'RMS')}", number(found["p99"])
-            yield Tile(label, number(found[measure]), unit, f"99 % within {most} {unit}")
+            words, most = ("99 % within", "p99") if found["count"] >= 100 else ("at most", "max")
+            note = f"{words} {number(found[most])} {unit}"
+            yield Tile(
+                f"{title}, {measure.replace('rms', 'RMS')}", number(found[measure]), unit, note
+            )
     computer = summary["computer"]
     if summary["engine"] == "cycle" and computer["cycles_executed"]:
         yield Tile("Cycles, mean", number(computer["cycles_executed"] / 1e6), "million", "a flight")
@@ -150,7 +154,8 @@ def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
         fill="tozeroy",
         hovertemplate=f"%{{y}} near %{{x:.3g}} {unit}<extra></extra>",
     )
-    chart.update_xaxes(type="log" if wild else "linear").update_yaxes(range=[0, 1.2 * counts.max()])
+    chart.update_xaxes(type="log" if wild else "linear")
+    chart.update_yaxes(range=[0, 1.2 * counts.max()], dtick=1 if counts.max() < 5 else None)
     if found["max"] > found["min"]:
         style.add_rule(chart, found["median"], "median", "right")
         style.add_rule(chart, found["p99"], "99 %")

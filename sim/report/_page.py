@@ -1,15 +1,18 @@
 """What a page is made of, and its HTML. Any text may come from a user, and is escaped here."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import jinja2
+from markupsafe import Markup, escape
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 SIGNATURE = '<meta name="generator" content="midcourse">'
+_QUANTITY = re.compile(r"\d[\d.,]* (%|(km|m/s|h)\b)")
 
 Tone = Literal["good", "warning", "bad"]
 Width = Literal["third", "half", "most", "whole"]
@@ -80,12 +83,18 @@ def render(page: Page) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["unbroken"] = _unbroken
     return environment.get_template("page.html").render(
         page=page,
         sections=[(heading, cards) for heading, cards in page.sections if cards],
         signature=SIGNATURE,
         plotly=get_plotlyjs(),
     )
+
+
+def _unbroken(text: str) -> Markup:
+    """A number stays on one line with its unit."""
+    return Markup(_QUANTITY.sub(r'<span class="unbroken">\g<0></span>', str(escape(text))))
 
 
 def figure_page(figure: Figure, title: str, caption: str = "") -> str:

@@ -43,6 +43,10 @@ def _verdict(run: SavedRun) -> Verdict:
         details += [f"{e.name} is {number(e.value)}; it should be {_bounds(e)}." for e in unmet]
     elif summary.expect:
         details.append("It met every expectation of its scenario.")
+    if entry := summary.entry:
+        angle = number(entry.angle_deg)
+        how = "does not enter" if entry.angle_deg is None else f"enters at {angle}°"
+        details.append(f"It {how}, with a vacuum perigee {number(entry.vacuum_perigee_km)} km up.")
     if struck := [each.kind for each in summary.faults if each.struck_s is not None]:
         kinds = style.listed(dict.fromkeys(struck))
         details.append(f"The scenario put in {counted(len(struck), 'fault')}: {kinds}.")

@@ -88,6 +88,11 @@ class Orbit(BaseModel):
     eccentricity: float
 
 
+class Entry(BaseModel):
+    angle_deg: float | None
+    vacuum_perigee_km: float
+
+
 class _Versioned(BaseModel):
     format: int
 
@@ -110,6 +115,7 @@ class Summary(BaseModel):
     propellant_kg: float | None = None
     phases: list[Phase] | None = None
     orbit: Orbit | None = None
+    entry: Entry | None = None
 
 
 class Sighting(NamedTuple):

@@ -146,7 +146,8 @@ def test_the_truth_of_many_revolutions_is_saved_densely_enough_to_draw(folders):
 
 def test_a_report_does_not_run_the_program_that_its_folder_names(folders, tmp_path):
     folder, program = shutil.copytree(folders["campaign"], tmp_path / "a"), tmp_path / "mine.py"
-    program.write_text("raise SystemExit('it ran')")
+    program.write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()")
     deciding = sim.load_scenario("moon-auto", {"program.file": str(program)})
     (folder / "scenario.toml").write_text(deciding.to_toml())
     assert "There is no ellipse" in sim.report.write_report(folder).read_text("utf-8")
+    assert not (tmp_path / "ran").exists()
