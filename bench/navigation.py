@@ -2,7 +2,7 @@
 
     python -m bench.navigation table
     python -m bench.navigation return --cases 100
-    python -m bench.navigation bias --cases 50
+    python -m bench.navigation bias --cases 30
 
 `table` is Battin's Table 9.2 beside ours, both by linear covariance. The others fly on the cycle
 engine. Times are processor time.
