@@ -169,7 +169,7 @@ def _line(axes: Any, points: Sequence[Point], value: Callable[[Point], Any], lab
     (line,) = axes.plot([it["value"] for it in drawn], list(map(value, drawn)), "o-", label=label)
     for point in drawn:
         if point["failed"]:
-            axes.plot(point["value"], value(point), "o", markersize=12, mfc="none", mec="crimson")
+            axes.plot(point["value"], value(point), "o", markersize=12, mfc="none", c="crimson")
     return line.get_color()
 
 
