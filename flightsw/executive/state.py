@@ -9,6 +9,8 @@ STANDBY = Setting("standby", True)
 """Whether to switch off between events."""
 RUNS_TWICE = Setting("runs_twice", False)
 """Whether `confirmed` has work done twice, to catch a bit that flips in the course of it."""
+CLOCK_TOLERANCE = Setting("clock_tolerance", 1e-4)
+"""The seconds in a second that the clock may gain or lose on the scaler by drift alone."""
 ACTIVITIES = Setting("activities", 1)
 CYCLE_TIME_S = Setting("cycle_time_s", Profile().cycle_time_s)
 

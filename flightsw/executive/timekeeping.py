@@ -4,6 +4,7 @@ from flightsw.executive.alarms import CLOCK_JUMPED, alarm
 from flightsw.executive.primitives import scaler_turns
 from flightsw.executive.recovery import restart_point
 from flightsw.executive.state import (
+    CLOCK_TOLERANCE,
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
     HALF_TURN,
@@ -13,10 +14,7 @@ from flightsw.executive.state import (
     status,
 )
 from flightsw.executive.timers import now
-from flightsw.language import Record, Setting, routine
-
-CLOCK_TOLERANCE = Setting("clock_tolerance", 1e-4)
-"""The seconds in a second that the clock may gain or lose on the scaler by drift alone."""
+from flightsw.language import Record, routine
 
 _TURNS_MASK = 2 * HALF_TURN - 1
 _SCALER_CYCLES = (2 * HALF_TURN) ** 2 * CYCLES_PER_TICK

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flightsw.executive import STANDBY
-from flightsw.executive.timekeeping import CLOCK_TOLERANCE
+from flightsw.executive.state import CLOCK_TOLERANCE
 from flightsw.guidance import rocket
 from flightsw.language import Program, Setting
 from flightsw.navigation import (
