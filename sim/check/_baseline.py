@@ -133,7 +133,7 @@ class Baseline(BaseModel):
         for key, digest in now.scenario.items():
             if self.scenario.get(key, digest) != digest:
                 yield f"the scenario's {key}"
-        edits = {}
+        edits: dict[str, None] = {}
         for file, module, node in definitions(flight.preparation.load.program):
             was, digests = self.source.get(module, {}), now.source[module]
             if was.get(node.name) != digests[node.name]:
@@ -148,7 +148,9 @@ def _events(result: "Result") -> Iterator[Event]:
     for record in result.downlink.records:
         yield Event(time_s=record.cycle * cycle_time_s, name=record.name, fields=record.fields)
     for alarm in result.downlink.alarms:
-        fields = {"place": Path(alarm.place).name} if alarm.place else {"detail": alarm.detail}
+        fields: dict[str, Any] = (
+            {"place": Path(alarm.place).name} if alarm.place else {"detail": alarm.detail}
+        )
         yield Event(time_s=alarm.cycle * cycle_time_s, name=f"alarm {alarm.name}", fields=fields)
     for burn in result.burns:
         fields = {"delta_v_m_s": list(burn.delta_v_m_s), "duration_s": burn.duration_s}
@@ -156,7 +158,7 @@ def _events(result: "Result") -> Iterator[Event]:
 
 
 def _scenario_digests(flight: "Flight") -> dict[str, str]:
-    table = {"cases": None} | flight.scenario.to_table()
+    table = flight.scenario.to_table() | {"cases": flight.scenario.cases}
     for section, key in ("program", "file"), ("forces", "ephemeris"):
         if key in table[section]:
             table[section][key] = Path(table[section][key]).name

@@ -48,7 +48,7 @@ class Outcome:
         return "\n".join([f"{word:5}  {self.scenario}{cases}", *details])
 
     def details(self) -> Iterator[str]:
-        yield from [self.error] if self.error else self.failures
+        yield from filter(None, [self.error, *self.failures])
         if not self.passed:
             yield from self.clues
         if self.baseline and self.change and (self.change.flies_otherwise or not self.passed):

@@ -19,7 +19,7 @@ class Definition(NamedTuple):
 
     @property
     def text(self) -> str:
-        first = min(each.lineno for each in (self.node, *self.node.decorator_list))
+        first = min([self.node.lineno, *(each.lineno for each in self.node.decorator_list)])
         return "".join(linecache.getlines(self.file)[first - 1 : self.node.end_lineno])
 
 
