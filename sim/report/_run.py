@@ -94,11 +94,9 @@ def _tiles(run: SavedRun) -> Iterator[Tile]:
     if summary.knowledge_km is not None:
         believed = f"onboard σ {number(summary.sigma_km)} km" if summary.sigma_km else ""
         yield Tile("Navigation error", number(summary.knowledge_km), "km", believed)
-    yield Tile(
-        "Δv", number(summary.delta_v_m_s), "m/s", f"in {counted(len(summary.burns), 'burn')}"
-    )
-    if summary.propellant_kg is not None:
-        yield Tile("Propellant", number(summary.propellant_kg), "kg")
+    spent = f", {number(summary.propellant_kg)} kg" if summary.propellant_kg else ""
+    burns = counted(len(summary.burns), "burn")
+    yield Tile("Δv", number(summary.delta_v_m_s), "m/s", burns + spent)
     if run.sightings:
         refused = sum(map(_navigation.refused, run.sightings))
         unseen = sum(each.status != SextantStatus.MARKED for each in run.sightings)
