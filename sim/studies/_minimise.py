@@ -18,6 +18,8 @@ from sim.studies._saving import FORMAT, save_study
 
 USUAL_CASES = 8
 MOST_CASES = 10_000
+PROOFS = 2
+"""Guard bits in a row that must pass on fresh seeds. One may by luck, as errors can cancel."""
 ASSUMED_MISS_FACTOR = 2
 """Without `[expect]`, a flight may miss by this times the worst miss with all the bits."""
 
@@ -131,19 +133,18 @@ def minimise(
     seeds = [each for each in seeds if each not in excused]
     least = _least_bits(trials, full, seeds)
 
-    answer = least
-    while True:  # The seeds that the search has seen flatter its result.
+    answer, proofs = least, 0
+    while proofs < PROOFS:
         answer, fresh = trials.with_one_more(answer), []
+        proofs += 1
         for each in itertools.islice(unused_seeds, 2 * cases):
             if trials.passes(answer, each):
                 fresh.append(each)
             elif trials.passes(full, each):
+                proofs = 0
                 break
             else:
                 excused.append(each)
-        else:
-            if trials.all_pass(answer, seeds):
-                break
 
     flights = len(trials.outcomes) * (scenario.cases or 1) + assumed * cases
     found = Minimum(scenario, assumed, full, least, answer, sorted(seeds), fresh, excused, flights)

@@ -108,7 +108,7 @@ def test_without_expectations_the_search_says_what_it_held_to(known, midcourse):
     Path("known.toml").write_text(known.to_toml())
     told = midcourse("precision", "known.toml", "--minimise", "--cases", 1)
     assert "With no [expect], it was held to: miss_km at most" in told
-    assert "lengths = { keep_bits = 2 }" in told  # It steers nothing: one bit, and the guard.
+    assert "lengths = { keep_bits = 3 }" in told  # It steers nothing: one bit, and two guards.
 
 
 def test_a_search_that_cannot_succeed_says_why(known):
