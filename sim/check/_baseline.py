@@ -158,7 +158,7 @@ def _events(result: "Result") -> Iterator[Event]:
 
 
 def _scenario_digests(flight: "Flight") -> dict[str, str]:
-    table = flight.scenario.to_table() | {"cases": flight.scenario.cases}
+    table: dict[str, Any] = flight.scenario.to_table() | {"cases": flight.scenario.cases}
     for section, key in ("program", "file"), ("forces", "ephemeris"):
         if key in table[section]:
             table[section][key] = Path(table[section][key]).name
