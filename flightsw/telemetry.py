@@ -100,3 +100,11 @@ class Phase(Telemetry, code=22):
 
     stage: Stage
     time: Time
+
+
+class Steering(Telemetry, code=23):
+    """A cycle of guidance in a long burn: the velocity to be gained, and the seconds it needs."""
+
+    time: Time
+    to_gain: Annotated[Vector, Format(16, 2, "m/s")]
+    to_go: Annotated[float, Format(16, 2, "s")]

@@ -14,14 +14,17 @@ from flightsw.language import (
     sqrt,
     take,
     vector,
+    write,
     zeros,
 )
 from flightsw.quantities import Velocity
-from hw_model.devices.wiring import ACCELEROMETER_PULSE_M_S, ACCELEROMETERS
+from hw_model.devices.wiring import ACCELEROMETER_PULSE_M_S, ACCELEROMETERS, CLOCK_LATCH
 
 PULSE_M_S = Setting("pulse_m_s", ACCELEROMETER_PULSE_M_S)
 SCALE_SIGMA = Setting("accelerometer_scale_sigma", 0.0)
 BIAS_SIGMA_M_S2 = Setting("accelerometer_bias_sigma_m_s2", 0.0)
+LATCHES_CLOCK = Setting("counting_latches_clock", False)
+"""Whether `gather_pulses` leaves on `CLOCK_TIME` the time at which it emptied the counters."""
 
 _Errors = Annotated[Matrix, Format(10, unit="m/s")]
 
@@ -51,6 +54,8 @@ def gather_pulses() -> None:
     for axis in (0, 1, 2):
         trays.pulses[1 - tray, axis] = 0
         trays.pulses[tray, axis] += take(ACCELEROMETERS[axis])
+    if LATCHES_CLOCK.value:
+        write(CLOCK_LATCH, 0)
     counts: Vector = vector(trays.pulses[tray, 0], trays.pulses[tray, 1], trays.pulses[tray, 2])
     sensed.velocity += PULSE_M_S.value * counts
     sensed.tray = 1 - tray

@@ -151,7 +151,7 @@ def look_at_burn() -> bool:
     if read(wiring.THRUSTER_STATUS) != ThrusterStatus.FIRING:
         return True
     write(wiring.THRUSTER_VALVE, 0)
-    _report_overrun()
+    report_overrun()
     _settle_after(time)
     return False
 
@@ -185,7 +185,7 @@ def _check_thrust(speed: float, duration_s: float) -> None:
 
 
 @routine
-def _report_overrun() -> None:
+def report_overrun() -> None:
     if not burn.overran:
         alarm(BURN_OVERRAN, read(wiring.THRUSTER_BURN))
         burn.overran = True
@@ -199,7 +199,7 @@ def _valve_times() -> tuple[Time, Time]:
     ignition: Time = read(wiring.THRUSTER_IGNITION_TIME)
     duration: Time = read(wiring.THRUSTER_CUTOFF_TIME) - ignition
     if duration > burn.duration_s + (MINIMUM_ON_S.value + _OVERRUN_S):
-        _report_overrun()
+        report_overrun()
     return from_device(ignition), duration
 
 

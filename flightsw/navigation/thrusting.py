@@ -1,0 +1,128 @@
+"""Navigation under thrust, in two parts that run at different priorities.
+
+The quick part adds the accelerometers' counts to central gravity. The slow part, behind it, finds
+the rest of gravity, and carries the filter's estimate and its covariance along.
+"""
+
+from flightsw.executive import from_device
+from flightsw.language import (
+    Record,
+    Setting,
+    Time,
+    Vector,
+    dot,
+    identity,
+    norm,
+    read,
+    routine,
+    sqrt,
+    zeros,
+)
+from flightsw.navigation.accelerometers import counting_errors, gather_pulses, sensed
+from flightsw.navigation.bodies import BODIES
+from flightsw.navigation.calibration import true_time
+from flightsw.navigation.filter import incorporate_impulse
+from flightsw.navigation.gravity import disturbance
+from flightsw.navigation.square_root import propagate_uncertainty
+from flightsw.navigation.state import estimate
+from flightsw.navigation.transition import transition
+from flightsw.quantities import RealVector, Velocity
+from hw_model.devices.wiring import CLOCK_TIME
+
+DRIFT_SIGMA_RAD_S = Setting("platform_drift_sigma_rad_s", 0.0)
+
+_LONGEST_STEP_S = 120.0
+"""Of the covariance. Only after a long overload is it so far behind."""
+
+
+class Motion(Record):
+    """About the estimate's central body."""
+
+    time: Time
+    position: RealVector
+    velocity: RealVector
+    gravity: Vector
+    """At the position, with `pull`."""
+    pull: Vector
+    """The disturbing acceleration, as the slow part last found it."""
+    counted: Velocity
+    """How much of `sensed.velocity` is in the velocity."""
+
+
+motion = Motion()
+
+
+@routine
+def start_motion() -> None:
+    """From the estimate, which stands at ignition."""
+    motion.time = estimate.time
+    motion.position = estimate.position
+    motion.velocity = estimate.velocity
+    motion.pull, _gradient = disturbance(estimate.centre, motion.position, motion.time)
+    motion.gravity = _gravity()
+    motion.counted = zeros(3)
+    sensed.velocity = zeros(3)
+
+
+@routine
+def _gravity() -> Vector:
+    squared = dot(motion.position, motion.position)
+    return motion.pull - BODIES[estimate.centre].mu / (squared * sqrt(squared)) * motion.position
+
+
+@routine
+def advance_motion(latency_s: Time) -> tuple[float, float, Vector]:
+    """Step to the time of which the counters tell, by the mean of gravity at both ends.
+
+    Returns the step's length, the speed that thrust gave in it, and the velocity that gravity did.
+    """
+    gather_pulses()
+    time = true_time(from_device(read(CLOCK_TIME)) - latency_s)
+    step_s: float = time - motion.time
+    half_s = step_s / 2
+    by_thrust: RealVector = sensed.velocity - motion.counted
+    by_gravity: Vector = half_s * motion.gravity
+    motion.position += step_s * (motion.velocity + by_gravity + by_thrust / 2)
+    motion.gravity = _gravity()
+    by_gravity += half_s * motion.gravity
+    motion.velocity += by_thrust + by_gravity
+    motion.time, motion.counted = time, sensed.velocity
+    return step_s, norm(by_thrust), by_gravity
+
+
+@routine
+def follow_motion(ahead_s: float) -> None:
+    """Bring the estimate up to the motion, and find the pull for some seconds ahead of it.
+
+    It changes the records only at its end, so that the jobs which preempt it can commit.
+    """
+    time: Time = motion.time
+    position: RealVector = motion.position
+    velocity: RealVector = motion.velocity
+    pull, gradient = disturbance(estimate.centre, position + ahead_s * velocity, time + ahead_s)
+    behind_s: float = time - estimate.time
+    while True:
+        phi = transition(min(behind_s, _LONGEST_STEP_S), gradient, gradient, gradient)
+        _give_way()
+        propagate_uncertainty(phi)
+        behind_s -= _LONGEST_STEP_S
+        if behind_s <= 0:
+            break
+    estimate.time, estimate.position, estimate.velocity = time, position, velocity
+    motion.pull = pull
+
+
+@routine
+def _give_way() -> None:
+    """A job is preempted only at the head of a loop."""
+    for _ in range(1):
+        pass
+
+
+@routine
+def end_motion(duration_s: float) -> None:
+    """Hand the estimate back to coasting flight, less sure by the instruments' errors."""
+    follow_motion(0.0)
+    tilt_rad = DRIFT_SIGMA_RAD_S.value * duration_s
+    errors = counting_errors(duration_s) + tilt_rad * norm(sensed.velocity) * identity(3)
+    incorporate_impulse(zeros(3), errors)
