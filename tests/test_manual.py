@@ -8,6 +8,7 @@ is a comment with a file's name is saved as that file.
 import os
 import re
 import runpy
+import shlex
 import signal
 import subprocess
 import sys
@@ -27,11 +28,12 @@ TIMEOUT_S = 600
 class Reader:
     """Types what a page says."""
 
-    def __init__(self):
+    def __init__(self, midcourse):
+        self.midcourse = midcourse
         self.names = {}
         self.background = []
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        self.environment = os.environ | {"PATH": path, "MIDCOURSE_CHECKOUT": str(ROOT)}
+        self.environment = os.environ | {"PATH": path}
 
     def follow(self, language, text):
         if named := FILE_NAME.match(text):
@@ -50,6 +52,12 @@ class Reader:
         if command.startswith("cd "):
             os.chdir(command[3:])
             return
+        status = int(stated[1]) if (stated := re.search(r"# exits (\d)", command)) else 0
+        if command.startswith("midcourse ") and not re.search(r"[&|$]| [<>]", command):
+            self.midcourse(
+                *shlex.split(command, comments=True)[1:], status=status
+            )  # Saves seconds.
+            return
         options = {"shell": True, "env": self.environment, "stdin": subprocess.DEVNULL}
         if command.endswith("&"):
             self.background.append(
@@ -57,8 +65,7 @@ class Reader:
             )
             return
         done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_S, **options)
-        expected = re.search(r"# exits (\d)", command)
-        assert done.returncode == (int(expected[1]) if expected else 0), (command, done)
+        assert done.returncode == status, (command, done)
         assert "Traceback" not in done.stderr, command
 
     def close(self):
@@ -77,10 +84,9 @@ def examples(page):
     [page for page in PAGES if any(kind in ("console", "python") for kind, _ in examples(page))],
     ids=lambda page: page.stem,
 )
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_examples_run(page, midcourse, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    reader = Reader()
+    reader = Reader(midcourse)
     try:
         for language, text in examples(page):
             reader.follow(language, text)
