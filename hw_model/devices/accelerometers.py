@@ -1,13 +1,15 @@
 """Three integrating accelerometers on an inertial platform, powered while the thrusters fire."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hw_model.board import Port
 from hw_model.devices import wiring
-from hw_model.devices.device import NEVER, Device
+from hw_model.devices.device import NEVER, Command, Device
 from hw_model.devices.world import Vector
 
 
@@ -21,6 +23,8 @@ class Accelerometers(Device):
     biases_m_s2: list[float] = field(default_factory=lambda: [0.0] * 3)
     drift_rad_s: list[float] = field(default_factory=lambda: [0.0] * 3)
     """How the platform turns away from the ICRF axes."""
+    alignment_sigma_rad: float = 0.0
+    """Of the turn that an alignment reports, on each axis."""
 
     on_since: int = field(default=NEVER, init=False)
     earlier_cycles_on: int = field(default=0, init=False)
@@ -28,12 +32,27 @@ class Accelerometers(Device):
     """The totals so far. What is less than a pulse is carried over, never lost."""
     counts_until: int = field(default=0, init=False)
     aligned_cycle: int = field(default=0, init=False)
+    last_alignment: int = field(default=0, init=False)
     last_true_m_s: list[float] = field(default_factory=lambda: [0.0] * 3, init=False)
     misread_m_s: list[float] = field(default_factory=lambda: [0.0] * 3, init=False)
     """What the drift has added to the readings."""
 
+    def commands(self) -> Mapping[Port[int], Command]:
+        return {wiring.PLATFORM_ALIGN: self._align_on_stars}
+
     def align(self, cycle: int) -> None:
         self.aligned_cycle = cycle
+
+    def _align_on_stars(self, cycle: int, number: int) -> None:
+        if number == self.last_alignment:
+            return
+        turn = np.multiply(self.drift_rad_s, self.bus.seconds(max(0, cycle - self.aligned_cycle)))
+        turn += self.alignment_sigma_rad * np.array(self.bus.noise.normal(f"alignment {number}", 3))
+        if (angle_rad := math.hypot(*turn)) > math.pi:
+            turn *= math.remainder(angle_rad, math.tau) / angle_rad
+        self.bus.write(wiring.PLATFORM_TURN, *turn.tolist())
+        self.last_alignment = number
+        self.align(cycle)
 
     def to_icrf(self, cycle: int, on_platform: ArrayLike) -> Vector:
         return self._turned(on_platform, self.bus.seconds(cycle - self.aligned_cycle))

@@ -100,6 +100,8 @@ SEXTANT_DUE = _time(0o114)
 
 Its nearest second also names the sighting: the same request for the same time has the same error.
 """
+SEXTANT_LABEL = _time(0o160)
+"""If written since the last request, it names the sighting in place of SEXTANT_DUE."""
 SEXTANT_REQUEST: Port[int] = Port(0o310)
 """Any write starts a sighting, in place of one under way. The answer follows the mark."""
 SEXTANT_STATUS: Port[int] = Port(0o210)
@@ -137,6 +139,12 @@ ACCELEROMETER_Z = Counter(0o41)
 ACCELEROMETERS = (ACCELEROMETER_X, ACCELEROMETER_Y, ACCELEROMETER_Z)
 ACCELEROMETER_PULSE_M_S = 2.0**-7
 """The velocity of one pulse, unless the scenario says otherwise."""
+
+# The platform that carries them, and from which the thrust is pointed.
+PLATFORM_ALIGN: Port[int] = Port(0o330)
+"""A number aligns it on the stars, unless it is that of the last alignment."""
+PLATFORM_TURN: Port[tuple[float, float, float]] = Port(0o240, digits=2, quantum_log2=-26, count=3)
+"""The rotation, about each axis, that it was then found to have made."""
 
 # The recorder, which keeps each digit with its cycle.
 RECORDER: Port[int] = Port(0o170)

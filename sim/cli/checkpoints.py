@@ -80,6 +80,7 @@ def finish(
 ) -> None:
     """Fly to the end, with checkpoints on the way, and tell how it went."""
     from sim.checkpoint import save_checkpoint
+    from sim.cli.progress import fly
     from sim.flight.account import account
     from sim.flight.saving import reserve, save
 
@@ -89,8 +90,8 @@ def finish(
     name, saved = re.sub(r"[^\w.-]+", "-", flight.scenario.name), []
     for time_s, text in stops:
         saved.append(str(Path(out or "", f"{name}-{text}.checkpoint")))
-        save_checkpoint(flight.run(until_s=time_s), saved[-1], force=force)
-    result = flight.result()
+        save_checkpoint(fly(flight, time_s), saved[-1], force=force)
+    result = fly(flight).result()
     if out is not None:
         save(result, out, force=force)
     if as_json:

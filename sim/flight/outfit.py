@@ -49,6 +49,7 @@ def outfit(scenario: Scenario, bus: Bus) -> Harness:
         scale_errors=drawn("accelerometer scale", errors.accelerometers.scale, 3),
         biases_m_s2=drawn("accelerometer bias", errors.accelerometers.bias_m_s2, 3),
         drift_rad_s=[sum(parts) for parts in zip(drifts_rad_s, fixed.drift_rad_s, strict=True)],
+        alignment_sigma_rad=errors.sextant.angle_rad,
     )
     thrusters = Thrusters(
         bus,

@@ -1,0 +1,41 @@
+"""The spiral (Battin 10.5): thrust along the velocity, and a little across it to steer the node."""
+
+from flightsw.language import Setting, Vector, cos, cross, dot, norm, routine, sin, sqrt, unit
+from flightsw.quantities import Direction
+
+NORMAL_SHARE = Setting("normal_share", 0.14)
+"""The most thrust to spend on the plane, as a part of that along the velocity."""
+
+_GAIN_PER_RAD = 20.0
+
+
+@routine
+def regression_to_come(
+    mu: float, bulge_m2: float, radius: float, acceleration: float, exhaust_m_s: float
+) -> float:
+    """How far the bulge, J₂R², will yet turn the node of an orbit of no inclination.
+
+    The node's rate goes as the seventh power of the circular speed, which the thrust brings down
+    steadily. Its integral takes the place of the book's table, and holds for any thrust.
+    """
+    speed = sqrt(mu / radius)
+    rate = 1.5 * bulge_m2 * speed / radius**3
+    return rate * speed / (8 * acceleration * (1 + speed / (9 * exhaust_m_s)))
+
+
+@routine
+def plane_to_hold(final: Direction, pole: Direction, regression: float) -> Direction:
+    """The normal of the plane that so much regression will bring to the final one."""
+    cos_inclination: float = dot(final, pole)
+    angle = regression * cos_inclination
+    axial = cos_inclination * pole
+    return axial + cos(angle) * (final - axial) + sin(angle) * cross(pole, final)
+
+
+@routine
+def spiral_thrust(position: Vector, velocity: Vector, normal: Direction) -> Vector:
+    """Along the velocity, leaning so as to tip the orbit's normal towards the one given."""
+    forward = velocity / norm(velocity)
+    lean = -_GAIN_PER_RAD * dot(forward, normal)
+    lean = max(-NORMAL_SHARE.value, min(lean, NORMAL_SHARE.value))
+    return forward + lean * unit(cross(position, velocity))

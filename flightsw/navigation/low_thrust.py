@@ -1,0 +1,86 @@
+"""Navigation under a thrust that is weaker than the Earth's bulge, and lasts for weeks.
+
+It is one more disturbance to Encke's method. The computer cannot stay awake to count pulses for so
+long, so it goes by what it commanded, and now and then has the accelerometers weigh the thrust.
+"""
+
+from flightsw.guidance.rocket import EXHAUST_M_S, FLOW_KG_S, FULL_MASS_KG, tanks
+from flightsw.language import Matrix, Record, Setting, Time, Vector, identity, norm, routine, zeros
+from flightsw.navigation.accelerometers import sensed
+from flightsw.navigation.gravity import disturbance
+from flightsw.navigation.square_root import add_uncertainty
+from flightsw.navigation.transition import VELOCITY_UNIT_S
+from flightsw.quantities import Direction
+
+THRUST_DOUBT = Setting("thrust_doubt", 0.01)
+"""The filter's allowance on each axis, as a part of the speed gained between two sightings."""
+
+_LEAST_DOUBT_M_S2 = 1e-7
+"""For the error of the integration, which is there on a coast too."""
+
+
+class Engine(Record):
+    impulse_error: float
+    """As last weighed, and as a part of the rated impulse. The flow is taken to be as rated."""
+    acceleration: Vector
+    doubt_m_s: float
+    """What has yet to be added to the uncertainty of the velocity."""
+    counting_since: Time
+
+
+engine = Engine()
+
+
+@routine
+def driven_disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, Matrix]:
+    """Replaces `disturbance`."""
+    pull, gradient = disturbance(centre, position, time)
+    return pull + engine.acceleration, gradient
+
+
+@routine
+def exhaust_speed() -> float:
+    return EXHAUST_M_S.value * (1 + engine.impulse_error)
+
+
+@routine
+def thrust_acceleration(after_s: float) -> float:
+    """What the engine gives when it has run so much longer than is accounted for."""
+    mass_kg = FULL_MASS_KG.value - tanks.used_kg - FLOW_KG_S.value * after_s
+    return FLOW_KG_S.value * exhaust_speed() / mass_kg
+
+
+@routine
+def account_for_thrust(direction: Direction, for_s: float) -> None:
+    """The estimate's next seconds are under thrust."""
+    size = thrust_acceleration(for_s / 2)
+    engine.acceleration = size * direction
+    engine.doubt_m_s += (THRUST_DOUBT.value * size + _LEAST_DOUBT_M_S2) * for_s
+    tanks.used_kg += FLOW_KG_S.value * for_s
+
+
+@routine
+def account_for_coast(for_s: float) -> None:
+    engine.acceleration = zeros(3)
+    engine.doubt_m_s += _LEAST_DOUBT_M_S2 * for_s
+
+
+@routine
+def admit_doubt() -> None:
+    add_uncertainty(3, VELOCITY_UNIT_S.value * engine.doubt_m_s * identity(3))
+    engine.doubt_m_s = 0.0
+
+
+@routine
+def start_weighing(time: Time) -> None:
+    """The pulses have just been gathered."""
+    sensed.velocity = zeros(3)
+    engine.counting_since = time
+
+
+@routine
+def finish_weighing(time: Time) -> None:
+    """The pulses have just been gathered, and the thrust is accounted for up to now."""
+    counted_s: float = time - engine.counting_since
+    ratio = norm(sensed.velocity) / (counted_s * thrust_acceleration(-counted_s / 2))
+    engine.impulse_error = ratio * (1 + engine.impulse_error) - 1
