@@ -70,7 +70,10 @@ def run_task(number: int) -> None:
 
 @routine
 def end_task(number: int, period_ticks: int, deadline_ticks: int) -> None:
-    if deadline_ticks > 0 and wrapped(scaler() - status.tick[number]) > deadline_ticks:
+    # Side by side, so that the computer and the ground take the same moment for the end.
+    ended = scaler()
+    trace(Event.ENDED + number, 0)
+    if deadline_ticks > 0 and wrapped(ended - status.tick[number]) > deadline_ticks:
         alarm(DEADLINE_MISSED, number)
     if period_ticks > 0:
         status.tick[number] = wrapped(status.tick[number] + period_ticks)
@@ -78,4 +81,3 @@ def end_task(number: int, period_ticks: int, deadline_ticks: int) -> None:
         status.signals[number] = schedule.ticket[number]
         status.busy[number] = 0
         set_attention(1)
-    trace(Event.ENDED + number, 0)
