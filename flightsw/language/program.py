@@ -28,6 +28,8 @@ class Program:
     activities: tuple[Activity, ...]
     overrides: tuple[Override, ...] = ()
     replacements: Mapping[AnyRoutine, AnyRoutine] = field(default_factory=dict)
+    defaults: Mapping[Setting[Any], Any] = field(default_factory=dict)
+    """In place of the settings' own."""
 
     def adding(self, *activities: Activity) -> "Program":
         """The same program with more jobs or tasks."""
@@ -97,7 +99,8 @@ class Load:
         return dataclasses.replace(self, settings={**self.settings, **derived})
 
     def value(self, setting: Setting[_Value]) -> _Value:
-        return typing.cast(_Value, self.settings.get(setting.name, setting.value))
+        default = self.program.defaults.get(setting, setting.value)
+        return typing.cast(_Value, self.settings.get(setting.name, default))
 
     def rows(self, table: Table[_Row]) -> Sequence[_Row]:
         return typing.cast(Sequence[_Row], self.tables.get(table, ()))

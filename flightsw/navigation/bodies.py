@@ -5,7 +5,7 @@ Flight code names a body by its row in `BODIES`. Row 0 is the origin, the missio
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Row, Table, Vector, atomic, vector, zeros
+from flightsw.language import Format, Matrix, Row, Table, Time, Vector, atomic, vector, zeros
 from flightsw.quantities import Axis, Constant, Real, RealVector
 from hw_model.devices.wiring import Body
 
@@ -40,12 +40,14 @@ class CelestialBody(Row):
     first_path: int
     paths: int
     """Its rows of `PATHS`, which follow one another from time zero."""
-    span_s: Constant
 
 
 class Path(Row):
     """A body's position from the origin over one span, in powers of a time from −1 to 1."""
 
+    start: Time
+    per_s: Constant
+    """How fast that time runs: two over the span."""
     coefficients: _Coefficients
 
 
@@ -56,14 +58,20 @@ PATHS = Table("paths", Path)
 @atomic
 def _powers(body: int, time: Real) -> tuple[int, _Powers]:
     """The row of `PATHS` that holds a time, and the powers of the time within its span."""
-    spans = time / BODIES[body].span_s
-    span = min(int(spans), BODIES[body].paths - 1)
-    x: _Fraction = 2 * (spans - span) - 1
+    path = BODIES[body].first_path
+    last = path + BODIES[body].paths - 1
+    while path < last:
+        middle = (path + last + 1) >> 1
+        if time < PATHS[middle].start:
+            last = middle - 1
+        else:
+            path = middle
+    x: _Fraction = (time - PATHS[path].start) * PATHS[path].per_s - 1
     powers: _Powers = zeros(PATH_TERMS)
     powers[0] = 1.0
     for k in range(1, PATH_TERMS):
         powers[k] = powers[k - 1] * x
-    return BODIES[body].first_path + span, powers
+    return path, powers
 
 
 @atomic
@@ -86,4 +94,4 @@ def body_velocity(body: int, time: Real) -> RealVector:
     for k in range(1, PATH_TERMS):
         slopes[k] = k * powers[k - 1]
     per_half_span: RealVector = PATHS[path].coefficients @ slopes
-    return per_half_span * (2 / BODIES[body].span_s)
+    return per_half_span * PATHS[path].per_s

@@ -3,4 +3,4 @@
 A program is a module here that is listed in `BUNDLED` and has a `PROGRAM`.
 """
 
-BUNDLED = ("moon", "moon-auto")
+BUNDLED = ("moon", "moon-auto", "low-thrust", "planets", "powered")

@@ -10,6 +10,7 @@ from flightsw.language import Setting, job, routine
 from flightsw.navigation.calibration import clock_reading
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import report_estimate, start_estimate
+from flightsw.navigation.state import estimate
 from flightsw.programs.burning import (
     ARMING_S,
     arm_burn,
@@ -21,12 +22,13 @@ from flightsw.programs.burning import (
     prepare_burn,
     use_burn,
 )
-from flightsw.programs.plan import PLAN, Action, progress
+from flightsw.programs.plan import PLAN, Action, event_time, progress
 from flightsw.programs.sighting import SIGHTINGS, choose_planned, request_sighting, use_sighting
 from hw_model.devices import wiring
 
 NAVIGATION_DEADLINE_S = Setting("navigation_deadline_s", 300.0)
 """For each job that coasts the estimate."""
+GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0)
 
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
@@ -44,9 +46,12 @@ def begin() -> None:
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def next_event() -> None:
     """Coast ahead to the next event, so that little is left to do when it comes."""
+    time = event_time()
+    if PLAN[progress.event].action == Action.SIGHT:
+        time = max(time, estimate.time)  # One that is overdue will be marked later still.
     while True:
         report_estimate()
-        coast(PLAN[progress.event].time)
+        coast(time)
         if confirmed():
             break
     start_event(PLAN[progress.event].action)
@@ -62,14 +67,14 @@ def start_event(action: Action) -> None:
     elif action == Action.CORRECT:
         start_correction(PLAN[progress.event].item)
     else:
-        start_at(arrive, max(clock_reading(PLAN[progress.event].time), now()))
+        start_at(arrive, max(clock_reading(event_time()), now()))
 
 
 @routine
 def start_sighting() -> None:
     """Take `request` at the time of this event."""
     progress.sightings += 1
-    start_at(sight, max(clock_reading(PLAN[progress.event].time) - _REQUEST_LEAD_S, now()))
+    start_at(sight, max(clock_reading(event_time()) - _REQUEST_LEAD_S, now()))
 
 
 @routine
@@ -88,7 +93,7 @@ def finish_event() -> None:
 
 @job(NAVIGATION, deadline_s=5.0)
 def sight() -> None:
-    time = PLAN[progress.event].time
+    time = event_time()
     longest_s = request_sighting(time) + _PATIENCE_S
     progress.awaits_mark = True
     # A restart may swallow the sextant's interrupt, and a broken sextant gives none.
@@ -100,7 +105,7 @@ def navigate() -> None:
     if not progress.awaits_mark:
         return
     while True:
-        use_sighting(progress.sightings, PLAN[progress.event].time)
+        use_sighting(progress.sightings, event_time())
         if confirmed():
             break
     cancel(navigate)
@@ -108,11 +113,12 @@ def navigate() -> None:
     finish_event()
 
 
-@job(NAVIGATION, deadline_s=5.0)
+@job(NAVIGATION, deadline_s=GUIDANCE_DEADLINE_S)
 def guide() -> None:
     """Work out the next correction as soon as nothing more will be learnt before it."""
+    time = event_time()  # Before the correction, which may move the plan.
     delta_v = velocity_correction(progress.correction)
-    if prepare_burn(progress.burns, delta_v, PLAN[progress.event].time):
+    if prepare_burn(progress.burns, delta_v, time):
         start_at(arm, burn.ignition - 2 * ARMING_S)
     else:
         finish_event()

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from flightsw.language import Record, Row, Table, Time
+from flightsw.language import Record, Row, Table, Time, routine
 
 
 class Action(IntEnum):
@@ -10,13 +10,14 @@ class Action(IntEnum):
     CORRECT = 1
     ARRIVE = 2
     DECIDE = 3
+    MANOEUVRE = 4
 
 
 class Event(Row):
     time: Time
     action: Action
     item: int
-    """Its row in the table of sightings, of corrections or of decisions."""
+    """Its row in the table of sightings, of corrections, of decisions or of manoeuvres."""
 
 
 class Progress(Record):
@@ -32,3 +33,9 @@ class Progress(Record):
 
 PLAN = Table("plan", Event)
 progress = Progress()
+
+
+@routine
+def event_time() -> Time:
+    """The true time of the event that is next or under way."""
+    return PLAN[progress.event].time

@@ -99,10 +99,12 @@ class Sextant(Device):
         uses_landmark = self.kind == Measurement.STAR_LANDMARK
         self.landmark = bus.read_integer(wiring.SEXTANT_LANDMARK) if uses_landmark else 0
         (due_s,) = bus.read(wiring.SEXTANT_DUE)
+        (label_s,) = bus.read(wiring.SEXTANT_LABEL)
         bus.clear(wiring.SEXTANT_DUE)
+        bus.clear(wiring.SEXTANT_LABEL)
         if due_s:
             # The nearest second: plans have round times, which two engines may miss on either side.
-            self.due, when = self.clock.cycle_at(due_s, cycle), f"at {round(due_s)}"
+            self.due, when = self.clock.cycle_at(due_s, cycle), f"at {round(label_s or due_s)}"
         else:
             self.untimed_requests += 1
             self.due, when = cycle, f"number {self.untimed_requests}"

@@ -131,8 +131,7 @@ def covariance(
     steps += [_Step(burn.at_s, "burn") for burn in scenario.burns]
     steps += [_Step(at_s, "coast") for at_s in np.linspace(0, arrival_s, coast_samples + 2)[1:-1]]
     steps = sorted([*steps, _Step(arrival_s, "arrival")], key=lambda step: step.time_s)
-    transitions = reference.at([0.0, *(step.time_s for step in steps)]).transitions
-    coasts = transitions[1:] @ np.linalg.inv(transitions[:-1])
+    coasts = reference.coasts([0.0, *(step.time_s for step in steps)])
     laws = iter(guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns])))
 
     moments, history, burns = Moments(reference, by_source=True), [], []
@@ -172,7 +171,7 @@ def planned(scenario: Scenario) -> Scenario:
 
 def _flyable_reference(scenario: Scenario) -> Reference:
     reference, mission = Reference(scenario), scenario.mission
-    legs_s = [0.0, *(burn.at_s for burn in scenario.burns[:1]), mission.arrival_s]
+    legs_s = [0.0, *(burn.at_s for burn in scenario.burns), mission.arrival_s]
     states = [mission.initial_state, *reference.at(legs_s[1:-1]).states]
     for state, from_s, to_s in zip(states, legs_s, legs_s[1:], strict=False):
         arc = reference.propagator.propagate(state, from_s, to_s, until_surface=True)

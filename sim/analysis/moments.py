@@ -49,6 +49,11 @@ class Moments:
         return _square(self._belief)
 
     @property
+    def believed_root(self) -> Floats:
+        """Its W, square."""
+        return np.asarray(np.linalg.qr(self._belief.mT, mode="r")).mT
+
+    @property
     def knowledge(self) -> Floats:
         """Of the truth from the estimate, 6 × 6 for each source."""
         return _square(self._true[..., _ERROR, :])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
-    from sim.flight import Flight, Result
+    from sim.flight import Result
 
 _MAX_ITEMS = 64
 # The same in every row, or the host's, or given in another form below.
@@ -23,7 +23,7 @@ def approach_axes(velocity: ArrayLike) -> NDArray[np.float64]:
     return np.array([along, level, np.cross(along, level)])
 
 
-def flight_columns(flight: "Flight", result: "Result") -> dict[str, Any]:
+def flight_columns(result: "Result") -> dict[str, Any]:
     """Every scalar of the run's JSON, and what the campaign's summary needs beside them."""
     run = {key: value for key, value in result.to_json().items() if key not in _NOT_COLUMNS}
     alarms, tasks = result.computer["alarms"], result.computer["tasks"]
@@ -35,7 +35,7 @@ def flight_columns(flight: "Flight", result: "Result") -> dict[str, Any]:
     unmet = [str(verdict) for verdict in result.verdicts if not verdict.passed]
     return {
         **dict(scalars(run)),
-        **_miss(flight, result),
+        **_miss(result),
         **_residuals(result),
         "unmet": None if result.failure else "; ".join(unmet),
         "first_late": result.downlink.first_late,
@@ -75,13 +75,10 @@ def scalars(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _miss(flight: "Flight", result: "Result") -> dict[str, float]:
-    if result.miss_km is None or result.scenario.mission.orbit_altitude_km:
+def _miss(result: "Result") -> dict[str, float]:
+    if (arrival := result.arrival) is None:
         return {}
-    mission, state = result.scenario.mission, np.array(result.truth["final_state"])
-    target = result.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
-    miss_km = state[:3] - flight.preparation.aim_km
-    parts_km = [*miss_km, *approach_axes(state[3:] - target[3:]) @ miss_km]
+    parts_km = [*arrival.miss_km, *approach_axes(arrival.approach_km_s) @ arrival.miss_km]
     axes = "x", "y", "z", "along", "t", "r"
     return {f"miss_{axis}_km": float(km) for axis, km in zip(axes, parts_km, strict=True)}
 

@@ -84,7 +84,7 @@ def _fly(plan: Plan, scenario: Scenario, seed: int) -> Outcome:
 
     flight, measured = flown(plan.engine)
     result = flight.result()
-    row = flight_columns(flight, result)
+    row = flight_columns(result)
     if plan.against_float:
         row |= float_columns(result, flown("float")[0].result())
     return Outcome(row | measured)

@@ -77,6 +77,9 @@ def _arrival(result: Result) -> Iterator[str]:
         return
     goal = "intended orbit" if result.scenario.mission.orbit_altitude_km else "aim point"
     yield f"{result.miss_km:.2f} km from the {goal}, at {when}"
+    if result.scenario.mission.miss == "across" and (late_s := result.arrival_error_s) is not None:
+        word = "late" if late_s > 0 else "early"
+        yield f"that is across the approach, and {abs(late_s):,.1f} s {word}"
     if result.knowledge_km is not None:
         yield f"{result.knowledge_km:.2f} km from the onboard estimate (σ {result.sigma_km:.2f} km)"
     if entry := result.entry:

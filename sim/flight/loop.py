@@ -72,7 +72,7 @@ class Flight:
         self.seconds = 0.0
         """The host's time in `run`."""
         self._arrival_cycle = self.cycle_at(scenario.mission.arrival_s)
-        self._last_cycle = self.cycle_at(scenario.mission.arrival_s + scenario.mission.overtime_s)
+        self._last_cycle = self.cycle_at(scenario.mission.arrival_s + scenario.overtime_s)
         self._events: list[_Event] = []
         self._events_done_before = 0
         self.faults = Injector(self)
@@ -212,7 +212,7 @@ class Flight:
             cause = f"{alarm.meaning} ({alarm.name})" if alarm else f"alarm {code}"
             return f"the flight program gave up at {self.time_s / 3600:.4f} h: {cause}"
         if self.cycle >= self._last_cycle:
-            overtime_h = self.scenario.mission.overtime_s / 3600
+            overtime_h = self.scenario.overtime_s / 3600
             return f"the flight program had not ended {overtime_h:.3g} h after arrival"
         since_h = self.devices.last_active_cycle * self.cycle_time_s / 3600
         return (

@@ -8,10 +8,10 @@ import numpy as np
 
 from flightsw.executive.downlink import Downlink, decode
 from flightsw.floating import FloatEngine
-from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim import truth
 from sim.flight import reports
+from sim.flight.arrival import Arrival, true_arrival
 from sim.flight.entry import entry
 from sim.flight.image import Image
 from sim.flight.powered import Orbit, Phase, final_orbit, phases
@@ -44,6 +44,7 @@ class Result:
     phases: list[Phase] = field(repr=False)
     orbit: Orbit | None = field(repr=False)
     """At the end of a flight that has phases, or whose mission is an orbit."""
+    arrival: Arrival | None = field(repr=False)
     sightings: int
     """How many the filter took in."""
     burns: list[AppliedBurn] = field(repr=False)
@@ -67,6 +68,11 @@ class Result:
         return self.failure is None and all(verdict.passed for verdict in self.verdicts)
 
     @property
+    def arrival_error_s(self) -> float | None:
+        """How late the nearest pass was, if the miss is counted across the approach."""
+        return self.arrival and self.arrival.time_s - self.scenario.mission.arrival_s
+
+    @property
     def entry(self) -> dict[str, float | None] | None:
         """The entry angle and vacuum perigee, if the mission has an `entry_altitude_km`."""
         mission = self.scenario.mission
@@ -74,7 +80,8 @@ class Result:
             return None
         if self.miss_km is None:
             return {"angle_deg": None, "vacuum_perigee_km": None}
-        target = self.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
+        time_s = self.truth["final_time_s"]
+        target = self.world.ephemeris.state(mission.target, mission.centre, time_s)
         state = np.array(self.truth["final_state"]) - target
         return entry(truth.body(mission.target), state, mission.entry_altitude_km)
 
@@ -102,12 +109,14 @@ class Result:
         return {"format": RESULT_FORMAT} | self._measured() | outcome
 
     def _measured(self) -> dict[str, Any]:
+        across = self.scenario.mission.miss == "across"
         return {
             "scenario": self.scenario.name,
             "seed": self.seed,
             "engine": self.engine,
             "word_bits": self.scenario.computer.word_bits,
             "miss_km": self.miss_km,
+            **({"arrival_error_s": self.arrival_error_s} if across else {}),
             "knowledge_km": self.knowledge_km,
             "sigma_km": self.sigma_km,
             **({"entry": self.entry} if self.entry else {}),
@@ -136,14 +145,17 @@ def assess(flight: "Flight") -> Result:
     orbit = final_orbit(mission, world, final_time_s, final_state) if flown or wanted_km else None
 
     failure, miss_km, knowledge_km, sigma_km = flight.failure, None, None, None
+    arrival = None
     if orbit and wanted_km:
         failure = failure or orbit.fault(mission.target)
         miss_km = None if failure else orbit.miss_km(wanted_km)
     elif final_time_s == mission.arrival_s:
-        miss_km = _miss_km(flight, final_state)
+        arrival = true_arrival(mission, world, flight.preparation.aim_km)
+        final_time_s, final_state = arrival.time_s, arrival.state
+        miss_km = math.hypot(*arrival.miss_km)
     if miss_km is not None:
         estimates = reports.messages(downlink, "estimate")
-        if estimates and (wanted_km or abs(estimates[-1]["time"] - final_time_s) <= 1):
+        if estimates and (not failure or abs(estimates[-1]["time"] - final_time_s) <= 1):
             last = reports.Estimate.from_telemetry(estimates[-1], world)
             knowledge_km, sigma_km = last.error_km, last.sigma_km
 
@@ -159,6 +171,7 @@ def assess(flight: "Flight") -> Result:
         propellant_kg=world.legs[0].mass_kg - world.now.mass_kg,
         phases=flown,
         orbit=orbit,
+        arrival=arrival,
         sightings=sum(bool(sighting["accepted"]) for sighting in reports.sightings(downlink)),
         burns=world.burns(),
         faults=flight.faults.report(),
@@ -183,16 +196,6 @@ def _decoded(flight: "Flight") -> Downlink:
     source = flight.board if isinstance(flight.board, FloatEngine) else preparation.image
     tapes = recorder.telemetry, recorder.trace
     return decode(preparation.dictionary, *tapes, source.line_at, flight.cycle_time_s)
-
-
-def _miss_km(flight: "Flight", state: Vector) -> float:
-    mission = flight.scenario.mission
-    miss_km = state[:3] - flight.preparation.aim_km
-    if mission.miss == "across":
-        target = flight.world.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
-        approach = state[3:] - target[3:]
-        miss_km = np.cross(miss_km, approach) / np.linalg.norm(approach)
-    return math.hypot(*miss_km)
 
 
 def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> dict[str, Any]:

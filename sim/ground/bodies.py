@@ -1,12 +1,15 @@
 """The table of bodies, and polynomials for their paths."""
 
+import functools
+import math
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import NDArray
 
 from flightsw.language import Load
 from flightsw.navigation.bodies import (
-    BODIES,
     BOUNDLESS_M,
     MAX_ZONALS,
     PATH_TERMS,
@@ -15,12 +18,17 @@ from flightsw.navigation.bodies import (
 )
 from hw_model.devices.wiring import Body
 from sim import truth
+from sim.ground.reference import Reference
 from sim.scenario import Scenario
 
 _OVERRUN_S = 3600.0
 """The paths go on for this long after arrival, for a program that is late."""
 _RELATIVE_ERROR = 2.0**-27
 """Of a path, against the body's distance: about the last place of two 15-bit words."""
+_FAR_SLACK = 128
+"""A planet that is this many of its spheres of influence away may be that much further off."""
+_COAST_SAMPLES = 2000
+_LEAST_SPAN_S = 3600.0
 
 _NODES = chebyshev.chebpts1(PATH_TERMS)
 _EXTREMES = chebyshev.chebpts2(PATH_TERMS + 1)
@@ -32,14 +40,16 @@ def body_names(scenario: Scenario) -> list[str]:
     sighted = (name for each in scenario.sightings for name in (each.body, each.other) if name)
     mission = scenario.mission
     considered = (mission.target, "sun") if scenario.decisions else ()
-    return list(dict.fromkeys([mission.centre, *scenario.forces.perturbers, *sighted, *considered]))
+    aimed_at = (mission.target,) if scenario.guidance.arrival == "variable" else ()
+    named = [mission.centre, *scenario.forces.perturbers, *sighted, *considered, *aimed_at]
+    return list(dict.fromkeys(named))
 
 
 def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
     forces, horizons_km = scenario.force_model, scenario.assumed.sextant.horizon_km
     rows: list[CelestialBody] = []
-    for body in map(truth.body, body_names(scenario)):
-        spans = 0 if body.name == forces.centre else _fewest_spans(scenario, body.name)
+    for name, paths in _paths(scenario).items():
+        body = truth.body(name)
         rows.append(
             CelestialBody(
                 name=Body[body.name.upper()],
@@ -52,47 +62,68 @@ def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
                 pole=np.array(body.pole),
                 horizon_variance=(horizons_km.get(body.name, 0.0) * 1e3) ** 2,
                 first_path=sum(row.paths for row in rows),
-                paths=spans,
-                span_s=_duration_s(scenario) / max(spans, 1),
+                paths=len(paths),
             )
         )
     return rows
 
 
-def path_rows(scenario: Scenario, load: Load) -> list[Path]:
-    return [
-        Path(coefficients.T.astype(np.float64))
-        for body in load.rows(BODIES)
-        if body.paths
-        for coefficients in _fit(scenario, body.name.name.lower(), body.paths)
-    ]
+def path_rows(scenario: Scenario, _: Load) -> list[Path]:
+    return [path for paths in _paths(scenario).values() for path in paths]
 
 
-def _fewest_spans(scenario: Scenario, body: str) -> int:
-    """Nearly the fewest equal spans over which polynomials are as good as the computer's words."""
-    spans = 1
-    while True:
-        true_m = _positions_m(scenario, body, spans, _EXTREMES)
-        fitted_m = polynomial.polyvander(_EXTREMES, PATH_TERMS - 1) @ _fit(scenario, body, spans)
-        if abs(fitted_m - true_m).max() <= _RELATIVE_ERROR * abs(true_m).max():
-            return spans
-        spans += 1 + spans // 4
+def _paths(scenario: Scenario) -> dict[str, list[Path]]:
+    late_s = scenario.overtime_s if scenario.guidance.arrival == "variable" else _OVERRUN_S
+    end_s = scenario.mission.arrival_s + late_s
+    origin, *others = body_names(scenario)
+    allowed = _allowed_error(scenario, end_s)
+    return {origin: []} | {body: list(_spans(scenario, body, end_s, allowed)) for body in others}
 
 
-def _fit(scenario: Scenario, body: str, spans: int) -> NDArray[np.floating]:
-    """Coefficients by span, power and axis."""
-    powers = polynomial.polyvander(_NODES, PATH_TERMS - 1)
-    return np.linalg.solve(powers, _positions_m(scenario, body, spans, _NODES))
+_Allowance = Callable[[str, float, float], float]
 
 
-def _positions_m(
-    scenario: Scenario, body: str, spans: int, points: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Positions from the origin at the same points, from −1 to 1, of each span."""
-    times_s = (np.arange(spans)[:, np.newaxis] + (points + 1) / 2) * (_duration_s(scenario) / spans)
-    positions_km = scenario.ephemeris().position(body, scenario.mission.centre, times_s.ravel())
-    return positions_km.reshape(spans, -1, 3) * 1e3
+def _allowed_error(scenario: Scenario, end_s: float) -> _Allowance:
+    """In metres, for a body between two times.
+
+    About the Sun it follows the body's distance from the spacecraft: metres in a flyby, and a
+    microradian from afar, so that years of paths fit the memory.
+    """
+    times_s = np.linspace(0, end_s, _COAST_SAMPLES)
+    ephemeris, centre = scenario.ephemeris(), scenario.mission.centre
+    flown_km = Reference(scenario).at(times_s).states[:, :3] if centre == "sun" else 0.0
+
+    @functools.cache
+    def by_sample(body: str) -> NDArray[np.float64]:
+        distances_km = np.linalg.norm(ephemeris.position(body, centre, times_s) - flown_km, axis=1)
+        if centre == "sun":
+            sphere_km = truth.body(body).influence_km
+            spheres = np.maximum(distances_km / sphere_km, 1)
+            distances_km = sphere_km * spheres * np.minimum(spheres, _FAR_SLACK)
+        return np.asarray(_RELATIVE_ERROR * 1e3 * distances_km)
+
+    def allowed(body: str, from_s: float, to_s: float) -> float:
+        first, last = np.searchsorted(times_s, [from_s, to_s])
+        return float(by_sample(body)[first : last + 1].min())
+
+    return allowed
 
 
-def _duration_s(scenario: Scenario) -> float:
-    return scenario.mission.arrival_s + _OVERRUN_S
+def _spans(scenario: Scenario, body: str, end_s: float, allowed: _Allowance) -> Iterator[Path]:
+    """One after another from time zero, each nearly as long as it can be."""
+    ephemeris, centre = scenario.ephemeris(), scenario.mission.centre
+    at_nodes = polynomial.polyvander(_NODES, PATH_TERMS - 1)
+    at_extremes = polynomial.polyvander(_EXTREMES, PATH_TERMS - 1)
+    start_s, span_s = 0.0, end_s
+    while start_s < end_s:
+        # Whole seconds, which the computer holds exactly.
+        span_s = math.ceil(min(span_s, end_s - start_s))
+        times_s = start_s + (np.concatenate([_NODES, _EXTREMES]) + 1) * (span_s / 2)
+        true_m = ephemeris.position(body, centre, times_s) * 1e3
+        coefficients = np.linalg.solve(at_nodes, true_m[:PATH_TERMS])
+        error_m = abs(at_extremes @ coefficients - true_m[PATH_TERMS:]).max()
+        if error_m > allowed(body, start_s, start_s + span_s) and span_s > _LEAST_SPAN_S:
+            span_s *= 0.85
+            continue
+        yield Path(start_s, 2 / span_s, coefficients.T.astype(np.float64))
+        start_s, span_s = start_s + span_s, 1.6 * span_s

@@ -5,6 +5,9 @@ from typing import Any
 
 from flightsw.guidance.decision import DECISIONS
 from flightsw.guidance.fixed_arrival import CORRECTIONS
+from flightsw.guidance.low_thrust.approach import DESCENT
+from flightsw.guidance.manoeuvre import MANOEUVRES
+from flightsw.guidance.variable_arrival import APPROACHES
 from flightsw.language import Load, Override, Row, Table
 from flightsw.navigation.bodies import BODIES, PATHS
 from flightsw.navigation.filter import INJECTION
@@ -12,7 +15,7 @@ from flightsw.navigation.measurements import LANDMARKS, STARS
 from flightsw.programs.plan import PLAN
 from flightsw.programs.sighting import SIGHTINGS
 from hw_model.errors import InputError
-from sim.ground import bodies, plan, reference
+from sim.ground import bodies, low_thrust, manoeuvres, plan, reference
 from sim.ground.program import flight_program
 from sim.ground.settings import program_settings
 from sim.scenario import Scenario
@@ -25,8 +28,11 @@ _PREPARERS: dict[Table[Any], Callable[[Scenario, Load], Sequence[Row]]] = {
     INJECTION: plan.injection_rows,
     PLAN: plan.event_rows,
     SIGHTINGS: plan.sighting_rows,
-    CORRECTIONS: reference.correction_rows,
+    MANOEUVRES: manoeuvres.manoeuvre_rows,
+    CORRECTIONS: manoeuvres.correction_rows,
+    APPROACHES: reference.approach_rows,
     DECISIONS: reference.decision_rows,
+    DESCENT: low_thrust.descent_rows,
 }
 """What fills each table, from the scenario and the load so far: its settings and earlier tables."""
 
@@ -44,6 +50,11 @@ def load(scenario: Scenario) -> Load:
         raise InputError(
             f"program {program.name} makes no decisions; set program.name to 'moon-auto',"
             " or decisions to []"
+        )
+    if scenario.manoeuvres and MANOEUVRES not in declared:
+        raise InputError(
+            f"program {program.name} flies no manoeuvres; set program.name to 'powered',"
+            " or manoeuvres to []"
         )
     for table, prepare in _PREPARERS.items():
         if table in declared:

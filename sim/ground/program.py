@@ -9,19 +9,26 @@ import zlib
 from pathlib import Path
 
 from flightsw.language import Program
+from flightsw.language.program import AnyRoutine
 from flightsw.navigation import conventional
-from flightsw.programs import BUNDLED
+from flightsw.programs import BUNDLED, variants
 from hw_model.errors import InputError, suggestion
 from sim.scenario import Scenario
 
 
 def flight_program(scenario: Scenario) -> Program:
-    """The scenario's program, with the update of the covariance that it asks for."""
+    """The scenario's program, with the filter and the guidance that it asks for."""
     program = _named_program(scenario)
+    replacements: list[tuple[AnyRoutine, AnyRoutine]] = []
     if scenario.filter.update == "conventional":
-        for old, new in conventional.REPLACEMENTS:
-            if old not in program.replacements:
-                program = program.replacing(old, new)
+        replacements += conventional.REPLACEMENTS
+    if scenario.guidance.arrival == "variable":
+        if scenario.decisions:
+            raise InputError("decisions hold the time of arrival; set guidance.arrival to 'fixed'")
+        replacements += variants.VARIABLE_ARRIVAL
+    for old, new in replacements:
+        if old not in program.replacements:
+            program = program.replacing(old, new)
     return program
 
 

@@ -1,5 +1,7 @@
 """The reference trajectory, and the guidance matrices along it (Battin 6.5, 8.1 and 8.2)."""
 
+import bisect
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from flightsw.guidance.decision import DecisionPoint
 from flightsw.guidance.fixed_arrival import Correction
+from flightsw.guidance.variable_arrival import Approach
 from flightsw.language import Load
+from flightsw.navigation.bodies import BODIES
 from hw_model.errors import InputError, RunError
 from sim import truth
 from sim.ground.decisions import correction_times, decision_points
@@ -16,101 +20,154 @@ from sim.scenario import Scenario
 _Floats = NDArray[np.float64]
 
 _AIM_TOLERANCE_KM = 1e-3
+_AIM_TOLERANCE = 1e-10
+"""Of the distance from the centre, where that is more."""
 _MAX_ITERATIONS = 20
 
 
 class Points(NamedTuple):
     """Some times on the reference, a row for each, in km and km/s about the mission's centre."""
 
+    times_s: _Floats
     states: _Floats
     transitions: _Floats
     """Φ from the start of the flight."""
 
 
+class _Arc(NamedTuple):
+    """The reference from one turn to the next."""
+
+    from_s: float
+    state: _Floats
+    transition: _Floats
+
+
 class Reference:
-    """The intended coast, turned to the aim point by the first burn if need be."""
+    """The intended coast, turned to each waypoint and to the aim by the first burn for it."""
 
     def __init__(self, scenario: Scenario) -> None:
+        if scenario.manoeuvres:
+            raise InputError(
+                "a flight with manoeuvres has no one coast to analyse; use montecarlo instead"
+            )
         self.scenario = scenario
         self.propagator = truth.Propagator(scenario.force_model, scenario.ephemeris())
         mission = scenario.mission
-        burns_s = correction_times(scenario)
-        self._turn_s = min(burns_s, default=mission.arrival_s)
-        coast = self.propagator.propagate(mission.initial_state, 0, self._turn_s, transition=True)
-        self._to_turn = coast.transition
-        self._turned = self._aimed(coast.state, self._turn_s) if burns_s else coast.state
-        (self.arrival_state,), (self._to_arrival,) = self.at([mission.arrival_s])
-
-        off_aim = coast.state - self._turned
-        if not burns_s and mission.aim_km is not None:
-            off_aim[:3] = coast.state[:3] - mission.aim_km
-        self.initial_deviation = np.linalg.solve(coast.transition, off_aim)
+        aims_km = {each.at_s: each.aim_km for each in scenario.guidance.waypoints}
+        aims_km[mission.arrival_s] = mission.aim_km
+        self._aims_s = list(aims_km)
+        self._arcs = [_Arc(0.0, mission.initial_state, np.eye(6))]
+        self.initial_deviation = np.zeros(6)
         """Of the intended start from a path that needs no correction, to first order."""
+        burns_s = sorted(correction_times(scenario))
+        for aim_s, burns_for_it in itertools.groupby(burns_s, self.aim_time_s):
+            self._turn(next(burns_for_it), aim_s, aims_km[aim_s])
+        _, (self.arrival_state,), (to_arrival,) = self.at([mission.arrival_s])
+        if not burns_s and mission.aim_km is not None:
+            off_aim = np.concatenate([self.arrival_state[:3] - mission.aim_km, np.zeros(3)])
+            self.initial_deviation = np.linalg.solve(to_arrival, off_aim).astype(float)
 
         target = self.propagator.ephemeris.state(mission.target, mission.centre, mission.arrival_s)
         self.approach_km_s = self.arrival_state[3:] - target[3:]
         """The velocity at arrival, relative to the target."""
 
+    def aim_time_s(self, time_s: float) -> float:
+        """Of the waypoint, or else the arrival, at which a burn then aims."""
+        return self._aims_s[bisect.bisect_right(self._aims_s[:-1], time_s)]
+
     def at(self, times_s: ArrayLike) -> Points:
-        """At times from the start on, in any order. At its own time the first burn is over."""
+        """At times from the start on, in any order. At its own time a turn is over."""
         rising_s, rows = np.unique(np.asarray(times_s, np.float64), return_inverse=True)
         states, transitions = np.empty((len(rising_s), 6)), np.empty((len(rising_s), 6, 6))
-        turned = rising_s >= self._turn_s
-        for leg, state, from_s, so_far in (
-            (~turned, self.scenario.mission.initial_state, 0.0, np.eye(6)),
-            (turned, self._turned, self._turn_s, self._to_turn),
-        ):
-            if leg.any():
-                track = self.propagator.sample(state, from_s, rising_s[leg], transition=True)
-                states[leg], transitions[leg] = track.states, track.transitions @ so_far
-        return Points(states[rows], transitions[rows])
+        arcs = np.searchsorted([arc.from_s for arc in self._arcs[1:]], rising_s, side="right")
+        for index, arc in enumerate(self._arcs):
+            if (own := arcs == index).any():
+                track = self.propagator.sample(
+                    arc.state, arc.from_s, rising_s[own], transition=True
+                )
+                states[own], transitions[own] = track.states, track.transitions @ arc.transition
+        return Points(rising_s[rows], states[rows], transitions[rows])
+
+    def coasts(self, times_s: ArrayLike) -> _Floats:
+        """Φ from each of some rising times to the next."""
+        points = self.at(times_s)
+        return self._between(Points(*(part[:-1] for part in points)), points.times_s[1:])
 
     def guidance_gain(self, points: Points) -> _Floats:
         """C* at each point: how the velocity that reaches the aim point changes with position."""
-        phi = self._onwards(points)
+        phi = self.onwards(points)
         return -np.linalg.solve(phi[:, :3, 3:], phi[:, :3, :3]).astype(np.float64)
 
     def delay_velocity(self, points: Points) -> _Floats:
         """The book's ν at each point: the correction that meets the target one second later."""
-        return -np.linalg.solve(self._onwards(points)[:, :3, 3:], self.approach_km_s).astype(float)
+        return -np.linalg.solve(self.onwards(points)[:, :3, 3:], self.approach_km_s).astype(float)
 
     def reach(self, points: Points) -> _Floats:
         """At each point, how the miss of the aim point changes with velocity."""
-        return self._onwards(points)[:, :3, 3:]
+        return self.onwards(points)[:, :3, 3:]
 
-    def _onwards(self, points: Points) -> _Floats:
-        return np.asarray(self._to_arrival @ np.linalg.inv(points.transitions))
+    def onwards(self, points: Points) -> _Floats:
+        """Φ from each point to its aim."""
+        return self._between(points, np.array([*map(self.aim_time_s, points.times_s)]))
 
-    def _aimed(self, state: _Floats, time_s: float) -> _Floats:
-        """The state with the velocity that reaches the aim point."""
-        mission = self.scenario.mission
-        if mission.aim_km is None:
+    def _between(self, points: Points, ends_s: _Floats) -> _Floats:
+        if not self.scenario.guidance.waypoints:
+            return np.asarray(self.at(ends_s).transitions @ np.linalg.inv(points.transitions))
+        # Beyond a flyby, Φ from the start has too few digits left to be inverted.
+        spans = zip(points.states, points.times_s, ends_s, strict=True)
+        arcs = [self.propagator.propagate(*span, transition=True) for span in spans]
+        return np.reshape([arc.transition for arc in arcs], (-1, 6, 6))
+
+    def _turn(self, time_s: float, aim_s: float, aim_km: tuple[float, ...] | None) -> None:
+        last = self._arcs[-1]
+        coast = self.propagator.propagate(last.state, last.from_s, time_s, transition=True)
+        turned = coast.state
+        if aim_km is not None:
+            turned = aimed(self.propagator, coast.state, time_s, aim_km, aim_s)
+        if aim_s == self._aims_s[0]:
+            deviation = np.linalg.solve(coast.transition, coast.state - turned)
+            self.initial_deviation = deviation.astype(float)
+        self._arcs.append(_Arc(time_s, turned, coast.transition @ last.transition))
+
+
+def aimed(
+    propagator: truth.Propagator, state: _Floats, time_s: float, aim_km: ArrayLike, arrival_s: float
+) -> _Floats:
+    """The state with the velocity that reaches an aim point."""
+    for _ in range(_MAX_ITERATIONS):
+        try:
+            arc = propagator.propagate(state, time_s, arrival_s, transition=True)
+        except RunError:  # This guess falls into the centre of a body.
+            break
+        miss_km = arc.state[:3] - np.asarray(aim_km)
+        if np.linalg.norm(miss_km) < max(
+            _AIM_TOLERANCE_KM, _AIM_TOLERANCE * np.linalg.norm(aim_km)
+        ):
             return state
-        for _ in range(_MAX_ITERATIONS):
-            try:
-                arc = self.propagator.propagate(state, time_s, mission.arrival_s, transition=True)
-            except RunError:  # This guess falls into the centre of a body.
-                break
-            miss_km = arc.state[:3] - mission.aim_km
-            if np.linalg.norm(miss_km) < _AIM_TOLERANCE_KM:
-                return state
-            change_km_s = np.linalg.solve(arc.transition[:3, 3:], miss_km)
-            state = np.concatenate([state[:3], state[3:] - change_km_s])
-        raise InputError(
-            f"no correction at {time_s / 3600:g} h reaches mission.aim_km;"
-            " move the aim point nearer to where the coast ends, or leave it out"
-        )
+        change_km_s = np.linalg.solve(arc.transition[:3, 3:], miss_km)
+        state = np.concatenate([state[:3], state[3:] - change_km_s])
+    raise InputError(
+        f"no correction at {time_s / 3600:g} h reaches mission.aim_km, or its waypoint;"
+        " move the aim point nearer to where the coast ends, or leave it out"
+    )
 
 
 def correction_rows(scenario: Scenario, _: Load) -> list[Correction]:
-    if scenario.guidance.arrival != "fixed":
-        raise InputError("this program holds the time of arrival; set guidance.arrival to 'fixed'")
     if not (times_s := correction_times(scenario)):
         return []
     reference = Reference(scenario)
     points = reference.at(times_s)
     rows = zip(times_s, points.states * 1e3, reference.guidance_gain(points), strict=True)
     return [Correction(time_s, state[:3], state[3:], gain) for time_s, state, gain in rows]
+
+
+def approach_rows(scenario: Scenario, load: Load) -> list[Approach]:
+    mission, reference = scenario.mission, Reference(scenario)
+    target = [body.name.name.lower() for body in load.rows(BODIES)].index(mission.target)
+    target_km = scenario.ephemeris().position(mission.target, mission.centre, mission.arrival_s)
+    aim_m = (reference.arrival_state[:3] - target_km) * 1e3
+    gains = np.linalg.inv(reference.reach(reference.at(correction_times(scenario))))
+    return [Approach(mission.arrival_s, target, aim_m, gain) for gain in gains]
 
 
 def decision_rows(scenario: Scenario, _: Load) -> list[DecisionPoint]:

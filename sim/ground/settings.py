@@ -18,12 +18,14 @@ from flightsw.navigation import (
     measurements,
     transition,
 )
-from flightsw.programs import burning, sighting
+from flightsw.programs import burning, midcourse, powered, sighting
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.ground import low_thrust
 from sim.ground.bodies import body_names
+from sim.ground.manoeuvres import manoeuvre_settings
 from sim.scenario import Scenario
 
 _RANGES: dict[Setting[Any], tuple[float, float]] = {
@@ -41,6 +43,10 @@ _RANGES: dict[Setting[Any], tuple[float, float]] = {
     choice.CANDIDATE_STARS: (1, len(truth.STARS)),
     choice.MARGIN_RAD: (0.001, 0.5),
     burning.COUNTING_PERIOD_S: (0.1, math.inf),
+    powered.GUIDANCE_PERIOD_S: (0.1, 60),
+    powered.FOLLOWING_PERIOD_S: (0.1, 600),
+    powered.AIMING_S: (1, 3600),
+    **low_thrust.RANGES,
 }
 """Outside these the program would not end, or not make sense."""
 
@@ -49,7 +55,7 @@ _PULSES_BETWEEN_COUNTS = 8000
 
 
 def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
-    known, implied = program.settings, _implied(scenario)
+    known, implied = program.settings, _implied(scenario) | low_thrust.implied(scenario, program)
     values = {setting.name: value for setting, value in implied.items() if setting.name in known}
     for name, value in scenario.program.settings.items():
         if name not in known:
@@ -67,6 +73,8 @@ def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
         **_of_measurements(scenario),
         **_of_choice(scenario),
         **_of_states(scenario),
+        **_of_guidance(scenario),
+        **manoeuvre_settings(scenario),
         **_of_accelerometers(scenario),
         CLOCK_TOLERANCE: _tolerance(CLOCK_TOLERANCE, assumed.clock.drift),
         filter.BURN_SIZE_SIGMA: assumed.burn.size,
@@ -107,9 +115,8 @@ def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
 
 
 def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
-    if not scenario.decisions:
+    if "sun" not in (bodies := body_names(scenario)):
         return {}
-    bodies = body_names(scenario)
     return {
         choice.MAX_ANGLE_RAD: math.radians(scenario.sextant.max_angle_deg),
         choice.SUN_AVOIDANCE_RAD: math.radians(scenario.sextant.sun_avoidance_deg),
@@ -117,6 +124,15 @@ def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
         choice.SUN: bodies.index("sun"),
         choice.BODY_COUNT: len(bodies),
     }
+
+
+def _of_guidance(scenario: Scenario) -> dict[Setting[Any], Any]:
+    if scenario.guidance.arrival == "fixed":
+        return {}
+    undisturbed = not (scenario.forces.perturbers or scenario.forces.zonals)
+    # It coasts to arrival several times: in one step, or else by Encke's method.
+    deadline_s = 120.0 if undisturbed else scenario.mission.arrival_s / 500
+    return {encke.UNDISTURBED: undisturbed, midcourse.GUIDANCE_DEADLINE_S: deadline_s}
 
 
 def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
@@ -140,7 +156,7 @@ def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
     dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
     period_s = _PULSES_BETWEEN_COUNTS * device.pulse_m_s * dry_kg / scenario.thrusters.force_n
     if period_s < (least_s := _RANGES[burning.COUNTING_PERIOD_S][0]):
-        if not measured:
+        if not (measured or scenario.manoeuvres):
             return values
         enough_m_s = 1.05 * device.pulse_m_s * least_s / period_s
         raise InputError(

@@ -23,13 +23,16 @@ from sim.scenario.base import (
 )
 
 
-def _date_as_text(date: object) -> object:
+def date_as_text(date: object) -> object:
     return date.isoformat() if isinstance(date, datetime.date) else date
 
 
 def _checked_date(date: str) -> str:
     truth.Epoch.parse(date)
     return date
+
+
+Date = Annotated[str, BeforeValidator(date_as_text), AfterValidator(_checked_date)]
 
 
 def _coast_as_none(aim: object) -> object:
@@ -40,7 +43,7 @@ def _coast_as_none(aim: object) -> object:
 class Mission(Section):
     """Vectors are ICRF, about the centre. All other times in a scenario count from the start."""
 
-    epoch: Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_checked_date)]
+    epoch: Date
     """A date, TDB unless it says otherwise, or "JD 2440045.625"."""
     start_s: SignedSeconds = 0.0
     """The start of the flight, after the epoch."""
@@ -63,18 +66,13 @@ class Mission(Section):
         radius_km = truth.body(self.centre).radius_km
         if math.hypot(*self.position_km) <= radius_km:
             message = f"the start is inside {self.centre}, whose radius is {radius_km:g} km"
-            raise FieldError(message, "position_km")
+            raise FieldError(f"{message}; give the position from its centre, in km", "position_km")
         return self
 
     @property
     def start_epoch(self) -> truth.Epoch:
         """Time zero of the flight and of the spacecraft's clock."""
         return truth.Epoch.parse(self.epoch).after(self.start_s)
-
-    @property
-    def overtime_s(self) -> float:
-        """How long after arrival the flight program may take to end."""
-        return max(3600.0, self.arrival_s / 100)
 
     @property
     def initial_state(self) -> NDArray[np.float64]:

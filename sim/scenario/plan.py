@@ -9,7 +9,17 @@ from pydantic import Field, model_validator
 from hw_model.devices.sky import STAR_MEASUREMENTS
 from hw_model.devices.wiring import Measurement
 from sim import truth
-from sim.scenario.base import AnyCase, BodyName, FieldError, Number, Seconds, Section, StarName
+from sim.scenario.base import (
+    TIME,
+    AnyCase,
+    BodyName,
+    FieldError,
+    Number,
+    Seconds,
+    Section,
+    StarName,
+    Vector,
+)
 
 _Kind = Literal[
     "star-horizon",
@@ -37,6 +47,15 @@ class Landmark(Section):
         return truth.surface_state(self.body, *place, epoch, t_s)
 
 
+class Star(Section):
+    """One to add to the catalogue, or to put in place of the one of its name. ICRF."""
+
+    name: Annotated[StarName, Field(min_length=1, max_length=80)]
+    ra_deg: Annotated[Number, Field(ge=0, le=360)]
+    dec_deg: Annotated[Number, Field(ge=-90, le=90)]
+    magnitude: Number = 0.0
+
+
 class Sighting(Section):
     at_s: Seconds
     kind: Annotated[_Kind, AnyCase] = "star-horizon"
@@ -57,7 +76,8 @@ class Sighting(Section):
         for key, needed in needs.items():
             if needed == (getattr(self, key) is None):
                 verb = "needs" if needed else "takes no"
-                raise FieldError(f"a {self.kind} sighting {verb} '{key}'", key)
+                remedy = f"{'add' if needed else 'remove'} it, or give another kind"
+                raise FieldError(f"a {self.kind} sighting {verb} '{key}'; {remedy}", key)
         if self.other == self.body:
             raise FieldError("the two bodies of an angle must differ", "other")
         return self
@@ -70,6 +90,27 @@ class Sighting(Section):
 class Burn(Section):
     at_s: Seconds
     """The middle of the burn."""
+
+
+class Manoeuvre(Section):
+    """A long burn under guidance (Battin 4.9)."""
+
+    at_s: Seconds
+    """Ignition."""
+    kind: Annotated[Literal["lambert", "circular"], AnyCase]
+    """To a point at a fixed time, or into a circular orbit about the mission's target."""
+    aim_km: Vector | None = None
+    """That point, if not the mission's; or where earlier corrections put a circular one's start."""
+    arrival_s: Annotated[Seconds | None, TIME] = None
+    """That time, if not the mission's."""
+
+    @model_validator(mode="after")
+    def _arrives_later(self) -> Self:
+        if self.arrival_s is not None and self.kind == "circular":
+            raise FieldError("a circular manoeuvre takes no time of arrival", "arrival_s")
+        if self.arrival_s is not None and self.arrival_s <= self.at_s:
+            raise FieldError(f"it must arrive after its ignition at {self.at_s:g} s", "arrival_s")
+        return self
 
 
 class Decisions(Section):
@@ -92,6 +133,23 @@ class Filter(Section):
     """Whether it keeps a square root of the covariance (Battin, problem 9.11) or the covariance."""
 
 
+class Waypoint(Section):
+    """A point on the way, such as the periapsis of a flyby, at which the burns before it aim."""
+
+    at_s: Seconds
+    aim_km: Vector | None = None
+    """By default, where the coast is then."""
+
+
 class Guidance(Section):
     arrival: Annotated[Literal["fixed", "variable"], AnyCase] = "fixed"
     """Whether corrections hold the time of arrival (Battin 8.1) or let it move (8.2)."""
+    waypoints: Annotated[tuple[Waypoint, ...], Field(max_length=100)] = ()
+
+    @model_validator(mode="after")
+    def _waypoints_can_be_held(self) -> Self:
+        if self.waypoints and self.arrival == "variable":
+            raise FieldError(
+                "waypoints are met on time; set guidance.arrival to 'fixed'", "arrival"
+            )
+        return self

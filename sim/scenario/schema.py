@@ -1,6 +1,7 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
 import itertools
+import math
 from typing import Annotated, Any, Self
 
 import tomli_w
@@ -14,12 +15,13 @@ from sim.scenario.faults import Fault
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
 from sim.scenario.mission import Forces, Mission
-from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Sighting
+from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
 
 FORMAT = 1
 MAX_SIGHTINGS = 10_000
+MAX_STARS = 1_000
 MAX_BURNS = 1_000
 MAX_FAULTS = 1_000
 
@@ -39,7 +41,9 @@ class Scenario(Section):
     cases: Annotated[Integer, Field(ge=1)] | None = None
     """How many seeds `check` flies, as a campaign."""
     sightings: Annotated[tuple[Sighting, ...], Field(max_length=MAX_SIGHTINGS)] = ()
+    stars: Annotated[tuple[Star, ...], Field(max_length=MAX_STARS)] = ()
     burns: Annotated[tuple[Burn, ...], Field(max_length=MAX_BURNS)] = ()
+    manoeuvres: Annotated[tuple[Manoeuvre, ...], Field(max_length=MAX_BURNS)] = ()
     faults: Annotated[tuple[Fault, ...], Field(max_length=MAX_FAULTS)] = ()
     decisions: Annotated[tuple[Decisions, ...], Field(max_length=MAX_BURNS)] = ()
     mission: Mission
@@ -60,19 +64,51 @@ class Scenario(Section):
     expect: Expectations = Field(default_factory=dict)
 
     @model_validator(mode="after")
+    def _stars_are_known(self) -> Self:
+        stars = self.catalogue
+        for index, own in enumerate(self.stars):
+            if truth.star(own.name, stars).number != index + 1:
+                raise FieldError(f"{own.name} is listed twice; keep one", "stars", index, "name")
+        for key in "sightings", "faults":
+            for index, event in enumerate(getattr(self, key)):
+                try:
+                    if event.star is not None:
+                        object.__setattr__(event, "star", truth.star(event.star, stars).name)
+                except InputError as error:
+                    raise FieldError(str(error), key, index, "star") from None
+        return self
+
+    @model_validator(mode="after")
     def _landmarks_are_known(self) -> Self:
         for index, sighting in enumerate(self.sightings):
+            if (wanted := sighting.landmark) is None:
+                continue
             known = [name for name, each in self.landmarks.items() if each.body == sighting.body]
-            if sighting.landmark is not None and sighting.landmark not in known:
-                message = f"{sighting.body} has no landmark '{sighting.landmark}'"
-                remedy = suggestion(sighting.landmark, known) if known else "; add it to landmarks"
+            alike = [name for name in known if name.casefold() == wanted.casefold()]
+            if not alike:
+                message = f"{sighting.body} has no landmark '{wanted}'"
+                remedy = suggestion(wanted, known) if known else "; add it to landmarks"
                 raise FieldError(message + remedy, "sightings", index, "landmark")
+            object.__setattr__(sighting, "landmark", wanted if wanted in alike else alike[0])
+        return self
+
+    @model_validator(mode="after")
+    def _manoeuvres_have_targets(self) -> Self:
+        mission = self.mission
+        pulls = mission.target in (mission.centre, *self.forces.perturbers)
+        for index, each in enumerate(self.manoeuvres):
+            if each.kind == "lambert" and not (each.aim_km or mission.aim_km):
+                message = "a lambert manoeuvre needs an aim point; give it or the mission aim_km"
+                raise FieldError(message, "manoeuvres", index, "aim_km")
+            if each.kind == "circular" and not pulls:
+                message = f"there is no orbit about {mission.target}; add it to forces.perturbers"
+                raise FieldError(message, "manoeuvres", index, "kind")
         return self
 
     @model_validator(mode="after")
     def _plan_fits_the_flight(self) -> Self:
         arrival_s = self.mission.arrival_s
-        for key in "sightings", "burns", "faults":
+        for key in "sightings", "burns", "manoeuvres", "faults":
             events = getattr(self, key)
             for index, event in enumerate(events):
                 if event.at_s >= arrival_s:
@@ -90,6 +126,15 @@ class Scenario(Section):
             if period.from_s <= before.from_s:
                 message = f"this period must begin after the one at {before.from_s / 3600:g} h"
                 raise FieldError(message, "decisions", index, "from_s")
+        return self
+
+    @model_validator(mode="after")
+    def _waypoints_are_in_order(self) -> Self:
+        times_s = [0.0, *(each.at_s for each in self.guidance.waypoints)]
+        for index, (before_s, at_s) in enumerate(itertools.pairwise(times_s)):
+            if not before_s < at_s < self.mission.arrival_s:
+                message = f"this waypoint must be after {before_s / 3600:g} h and before arrival"
+                raise FieldError(message, "guidance", "waypoints", index, "at_s")
         return self
 
     @model_validator(mode="after")
@@ -120,6 +165,23 @@ class Scenario(Section):
             raise FieldError(str(error), "mission", "epoch") from None
         return self
 
+    @model_validator(mode="after")
+    def _starts_outside_every_body(self) -> Self:
+        mission, ephemeris = self.mission, self.ephemeris()
+        for name in dict.fromkeys([mission.target, *self.forces.perturbers]):
+            depth_km = truth.body(name).radius_km
+            depth_km -= math.dist(mission.position_km, ephemeris.position(name, mission.centre, 0))
+            if depth_km >= 0:
+                message = f"the start is inside {name}, {depth_km:g} km deep; move it out"
+                raise FieldError(message, "mission", "position_km")
+        return self
+
+    @property
+    def catalogue(self) -> tuple[truth.Star, ...]:
+        """The stars in the order of their numbers: the scenario's own, and then the built-in."""
+        rows = ((each.name, each.ra_deg, each.dec_deg, each.magnitude) for each in self.stars)
+        return truth.catalogue(tuple(rows))
+
     @property
     def assumed(self) -> Statistics:
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
@@ -133,6 +195,12 @@ class Scenario(Section):
     @property
     def expected_of_a_campaign(self) -> dict[str, Bounds]:
         return {name: each for name, each in self.expect.items() if is_of_a_campaign(name)}
+
+    @property
+    def overtime_s(self) -> float:
+        """How long after the planned arrival the flight program may take to end."""
+        share = 0.08 if self.guidance.arrival == "variable" else 0.01
+        return max(3600.0, share * self.mission.arrival_s)
 
     @property
     def force_model(self) -> truth.ForceModel:
