@@ -100,7 +100,7 @@ def best_angles(
     station = Station(load_scenario(scenario), time_s, _MARGIN_RAD)
     names = [truth.body(name).name for name in bodies] if bodies else station.near_bodies
     pairs: list[tuple[str, str]] = [*itertools.combinations(names, 2)]
-    pairs += itertools.product(names, [*star_names(stars), "diameter"])
+    pairs += itertools.product(names, [*star_names(stars, station.scenario.catalogue), "diameter"])
     choices = list(filter(station.sees, itertools.starmap(station.angle, pairs)))
     if len(choices) < count:
         raise InputError(
@@ -116,11 +116,11 @@ def best_angles(
     return ordered
 
 
-def star_names(count: int) -> list[str]:
-    """Those of the brightest stars."""
-    if not 1 <= count <= len(truth.STARS):
-        raise InputError(f"there are 1 to {len(truth.STARS)} stars to use, not {count} (--stars)")
-    return [star.name for star in truth.STARS[:count]]
+def star_names(count: int, among: Sequence[truth.Star] = truth.STARS) -> list[str]:
+    """Those of the first stars: a scenario's own, and then the brightest."""
+    if not 1 <= count <= len(among):
+        raise InputError(f"there are 1 to {len(among)} stars to use, not {count} (--stars)")
+    return [star.name for star in among[:count]]
 
 
 def angle_name(angle: Sighting) -> str:
@@ -160,7 +160,7 @@ class Station:
                 " write it like earth:Vega, earth:sun or earth:diameter"
             )
         bodies = [each.name for each in truth.BODIES]
-        targets = ["diameter", *bodies, *(star.name for star in truth.STARS)]
+        targets = ["diameter", *bodies, *(star.name for star in self.scenario.catalogue)]
         for name, known, what in (body, bodies, "body"), (target, targets, "star or body"):
             if name not in map(str.casefold, known):
                 raise InputError(f"no {what} '{name}' (--angles, {text}){suggestion(name, known)}")

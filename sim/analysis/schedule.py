@@ -86,7 +86,7 @@ def best_schedule(
         times_s = _slots_s(scenario.mission.arrival_s, spacing_s, count + burn_count)
         burn_slots = _first_burn_slots(scenario, times_s, burn_count)
     sky = Sky(Reference(scenario), times_s, _MARGIN_RAD)
-    forecaster = Forecaster(sky, _options(scenario, star_names(stars)))
+    forecaster = Forecaster(sky, _options(scenario, star_names(stars, scenario.catalogue)))
     if not len(forecaster.slots):
         raise InputError("nothing is ever visible; widen the sextant's limits or allow more stars")
     plan = Search(forecaster, count, least, limit).best(burn_slots, move_burns=not keep_times)

@@ -91,6 +91,7 @@ class Sky:
         self.times_s = np.asarray(times_s, np.float64)
         self.points = reference.at(self.times_s)
         self._scenario = reference.scenario
+        self._stars = reference.scenario.catalogue
         self._lines: dict[str, _Line] = {}
 
     def range_km(self, body: str) -> Floats:
@@ -150,7 +151,7 @@ class Sky:
             lines[0] = _Line.to(centre + self._landmark(sighting.landmark), sighting.body, 0.0)
         if sighting.star is not None:
             zeros = np.zeros((len(self.times_s), 3))
-            direction = zeros + truth.star(sighting.star).direction
+            direction = zeros + truth.star(sighting.star, self._stars).direction
             lines.append(_Line(direction, zeros[:, 0] + math.inf, zeros, zeros[:, 0]))
         return lines
 

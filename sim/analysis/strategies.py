@@ -43,7 +43,7 @@ def strategy_angles(
     station = Station(scenario, time_s)
     names = dict(zip(("sun", "near", "second"), ["sun", *_planets(station)], strict=False))
     close = "near" in names and _diameter_rad(station, names["near"]) >= _CLOSE_RAD
-    allowed = _BOOK_STARS if stars is None else star_names(stars)
+    allowed = _BOOK_STARS if stars is None else star_names(stars, station.scenario.catalogue)
     clear = [name for name in allowed if _clear_of_sun(station, name)]
     angles: list[Sighting] = []
     for step in (_RULES_WHEN_CLOSE if close else _RULES)[strategy]:

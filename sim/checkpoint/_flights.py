@@ -108,6 +108,26 @@ def load_checkpoint(
     return flight
 
 
+def describe_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Which flight it is of, and when. Nothing is built, and no program is run."""
+    path = Path(path)
+    stored = _file.read(path)
+    try:
+        scenario, snapshot = stored["scenario"], stored["snapshot"]
+        time_s = snapshot["leg"]["until_cycle"] * scenario["computer"]["cycle_time_us"] / 1e6
+        return {
+            "format": _file.VERSION,
+            "midcourse": str(stored["midcourse"]),
+            "scenario": str(scenario["name"]),
+            "seed": int(stored["seed"]),
+            "engine": str(snapshot["engine"]),
+            "time_h": round(time_s) / 3600,
+            "arrival_h": round(scenario["mission"]["arrival_s"]) / 3600,
+        }
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise _file.damaged(path, f"a part is missing or misshapen ({error})") from None
+
+
 def _branched(
     scenario: Scenario, faults: Iterable[Mapping[str, Any]], settings: Settings | None
 ) -> Scenario:

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -17,17 +18,22 @@ from sim.cli.debug import debug
 from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
+from sim.cli.inspect import inspect
+from sim.cli.listing import list_
 from sim.cli.montecarlo import montecarlo
 from sim.cli.new import new
 from sim.cli.precision import precision
 from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.schema import schema
 from sim.cli.serve import serve
 from sim.cli.sweep import sweep
 from sim.cli.timing import timing
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
+app.command("list")(list_)
+app.command()(inspect)
 app.command()(resume)
 app.command()(montecarlo)
 app.command()(sweep)
@@ -44,12 +50,31 @@ app.command("exec")(exec_)
 app.command()(debug)
 app.command()(assemble)
 app.command()(disassemble)
+app.command()(schema)
 app.add_typer(design, name="design")
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"midcourse {version('midcourse')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _midcourse() -> None:
-    """Fly space navigation and guidance on a cycle-accurate flight computer."""
+def _midcourse(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Fly space navigation and guidance on a cycle-accurate flight computer.
+
+    Example: midcourse run moon --out runs/moon
+    """
 
 
 def main() -> None:

@@ -1,7 +1,6 @@
 """The plan that a program which decides for itself comes to (Battin 9.5)."""
 
 from hw_model.devices.wiring import Measurement
-from sim import truth
 from sim.flight import fly, reports
 from sim.scenario import Scenario, ScenarioSource, load_scenario
 
@@ -23,7 +22,7 @@ def decided(scenario: ScenarioSource) -> Scenario:
         {
             "at_s": times_s[round(each["time"])],
             "body": reports.body_name(each["body"]),
-            "star": truth.STARS[each["target"] - 1].name,
+            "star": scenario.catalogue[each["target"] - 1].name,
         }
         for each in reports.sightings(result.downlink)
         if each["kind"] == Measurement.STAR_HORIZON and round(each["time"]) in times_s

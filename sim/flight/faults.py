@@ -213,7 +213,8 @@ class Injector:
 
     def _mistake_star(self, course: _Course) -> str:
         star = course.fault.star
-        self._devices.sextant.wrong_stars.append(truth.star(star).number if star else NEAREST_STAR)
+        number = truth.star(star, self._flight.scenario.catalogue).number if star else NEAREST_STAR
+        self._devices.sextant.wrong_stars.append(number)
         return f"the next star sighted is mistaken for {star or 'its neighbour'}"
 
     def _jump_clock(self, course: _Course) -> str:

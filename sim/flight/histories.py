@@ -13,7 +13,7 @@ Rows = Iterator[Sequence[object]]
 
 _STATE = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
 _ERROR = tuple(f"error_{name}" for name in _STATE)
-_TRUTH_STEPS = 2000
+TRUTH_STEPS = 2000
 _TURN_RAD = 0.1
 _MAX_PIECES = 100
 
@@ -22,22 +22,22 @@ def truth_rows(result: Result) -> Rows:
     """The true path at even steps, at each change of thrust, and oftener close to a body."""
     end_s = result.truth["final_time_s"]
     changes_s = [leg.time_s for leg in result.world.legs if leg.time_s < end_s]
-    times_s = np.union1d(np.linspace(0, end_s, _TRUTH_STEPS + 1), changes_s)
+    times_s = np.union1d(np.linspace(0, end_s, TRUTH_STEPS + 1), changes_s)
     rows = np.column_stack([times_s, *result.world.path(times_s)])
-    between_s = _times_between(result, times_s, rows[:, 1:7])
+    between_s = times_between(result, times_s, rows[:, 1:7], _TURN_RAD)
     rows = np.vstack([rows, np.column_stack([between_s, *result.world.path(between_s)])])
     yield "time_s", *_STATE, "mass_kg"
     yield from rows[np.argsort(rows[:, 0])].tolist()
 
 
-def _times_between(result: Result, times_s: Vector, states: Vector) -> Vector:
+def times_between(result: Result, times_s: Vector, states: Vector, turn_rad: float) -> Vector:
     """Those to add, so that no step is long beside the distance to the centre or the target."""
     mission = result.scenario.mission
     target = result.world.ephemeris.state(mission.target, mission.centre, times_s)
     relative = np.linalg.norm(np.reshape([states, states - target], (2, -1, 2, 3)), axis=-1)
     rates_rad_s = np.max(relative[..., 1] / np.maximum(relative[..., 0], 1.0), axis=0)
     turns_rad = np.maximum(rates_rad_s[:-1], rates_rad_s[1:]) * np.diff(times_s)
-    pieces = np.minimum(np.ceil(turns_rad / _TURN_RAD), _MAX_PIECES).astype(int)
+    pieces = np.minimum(np.ceil(turns_rad / turn_rad), _MAX_PIECES).astype(int)
     cuts_s = (
         np.linspace(times_s[step], times_s[step + 1], pieces[step] + 1)[1:-1]
         for step in np.flatnonzero(pieces > 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 from hw_model.errors import InputError
 from sim import files
-from sim.flight import histories
+from sim.flight import ephemerides, histories
 from sim.flight.result import Result
 from sim.scenario import Scenario, read_text
 
@@ -18,12 +18,14 @@ _HISTORIES = {
     "tasks.csv": histories.task_rows,
     "memory.csv": histories.memory_rows,
 }
+_EPHEMERIDES = {"truth.oem": ephemerides.truth_oem, "estimate.oem": ephemerides.estimate_oem}
 
 
 def reserve(folder: Path, scenario: Scenario, seed: int, engine: str, *, force: bool) -> None:
     """Refuse a folder before the flight, not after it. The same run may be made there again."""
     files.make_folder(folder)
-    taken = [name for name in (_RESULT, _SCENARIO, *_HISTORIES) if (folder / name).exists()]
+    names = _RESULT, _SCENARIO, *_HISTORIES, *_EPHEMERIDES
+    taken = [name for name in names if (folder / name).exists()]
     if force or not taken:
         return
     saved = _saved_result(folder)
@@ -42,9 +44,12 @@ def save(result: Result, folder: str | Path, *, force: bool = False) -> None:
     if not force and saved is not None and saved | {"seconds": 0} != summary | {"seconds": 0}:
         raise files.occupied(folder, "a different result of this scenario and seed")
     contents = {name: files.csv_text(rows(result)) for name, rows in _HISTORIES.items()}
+    contents |= {name: text for name, oem in _EPHEMERIDES.items() if (text := oem(result))}
     # The result goes last: where it stands, the rest is whole.
     contents |= {_SCENARIO: result.scenario.to_toml(), _RESULT: files.json_text(summary)}
     files.write_files(folder, contents)
+    for name in _EPHEMERIDES.keys() - contents:  # That of an earlier run would pass for this one's.
+        (folder / name).unlink(missing_ok=True)
 
 
 def _saved_result(folder: Path) -> dict[str, Any] | None:

@@ -82,6 +82,7 @@ class TrueWorld:
         self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
         self._propagator = propagator
         self._landmarks = dict(enumerate(scenario.landmarks.values(), start=1))
+        self._stars = scenario.catalogue
         self._thrusters = scenario.thrusters
         self._dry_mass_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
         self.now = Moment(0.0, scenario.spacecraft.mass_kg, 0.0, 0.0, state, np.zeros(3), None)
@@ -93,8 +94,8 @@ class TrueWorld:
         return 1000 * truth.body(body.name).radius_km
 
     def star(self, number: int) -> Vector | None:
-        known = 1 <= number <= len(truth.STARS)
-        return np.array(truth.STARS[number - 1].direction) if known else None
+        known = 1 <= number <= len(self._stars)
+        return np.array(self._stars[number - 1].direction) if known else None
 
     def landmark(self, body: Body, number: int, time_s: float) -> Vector | None:
         landmark = self._landmarks.get(number)

@@ -23,12 +23,13 @@ def event_rows(scenario: Scenario, _: Load) -> list[Event]:
     events = [Event(each.at_s, Action.SIGHT, n) for n, each in enumerate(scenario.sightings)]
     events += [Event(each.at_s, Action.CORRECT, n) for n, each in enumerate(scenario.burns)]
     events += [Event(at_s, Action.DECIDE, n) for n, at_s in enumerate(decision_points(scenario))]
+    events += [Event(each.at_s, Action.MANOEUVRE, n) for n, each in enumerate(scenario.manoeuvres)]
     events.append(Event(scenario.mission.arrival_s, Action.ARRIVE, 0))
     return sorted(events, key=lambda event: event.time)
 
 
-def star_rows(_: Scenario, __: Load) -> list[Star]:
-    return [Star(np.array(star.direction)) for star in truth.STARS]
+def star_rows(scenario: Scenario, _: Load) -> list[Star]:
+    return [Star(np.array(star.direction)) for star in scenario.catalogue]
 
 
 def landmark_rows(scenario: Scenario, _: Load) -> list[Landmark]:
@@ -46,10 +47,10 @@ def landmark_rows(scenario: Scenario, _: Load) -> list[Landmark]:
 
 
 def sighting_rows(scenario: Scenario, _: Load) -> list[PlannedSighting]:
-    bodies = body_names(scenario)
+    bodies, stars = body_names(scenario), scenario.catalogue
 
     def planned(sighting: Sighting) -> PlannedSighting:
-        target = truth.star(sighting.star).number if sighting.star else 0
+        target = truth.star(sighting.star, stars).number if sighting.star else 0
         return PlannedSighting(
             kind=sighting.measurement,
             body=bodies.index(sighting.body),

@@ -50,13 +50,13 @@ def refused(sighting: Sighting) -> bool:
     return sighting.status == SextantStatus.MARKED and not sighting.accepted
 
 
-def sighting_name(sighting: Sighting) -> str:
+def sighting_name(sighting: Sighting, stars: tuple[truth.Star, ...]) -> str:
     kind = _name(Measurement, sighting.kind).lower().replace("_", "-")
     things = [_name(Body, sighting.body).title()]
     if kind == "body-body":
         things.append(_name(Body, sighting.target).title())
-    elif kind.startswith(("star", "occultation")) and 1 <= sighting.target <= len(truth.STARS):
-        things.insert(0, truth.STARS[sighting.target - 1].name)
+    elif kind.startswith(("star", "occultation")) and 1 <= sighting.target <= len(stars):
+        things.insert(0, stars[sighting.target - 1].name)
     return f"{sighting.number}: {kind}, {style.listed(things)}"
 
 
@@ -102,6 +102,7 @@ def _residuals(run: SavedRun, sightings: list[Sighting]) -> Chart:
     end = run.end_s / run.unit.seconds
     _add_band(chart, [0, end, end, 0], [3, 3, -3, -3])
     ratios = np.array([each.residual / each.spread for each in sightings])
+    stars = run.scenario.catalogue
     groups: dict[str, list[int]] = defaultdict(list)
     for index in _peaks(abs(ratios)):
         each = sightings[index]
@@ -111,7 +112,9 @@ def _residuals(run: SavedRun, sightings: list[Sighting]) -> Chart:
         chart.add_scatter(
             x=[sightings[at].time / run.unit.seconds for at in indices],
             y=np.clip(ratios[indices], -_EDGE_SIGMAS, _EDGE_SIGMAS),
-            hovertext=[f"{sighting_name(sightings[at])}<br>{ratios[at]:+.2f} σ" for at in indices],
+            hovertext=[
+                f"{sighting_name(sightings[at], stars)}<br>{ratios[at]:+.2f} σ" for at in indices
+            ],
             hoverinfo="text",
             mode="markers",
             marker={"color": colours.get(name), "size": 8 if len(ratios) < 300 else 4},

@@ -201,7 +201,10 @@ def _add_sightings(chart: Figure, view: _View) -> None:
     taken = [each for each in view.run.sightings if each.accepted and view.shows(each.time)]
     if taken := taken[:: 1 + len(taken) // _MOST_MARKS]:
         x, y = view.at([each.time for each in taken])
-        told = [f"{sighting_name(each)}<br>{view.run.unit.tell(each.time)}" for each in taken]
+        stars = view.run.scenario.catalogue
+        told = [
+            f"{sighting_name(each, stars)}<br>{view.run.unit.tell(each.time)}" for each in taken
+        ]
         marker = {"color": _SIGHTING, "size": 6, "line": {"color": style.NIGHT, "width": 1}}
         hover = {"hovertext": told, "hoverinfo": "text"}
         chart.add_scatter(x=x, y=y, mode="markers", marker=marker, name="sighting", **hover)

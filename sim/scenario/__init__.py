@@ -13,7 +13,7 @@ from sim.scenario.loading import (
 from sim.scenario.plan import Burn, Sighting
 from sim.scenario.schema import Scenario
 from sim.scenario.statistics import Statistics
-from sim.scenario.text import read_text
+from sim.text import read_text
 
 __all__ = [
     "Burn",

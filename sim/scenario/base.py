@@ -34,7 +34,8 @@ SignedSeconds = Annotated[Number, TIME]
 """A time, under a key that ends in `_s`. A file may give it as `_h` or `_d` instead."""
 Seconds = Annotated[SignedSeconds, Field(ge=0, le=MAX_MISSION_S)]
 BodyName = Annotated[str, AfterValidator(lambda name: truth.body(name).name)]
-StarName = Annotated[str, AfterValidator(lambda name: truth.star(name).name)]
+StarName = Annotated[str, AfterValidator(truth.usual_star_name)]
+"""Whether there is such a star, the scenario says, as it may have its own."""
 
 
 class FieldError(InputError):

@@ -1,8 +1,8 @@
 """Tables laid over one another, as `extends` and `--set` do, and the places in them."""
 
-import copy
 import re
 import tomllib
+from dataclasses import dataclass, field
 from typing import Any
 
 from hw_model.errors import InputError
@@ -13,6 +13,46 @@ Table = dict[str, Any]
 _KINDS: dict[type, str] = {list: "a list", dict: "a table"}
 _STEP = re.compile(r'"([^"]+)"|\[(-?\d{1,9})\]|([^.\[\]"]+)')
 _KEY = re.compile(r'(?:"[^"]+"|[^.\[\]"]+)(?:\[-?\d{1,9}\]|\.(?:"[^"]+"|[^.\[\]"]+))*')
+_USERS_NAMES = ("landmarks",), ("formats",), ("program", "settings")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The scenario so far, after one more file or setting."""
+
+    source: str
+    table: Table
+    own: Table = field(default_factory=dict)
+    """What that file or setting says itself."""
+
+
+def lower_keys(value: Any, source: str, place: Place = ()) -> Any:
+    """With the schema's keys in small letters. Names that are the user's own stay as they are."""
+    if isinstance(value, list):
+        return [lower_keys(item, source, (*place, index)) for index, item in enumerate(value)]
+    if not isinstance(value, dict):
+        return value
+    table = {}
+    for key, item in value.items():
+        here = (*place, _lower(key, place))
+        if here[-1] in table:
+            raise InputError(f"'{key}' is given twice ({source}, {format_place(here)}); keep one")
+        table[here[-1]] = lower_keys(item, source, here)
+    return table
+
+
+def lower_place(place: Place) -> Place:
+    lowered: Place = ()
+    for step in place:
+        lowered = (*lowered, _lower(step, lowered))
+    return lowered
+
+
+def _lower(key: str | int, above: Place) -> str | int:
+    if not isinstance(key, str) or above in _USERS_NAMES:
+        return key
+    names_a_result = above[:1] == ("expect",) and key.lower() not in ("min", "max")
+    return key if names_a_result else key.lower()
 
 
 def merged(base: Table, changes: Table) -> Table:
@@ -44,7 +84,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
 def parse_value(text: str) -> Any:
     """A TOML value; what is not one is a string, so that names need no quotes."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        (value,) = tomllib.loads(f"value = {text}").values()
+        return value
     except (ValueError, RecursionError):
         if re.fullmatch(r"[+-]?(\d+\.|\.\d+)([eE][+-]?\d+)?", text):
             return float(text)
@@ -74,7 +115,7 @@ def assigned(holder: Any, place: Place, value: Any, above: Place = ()) -> Any:
     step, here = place[0], (*above, place[0])
     if holder is None:
         holder = [] if isinstance(step, int) else {}
-    holder = copy.copy(holder)
+    holder = holder.copy() if isinstance(holder, dict | list) else holder
     if isinstance(holder, dict) and isinstance(step, str):
         below = holder.pop(spelling_in(holder, step), None)
         holder[step] = assigned(below, place[1:], value, here)
@@ -88,7 +129,9 @@ def assigned(holder: Any, place: Place, value: Any, above: Place = ()) -> Any:
     else:
         kind = _KINDS.get(type(holder), "a single value")
         owner = format_place(above) or "a scenario"
-        raise InputError(f"there is no {format_place(here)} (--set); {owner} is {kind}")
+        raise InputError(
+            f"there is no {format_place(here)} (--set); {owner} is {kind}, so set that"
+        )
     return holder
 
 

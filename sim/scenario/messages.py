@@ -1,14 +1,17 @@
 """Validation errors in plain words: the cause, the place and the remedy."""
 
 import re
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from hw_model.errors import suggestion
-from sim.scenario.base import SECONDS_IN, Place
-from sim.scenario.layers import Table, follow, format_place
+from hw_model.errors import InputError, suggestion
+from sim.scenario.base import SECONDS_IN, Place, Section
+from sim.scenario.layers import Layer, Table, follow, format_place
+from sim.scenario.lists import Row
+
+_Section = TypeVar("_Section", bound=Section)
 
 _MUST_BE = {
     "bool_type": "true or false",
@@ -23,7 +26,24 @@ _MUST_BE = {
 _LIMITS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
-def explain(error: ValidationError, table: Table) -> tuple[Place, str, str]:
+def validated(section: type[_Section], layers: list[Layer]) -> _Section:
+    try:
+        return section.model_validate(layers[-1].table)
+    except ValidationError as error:
+        place, cause, remedy = _explain(error, layers[-1].table)
+    raise InputError(f"{cause} ({blame(layers, place)}){remedy}")
+
+
+def blame(layers: list[Layer], place: Place) -> str:
+    """The last file or setting that changed what is at the place, and where in it."""
+    place, _ = final = follow(layers[-1].table, place)
+    author = next((each for each in layers if follow(each.table, place) == final), layers[-1])
+    if isinstance(row := follow(author.table, place[:2])[1], Row):
+        return ", ".join([row.origin, *map(str, place[2:])])
+    return ", ".join(filter(None, [author.source, format_place(place)]))
+
+
+def _explain(error: ValidationError, table: Table) -> tuple[Place, str, str]:
     """The first mistake in a table: its place, its cause, and a remedy that begins with ';'."""
     details = error.errors()[0]
     raised = details.get("ctx", {}).get("error")
@@ -35,12 +55,13 @@ def explain(error: ValidationError, table: Table) -> tuple[Place, str, str]:
     if details["type"] == "missing":
         if isinstance(wanted[-1], int):
             return place, f"the list has only {len(value)} items", "; it needs 3"
-        return place, f"'{wanted[-1]}' is missing", ""
+        remedy = "; add it" if place else '; add it, or begin with extends = "moon"'
+        return place, f"'{wanted[-1]}' is missing", remedy
     if details["type"] == "too_long":
         return (
             place,
             f"the list has {len(value)} items",
-            f"; at most {details['ctx']['max_length']}",
+            f"; at most {details['ctx']['max_length']:,}",
         )
     if details["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", details["ctx"]["expected"])

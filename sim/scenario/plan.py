@@ -125,6 +125,10 @@ class Decisions(Section):
 
 
 class Filter(Section):
+    estimator: Annotated[Literal["recursive", "two-fixes", "unbiased", "biased"], AnyCase] = (
+        "recursive"
+    )
+    """Each sighting by itself (Battin 9.3), or those of one time as a fix (8.1, 8.5, 8.6)."""
     states: tuple[Annotated[Literal["sextant-bias", "clock"], AnyCase], ...] = ()
     """What it estimates beside position and velocity. The clock is its offset and its drift."""
     burns: Annotated[Literal["commanded", "measured"], AnyCase] = "commanded"

@@ -1,6 +1,7 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
 import itertools
+from collections import Counter
 import math
 from typing import Annotated, Any, Self
 
@@ -24,6 +25,7 @@ MAX_SIGHTINGS = 10_000
 MAX_STARS = 1_000
 MAX_BURNS = 1_000
 MAX_FAULTS = 1_000
+_LEAST_FIX_GAP_S = 1200.0
 
 
 def known_format(version: int) -> int:
@@ -126,6 +128,26 @@ class Scenario(Section):
             if period.from_s <= before.from_s:
                 message = f"this period must begin after the one at {before.from_s / 3600:g} h"
                 raise FieldError(message, "decisions", index, "from_s")
+        return self
+
+    @model_validator(mode="after")
+    def _sightings_make_fixes(self) -> Self:
+        if self.filter.estimator == "recursive":
+            return self
+        kinds = {sighting.kind for sighting in self.sightings}
+        counts = Counter(sighting.at_s for sighting in self.sightings)
+        gaps_s = {b: b - a for a, b in itertools.pairwise([0.0, *sorted(counts)])}
+        needs = [f"cannot use a {kind} sighting" for kind in kinds & {"occultation", "range-rate"}]
+        needs += ["makes no decisions"] if self.decisions else []
+        needs += ["cannot find the sextant's bias"] if "sextant-bias" in self.filter.states else []
+        for at_s, gap_s in gaps_s.items():
+            if counts[at_s] < 3:
+                needs.append(f"needs 3 sightings or more at one time, not 1 or 2 at {at_s / 3600:g} h")
+            if gap_s < _LEAST_FIX_GAP_S:
+                needs.append(f"needs {_LEAST_FIX_GAP_S:g} s before the fix at {at_s / 3600:g} h")
+        if needs:
+            message = f"an estimate from fixes {needs[0]}; change that, or choose 'recursive'"
+            raise FieldError(message, "filter", "estimator")
         return self
 
     @model_validator(mode="after")

@@ -1,16 +1,29 @@
 """Random errors, each as the standard deviation of a normal distribution about zero."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from hw_model.errors import InputError
 from sim.scenario.base import BodyName, NonNegative, Number, Seconds, Section
 
 _Sigmas = tuple[NonNegative, NonNegative, NonNegative]
 _Small = Annotated[NonNegative, Field(le=1)]
 _Offset = Annotated[Number, Field(ge=-0.9, le=0.9)]
+_ROUNDING = 1e-5
+
+
+def _possible(rows: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    if [len(row) for row in rows] != [6] * 6:
+        raise InputError("the correlation is not 6 by 6; give six lists of six numbers")
+    matrix = np.array(rows)
+    if not np.allclose(matrix, matrix.T) or not np.allclose(np.diag(matrix), 1):
+        raise InputError("this is no correlation; make it symmetric, with ones on its diagonal")
+    if np.linalg.eigvalsh(matrix)[0] < -_ROUNDING:
+        raise InputError("no errors can be so correlated; make the matrix positive semidefinite")
+    return rows
 
 
 class InjectionErrors(Section):
@@ -18,19 +31,45 @@ class InjectionErrors(Section):
 
     position_km: _Sigmas = (0.0, 0.0, 0.0)
     velocity_m_s: _Sigmas = (0.0, 0.0, 0.0)
+    correlation: Annotated[tuple[tuple[Number, ...], ...], AfterValidator(_possible)] | None = None
+    """Of those six errors, as six rows. Without it they are independent."""
+
+    @staticmethod
+    def keys_of(covariance: NDArray[np.float64], state: NDArray[np.float64]) -> dict[str, Any]:
+        """Those that stand for a covariance in km and km/s and the frame of the state."""
+        turn = np.kron(np.eye(2), _axes(state))
+        local = turn.T @ covariance @ turn
+        sigmas = np.sqrt(np.maximum(np.diag(local), 0))
+        # What is left of a zero variance after turning is rounding, and correlates with nothing.
+        real = sigmas > 1e-7 * np.repeat(sigmas.reshape(2, 3).max(axis=1), 3)
+        scales = np.where(real, sigmas, np.inf)
+        correlation = (local + local.T) / 2 / np.outer(scales, scales)
+        np.fill_diagonal(correlation, 1.0)
+        return {
+            "position_km": sigmas[:3].tolist(),
+            "velocity_m_s": (1000 * sigmas[3:]).tolist(),
+            "correlation": correlation.tolist(),
+        }
 
     def covariance_root(self, state: NDArray[np.float64]) -> NDArray[np.float64]:
         """W, in km and km/s and the frame of the state, such that W Wᵀ is the covariance."""
-        up = state[:3] / np.linalg.norm(state[:3])
-        across = np.cross(up, state[3:])
-        if not across.any():  # A vertical flight has no plane; any will do.
-            across = np.cross(up, np.eye(3)[np.argmin(abs(up))])
-        across /= np.linalg.norm(across)
-        axes = np.column_stack([up, across, np.cross(across, up)])
-        root = np.zeros((6, 6))
+        axes, root = _axes(state), np.zeros((6, 6))
         root[:3, :3] = axes * self.position_km
         root[3:, 3:] = axes * self.velocity_m_s / 1000
-        return root
+        if self.correlation is None:
+            return root
+        variances, modes = np.linalg.eigh(self.correlation)
+        return np.asarray(root @ (modes * np.sqrt(np.maximum(variances, 0))) @ modes.T, np.float64)
+
+
+def _axes(state: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Up, across and along, as columns."""
+    up = state[:3] / (np.linalg.norm(state[:3]) or 1.0)
+    across = np.cross(up, state[3:])
+    if not across.any():  # A vertical flight has no plane; any will do.
+        across = np.cross(up, np.eye(3)[np.argmin(abs(up))])
+    across /= np.linalg.norm(across) or 1.0
+    return np.column_stack([up, across, np.cross(across, up)])
 
 
 class SextantErrors(Section):

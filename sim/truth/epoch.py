@@ -46,6 +46,11 @@ class Epoch:
         except InputError as error:
             raise InputError(f"cannot read the date {text!r}: {error}") from None
 
+    @staticmethod
+    def scale_of(text: str) -> str:
+        """The time scale in which `parse` reads a date."""
+        return read_date(text)[1] or "TDB"
+
     @property
     def jd(self) -> float:
         """The date as one float."""

@@ -1,5 +1,7 @@
 """The 57 stars of the nautical almanacs, with Mimosa, Castor and Polaris."""
 
+import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hw_model.errors import InputError, suggestion
@@ -92,20 +94,35 @@ _OTHER_NAMES = {
 }
 
 
+@functools.lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-STARS = tuple(
-    Star(number, name, magnitude, sky_direction(ascension_deg, declination_deg))
-    for number, (name, ascension_deg, declination_deg, magnitude) in enumerate(_CATALOGUE, 1)
-)
-_BY_KEY = {_key(each.name): each for each in STARS}
-_BY_KEY |= {_key(other): _BY_KEY[_key(name)] for other, name in _OTHER_NAMES.items()}
+@functools.lru_cache(maxsize=16)
+def catalogue(own: tuple[tuple[str, float, float, float], ...] = ()) -> tuple[Star, ...]:
+    """Some stars of the user's, as rows like those above, and then ours of other names."""
+    taken = {_key(name) for name, *_ in own}
+    rows = *own, *(row for row in _CATALOGUE if _key(row[0]) not in taken)
+    return tuple(
+        Star(number, name, magnitude, sky_direction(ascension_deg, declination_deg))
+        for number, (name, ascension_deg, declination_deg, magnitude) in enumerate(rows, 1)
+    )
 
 
-def star(name: str) -> Star:
+STARS = catalogue()
+_USUAL_NAMES = {_key(each.name): each.name for each in STARS}
+_USUAL_NAMES |= {_key(other): name for other, name in _OTHER_NAMES.items()}
+
+
+def usual_star_name(name: str) -> str:
+    """As our catalogue spells it, if it has the star."""
+    return _USUAL_NAMES.get(_key(name)) or " ".join(name.split())
+
+
+def star(name: str, among: Sequence[Star] = STARS) -> Star:
     """The star of that name, whatever its letter case, spaces and hyphens."""
-    if found := _BY_KEY.get(_key(name)):
+    key = _key(usual_star_name(name))
+    if found := next((each for each in among if _key(each.name) == key), None):
         return found
-    raise InputError(f"no star {name!r}{suggestion(name, (each.name for each in STARS))}")
+    raise InputError(f"no star {name!r}{suggestion(name, (each.name for each in among))}")

@@ -1,0 +1,29 @@
+"""`midcourse inspect`"""
+
+from typing import Annotated
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli import options
+
+
+def inspect(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="Or a folder of results, or a bundled scenario.")
+    ],
+    as_json: options.Json = False,
+) -> None:
+    """Say what a scenario, list, orbit file, rope, checkpoint or result holds.
+
+    Example: midcourse inspect runs/moon-7/truth.oem
+    """
+    from sim import inspection
+
+    facts = inspection.inspect(file)
+    if as_json:
+        options.print_json(facts)
+    else:
+        print(inspection.account(facts))
+    if unsupported := facts.get("unsupported"):
+        raise InputError("\n".join(unsupported))

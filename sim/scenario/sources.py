@@ -1,0 +1,190 @@
+"""Keys that stand for other files, or for dates, and what takes their place."""
+
+from pathlib import Path
+from typing import Any
+
+from hw_model.errors import InputError
+from sim import truth
+from sim.scenario.base import Place, Section
+from sim.scenario.layers import Layer, Table, assigned, follow, format_place, lower_keys, merged
+from sim.scenario.lists import FORMS, Row, read_list
+from sim.scenario.messages import blame, validated
+from sim.scenario.mission import Forces, date_as_text
+from sim.scenario.orbit_keys import Cut, orbit_keys
+from sim.scenario.plan import Guidance
+from sim.scenario.schema import FORMAT, known_format
+from sim.scenario.software import Computer
+from sim.text import read_toml
+
+MAX_NESTING = 16
+
+_ORBIT_KEYS = ("mission", "opm"), ("mission", "oem")
+_PATH_KEYS = ("program", "file"), ("forces", "ephemeris"), *_ORBIT_KEYS
+
+
+class _Context(Section):
+    """What must be known of a scenario to read an orbit file or a date for it."""
+
+    mission: Cut
+    forces: Forces = Forces()
+    guidance: Guidance = Guidance()
+
+
+def read_table(path: Path) -> Table:
+    """A scenario's or a profile's own keys."""
+    table = read_toml(path)
+    check_nesting(table, path.name)
+    table = lower_keys(table, path.name)
+    # First, as the keys of a later format would only give misleading messages.
+    try:
+        known_format(table.get("format", FORMAT))
+    except InputError as error:
+        raise InputError(str(error).replace(";", f" ({path.name});", 1)) from None
+    return table
+
+
+def check_nesting(value: Any, source: str, depth: int = 0) -> None:
+    if depth > MAX_NESTING:
+        cause = f"tables and lists are nested more than {MAX_NESTING} deep"
+        raise InputError(f"{cause} ({source}); no key needs so many")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            check_nesting(item, source, depth + 1)
+
+
+def profile_keys(path: Path) -> Table:
+    table = read_table(path)
+    table.pop("format", None)
+    if table.keys() == {"computer"} and isinstance(table["computer"], dict):
+        table = table["computer"]
+    validated(Computer, [Layer(path.name, table)])
+    return table
+
+
+def with_files_read(table: Table, folder: Path, source: str, *, overriding: bool) -> Table:
+    """Anchor the table's paths in the folder, and read the profile and lists that it names."""
+    for place in _PATH_KEYS:
+        if isinstance(name := _at(table, place), str):
+            table = assigned(table, place, str((folder / name).absolute()))
+    for key in FORMS:
+        if isinstance(name := table.get(key), str):
+            table = table | {key: read_list(_named(folder, name, source, (key,)), key)}
+    if (name := _at(table, ("computer", "profile"))) is not None:
+        own = {key: value for key, value in table["computer"].items() if key != "profile"}
+        read = profile_keys(_named(folder, name, source, ("computer", "profile")))
+        table = table | {"computer": own | read if overriding else read | own}
+    return table
+
+
+def with_orbit_read(layers: list[Layer]) -> list[Layer]:
+    """The last orbit file that is named replaces what was said before, but not what is said since.
+
+    It is read last, as what it means depends on the centre and the times that are finally chosen.
+    """
+    named = [
+        (index, place)
+        for index, layer in enumerate(layers)
+        for place in _ORBIT_KEYS
+        if _at(layer.own, place) is not None
+    ]
+    if not named or not isinstance(layers[-1].table["mission"], dict):
+        return layers
+    (index, place), table = named[-1], layers[-1].table
+
+    def is_own(*wanted: str) -> bool:
+        return any(_at(layer.own, wanted) is not None for layer in layers[index:])
+
+    is_oem = place[-1] == "oem"
+    times = ["epoch", "start_s", "arrival_s"] if is_oem else []
+    for key in "position_km", "velocity_km_s", *(["opm"] if is_oem else ["epoch", "start_s"]):
+        if is_own("mission", key):
+            cause = f"{format_place(place)} gives the start, and so does {key}"
+            raise InputError(f"{cause} ({blame(layers, ('mission', key))}); keep one")
+    from sim.orbits import read_orbit
+
+    orbit = read_orbit(_named(Path(), _at(table, place), layers[index].source, place))
+    where = f"{layers[index].source}, {format_place(place)}"
+    if orbit.message.lower() != place[-1]:
+        remedy = f"name it as mission.{orbit.message.lower()}"
+        raise InputError(f"{orbit.file} is an {orbit.message} ({where}); {remedy}")
+    orbit.check()
+    context = _context(layers, ["centre", *(key for key in times if is_own("mission", key))])
+    waypoints = {
+        n: each.at_s for n, each in enumerate(context.guidance.waypoints) if not each.aim_km
+    }
+    try:
+        keys, aims_km = orbit_keys(orbit, context.mission, context.forces, [*waypoints.values()])
+    except InputError as error:
+        cause, semicolon, remedy = str(error).partition(";")
+        raise InputError(f"{cause} ({where}){semicolon}{remedy}") from None
+    table = table | {"mission": _without(table["mission"], "opm", "oem")}
+    for at, value in keys.items():
+        if not is_own(*at):
+            table = assigned(table, at, value)
+    for number, aim_km in zip(waypoints, aims_km, strict=False):
+        table = assigned(table, ("guidance", "waypoints", number, "aim_km"), aim_km)
+    return [*layers, Layer(orbit.file, table)]
+
+
+def with_dates_read(layers: list[Layer]) -> list[Layer]:
+    """A sighting's `date` is in the time scale of `mission.epoch`, unless it names another."""
+    table = layers[-1].table
+    items = table.get("sightings")
+    if not isinstance(items, list) or all(_at(item, ("date",)) is None for item in items):
+        return layers
+    mission = _context(layers, ["epoch", "start_s"]).mission
+    if mission.epoch is None:
+        return layers
+    start = truth.Epoch.parse(mission.epoch).after(mission.start_s)
+    scale, items = truth.Epoch.scale_of(mission.epoch), list(items)
+    for index, item in enumerate(items):
+        if (date := _at(item, ("date",))) is None:
+            continue
+        place = "sightings", index, "date"
+        try:
+            if _at(item, ("at_s",)) is not None:
+                raise InputError("a sighting has both a date and a time; keep one")
+            at_s = truth.Epoch.parse(str(date_as_text(date)), scale).seconds_since(start)
+            if at_s < -1e-6:
+                raise InputError(f"{date} is before the start; move it after {start}")
+        except InputError as error:
+            cause, semicolon, remedy = str(error).partition(";")
+            raise InputError(f"{cause} ({blame(layers, place)}){semicolon}{remedy}") from None
+        timed = merged(_without(item, "date"), {"at_s": abs(round(at_s, 6))})
+        items[index] = Row(timed, item.origin) if isinstance(item, Row) else timed
+    return [*layers, Layer(layers[-1].source, table | {"sightings": items})]
+
+
+def _context(layers: list[Layer], mission_keys: list[str]) -> _Context:
+    table = layers[-1].table
+    found = (follow(table, ("mission", key)) for key in mission_keys)
+    part = {key: table[key] for key in ("forces", "guidance") if key in table}
+    part["mission"] = {place[1]: value for place, value in found if len(place) == 2}
+    return validated(_Context, [*layers, Layer(layers[-1].source, part)])
+
+
+def _named(folder: Path, name: object, source: str, place: Place) -> Path:
+    where = f"{source}, {format_place(place)}"
+    if not isinstance(name, str):
+        raise InputError(f"{place[-1]} is not the name of a file ({where}); put one in quotes")
+    if not is_file(folder / name):
+        remedy = "a path is taken from the folder of the file that holds it"
+        raise InputError(f"there is no file {folder / name} ({where}); {remedy}")
+    return folder / name
+
+
+def is_file(path: Path) -> bool:
+    """A pipe counts, and a name that the system cannot even look up does not."""
+    try:
+        return path.exists() and not path.is_dir()
+    except OSError:
+        return False
+
+
+def _at(table: Any, place: Place) -> Any:
+    found, value = follow(table, place)
+    return value if len(found) == len(place) else None
+
+
+def _without(table: Table, *keys: str) -> Table:
+    return {key: value for key, value in table.items() if key not in keys}
