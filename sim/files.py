@@ -57,6 +57,15 @@ def occupied(folder: Path, what: str) -> InputError:
     return InputError(f"{folder} already holds {what}; choose another --out, or add --force")
 
 
+def write_file(path: Path, text: str, *, force: bool) -> None:
+    """Another file that is there is replaced only with `force`."""
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        raise InputError(f"{path} is a folder (--out); name a file in it")
+    if os.path.lexists(path) and not force and not holds(path, text.encode()):
+        raise InputError(f"{path} is already there; choose another --out, or add --force")
+    write_files(path.parent, {path.name: text})
+
+
 def write_files(folder: Path, contents: Mapping[str, bytes | Iterable[str]]) -> None:
     """Write every file aside, whole or piece by piece, then move each into place in order."""
     make_folder(folder)

@@ -1,1 +1,39 @@
-"""Mission design on the ground, in float64: trajectories, and the scenarios that fly them."""
+"""Mission design on the ground, in float64: trajectories, and the scenarios that fly them.
+
+Lengths are in km and times in seconds unless a name says otherwise. Numba, scipy and the scenario
+schema are imported only when they are first needed.
+"""
+
+from sim.design.circumlunar import free_return
+from sim.design.determination import gauss
+from sim.design.hyperbolas import approach, escape, escape_velocity
+from sim.design.impulses import hohmann, one_impulse, two_impulses
+from sim.design.lambert import lambert
+from sim.design.matrices import conic_matrices, perturbation_matrices
+from sim.design.missions import scenario_of
+from sim.design.perturbations import integrate
+from sim.design.tours import flyby
+from sim.design.transfers import porkchop, transfer, window
+from sim.design.voyages import Ends, refine
+
+__all__ = [
+    "Ends",
+    "approach",
+    "conic_matrices",
+    "escape",
+    "escape_velocity",
+    "flyby",
+    "free_return",
+    "gauss",
+    "hohmann",
+    "integrate",
+    "lambert",
+    "one_impulse",
+    "perturbation_matrices",
+    "porkchop",
+    "refine",
+    "scenario_of",
+    "transfer",
+    "two_impulses",
+    "window",
+]

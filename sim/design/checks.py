@@ -27,3 +27,36 @@ def triple(values: ArrayLike, what: str) -> Floats:
     if abs(vector).max() < 1 / _LARGEST:
         raise InputError(f"{what} must not be zero")
     return vector
+
+
+def within(value: float, least: float, most: float, what: str) -> float:
+    if not least <= value <= most:
+        raise InputError(f"{what} must be from {least:,.10g} to {most:,.10g}, not {value:g}")
+    return float(value)
+
+
+def state_of(values: ArrayLike, what: str) -> Floats:
+    """A position away from the centre, and a velocity."""
+    state = np.array(values, dtype=np.float64)
+    if state.shape != (6,) or not (abs(state) < _LARGEST).all():
+        raise InputError(f"{what} must be six finite numbers, not {state.tolist()}")
+    triple(state[:3], f"the position of {what}")
+    return state
+
+
+def spanning(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats]:
+    """Two positions that make a plane with the centre."""
+    start, end = triple(first, "the first position"), triple(second, "the second position")
+    if math.hypot(*np.cross(start, end)) <= 1e-12 * math.hypot(*start) * math.hypot(*end):
+        raise without_a_plane(start, end)
+    return start, end
+
+
+def without_a_plane(start: Floats, end: Floats) -> InputError:
+    if np.array_equal(start, end):
+        how = "equal"
+    else:
+        how = "exactly opposite" if start @ end < 0 else "in the same direction from the centre"
+    return InputError(
+        f"the two positions are {how}, so the plane of the transfer is undefined; move one a little"
+    )

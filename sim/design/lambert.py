@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.design.checks import Floats, positive, triple
+from sim.design.checks import Floats, positive, triple, without_a_plane
 
 _MOST_REVOLUTIONS = 1_000_000
 
@@ -42,7 +42,7 @@ def lambert(
     for upper in (False, True) if revolutions else (False,):
         outcome, velocities = solve(revolutions, upper)
         if outcome == _lambert.NO_PLANE:
-            raise InputError(_without_a_plane(start, end))
+            raise without_a_plane(start, end)
         if outcome == _lambert.TOO_MANY_TURNS:
             fits, too_many = 0, revolutions
             while (turns := (fits + too_many) // 2) > fits:
@@ -55,13 +55,3 @@ def lambert(
             raise InputError(f"a time of flight of {time_s:g} s is out of all scale with the orbit")
         solutions.append(LambertSolution(velocities[:3], velocities[3:]))
     return tuple(solutions)
-
-
-def _without_a_plane(start: Floats, end: Floats) -> str:
-    if np.array_equal(start, end):
-        how = "equal"
-    else:
-        how = "exactly opposite" if start @ end < 0 else "in the same direction from the centre"
-    return (
-        f"the two positions are {how}, so the plane of the transfer is undefined; move one a little"
-    )

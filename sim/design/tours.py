@@ -12,6 +12,7 @@ import numpy as np
 from hw_model.errors import InputError, RunError
 from sim import truth
 from sim.design.checks import Floats, positive
+from sim.design.hyperbolas import Hyperbola
 from sim.design.transfers import Date, EphemerisFile, Transfer, epoch_of, legs, planet
 
 MAX_LEGS = 6
@@ -27,9 +28,16 @@ class Tour:
     legs: tuple[Transfer, ...]
 
     @property
+    def flybys(self) -> list[Hyperbola]:
+        """The passes at which each planet turns the velocity as the next leg needs."""
+        return [
+            Hyperbola.between(truth.body(to.target), to.v_inf_arrival_km_s, on.v_inf_departure_km_s)
+            for to, on in itertools.pairwise(self.legs)
+        ]
+
+    @property
     def flyby_altitudes_km(self) -> list[float]:
-        """Those at which each planet turns the velocity as far as the next leg needs."""
-        return [_altitude_km(*pair) for pair in itertools.pairwise(self.legs)]
+        return [each.altitude_km for each in self.flybys]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -94,13 +102,3 @@ def flyby(
                 f"{-altitude_km:,.0f} km below the surface of {leg.target}; try other days"
             )
     return nearest
-
-
-def _altitude_km(inbound: Transfer, outbound: Transfer) -> float:
-    body = truth.body(inbound.target)
-    before, after = inbound.v_inf_arrival_km_s, outbound.v_inf_departure_km_s
-    turn_rad = math.atan2(math.hypot(*np.cross(before, after)), before @ after)
-    return (
-        float(body.mu_km3_s2 / (before @ before) * (1 / math.sin(turn_rad / 2) - 1))
-        - body.radius_km
-    )

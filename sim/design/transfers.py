@@ -1,5 +1,6 @@
 """One-way flights between planets: conics about the Sun, from centre to centre (Battin 5.2)."""
 
+import calendar
 import math
 import os
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.design.checks import Floats, positive
+from sim.design.checks import Floats, positive, within
 from sim.design.lambert import lambert
 
 AU_KM = 149_597_870.7
@@ -111,6 +112,8 @@ class Porkchop:
     def cheapest(self) -> tuple[truth.Epoch, float]:
         """The departure and the days of flight with the least speed of departure."""
         speeds = self.v_inf_departure_km_s
+        if np.isnan(speeds).all():
+            raise InputError("no point of the porkchop has a transfer; try other days of flight")
         row, column = np.unravel_index(np.nanargmin(speeds), speeds.shape)
         return self.epoch.after(self.departures_days[row] * DAY_S), float(self.flights_days[column])
 
@@ -141,6 +144,50 @@ def porkchop(
     targets = sky.state(target, "sun", arrivals_s.ravel()).reshape(*arrivals_s.shape, 6)
     leaving, arriving = excess_speeds(_SUN_MU, origins, targets, flights * DAY_S, ECLIPTIC_POLE)
     return Porkchop(origin, target, sky.epoch, departures, flights, leaving, arriving)
+
+
+def synodic_days(origin: str, target: str) -> float:
+    """From one window to the next; between a planet and itself, its year."""
+    first, second = (1 / _period_days(_distance_km(name)) for name in (origin, target))
+    return 1 / (abs(first - second) or first)
+
+
+def usual_days(origin: str, target: str) -> tuple[float, float]:
+    """Times of flight that hold the cheap transfers, on either side of Hohmann's."""
+    hohmann_days = _period_days((_distance_km(origin) + _distance_km(target)) / 2) / 2
+    return round(0.4 * hohmann_days), round(1.7 * hohmann_days)
+
+
+def window(origin: str, target: str, year: int, *, ephemeris: EphemerisFile = None) -> Transfer:
+    """The transfer that leaves most slowly in a year, at noon and for a whole number of days."""
+    if planet(origin) == planet(target):
+        raise InputError(f"a window is between two planets; name another than {planet(origin)}")
+    start = epoch_of(f"{int(within(year, 1, 9998, 'the year')):04}-01-01T12:00")
+    flights = np.unique(np.linspace(*usual_days(origin, target), 400).round())
+
+    def cheapest(first: int, last: float) -> tuple[truth.Epoch, float]:
+        departures = np.arange(first, last)
+        return porkchop(origin, target, start, departures, flights, ephemeris=ephemeris).cheapest
+
+    # A year that has only the skirt of a window is cheapest at its edge, or far from the best day.
+    length, half = 365 + calendar.isleap(year), round(synodic_days(origin, target) / 2)
+    departure, days = cheapest(0, length)
+    day = round(departure.seconds_since(start) / DAY_S)
+    best = cheapest(day - half, day + half)[0]
+    if abs(best.jd - departure.jd) > (0 if day in (0, length - 1) else half / 4):
+        raise InputError(
+            f"{year} has no window from {planet(origin)} to {planet(target)};"
+            f" the nearest is about {best.iso()[:10]}"
+        )
+    return transfer(origin, target, departure, days, ephemeris=ephemeris)
+
+
+def _distance_km(name: str) -> float:
+    return truth.body(planet(name)).mean_distance_km
+
+
+def _period_days(axis_km: float) -> float:
+    return truth.Elements(axis_km, 0.0).period_s(_SUN_MU) / DAY_S
 
 
 def planet(name: str) -> str:

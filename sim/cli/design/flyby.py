@@ -1,0 +1,44 @@
+"""`midcourse design flyby`"""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli.design import options
+from sim.cli.options import Json
+
+
+def flyby(
+    planets: Annotated[
+        list[str], typer.Argument(metavar="PLANETS", help="Three or more, in order.")
+    ],
+    depart: options.Depart,
+    speed_m_s: Annotated[float, typer.Option(metavar="V", help="The excess speed of departure.")],
+    days: Annotated[str, typer.Option(metavar="A,B…", help="A first guess at each leg.")],
+    parking_km: options.Parking = 185.0,
+    inclination_deg: options.Inclination = 28.5,
+    altitude_km: options.Altitude = 500.0,
+    arrival_inclination_deg: options.ArrivalInclination = 0.0,
+    ephemeris: options.Ephemeris = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: Json = False,
+) -> None:
+    """Design a tour that turns at each planet by gravity; with --out, in the full force model.
+
+    Example: midcourse design flyby earth venus earth --depart 1962-11-02T12:00 --speed-m-s 4570
+    --days 144,315
+    """
+    guesses_days = options.numbers(days, "--days", "144,315", any_count=True)
+    from sim import design
+    from sim.design.accounts import tour_account, voyage_account
+    from sim.design.checks import positive
+
+    speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
+    ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
+    tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
+    data = tour.to_json() | ends.to_json(tour)
+    if out is not None:
+        voyage = design.refine(tour, ends, ephemeris=ephemeris)
+        data |= {"refined": voyage.to_json(), "scenario": options.saved(voyage, out, force)}
+    options.show(data, f"{tour_account(data)}\n{voyage_account(data)}", as_json)

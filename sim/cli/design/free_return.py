@@ -1,0 +1,46 @@
+"""`midcourse design free-return`"""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli.design import options
+from sim.cli.options import Json
+
+
+def free_return(
+    depart: options.Depart,
+    altitude_km: Annotated[float, typer.Option(metavar="H", help="Behind the Moon.")] = 100.0,
+    parking_km: options.Parking = 185.0,
+    inclination_deg: options.Inclination = 32.5,
+    return_inclination_deg: Annotated[
+        float, typer.Option(metavar="I", help="Of the way back, to the equator.")
+    ] = 32.5,
+    entry_angle_deg: Annotated[
+        float, typer.Option(metavar="A", help="To the horizontal, 122 km up.")
+    ] = -6.5,
+    ephemeris: options.Ephemeris = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: Json = False,
+) -> None:
+    """Design a flight around the Moon and back into the atmosphere that needs no thrust.
+
+    Example: midcourse design free-return --depart 2027-03-14 --out around.toml
+    """
+    from sim import design
+    from sim.design.accounts import free_return_account
+
+    path = design.free_return(
+        depart,
+        altitude_km=altitude_km,
+        parking_km=parking_km,
+        inclination_deg=inclination_deg,
+        return_inclination_deg=return_inclination_deg,
+        entry_angle_deg=entry_angle_deg,
+        ephemeris=ephemeris,
+    )
+    data = path.to_json()
+    if out is not None:
+        data["scenario"] = options.saved(path, out, force)
+    options.show(data, free_return_account(data), as_json)

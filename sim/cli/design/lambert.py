@@ -1,0 +1,33 @@
+"""`midcourse design lambert`"""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli.design import options
+from sim.cli.options import Json
+
+
+def lambert(
+    mu: options.Mu,
+    r1: Annotated[str, typer.Option(metavar="X,Y,Z", help="The first position, in km.")],
+    r2: Annotated[str, typer.Option(metavar="X,Y,Z", help="The second.")],
+    time_s: Annotated[float, typer.Option(metavar="T", help="The time of flight.")],
+    revs: Annotated[int, typer.Option(metavar="N", help="Whole revolutions on the way.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Give the conics that join two positions in a time, prograde about +z.
+
+    Example: midcourse design lambert --mu 398600.4362 --r1=7000,0,0 --r2=0,9000,0 --time-s=2000
+    """
+    ends = options.numbers(r1, "--r1", "7000,0,0"), options.numbers(r2, "--r2", "0,9000,0")
+    from sim import design
+    from sim.design.accounts import vector_text
+
+    found = design.lambert(mu, *ends, time_s, revs)
+    solutions = [{"v1_km_s": x.v1_km_s.tolist(), "v2_km_s": x.v2_km_s.tolist()} for x in found]
+    account = "\n\n".join(
+        f"v1  {vector_text(each.v1_km_s, 'km/s')}\nv2  {vector_text(each.v2_km_s, 'km/s')}"
+        for each in found
+    )
+    options.show({"solutions": solutions}, account, as_json)

@@ -1,0 +1,74 @@
+"""What the commands that design trajectories share."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli import options
+
+if TYPE_CHECKING:
+    from sim.design.circumlunar import FreeReturn
+    from sim.design.voyages import Voyage
+
+FORMAT = 1
+
+Mu = Annotated[float, typer.Option(metavar="M", help="The centre's gravity, in km³/s².")]
+Origin = Annotated[str, typer.Argument(metavar="FROM", help="A planet, such as earth.")]
+Target = Annotated[str, typer.Argument(metavar="TO", help="A planet, such as mars.")]
+Depart = Annotated[str, typer.Option(metavar="DATE", help="Such as 2028-11-29T12:00; TDB.")]
+Parking = Annotated[float, typer.Option(metavar="H", help="Height of the parking orbit.")]
+Inclination = Annotated[float, typer.Option(metavar="I", help="Of that orbit, to the equator.")]
+Altitude = Annotated[float, typer.Option(metavar="H", help="Height of the last periapsis.")]
+ArrivalInclination = Annotated[
+    float, typer.Option(metavar="I", help="To that planet's equator, or the nearest possible.")
+]
+Ephemeris = Annotated[Path | None, typer.Option(metavar="SPK", help="A file in place of DE421.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a scenario that `run` flies as it is.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace another file at --out.")]
+
+
+def numbers(text: str, flag: str, example: str, *, any_count: bool = False) -> list[float]:
+    """As many as the example has, between commas."""
+    try:
+        values = [float(part) for part in text.strip("[]() ").replace("−", "-").split(",")]
+    except ValueError:
+        values = [math.nan]
+    count = example.count(",") + 1
+    if not all(map(math.isfinite, values)) or not (any_count or len(values) == count):
+        many = "" if any_count else f"{count} "
+        raise InputError(
+            f"{flag} takes {many}finite numbers and commas, as in {flag}={example}; not '{text}'"
+        )
+    return values
+
+
+def saved(design: "Voyage | FreeReturn", out: Path, force: bool) -> dict[str, Any]:
+    """Write the design's scenario, and say how it should fly."""
+    from sim.analysis import covariance
+    from sim.design import scenario_of
+    from sim.scenario.saving import save_scenario
+
+    scenario = scenario_of(design)
+    forecast = covariance(scenario)
+    save_scenario(scenario, out, force=force)
+    return {
+        "file": str(out),
+        "sightings": len(scenario.sightings),
+        "burns": len(scenario.burns),
+        "miss_km": forecast.miss_km,
+        "delta_v_m_s": forecast.delta_v_m_s,
+    }
+
+
+def show(data: dict[str, Any], account: str, as_json: bool) -> None:
+    from sim.design.accounts import saved_account
+
+    if as_json:
+        options.print_json({"format": FORMAT} | data)
+    else:
+        print(account, *([saved_account(data["scenario"])] if "scenario" in data else []), sep="\n")

@@ -1,0 +1,59 @@
+"""`midcourse design porkchop`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hw_model.errors import InputError
+from sim.cli.design import options
+from sim.cli.options import Json
+
+
+def porkchop(
+    origin: options.Origin,
+    target: options.Target,
+    depart: Annotated[str, typer.Option(metavar="DATE", help="The first departure; TDB.")],
+    span_days: Annotated[
+        float | None, typer.Option(metavar="D", help="To the last; by default a synodic period.")
+    ] = None,
+    days: Annotated[
+        str | None, typer.Option(metavar="A,B", help="The shortest and the longest flight.")
+    ] = None,
+    points: Annotated[int, typer.Option(metavar="N", help="Along each side of the grid.")] = 300,
+    ephemeris: options.Ephemeris = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plot (.html) or numbers (.csv).")
+    ] = None,
+    force: options.Force = False,
+    as_json: Json = False,
+) -> None:
+    """Survey transfers by date and time of flight, and give the one that leaves most slowly.
+
+    Example: midcourse design porkchop earth mars --depart 2028-08-01 --span-days 240 --out p.html
+    """
+    import numpy as np
+
+    from sim import design
+    from sim.design import accounts, checks, plots, transfers
+
+    if days is None:
+        shortest, longest = transfers.usual_days(origin, target)
+    else:
+        shortest, longest = options.numbers(days, "--days", "100,450")
+    if shortest >= longest:
+        raise InputError(f"--days gives the shortest flight and then a longer one, not '{days}'")
+    span_days = transfers.synodic_days(origin, target) if span_days is None else span_days
+    checks.within(points, 2, transfers.MAX_GRID_POINTS**0.5, "--points")
+    departures = np.linspace(0, checks.positive(span_days, "--span-days"), points)
+    flights = np.linspace(*(checks.positive(x, "--days") for x in (shortest, longest)), points)
+    grid = design.porkchop(origin, target, depart, departures, flights, ephemeris=ephemeris)
+    best = design.transfer(origin, target, *grid.cheapest, ephemeris=ephemeris).to_json()
+    if out is not None:
+        plots.save_porkchop(grid, out, force=force)
+    account = (
+        f"Of {points**2:,} transfers, the slowest to leave is\n{accounts.transfer_account(best)}"
+    )
+    ending = f"\n\nSaved as {out}" if out else "\n\nAdd --out FILE.html for the plot."
+    data = {"points": points**2, "span_days": span_days, "days": [shortest, longest], "best": best}
+    options.show(data, account + ending, as_json)

@@ -1,0 +1,79 @@
+"""Designs in words, from what their commands print as JSON."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+_Data = Mapping[str, Any]
+
+
+def vector_text(values: Iterable[float], unit: str) -> str:
+    return ", ".join(f"{value + 0.0:.12g}" for value in values) + f" {unit}"
+
+
+def transfer_account(leg: _Data) -> str:
+    return (
+        f"{leg['origin'].title()} to {leg['target'].title()} in {leg['days']:.6g} days,"
+        f" on a conic of a = {leg['semi_major_axis_au']:.5f} AU\n"
+        f"  leaves   {leg['depart'][:16]} TDB, v∞ {leg['v_inf_departure_m_s']:,.1f} m/s\n"
+        f"  arrives  {leg['arrive'][:16]} TDB, v∞ {leg['v_inf_arrival_m_s']:,.1f} m/s"
+    )
+
+
+def tour_account(tour: _Data) -> str:
+    lines = [transfer_account(tour["legs"][0])]
+    for altitude_km, leg in zip(tour["flyby_altitudes_km"], tour["legs"][1:], strict=True):
+        lines += [f"  passes   {altitude_km:,.0f} km up", transfer_account(leg)]
+    return "\n".join(lines)
+
+
+def voyage_account(data: _Data) -> str:
+    """The two ends of a transfer or a tour, and the refined path if there is one."""
+    lines = ["", _burnout(data), _periapsis(data["approach"])]
+    if refined := data.get("refined"):
+        lines += ["", "In the full force model", f"  {_burnout(refined)}"]
+        for each in refined["passes"]:
+            where = f"{each['altitude_km']:,.0f} km above {each['body'].title()}"
+            lines.append(f"  {each['date'][:16]} TDB: {where}, {each['periapsis_m_s']:,.1f} m/s")
+    return "\n".join(lines)
+
+
+def free_return_account(data: _Data) -> str:
+    rows = {
+        "burnout_m_s": "Burnout, m/s",
+        "injection_m_s": "Injection, m/s",
+        "inclination_deg": "Inclination out, °",
+        "perilune_h": "Perilune, h",
+        "perilune_km": "Perilune, km up",
+        "entry_h": "Entry, h",
+        "entry_m_s": "Entry, m/s",
+        "entry_angle_deg": "Entry angle, °",
+        "return_inclination_deg": "Inclination back, °",
+    }
+    lines = [
+        f"A free return that leaves {data['depart'][:16]} TDB",
+        f"{'':20}{'Patched conics':>16}{'Full forces':>14}",
+    ]
+    lines += [f"{rows[key]:20}{data['conics'][key]:16,.2f}{data[key]:14,.2f}" for key in rows]
+    return "\n".join(lines)
+
+
+def saved_account(saved: _Data) -> str:
+    return (
+        f"\nSaved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
+        f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS."
+        f"\nTo fly it: midcourse run {saved['file']}"
+    )
+
+
+def _burnout(data: _Data) -> str:
+    return (
+        f"Burnout at {data['burnout_m_s']:,.1f} m/s, after {data['injection_m_s']:,.1f} m/s from a"
+        f" parking orbit inclined {data['inclination_deg']:.1f}°"
+    )
+
+
+def _periapsis(path: _Data) -> str:
+    return (
+        f"Aim {path['aim_distance_km']:,.0f} km from {path['body'].title()}'s centre to pass"
+        f" {path['altitude_km']:,.0f} km up; {path['capture_m_s']:,.1f} m/s there enters a circle"
+    )

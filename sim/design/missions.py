@@ -1,0 +1,105 @@
+"""From a designed path to a scenario that flies as it is.
+
+Each begins as a bundled scenario, which lends its spacecraft, errors and flight program.
+"""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sim.design.checks import Floats
+from sim.design.circumlunar import ENTRY_KM, FreeReturn
+from sim.design.transfers import EphemerisFile
+from sim.design.voyages import Voyage
+
+if TYPE_CHECKING:
+    from sim.scenario import Scenario
+
+_BURNOUT_M_S = 12.2
+"""The book's RMS error of injection, on all three axes together."""
+
+_WORTH_SIGHTING = 0.1
+_CORRIDOR_DEG = 1.0
+
+
+def scenario_of(design: Voyage | FreeReturn) -> "Scenario":
+    """The flight of a design, with its sightings and burns chosen."""
+    return _planetary(design) if isinstance(design, Voyage) else _lunar(design)
+
+
+def _planetary(voyage: Voyage) -> "Scenario":
+    from sim.design.fixes import with_fixes
+
+    stops, states = [each.hyperbola.body.name for each in voyage.passes], voyage.states
+    last = voyage.passes[-1]
+    waypoints = [
+        {"at_s": each.time_s, "aim_km": state[:3].tolist()}
+        for each, state in zip(voyage.passes[1:-1], states[1:-1], strict=True)
+    ]
+    changes = {
+        "name": "-".join(stops),
+        "description": f"{' to '.join(map(str.title, stops))} in the full force model, from burnout"
+        f" to a periapsis {last.hyperbola.altitude_km:,.0f} km up",
+        "mission": {
+            "epoch": voyage.departure.iso(digits=6),
+            "centre": "sun",
+            **_vectors(states[0]),
+            "target": stops[-1],
+            "arrival_s": last.time_s,
+            "aim_km": states[-1, :3].tolist(),
+            "miss": "across",
+        },
+        "forces": {"perturbers": list(voyage.forces.perturbers), "zonals": voyage.forces.zonals},
+        "guidance": {"arrival": "fixed", "waypoints": waypoints},
+        "errors.injection": {"velocity_m_s": [round(_BURNOUT_M_S / math.sqrt(3), 2)] * 3},
+        "burns": [],
+    }
+    return with_fixes(_varied("mars-1", changes, voyage.ephemeris))
+
+
+def _lunar(path: FreeReturn) -> "Scenario":
+    """The flight program chooses the sightings, by the rules of 9.5, and they are written out."""
+    from sim.design.decided import decided
+    from sim.scenario import load_scenario
+
+    moon_h, entry_h = round(path.perilune.time_s / 3600), round(path.entry.time_s / 3600)
+    # Each burn follows a decision point, so that a sighting there can improve it.
+    burns_h = [3.5, 10, moon_h // 3, moon_h - 18, moon_h - 3, moon_h + 5, entry_h - 24, entry_h - 3]
+    gaps_h = {0: 0.5, 8: 1, moon_h - 6: 0.5, moon_h + 6: 2, entry_h - 8: 0.5}
+    angle_deg = round(path.to_json()["entry_angle_deg"], 2)
+    changes = {
+        "name": "free-return",
+        "description": f"Around the Moon, {path.flyby.altitude_km:,.0f} km up, and back to entry",
+        "mission": {
+            "epoch": path.departure.iso(digits=6),
+            "centre": "earth",
+            **_vectors(path.injection.state),
+            "target": "earth",
+            "arrival_s": path.entry.time_s,
+            "entry_altitude_km": ENTRY_KM,
+        },
+        "burns": [{"at_h": at_h + 0.05} for at_h in burns_h],
+        "decisions": [
+            {"from_h": from_h, "every_h": gap_h, "r_v": 0, "r_p": _WORTH_SIGHTING}
+            for from_h, gap_h in gaps_h.items()
+        ],
+        "program.name": "moon-auto",
+    }
+    corridor = {
+        "entry.angle_deg": {"min": angle_deg - _CORRIDOR_DEG, "max": angle_deg + _CORRIDOR_DEG}
+    }
+    planned = decided(_varied("moon-return", changes, path.ephemeris))
+    return load_scenario(planned, {"program.name": "moon", "expect": corridor})
+
+
+def _varied(bundled: str, changes: dict[str, Any], ephemeris: EphemerisFile) -> "Scenario":
+    from sim.scenario import load_scenario
+
+    own_file = {} if ephemeris is None else {"forces.ephemeris": str(ephemeris)}
+    return load_scenario(bundled, {"sightings": [], "expect": {}} | changes | own_file)
+
+
+def _vectors(state: Floats) -> dict[str, list[float]]:
+    position, velocity = np.split(state, 2)
+    return {"position_km": position.tolist(), "velocity_km_s": velocity.tolist()}
