@@ -1,4 +1,4 @@
-"""What a user's flight program may import from ours, and replace. See docs/regression.md.
+"""What a user's flight program may import from ours, and replace. See docs/api.md.
 
 These names and signatures are kept. The modules behind them are rearranged as we need.
 """

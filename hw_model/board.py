@@ -6,6 +6,8 @@ from typing import Generic, Protocol, TypeVar
 
 from hw_model import words
 
+__all__ = ["Counter", "Interrupt", "Port"]
+
 DIGIT_BITS = 14
 """Devices speak in signed 14-bit digits, one to a channel, whatever the computer's word length."""
 
@@ -72,7 +74,7 @@ class Board(Protocol):
         """Cycles since power-up, standby included."""
 
     def run(self, until_cycle: int, output: Output) -> None:
-        """Run to the cycle, or return sooner after a strobe. `output` may call the methods below."""
+        """Run to the cycle, or return sooner after a strobe. `output` may call what follows."""
 
     def set_channels(self, first_channel: int, digits: Sequence[int]) -> None:
         """Put signed digits on consecutive input channels."""

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+__all__ = ["InputError", "RunError"]
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause, the place and, where it can, the remedy."""

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from hw_model.errors import InputError
 
+__all__ = ["Profile"]
+
 FIXED_BANK_WORDS = 1024
 ERASABLE_BANK_WORDS = 256
 

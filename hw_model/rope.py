@@ -9,6 +9,8 @@ import construct
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS
 
+__all__ = ["Rope"]
+
 MAX_BANKS = 40
 
 _MAGIC = b"MCROPE\r\n"

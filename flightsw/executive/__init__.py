@@ -2,7 +2,7 @@
 
 from flightsw.executive.alarms import alarm
 from flightsw.executive.recovery import confirmed, give_up, restart_point, shut_down
-from flightsw.executive.state import STANDBY
+from flightsw.executive.state import STANDBY as STANDBY
 from flightsw.executive.timers import (
     cancel,
     clock_jumps,
@@ -15,7 +15,6 @@ from flightsw.executive.timers import (
 )
 
 __all__ = [
-    "STANDBY",
     "alarm",
     "cancel",
     "clock_jumps",

@@ -26,14 +26,14 @@ from flightsw.language.intrinsics import (
     write,
     zeros,
 )
-from flightsw.language.program import Load, Program
+from flightsw.language.program import Load as Load
+from flightsw.language.program import Program
 from flightsw.language.routines import atomic, job, routine, task
 
 __all__ = [
     "Alarm",
     "Format",
     "Integers",
-    "Load",
     "Matrix",
     "Override",
     "Program",

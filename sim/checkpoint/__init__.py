@@ -2,9 +2,9 @@
 
 from sim.checkpoint._flights import (
     ProgramChangedWarning,
-    describe_checkpoint,
     load_checkpoint,
     save_checkpoint,
 )
+from sim.checkpoint._flights import describe_checkpoint as describe_checkpoint
 
-__all__ = ["ProgramChangedWarning", "describe_checkpoint", "load_checkpoint", "save_checkpoint"]
+__all__ = ["ProgramChangedWarning", "load_checkpoint", "save_checkpoint"]

@@ -3,7 +3,7 @@
 Numba is imported only when something is first computed, so checking a scenario stays quick.
 """
 
-from sim.truth._dates import SCALES
+from sim.truth._dates import SCALES as SCALES
 from sim.truth.bodies import BODIES, Body, body
 from sim.truth.burn import Burn
 from sim.truth.conics import Elements, kepler
@@ -11,12 +11,13 @@ from sim.truth.ephemeris import Ephemeris
 from sim.truth.epoch import Epoch
 from sim.truth.forces import ForceModel
 from sim.truth.propagator import Arc, Event, Propagator, Track
-from sim.truth.stars import STARS, Star, catalogue, star, usual_star_name
-from sim.truth.surfaces import surface_state
+from sim.truth.stars import STARS, Star, star
+from sim.truth.stars import catalogue as catalogue
+from sim.truth.stars import usual_star_name as usual_star_name
+from sim.truth.surfaces import surface_state as surface_state
 
 __all__ = [
     "BODIES",
-    "SCALES",
     "STARS",
     "Arc",
     "Body",
@@ -30,9 +31,6 @@ __all__ = [
     "Star",
     "Track",
     "body",
-    "catalogue",
     "kepler",
     "star",
-    "surface_state",
-    "usual_star_name",
 ]

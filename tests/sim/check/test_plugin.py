@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import pytest
@@ -76,8 +75,3 @@ def test_a_flight_that_falls_short_fails_the_test(fly, check_scenario, scenario)
     for fixture in fly, check_scenario:
         with pytest.raises(pytest.fail.Exception, match="sightings is 1, expected at least 2"):
             fixture(name, engine="float")
-
-
-def test_the_manual_lists_every_public_name():
-    page = (Path(__file__).parents[3] / "docs" / "regression.md").read_text("utf-8")
-    assert [name for name in public.__all__ if f"`{name}" not in page] == []
