@@ -104,3 +104,25 @@ def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
     }
     assert [(page.name, to) for page in PAGES for to in linked[page] if not to.exists()] == []
     assert set(PAGES[1:]) - linked[PAGES[0]] == set()
+
+
+def test_every_link_into_a_page_finds_its_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    lost = [
+        (page.name, f"{to}#{anchor}")
+        for page in PAGES
+        for to, anchor in re.findall(r"\]\(([\w./-]*)#([^)]+)\)", page.read_text("utf-8"))
+        if anchor not in anchors(page.parent / (to or page.name))
+    ]
+    assert lost == []
+
+
+def test_no_command_hides_in_a_block_that_is_not_run():
+    command = re.compile(r"^(\w*\$ |midcourse |python |pytest)", re.MULTILINE)
+    unrun = [
+        (page, text) for page in PAGES for kind, text in examples(page) if kind in ("", "text")
+    ]
+    assert [(page.name, text) for page, text in unrun if command.search(text)] == []
