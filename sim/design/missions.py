@@ -4,12 +4,14 @@ Each begins as a bundled scenario, which lends its spacecraft, errors and flight
 """
 
 import math
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sim import truth
 from sim.design.checks import Floats
-from sim.design.circumlunar import ENTRY_KM, FreeReturn
+from sim.design.circumlunar import ENTRY_KM, FORCES, FreeReturn
 from sim.design.transfers import EphemerisFile
 from sim.design.voyages import Voyage
 
@@ -50,10 +52,9 @@ def _planetary(voyage: Voyage) -> "Scenario":
             "aim_km": states[-1, :3].tolist(),
             "miss": "across",
         },
-        "forces": {"perturbers": list(voyage.forces.perturbers), "zonals": voyage.forces.zonals},
+        "forces": _forces(voyage.forces),
         "guidance": {"arrival": "fixed", "waypoints": waypoints},
-        "errors.injection": {"velocity_m_s": [round(_BURNOUT_M_S / math.sqrt(3), 2)] * 3},
-        "burns": [],
+        "errors": {"injection": {"velocity_m_s": [round(_BURNOUT_M_S / math.sqrt(3), 2)] * 3}},
     }
     return with_fixes(_varied("mars-1", changes, voyage.ephemeris))
 
@@ -84,7 +85,8 @@ def _lunar(path: FreeReturn) -> "Scenario":
             {"from_h": from_h, "every_h": gap_h, "r_v": 0, "r_p": _WORTH_SIGHTING}
             for from_h, gap_h in gaps_h.items()
         ],
-        "program.name": "moon-auto",
+        "forces": _forces(FORCES),
+        "program": {"name": "moon-auto"},
     }
     corridor = {
         "entry.angle_deg": {"min": angle_deg - _CORRIDOR_DEG, "max": angle_deg + _CORRIDOR_DEG}
@@ -94,10 +96,20 @@ def _lunar(path: FreeReturn) -> "Scenario":
 
 
 def _varied(bundled: str, changes: dict[str, Any], ephemeris: EphemerisFile) -> "Scenario":
-    from sim.scenario import load_scenario
+    """Settings would be merged into the old mission and expectations, so those go first."""
+    from sim.scenario.layers import merged
+    from sim.scenario.loading import load_scenario, scenario_from_table
 
-    own_file = {} if ephemeris is None else {"forces.ephemeris": str(ephemeris)}
-    return load_scenario(bundled, {"sightings": [], "expect": {}} | changes | own_file)
+    table = load_scenario(bundled).to_table()
+    for key in "mission", "forces", "sightings", "burns", "expect":
+        del table[key]
+    if ephemeris is not None:
+        table["forces"] = {"ephemeris": str(Path(ephemeris).absolute())}
+    return scenario_from_table(merged(table, changes), changes["name"])
+
+
+def _forces(forces: truth.ForceModel) -> dict[str, Any]:
+    return {"perturbers": list(forces.perturbers), "zonals": dict(forces.zonals)}
 
 
 def _vectors(state: Floats) -> dict[str, list[float]]:

@@ -15,10 +15,33 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 
-Mu = Annotated[float, typer.Option(metavar="M", help="The centre's gravity, in km³/s².")]
+
+def departure(date: str | None) -> str | None:
+    """Read here too, where the message can name the option."""
+    from sim.truth import Epoch
+
+    try:
+        if date is not None:
+            Epoch.parse(date)
+    except InputError as error:
+        raise InputError(f"--depart: {error}") from None
+    return date
+
+
+def _gravity(mu: float) -> float:
+    if not 0 < mu < math.inf:
+        raise InputError(f"--mu is {mu:g}; it must be finite and above 0, as in 398600.4362")
+    return mu
+
+
+Mu = Annotated[
+    float, typer.Option(metavar="M", callback=_gravity, help="The centre's gravity, in km³/s².")
+]
 Origin = Annotated[str, typer.Argument(metavar="FROM", help="A planet, such as earth.")]
 Target = Annotated[str, typer.Argument(metavar="TO", help="A planet, such as mars.")]
-Depart = Annotated[str, typer.Option(metavar="DATE", help="Such as 2028-11-29T12:00; TDB.")]
+Depart = Annotated[
+    str, typer.Option(metavar="DATE", callback=departure, help="Such as 2028-11-29T12:00; TDB.")
+]
 Parking = Annotated[float, typer.Option(metavar="H", help="Height of the parking orbit.")]
 Inclination = Annotated[float, typer.Option(metavar="I", help="Of that orbit, to the equator.")]
 Altitude = Annotated[float, typer.Option(metavar="H", help="Height of the last periapsis.")]

@@ -13,7 +13,10 @@ from sim.cli.options import Json
 def porkchop(
     origin: options.Origin,
     target: options.Target,
-    depart: Annotated[str, typer.Option(metavar="DATE", help="The first departure; TDB.")],
+    depart: Annotated[
+        str,
+        typer.Option(metavar="DATE", callback=options.departure, help="The first departure; TDB."),
+    ],
     span_days: Annotated[
         float | None, typer.Option(metavar="D", help="To the last; by default a synodic period.")
     ] = None,

@@ -13,7 +13,10 @@ def transfer(
     origin: options.Origin,
     target: options.Target,
     depart: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Such as 2028-11-29T12:00; TDB.")
+        str | None,
+        typer.Option(
+            metavar="DATE", callback=options.departure, help="Such as 2028-11-29T12:00; TDB."
+        ),
     ] = None,
     days: Annotated[float | None, typer.Option(metavar="D", help="The time of flight.")] = None,
     window: Annotated[
