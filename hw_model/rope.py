@@ -60,7 +60,8 @@ class Rope:
             with Path(path).open("rb") as file:
                 data = file.read(_MAX_FILE_BYTES + 1)
         except OSError as error:
-            raise InputError(f"cannot read the rope {path}: {error.strerror}") from None
+            cause = f"cannot read the rope {path}: {error.strerror}"
+            raise InputError(f"{cause}; check the path") from None
         return cls.from_bytes(data, str(path))
 
     @classmethod

@@ -35,7 +35,8 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes >> 20} MB; shorten it")
     if (text := decoded(data)) is None:
-        raise InputError(f"{path} is not a text file; save it as UTF-8")
+        remedy = "save it as CSV" if data.startswith(b"PK\3\4") else "save it as UTF-8"
+        raise InputError(f"{path} is not a text file; {remedy}")
     return text
 
 

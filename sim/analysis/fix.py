@@ -117,7 +117,7 @@ def best_angles(
 
 
 def star_names(count: int, among: Sequence[truth.Star] = truth.STARS) -> list[str]:
-    """Those of the first stars: a scenario's own, and then the brightest."""
+    """Those of the brightest stars. A scenario's own come after the built-in."""
     if not 1 <= count <= len(among):
         raise InputError(f"there are 1 to {len(among)} stars to use, not {count} (--stars)")
     return [star.name for star in among[:count]]

@@ -7,12 +7,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from sim.bundled import bundled_scenarios
+
 if TYPE_CHECKING:
     from sim.scenario import Scenario
 
+
+def _scenario_names(incomplete: str) -> list[str]:
+    """Where none fits, the shell offers files."""
+    names = [*bundled_scenarios(), *(path.name for path in Path().glob("*.toml"))]
+    return [name for name in names if name.startswith(incomplete)]
+
+
 ScenarioName = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A bundled scenario, such as moon, or a TOML file."),
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A bundled scenario, such as moon, or a TOML file.",
+        autocompletion=_scenario_names,
+    ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Decides every random error.")]
 Engine = Annotated[

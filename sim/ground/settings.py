@@ -15,6 +15,8 @@ from flightsw.navigation import (
     choice,
     encke,
     filter,
+    fix,
+    many_fixes,
     measurements,
     transition,
 )
@@ -22,7 +24,6 @@ from flightsw.programs import burning, midcourse, powered, sighting
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
-from sim import truth
 from sim.ground import low_thrust
 from sim.ground.bodies import body_names
 from sim.ground.manoeuvres import manoeuvre_settings
@@ -40,7 +41,6 @@ _RANGES: dict[Setting[Any], tuple[float, float]] = {
     calibration.BIAS_UNIT_M: (1, math.inf),
     calibration.OFFSET_UNIT_M_S: (2**-10, math.inf),
     calibration.DRIFT_UNIT_M: (1, math.inf),
-    choice.CANDIDATE_STARS: (1, len(truth.STARS)),
     choice.MARGIN_RAD: (0.001, 0.5),
     burning.COUNTING_PERIOD_S: (0.1, math.inf),
     powered.GUIDANCE_PERIOD_S: (0.1, 60),
@@ -63,7 +63,7 @@ def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
                 f"program {program.name} has no setting '{name}' (program.settings)"
                 f"{suggestion(name, known)}"
             )
-        values[name] = _checked(known[name], value)
+        values[name] = _checked(known[name], value, scenario)
     return {STANDBY.name: scenario.program.standby} | values
 
 
@@ -137,7 +137,14 @@ def _of_guidance(scenario: Scenario) -> dict[Setting[Any], Any]:
 
 def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
     has_bias, has_clock = (name in scenario.filter.states for name in ("sextant-bias", "clock"))
-    return {
+    values: dict[Setting[Any], Any] = {calibration.CORRECTS_CLOCK: has_clock}
+    if (estimator := scenario.filter.estimator) != "recursive":
+        return values | {
+            many_fixes.ESTIMATOR: int(many_fixes.Estimator[estimator.upper().replace("-", "_")]),
+            fix.CLOCK_OFFSET_SIGMA_S: has_clock * scenario.assumed.clock.offset_s,
+            fix.CLOCK_DRIFT_SIGMA: has_clock * scenario.assumed.clock.drift,
+        }
+    return values | {
         transition.STATES: 6 + has_bias + 2 * has_clock,
         calibration.BIAS_STATE: 6 if has_bias else 0,
         calibration.CLOCK_STATE: 6 + has_bias if has_clock else 0,
@@ -173,7 +180,7 @@ def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def _checked(setting: Setting[Any], value: Any) -> Any:
+def _checked(setting: Setting[Any], value: Any, scenario: Scenario) -> Any:
     """The value, as the same kind of thing as the setting's default."""
     default, place = setting.value, f"program.settings.{setting.name}"
     if isinstance(default, np.ndarray):
@@ -184,8 +191,9 @@ def _checked(setting: Setting[Any], value: Any) -> Any:
         value = float(value)
     if default is not None and type(value) is not type(default):
         raise InputError(f"{place} must be of the same kind as {default!r}, not {value!r}")
-    if setting in _RANGES:
-        least, most = _RANGES[setting]
+    ranges = _RANGES | {choice.CANDIDATE_STARS: (1, len(scenario.catalogue))}
+    if setting in ranges:
+        least, most = ranges[setting]
         if not least <= value <= most:
             raise InputError(f"{place} must be from {least:g} to {most:g}, not {value:g}")
     return value

@@ -17,10 +17,11 @@ from sim.scenario.lists import list_kind, read_list
 from sim.scenario.loading import find_scenario
 from sim.scenario.software import Computer
 from sim.scenario.sources import read_table
-from sim.text import decoded, read_start
+from sim.text import decoded, read_start, read_text
 
 _Facts = dict[str, Any]
 
+_TEXT_SUFFIXES = ".csv", ".json", ".kvn", ".oem", ".opm", ".txt", ".xml"
 _TOML_LINE = re.compile(r"^\s*([\w.\"-]+\s*=|\[+[\w. \"-]+\]+\s*$)", re.MULTILINE)
 
 
@@ -39,8 +40,9 @@ def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
     text, suffix = decoded(data), path.suffix.lower()
     if suffix == ".toml":
         return _of_toml(path)
-    if text is None or suffix in (".bin", ".rope"):
+    if suffix in (".bin", ".rope") or (text is None and suffix not in _TEXT_SUFFIXES):
         return _of_rope(path)
+    text = text or read_text(path, MAX_ORBIT_BYTES)
     if is_orbit_text(text):
         return _of_orbit(path)
     if text.lstrip().startswith("{"):

@@ -1,12 +1,12 @@
 """Scenarios: the one description of a mission, its hardware, its errors and its program."""
 
+from sim.bundled import bundled_scenarios
 from sim.scenario.expect import Verdict, judge
 from sim.scenario.faults import Fault
 from sim.scenario.layers import parse_setting, parse_value
 from sim.scenario.loading import (
     ScenarioSource,
     Settings,
-    bundled_scenarios,
     load_profile,
     load_scenario,
 )

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from sim import truth
+from sim.bundled import bundled_scenarios
 from sim.scenario.base import Section
 from sim.scenario.lists import FORMS
-from sim.scenario.loading import bundled_scenarios
 from sim.scenario.schema import FORMAT, Scenario
 
 _Node = dict[str, Any]

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +18,12 @@ from sim.text import read_text
 from sim.truth import SCALES
 
 _DELIMITERS = ",;\t|"
-_MOST_TITLE_ROWS = 50
+_MOST_TITLE_ROWS = 100
+_LONGEST_HEADER = 10_000
+# What a spreadsheet puts for a broken formula, such as #DIV/0! or #N/A, is no comment.
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t|])")
+# What the letters of another code page look like when they are read as Western ones.
+_GARBLED = re.compile(r"[\xa1-\xff\u0152-\u02dc\u2013-\u203a]{4}|Ã[\xa1-\xbf]")
 _REMARKS = "note", "notes", "comment", "comments", "remark", "remarks"
 _NUMERIC = *(f"at{unit}" for unit in SECONDS_IN), "ra_deg", "dec_deg", "magnitude"
 _UNIT_WORDS = {
@@ -76,9 +82,8 @@ def read_list(path: Path, kind: str) -> list[Row]:
     keys = _keys(headings, form, f"{path.name}, line {header_line}")
     rows = []
     try:
-        for line, cells in _records(text, delimiter):
-            if line > header_line:
-                rows.append(_row(keys, cells, f"{path.name}, line {line}"))
+        for line, cells in _records(text, delimiter, header_line):
+            rows.append(_row(keys, cells, f"{path.name}, line {line}"))
             if len(rows) > form.most_rows:
                 limit = f"the limit of {form.most_rows:,} {kind}"
                 raise InputError(f"{path.name} has more than {limit}; shorten it")
@@ -89,27 +94,39 @@ def read_list(path: Path, kind: str) -> list[Row]:
     return rows
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row that is neither empty nor a comment, with its line."""
-    lines = ("\n" if line.lstrip().startswith("#") else line for line in io.StringIO(text))
+def _records(text: str, delimiter: str, header_line: int) -> Iterator[tuple[int, list[str]]]:
+    """Each row below the header that is neither empty nor a comment, with its line."""
+    below = itertools.islice(io.StringIO(text), header_line, None)
+    lines = ("\n" if _COMMENT.match(line) else line for line in below)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     for record in reader:
-        if any(cell.count("\n") and cell.count(delimiter) > 1 for cell in record):
+        if any(_runs_on(cell, delimiter) for cell in record):
             raise csv.Error("a quote runs on over the rows below")
-        if any(cells := [cell.replace("\u200b", "").strip() for cell in record]):
-            yield reader.line_num, cells
+        cells = [
+            unicodedata.normalize("NFC", cell).replace("\u200b", "").strip() for cell in record
+        ]
+        if any(cells):
+            yield header_line + reader.line_num, cells
+
+
+def _runs_on(cell: str, delimiter: str) -> bool:
+    return any(line.count(delimiter) > 1 for line in cell.split("\n")[1:])
 
 
 def _header(text: str, form: _Form) -> tuple[str, int, list[str]] | None:
-    """The delimiter, line and cells of the row that names the most columns, and at least two."""
-    best, most = None, 1
-    for delimiter in _DELIMITERS:
-        try:
-            for line, cells in itertools.islice(_records(text, delimiter), _MOST_TITLE_ROWS):
-                if (known := sum(_folded(cell) in form.columns for cell in cells)) > most:
-                    best, most = (delimiter, line, cells), known
-        except csv.Error:
-            continue
+    """The delimiter, line and cells of the row that names the most columns, and at least two.
+
+    It may be a comment, as numpy writes it, if no other names as many.
+    """
+    best, most = None, (1, True)
+    for number, line in enumerate(text.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS], 1):
+        for delimiter in _DELIMITERS:
+            cells = next(csv.reader([line[:_LONGEST_HEADER]], delimiter=delimiter))
+            known = sum(_folded(cell) in form.columns for cell in cells)
+            if (rank := (known, not _COMMENT.match(line))) > most:
+                best, most = (delimiter, number, [cell.strip() for cell in cells]), rank
+    if best and _folded(best[2][0]) in form.columns:
+        best[2][0] = best[2][0].removeprefix("# ")
     return best
 
 
@@ -140,6 +157,8 @@ def _keys(headings: list[str], form: _Form, place: str) -> list[str | None]:
 
 
 def _row(keys: list[str | None], cells: list[str], origin: str) -> Row:
+    if cells[0].casefold() in ("total", "totals", "sum"):
+        raise InputError(f"a row of totals is no item of the list ({origin}); delete it")
     row = Row({}, origin)
     for key, cell in itertools.zip_longest(keys, cells, fillvalue=""):
         if cell and key == "":
@@ -147,6 +166,9 @@ def _row(keys: list[str | None], cells: list[str], origin: str) -> Row:
                 f"{cell[:40]!r} is under no heading ({origin}); name its column, or if a comma"
                 " marks decimals, put semicolons between the columns"
             )
+        if cell and key and _GARBLED.search(cell):
+            cause = f"{cell[:40]!r} seems to be in a code page other than the Western one"
+            raise InputError(f"{cause} ({origin}, {key}); save the file as UTF-8")
         if cell and key:
             name, _, scale = key.partition(" ")
             stated = cell.upper().removesuffix("Z").strip() if scale == "UTC" else cell

@@ -7,6 +7,7 @@ from typing import Any
 
 from hw_model.errors import InputError, suggestion
 from hw_model.profile import Profile
+from sim.bundled import bundled_scenarios
 from sim.scenario import sources
 from sim.scenario.layers import Layer, Table, assigned, lower_keys, lower_place, merged, parse_place
 from sim.scenario.messages import validated
@@ -17,16 +18,6 @@ MAX_EXTENDS = 16
 
 ScenarioSource = Scenario | str | os.PathLike[str]
 Settings = Mapping[str, Any] | Sequence[tuple[str, Any]]
-
-
-def bundled_scenarios() -> dict[str, Path]:
-    """The scenarios that come with midcourse, by name: `moon`, `regression/coast`."""
-    package = Path(__file__).parents[1]
-    folder = package / "_scenarios"
-    if not folder.is_dir():
-        folder = package.parent / "scenarios"
-    paths = sorted(folder.rglob("*.toml"))
-    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}
 
 
 def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> Scenario:

@@ -1,13 +1,14 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
 import itertools
-from collections import Counter
 import math
+from collections import Counter
 from typing import Annotated, Any, Self
 
 import tomli_w
 from pydantic import AfterValidator, Field, model_validator
 
+from flightsw.quantities import MAX_FIX_ANGLES
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.scenario.base import FieldError, Integer, Section
@@ -26,6 +27,7 @@ MAX_STARS = 1_000
 MAX_BURNS = 1_000
 MAX_FAULTS = 1_000
 _LEAST_FIX_GAP_S = 1200.0
+_NOT_ANGLES = {"occultation", "range", "range-rate"}
 
 
 def known_format(version: int) -> int:
@@ -67,9 +69,9 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _stars_are_known(self) -> Self:
-        stars = self.catalogue
+        stars, first = self.catalogue, dict[int, int]()
         for index, own in enumerate(self.stars):
-            if truth.star(own.name, stars).number != index + 1:
+            if first.setdefault(truth.star(own.name, stars).number, index) != index:
                 raise FieldError(f"{own.name} is listed twice; keep one", "stars", index, "name")
         for key in "sightings", "faults":
             for index, event in enumerate(getattr(self, key)):
@@ -137,14 +139,17 @@ class Scenario(Section):
         kinds = {sighting.kind for sighting in self.sightings}
         counts = Counter(sighting.at_s for sighting in self.sightings)
         gaps_s = {b: b - a for a, b in itertools.pairwise([0.0, *sorted(counts)])}
-        needs = [f"cannot use a {kind} sighting" for kind in kinds & {"occultation", "range-rate"}]
+        needs = [f"takes angles only, and no {kind}" for kind in sorted(kinds & _NOT_ANGLES)]
         needs += ["makes no decisions"] if self.decisions else []
         needs += ["cannot find the sextant's bias"] if "sextant-bias" in self.filter.states else []
         for at_s, gap_s in gaps_s.items():
-            if counts[at_s] < 3:
-                needs.append(f"needs 3 sightings or more at one time, not 1 or 2 at {at_s / 3600:g} h")
+            when = f"at {at_s / 3600:g} h"
+            if not 3 <= (count := counts[at_s]) <= MAX_FIX_ANGLES:
+                needs.append(
+                    f"needs 3 to {MAX_FIX_ANGLES} sightings at one time, not {count} {when}"
+                )
             if gap_s < _LEAST_FIX_GAP_S:
-                needs.append(f"needs {_LEAST_FIX_GAP_S:g} s before the fix at {at_s / 3600:g} h")
+                needs.append(f"needs {_LEAST_FIX_GAP_S:g} s before the fix {when}")
         if needs:
             message = f"an estimate from fixes {needs[0]}; change that, or choose 'recursive'"
             raise FieldError(message, "filter", "estimator")
@@ -200,7 +205,7 @@ class Scenario(Section):
 
     @property
     def catalogue(self) -> tuple[truth.Star, ...]:
-        """The stars in the order of their numbers: the scenario's own, and then the built-in."""
+        """The stars in the order of their numbers: the built-in, and then the scenario's own."""
         rows = ((each.name, each.ra_deg, each.dec_deg, each.magnitude) for each in self.stars)
         return truth.catalogue(tuple(rows))
 

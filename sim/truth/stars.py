@@ -101,9 +101,8 @@ def _key(name: str) -> str:
 
 @functools.lru_cache(maxsize=16)
 def catalogue(own: tuple[tuple[str, float, float, float], ...] = ()) -> tuple[Star, ...]:
-    """Some stars of the user's, as rows like those above, and then ours of other names."""
-    taken = {_key(name) for name, *_ in own}
-    rows = *own, *(row for row in _CATALOGUE if _key(row[0]) not in taken)
+    """With more rows like those above. Each follows ours, or takes the place of its namesake."""
+    rows = {_key(row[0]): row for row in (*_CATALOGUE, *own)}.values()
     return tuple(
         Star(number, name, magnitude, sky_direction(ascension_deg, declination_deg))
         for number, (name, ascension_deg, declination_deg, magnitude) in enumerate(rows, 1)
