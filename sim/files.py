@@ -35,14 +35,14 @@ def json_text(data: Mapping[str, Any]) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
 
-def make_folder(folder: Path) -> None:
+def make_folder(folder: Path, flag: str = "--out") -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot make the folder {folder} (--out): {cause}") from None
+        raise InputError(f"cannot make the folder {folder} ({flag}): {cause}") from None
     if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"cannot write in the folder {folder} (--out); choose another")
+        raise InputError(f"cannot write in the folder {folder} ({flag}); choose another")
 
 
 def holds(path: Path, content: bytes) -> bool:

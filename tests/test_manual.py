@@ -122,7 +122,6 @@ def test_every_link_into_a_page_finds_its_heading():
 
 def test_no_command_hides_in_a_block_that_is_not_run():
     command = re.compile(r"^(\w*\$ |midcourse |python |pytest)", re.MULTILINE)
-    unrun = [
-        (page, text) for page in PAGES for kind, text in examples(page) if kind in ("", "text")
-    ]
-    assert [(page.name, text) for page, text in unrun if command.search(text)] == []
+    for page in PAGES:
+        unrun = [text for language, text in examples(page) if language in ("", "text")]
+        assert [text for text in unrun if command.search(text)] == [], page.name

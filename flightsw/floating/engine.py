@@ -30,10 +30,10 @@ from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
 from hw_model.board import FIRST_STROBE_CHANNEL, Counter, Interrupt, Output
 from hw_model.devices import wiring
+from hw_model.devices.device import NEVER
 from hw_model.errors import InputError, RunError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
-_NEVER = 1 << 62
 _RESTART_CYCLES = 2
 _SNAPSHOT_VERSION = 1
 
@@ -56,7 +56,7 @@ class _Machine:
     cycles_executed: int = 0
     in_standby: bool = False
     booted: bool = False
-    fine_timer_cycle: int = _NEVER
+    fine_timer_cycle: int = NEVER
     vectors: list[int] = field(default_factory=list)
     restart_cycles: list[int] = field(default_factory=list)
     alarm_lines: list[str] = field(default_factory=list)
@@ -119,7 +119,7 @@ class FloatEngine:
                 if machine.in_standby:
                     machine.cycle = until_cycle
                 elif machine.fine_timer_cycle <= machine.cycle:
-                    machine.fine_timer_cycle = _NEVER
+                    machine.fine_timer_cycle = NEVER
                     self.interrupt(primitives.FINE_TIMER)
                 elif not machine.booted or machine.vectors or self._host.attention:
                     self._guard(self._step)
@@ -255,7 +255,7 @@ class FloatEngine:
 
     def _reset(self) -> None:
         self._machine.booted = False
-        self._machine.fine_timer_cycle = _NEVER
+        self._machine.fine_timer_cycle = NEVER
         self._machine.vectors.clear()
 
     def _emit(self, channel: int, digit: int) -> None:

@@ -7,10 +7,10 @@ value safe to share, so passing, assigning and committing cost nothing.
 import ast
 import copy
 import functools
-import linecache
 from collections.abc import Iterator
 from types import CodeType
 
+from flightsw.language.source import find_definition
 from hw_model.errors import InputError
 
 HOST = "__host__"
@@ -21,7 +21,8 @@ _VALUE = "__value__"
 @functools.cache
 def rewritten(code: CodeType, filename: str, *, watched: bool) -> CodeType:
     """The code of a function, rewritten. What it took from enclosing scopes is now global."""
-    definition = copy.deepcopy(_definition(code))
+    if (definition := copy.deepcopy(find_definition(code))) is None:
+        raise InputError(f"the source of {code.co_name} cannot be read; define it in a .py file")
     definition.decorator_list, definition.returns = [], None
     for argument in ast.walk(definition.args):
         if isinstance(argument, ast.arg):
@@ -29,23 +30,6 @@ def rewritten(code: CodeType, filename: str, *, watched: bool) -> CodeType:
     module = ast.Module([_Rewriter(watched).visit(definition)], [])
     compiled = compile(ast.fix_missing_locations(module), filename, "exec")
     return next(each for each in compiled.co_consts if isinstance(each, CodeType))
-
-
-def _definition(code: CodeType) -> ast.FunctionDef:
-    linecache.checkcache(code.co_filename)
-    source = "".join(linecache.getlines(code.co_filename))
-    if (found := _definitions(source).get(code.co_firstlineno)) is None:
-        raise InputError(f"the source of {code.co_name} cannot be read; define it in a .py file")
-    return found
-
-
-@functools.lru_cache(maxsize=32)
-def _definitions(source: str) -> dict[int, ast.FunctionDef]:
-    return {
-        min((each.lineno for each in node.decorator_list), default=node.lineno): node
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.FunctionDef)
-    }
 
 
 class _Rewriter(ast.NodeTransformer):

@@ -50,15 +50,11 @@ def _labelled(parts: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
         yield from (f"{'' if at else label:11}{line}" for at, line in enumerate(lines))
 
 
-def _when(analysis: Covariance, time_s: float) -> str:
-    long = analysis.scenario.mission.arrival_s > 10 * 86400
-    return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"
-
-
 def _sightings(analysis: Covariance) -> Iterator[str]:
     yield f"{analysis.sightings} taken"
     for each in analysis.unseen:
-        yield f"{_when(analysis, each.at_s):>10}  {each.kind} {angle_name(each)} is not visible"
+        when = analysis.scenario.mission.when(each.at_s)
+        yield f"{when:>10}  {each.kind} {angle_name(each)} is not visible"
 
 
 def _burns(analysis: Covariance) -> Iterator[str]:
@@ -66,7 +62,7 @@ def _burns(analysis: Covariance) -> Iterator[str]:
     stages = [stage for stage in analysis.history if stage.event == "burn"]
     for stage, size_m_s in zip(stages, analysis.burns_m_s, strict=True):
         yield (
-            f"{_when(analysis, stage.time_s):>10}  {size_m_s:8.2f} m/s,"
+            f"{analysis.scenario.mission.when(stage.time_s):>10}  {size_m_s:8.2f} m/s,"
             f" {stage.dispersion_km:,.1f} km off course and sure to {stage.knowledge_km:,.1f} km"
         )
 

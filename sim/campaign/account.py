@@ -25,7 +25,7 @@ _VERDICTS = {
 def campaign_account(summary: Summary) -> str:
     bits = summary["word_bits"]
     computer = f"the {bits}-bit computer" if summary["engine"] == "cycle" else "the float engine"
-    lines = [f"{summary['scenario']}, {_seeds(summary)}, on {computer}", ""]
+    lines = [f"{summary['scenario']}, {seeds(summary)}, on {computer}", ""]
     if summary["arrived"]:
         lines += [*_aligned(list(_spreads(summary))), ""]
     worst = summary["worst"][:3]
@@ -56,13 +56,13 @@ def sweep_account(summary: Summary) -> str:
             columns[name.partition("_")[0]] = [point["computer"][name] for point in points]
     shown = {head: cells for head, cells in columns.items() if any(c is not None for c in cells)}
     rows = [list(map(_number, row)) for row in zip(*shown.values(), strict=True)]
-    title = f"{summary['scenario']}, {_seeds(summary)} at each point; RMS of those that arrived"
+    title = f"{summary['scenario']}, {seeds(summary)} at each point; RMS of those that arrived"
     lines = [title, "", *_aligned([list(shown), *rows])]
     notes = [f"{_where(point)}: {note}" for point in points for note in _troubles(point)]
     return "\n".join([*lines, "", *notes] if notes else lines)
 
 
-def _seeds(summary: Summary) -> str:
+def seeds(summary: Summary) -> str:
     first, cases = summary["seed"], summary["cases"]
     return f"seed {first}" if cases == 1 else f"seeds {first} to {first + cases - 1}"
 

@@ -155,7 +155,7 @@ class _Checker:
         elif self.exact:
             raise InputError(f"there is no baseline {path} (--exact); make it with --record")
         if self.record and outcome.passed:
-            _make_folder(path.parent, "--baselines")
+            files.make_folder(path.parent, "--baselines")
             Baseline.of(flight, totals).write(path)
             outcome.baseline, outcome.recorded = path, True
         elif self.record:
@@ -204,7 +204,7 @@ def _reserve(file: Name | None, flag: str, beginnings: tuple[bytes, ...]) -> Non
     if file is None:
         return
     path = Path(file)
-    _make_folder(path.parent, flag)
+    files.make_folder(path.parent, flag)
     try:
         if not path.exists():
             return
@@ -215,10 +215,3 @@ def _reserve(file: Name | None, flag: str, beginnings: tuple[bytes, ...]) -> Non
     except OSError as error:
         raise InputError(f"cannot write {path} ({flag}): {error.strerror}") from None
     raise InputError(f"{path} is not an earlier report, and is kept ({flag}); name another file")
-
-
-def _make_folder(folder: Path, flag: str) -> None:
-    try:
-        files.make_folder(folder)
-    except InputError as error:
-        raise InputError(str(error).replace("(--out)", f"({flag})")) from None

@@ -34,14 +34,16 @@ def account(result: Result) -> str:
 
 def _branches(result: Result) -> Iterator[str]:
     for leg in result.branched_from:
-        when = _when(result, leg["until_cycle"] * result.scenario.computer.profile.cycle_time_s)
+        when = result.scenario.mission.when(
+            leg["until_cycle"] * result.scenario.computer.profile.cycle_time_s
+        )
         yield f"{when:>10}  from seed {leg['seed']}, with errors.scale {leg['errors_scale']:g}"
 
 
 def _faults(result: Result) -> Iterator[str]:
     for fault in result.faults:
         struck = fault["struck_s"] is not None
-        when = _when(result, fault["struck_s" if struck else "at_s"])
+        when = result.scenario.mission.when(fault["struck_s" if struck else "at_s"])
         yield f"{when:>10}  {fault['kind']}: {fault['effect'] if struck else 'it never struck'}"
 
 
@@ -61,17 +63,18 @@ def _burns(result: Result) -> Iterator[str]:
     yield f"{len(result.burns)}, for {result.delta_v_m_s:.2f} m/s in all{propellant}"
     for burn in result.burns:
         size_m_s = math.hypot(*burn.delta_v_m_s)
-        yield f"{_when(result, burn.time_s):>10}  {size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
+        when = result.scenario.mission.when(burn.time_s)
+        yield f"{when:>10}  {size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
 
 
 def _phases(result: Result) -> Iterator[str]:
     for phase in result.phases:
-        length = _when(result, 86400 * phase.days)
+        length = result.scenario.mission.when(86400 * phase.days)
         yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
 
 
 def _arrival(result: Result) -> Iterator[str]:
-    when = _when(result, result.truth["final_time_s"])
+    when = result.scenario.mission.when(result.truth["final_time_s"])
     if result.miss_km is None:
         yield f"none; the flight ended at {when}"
         return
@@ -115,8 +118,3 @@ def _alarms(result: Result) -> Iterator[str]:
     kinds = Counter((alarm.name, alarm.place, alarm.meaning) for alarm in result.downlink.alarms)
     for (name, place, meaning), count in kinds.items():
         yield f"{count} × {name}{f' ({place})' if place else ''}: {meaning}"
-
-
-def _when(result: Result, time_s: float) -> str:
-    long = result.scenario.mission.arrival_s > 10 * 86400
-    return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"

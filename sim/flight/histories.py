@@ -11,8 +11,8 @@ from sim.flight.result import Result
 
 Rows = Iterator[Sequence[object]]
 
-_STATE = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
-_ERROR = tuple(f"error_{name}" for name in _STATE)
+STATE_COLUMNS = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
+_ERROR = tuple(f"error_{name}" for name in STATE_COLUMNS)
 TRUTH_STEPS = 2000
 _TURN_RAD = 0.1
 _MAX_PIECES = 100
@@ -26,7 +26,7 @@ def truth_rows(result: Result) -> Rows:
     rows = np.column_stack([times_s, *result.world.path(times_s)])
     between_s = times_between(result, times_s, rows[:, 1:7], _TURN_RAD)
     rows = np.vstack([rows, np.column_stack([between_s, *result.world.path(between_s)])])
-    yield "time_s", *_STATE, "mass_kg"
+    yield "time_s", *STATE_COLUMNS, "mass_kg"
     yield from rows[np.argsort(rows[:, 0])].tolist()
 
 
@@ -47,7 +47,7 @@ def times_between(result: Result, times_s: Vector, states: Vector, turn_rad: flo
 
 def estimate_rows(result: Result) -> Rows:
     """Each estimate that the computer reported, with its σ and its true error."""
-    yield "time_s", *_STATE, "sigma_km", "sigma_m_s", "error_km", "error_m_s", *_ERROR
+    yield "time_s", *STATE_COLUMNS, "sigma_km", "sigma_m_s", "error_km", "error_m_s", *_ERROR
     for fields in messages(result.downlink, "estimate"):
         each = Estimate.from_telemetry(fields, result.world)
         spread = each.sigma_km, each.sigma_m_s, each.error_km, each.error_m_s

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.analysis import Covariance
 from sim.campaign import Campaign
+from sim.campaign.account import seeds
 from sim.report import _arrivals
 from sim.report import _style as style
 from sim.report._page import Chart, Page, Table, Tile, Verdict
@@ -64,11 +65,6 @@ def campaign_page(campaign: Campaign) -> Page:
         ],
         scenario.to_toml(),
     )
-
-
-def seeds(summary: Summary) -> str:
-    first, cases = summary["seed"], summary["cases"]
-    return f"seed {first}" if cases == 1 else f"seeds {first} to {first + cases - 1}"
 
 
 def _verdict(summary: Summary, predicted: Covariance | str) -> Verdict:

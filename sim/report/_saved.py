@@ -12,12 +12,12 @@ from pydantic import BaseModel, ValidationError
 
 from hw_model.errors import InputError
 from sim import files
+from sim.flight.histories import STATE_COLUMNS
 from sim.flight.memory import Region
 from sim.flight.result import RESULT_FORMAT
 from sim.report._style import Floats, TimeUnit
 from sim.scenario import Scenario, load_scenario
 
-_STATE = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
 _REMEDY = "fly the run again with --force"
 
 
@@ -183,11 +183,13 @@ class SavedRun:
 
 def load_run(folder: Path) -> SavedRun:
     summary, scenario = _summary(folder / "result.json"), load_scenario(folder / "scenario.toml")
-    truth = _numbers(folder / "truth.csv", "time_s", *_STATE, "mass_kg")
+    truth = _numbers(folder / "truth.csv", "time_s", *STATE_COLUMNS, "mass_kg")
     if not len(truth):
         raise InputError(f"{folder / 'truth.csv'} has no rows; {_REMEDY}")
-    errors = [f"error_{name}" for name in _STATE]
-    known = _numbers(folder / "estimate.csv", "time_s", *_STATE, *errors, "sigma_km", "sigma_m_s")
+    errors = [f"error_{name}" for name in STATE_COLUMNS]
+    known = _numbers(
+        folder / "estimate.csv", "time_s", *STATE_COLUMNS, *errors, "sigma_km", "sigma_m_s"
+    )
     known = known[np.argsort(known[:, 0], kind="stable")]
     return SavedRun(
         scenario,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from sim.campaign import Campaign, Sweep
+from sim.campaign.account import seeds
 from sim.report import _style as style
 from sim.report._arrivals import APSIDES
-from sim.report._campaign import seeds
 from sim.report._grid import Grid, Point, Reading, label, reading, where
 from sim.report._page import Chart, Page, Table, Tile, Verdict, Width
 from sim.report._style import counted, number

@@ -13,8 +13,8 @@ from sim.report._navigation import sighting_name
 from sim.report._page import Chart
 from sim.report._saved import SavedRun
 from sim.report._style import Floats
+from sim.truth.bodies import AU_KM
 
-_AU_KM = 149_597_870.7
 _MOST_POINTS, _MOST_MARKS, _MOST_LABELS = 20_000, 500, 8
 _PATH, _SIGHTING, _THRUST, _LOST = "#6db1ff", "#7df0c0", "#ffab4d", "#ff6b6b"
 _BODIES = {"sun": "#ffd75e", "earth": "#3d7fe0", "mars": "#d9704a", "venus": "#e6cf9a"}
@@ -123,7 +123,7 @@ def _view(run: SavedRun, body: str, times_s: Floats, states: Floats) -> _View:
     right = positions_km[ranges_km.argmax()] / ranges_km.max()
     across = np.linalg.svd(np.cross(right, positions_km), full_matrices=False).Vh[0]
     north = across if across[2] >= 0 else -across
-    unit, unit_km = ("au", _AU_KM) if ranges_km.max() > _AU_KM / 10 else ("1,000 km", 1000.0)
+    unit, unit_km = ("au", AU_KM) if ranges_km.max() > AU_KM / 10 else ("1,000 km", 1000.0)
     axes = np.array([right, np.cross(north, right)]) / unit_km
     return _View(run, body, times_s, positions_km, axes, unit)
 

@@ -79,6 +79,11 @@ class Mission(Section):
         """The intended position and velocity, in km and km/s."""
         return np.array(self.position_km + self.velocity_km_s)
 
+    def when(self, time_s: float) -> str:
+        """A time for people: in hours, or in days if the mission is long."""
+        long = self.arrival_s > 10 * 86400
+        return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"
+
 
 class Forces(Section):
     """Gravity beside that of the mission's centre as a point."""

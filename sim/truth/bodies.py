@@ -37,19 +37,19 @@ def sky_direction(ascension_deg: float, declination_deg: float) -> tuple[float, 
     return across * math.cos(ascension), across * math.sin(ascension), math.sin(declination)
 
 
-_AU_KM = 149_597_870.7
+AU_KM = 149_597_870.7
 
 BODIES = (
     Body("sun", (10,), 1.32712440041e11, 695_700.0),
-    Body("mercury", (199, 1), 22_032.09, 2_439.7, "sun", 0.387099 * _AU_KM),
-    Body("venus", (299, 2), 324_858.592, 6_051.8, "sun", 0.723332 * _AU_KM),
+    Body("mercury", (199, 1), 22_032.09, 2_439.7, "sun", 0.387099 * AU_KM),
+    Body("venus", (299, 2), 324_858.592, 6_051.8, "sun", 0.723332 * AU_KM),
     Body(
         "earth",
         (399,),
         398_600.4362,
         6_378.137,
         "sun",
-        _AU_KM,
+        AU_KM,
         zonals=(1.08263e-3, -2.5327e-6, -1.6196e-6),
     ),
     Body(
@@ -68,15 +68,15 @@ BODIES = (
         42_828.375214,
         3_396.19,
         "sun",
-        1.523691 * _AU_KM,
+        1.523691 * AU_KM,
         zonals=(1.9566e-3, 3.148e-5, -1.539e-5),
         pole=sky_direction(317.68143, 52.8865),
     ),
-    Body("jupiter", (5, 599), 126_712_764.8, 71_492.0, "sun", 5.202803 * _AU_KM),
-    Body("saturn", (6, 699), 37_940_585.2, 60_268.0, "sun", 9.538843 * _AU_KM),
-    Body("uranus", (7, 799), 5_794_548.6, 25_559.0, "sun", 19.181951 * _AU_KM),
-    Body("neptune", (8, 899), 6_836_535.0, 24_764.0, "sun", 30.057779 * _AU_KM),
-    Body("pluto", (9, 999), 977.0, 1_188.3, "sun", 39.482 * _AU_KM),
+    Body("jupiter", (5, 599), 126_712_764.8, 71_492.0, "sun", 5.202803 * AU_KM),
+    Body("saturn", (6, 699), 37_940_585.2, 60_268.0, "sun", 9.538843 * AU_KM),
+    Body("uranus", (7, 799), 5_794_548.6, 25_559.0, "sun", 19.181951 * AU_KM),
+    Body("neptune", (8, 899), 6_836_535.0, 24_764.0, "sun", 30.057779 * AU_KM),
+    Body("pluto", (9, 999), 977.0, 1_188.3, "sun", 39.482 * AU_KM),
 )
 _BY_NAME = {each.name: each for each in BODIES}
 

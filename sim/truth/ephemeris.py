@@ -13,9 +13,8 @@ from hw_model.errors import InputError
 from sim.truth._arrays import Floats, Records
 from sim.truth._spk import Segment, de421_path, open_spk
 from sim.truth.bodies import body
-from sim.truth.epoch import DAY_S, Epoch
+from sim.truth.epoch import DAY_S, J2000, Epoch
 
-_J2000 = Epoch(2_451_545.0)
 _SEGMENT = np.dtype(
     [(name, np.int64) for name in ("first_word", "record_words", "records", "terms")]
     + [("epoch_record", np.int64), ("phase_s", np.float64), ("interval_s", np.float64)]
@@ -41,7 +40,7 @@ class Ephemeris:
         self.epoch = epoch
         self.name = "DE421" if path is None else os.fspath(path)
         self._file = open_spk(de421_path() if path is None else Path(path))
-        self._epoch_s = epoch.seconds_since(_J2000)
+        self._epoch_s = epoch.seconds_since(J2000)
         # Of a body's segments the last that holds the epoch wins; failing that, the nearest.
         ranked = sorted(self._file.segments, key=lambda each: -self._seconds_away(each))
         self._segment_of = {each.target: each for each in ranked}
@@ -128,7 +127,7 @@ class Ephemeris:
 
     def _record(self, segment: Segment) -> tuple[float, ...]:
         # Whole records come off before the fraction of a day goes on, which keeps its digits.
-        whole_s = (self.epoch.jd_whole - _J2000.jd_whole) * DAY_S - segment.start_s
+        whole_s = (self.epoch.jd_whole - J2000.jd_whole) * DAY_S - segment.start_s
         epoch_record, phase_s = divmod(whole_s, segment.interval_s)
         phase_s += self.epoch.jd_fraction * DAY_S
         layout = segment.first_word, segment.record_words, segment.records, segment.terms

@@ -78,6 +78,9 @@ class Epoch:
         return f"{self.iso()} TDB"
 
 
+J2000 = Epoch(2_451_545.0)
+
+
 def _checked_scale(scale: str) -> str:
     if scale.upper() not in SCALES:
         raise InputError(f"no time scale {scale!r}{suggestion(scale, SCALES)}")

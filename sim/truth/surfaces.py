@@ -8,9 +8,7 @@ from numpy.typing import ArrayLike
 from hw_model.errors import InputError
 from sim.truth._arrays import Floats
 from sim.truth.bodies import body
-from sim.truth.epoch import DAY_S, Epoch
-
-_J2000 = Epoch(2_451_545.0)
+from sim.truth.epoch import DAY_S, J2000, Epoch
 
 # The IAU's angle from the equator's node to the prime meridian at J2000, and its degrees a day.
 _MERIDIANS = {
@@ -36,7 +34,7 @@ def surface_state(
     if ground.name not in _MERIDIANS:
         raise InputError(f"{ground.name} has no landmarks; choose from {', '.join(_MERIDIANS)}")
     meridian_deg, daily_deg = _MERIDIANS[ground.name]
-    days = (epoch.seconds_since(_J2000) + np.asarray(t_s, np.float64)) / DAY_S
+    days = (epoch.seconds_since(J2000) + np.asarray(t_s, np.float64)) / DAY_S
     turn_rad = np.radians(meridian_deg + longitude_deg + daily_deg * days)[..., np.newaxis]
     pole, latitude_rad = np.array(ground.pole), math.radians(latitude_deg)
     ascension_rad = math.atan2(pole[1], pole[0])
