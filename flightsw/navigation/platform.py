@@ -1,8 +1,8 @@
 """The drift of the inertial platform, and what it has done to the estimate (Battin 10.7).
 
 Each alignment on the stars shows how fast the platform has turned. The book corrects the estimate
-after the event, by δr = Eω and δv = Dω, which leaves out the gradient of gravity. Here the thrust is
-also aimed off by the drift that is foreseen, so that only the surprise is left to correct.
+after the event, by δr = Eω and δv = Dω, which leaves out the gradient of gravity. Here the thrust
+is also aimed off by the drift that is foreseen, so that only the surprise is left to correct.
 """
 
 from typing import Annotated

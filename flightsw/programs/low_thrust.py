@@ -23,8 +23,8 @@ from flightsw.language import (
 )
 from flightsw.navigation.accelerometers import gather_pulses
 from flightsw.navigation.calibration import clock_reading
-from flightsw.navigation.choice import best, choose_sighting
-from flightsw.navigation.encke import coast
+from flightsw.navigation.choice import CANDIDATE_STARS, best, choose_sighting
+from flightsw.navigation.encke import STEP_FRACTION, coast
 from flightsw.navigation.filter import report_estimate, start_estimate
 from flightsw.navigation.gravity import disturbance
 from flightsw.navigation.low_thrust import (
@@ -190,6 +190,10 @@ def count() -> None:
     start_weighing(now())
 
 
-PROGRAM = Program("low-thrust", (begin, guide, steer, navigate, count)).replacing(
-    disturbance, driven_disturbance
+PROGRAM = Program(
+    "low-thrust",
+    (begin, guide, steer, navigate, count),
+    replacements={disturbance: driven_disturbance},
+    # One step of the integration to each turn of the thrust.
+    defaults={STEP_FRACTION: 0.45, CANDIDATE_STARS: 12},
 )

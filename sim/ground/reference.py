@@ -46,7 +46,7 @@ class Reference:
     """The intended coast, turned to each waypoint and to the aim by the first burn for it."""
 
     def __init__(self, scenario: Scenario) -> None:
-        if scenario.manoeuvres:
+        if scenario.manoeuvres or (scenario.mission.orbit_altitude_km and not scenario.burns):
             raise InputError(
                 "a flight with manoeuvres has no one coast to analyse; use montecarlo instead"
             )

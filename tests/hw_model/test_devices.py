@@ -341,3 +341,13 @@ def test_a_snapshot_is_plain_data_that_carries_a_sighting_and_a_burn_over(bench)
         each.run(40)
     assert other.board.read(wiring.SEXTANT_STATUS) == SextantStatus.MARKED
     assert vars(other.board) == vars(bench.board)
+
+
+def test_an_alignment_reads_the_platforms_turn_once_and_takes_it_out():
+    bench = Bench()
+    bench.accelerometers.drift_rad_s = [1e-3, 0.0, -2e-3]
+    for time_s, number, drifted_s in (10, 1, 10), (12, 1, 10), (15, 2, 5):
+        bench.board.write(time_s, wiring.PLATFORM_ALIGN, number)
+        bench.run(time_s + 1)
+        turn = [1e-3 * drifted_s, 0, -2e-3 * drifted_s]
+        assert bench.board.read(wiring.PLATFORM_TURN) == pytest.approx(turn, abs=1e-7)
