@@ -36,7 +36,14 @@ def mission(days: float, sightings: int) -> dict[str, Any]:
         for n in range(sightings)
     ]
     orbit = {"position_km": [42_164, 0, 0], "velocity_km_s": [0, 3.0747, 0], "aim_km": "coast"}
-    return {"sightings": plan, "burns": [], "mission": orbit | {"arrival_d": days}}
+    # Those of an injection would outgrow a linear filter in the half day between two sightings.
+    errors = {"injection": {"position_km": [0.1] * 3, "velocity_m_s": [0.01] * 3}}
+    return {
+        "sightings": plan,
+        "burns": [],
+        "mission": orbit | {"arrival_d": days},
+        "errors": errors,
+    }
 
 
 def cost(days: float, sightings: int, engine: str) -> Cost:

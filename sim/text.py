@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -18,6 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# What the letters of another code page look like when they are read as Western ones.
+_GARBLED = re.compile(r"[\xa1-\xff\u0152-\u02dc\u2013-\u203a]{4}|Ã[\xa1-\xbf]")
 _TOML_REMEDIES = {
     r"[\u201c\u201d\u201e\u2018\u2019]": 'use straight quotes, "like these"',
     r"[\u00a0\u2009\u200b\u202f]": "retype its spaces, as one is not a plain space",
@@ -70,6 +73,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}; {_remedy(text, error)}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply; flatten its lists and tables") from None
+
+
+def check_code_page(values: Any, path: Path) -> None:
+    """Refuse values that a file of another code page gave. Its comments do no harm."""
+    if garbled := _GARBLED.search(json.dumps(values, ensure_ascii=False, default=str)):
+        data = read_start(path, MAX_TEXT_BYTES)
+        if garbled[0].encode("cp1252", "replace") in data and garbled[0].encode() not in data:
+            cause = f"{garbled[0]!r} seems to be in a code page other than the Western one"
+            raise InputError(f"{cause} ({path.name}); save the file as UTF-8")
 
 
 def _remedy(text: str, error: ValueError) -> str:

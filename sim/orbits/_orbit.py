@@ -103,6 +103,16 @@ class Segment:
         ended_s = max(after_s(self.stop), after_s(self.dates[-1]))
         return begun_s >= -_SAME_TIME_S and ended_s <= _SAME_TIME_S
 
+    def covariance(self, epoch: truth.Epoch) -> Floats | None:
+        """In the ICRF, if one is given for just that time."""
+        for each in self.covariances:
+            if abs(self.epoch(each.date).seconds_since(epoch)) <= _SAME_TIME_S:
+                if not each.is_possible:
+                    remedy = "correct it, write it with more digits, or remove it"
+                    raise InputError(f"the covariance is not positive semidefinite; {remedy}")
+                return each.in_icrf(self.state(epoch))
+        return None
+
     def state(self, epoch: truth.Epoch) -> Floats:
         """A listed state, or Hermite's polynomial through the nearest, if that can be trusted."""
         after = bisect.bisect(self.dates, epoch, key=self.epoch)

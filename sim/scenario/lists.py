@@ -14,7 +14,7 @@ from sim.files import from_text_cell
 from sim.scenario.base import SECONDS_IN
 from sim.scenario.numerals import Numerals
 from sim.scenario.schema import MAX_SIGHTINGS, MAX_STARS
-from sim.text import read_text
+from sim.text import check_code_page, read_text
 from sim.truth import SCALES
 
 _DELIMITERS = ",;\t|"
@@ -22,8 +22,6 @@ _MOST_TITLE_ROWS = 100
 _LONGEST_HEADER = 10_000
 # What a spreadsheet puts for a broken formula, such as #DIV/0! or #N/A, is no comment.
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t|])")
-# What the letters of another code page look like when they are read as Western ones.
-_GARBLED = re.compile(r"[\xa1-\xff\u0152-\u02dc\u2013-\u203a]{4}|Ã[\xa1-\xbf]")
 _REMARKS = "note", "notes", "comment", "comments", "remark", "remarks"
 _NUMERIC = *(f"at{unit}" for unit in SECONDS_IN), "ra_deg", "dec_deg", "magnitude"
 _UNIT_WORDS = {
@@ -90,6 +88,7 @@ def read_list(path: Path, kind: str) -> list[Row]:
     except csv.Error as error:
         place = f"{path.name}, after {rows[-1].origin.split(', ')[-1] if rows else 'the header'}"
         raise InputError(f"a row cannot be read: {error} ({place}); close its quotes") from None
+    check_code_page(rows, path)
     _read_numbers(rows, delimiter)
     return rows
 
@@ -166,9 +165,6 @@ def _row(keys: list[str | None], cells: list[str], origin: str) -> Row:
                 f"{cell[:40]!r} is under no heading ({origin}); name its column, or if a comma"
                 " marks decimals, put semicolons between the columns"
             )
-        if cell and key and _GARBLED.search(cell):
-            cause = f"{cell[:40]!r} seems to be in a code page other than the Western one"
-            raise InputError(f"{cause} ({origin}, {key}); save the file as UTF-8")
         if cell and key:
             name, _, scale = key.partition(" ")
             stated = cell.upper().removesuffix("Z").strip() if scale == "UTC" else cell

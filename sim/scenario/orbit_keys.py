@@ -5,16 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hw_model.errors import InputError
 from sim import truth
 from sim.scenario.base import TIME, BodyName, Seconds, Section, SignedSeconds
 from sim.scenario.mission import Date, Forces
 from sim.scenario.statistics import InjectionErrors
 
 if TYPE_CHECKING:
-    from sim.orbits import Orbit, Segment
-
-_SAME_TIME_S = 1e-6
+    from sim.orbits import Orbit
 
 
 class Cut(Section):
@@ -49,17 +46,7 @@ def orbit_keys(
         aim_km, *aims_km = (state_at(at_s)[:3].tolist() for at_s in [arrival_s, *waypoints_s])
         mission |= {"arrival_s": arrival_s, "aim_km": aim_km}
     keys: dict[tuple[str, ...], Any] = {("mission", key): value for key, value in mission.items()}
-    injection = _injection(orbit.segment_at(start), start, state)
-    return keys | {("errors", "injection", key): each for key, each in injection.items()}, aims_km
-
-
-def _injection(
-    segment: "Segment", start: truth.Epoch, state: NDArray[np.float64]
-) -> dict[str, Any]:
-    for covariance in segment.covariances:
-        if abs(segment.epoch(covariance.date).seconds_since(start)) <= _SAME_TIME_S:
-            if not covariance.is_possible:
-                cause = "the covariance is not positive semidefinite"
-                raise InputError(f"{cause}; correct it, write it with more digits, or remove it")
-            return InjectionErrors.keys_of(covariance.in_icrf(segment.state(start)), state)
-    return {}
+    if (covariance := orbit.segment_at(start).covariance(start)) is not None:
+        injection = InjectionErrors.keys_of(covariance, state)
+        keys |= {("errors", "injection", key): value for key, value in injection.items()}
+    return keys, aims_km

@@ -14,7 +14,7 @@ from sim.scenario.orbit_keys import Cut, orbit_keys
 from sim.scenario.plan import Guidance
 from sim.scenario.schema import FORMAT, known_format
 from sim.scenario.software import Computer
-from sim.text import read_toml
+from sim.text import check_code_page, read_toml
 
 MAX_NESTING = 16
 
@@ -34,6 +34,7 @@ def read_table(path: Path) -> Table:
     """A scenario's or a profile's own keys."""
     table = read_toml(path)
     check_nesting(table, path.name)
+    check_code_page(table, path)
     table = lower_keys(table, path.name)
     # First, as the keys of a later format would only give misleading messages.
     try:

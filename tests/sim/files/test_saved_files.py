@@ -73,6 +73,14 @@ def test_what_could_be_misread_is_refused_with_its_line(write, text, message):
         plan(write("plan.csv", text))
 
 
+def test_another_code_page_does_no_harm_in_a_comment_and_is_refused_in_a_value(write):
+    head, russian = b'extends = "moon"\n', b"\xcb\xf3\xed\xe0"
+    assert load_scenario(write("a.toml", head + b"# " + russian)).name == "a"
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        load_scenario(write("a.toml", head + b'description = "%s"' % russian))
+    assert load_scenario(write("a.toml", head + 'name = "Ëóíà"'.encode())).name == "Ëóíà"
+
+
 def test_keys_in_any_case_still_override_those_that_they_extend(write):
     text = """
     Extends = "MOON"
