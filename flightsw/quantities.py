@@ -18,3 +18,6 @@ RealVector = Annotated[Vector, Format(name="real_vector", group="work")]
 
 Constant = Annotated[float, Format(name="constant", group="tables")]
 Axis = Annotated[Vector, Format(1, name="axis", group="tables")]
+
+MAX_FIX_ANGLES = 10
+"""How many angles of one celestial fix there is room for."""

@@ -108,3 +108,14 @@ class Steering(Telemetry, code=23):
     time: Time
     to_gain: Annotated[Vector, Format(16, 2, "m/s")]
     to_go: Annotated[float, Format(16, 2, "s")]
+
+
+class Fix(Telemetry, code=30):
+    """A celestial fix: how far it finds the position and the clock from their estimates."""
+
+    time: Time
+    angles: int
+    shift: _Place
+    sigma: _Distance
+    clock_shift: Time
+    clock_sigma: Time

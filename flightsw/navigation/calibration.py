@@ -10,6 +10,8 @@ BIAS_STATE = Setting("bias_state", 0)
 """The place of the sextant's bias in the state vector, or 0 if it has none."""
 CLOCK_STATE = Setting("clock_state", 0)
 """The place of the clock's offset, which its drift follows, or 0."""
+CORRECTS_CLOCK = Setting("corrects_clock", False)
+"""Whether the clock is estimated at all: by those states, or in each celestial fix."""
 
 BIAS_UNIT_M = Setting("bias_unit_m", 2.0**26)
 OFFSET_UNIT_M_S = Setting("offset_unit_m_s", 2.0**10)
@@ -28,7 +30,7 @@ calibration = Calibration()
 @routine
 def clock_reading(time: Time) -> Time:
     """What the clock is believed to read at a true time."""
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         return time + (calibration.clock_offset_s + calibration.clock_drift * time)
     return time
 
@@ -36,7 +38,7 @@ def clock_reading(time: Time) -> Time:
 @routine
 def true_time(reading: Time) -> Time:
     """When the clock is believed to have a reading."""
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         ahead_s = calibration.clock_offset_s + calibration.clock_drift * reading
         return reading - ahead_s / (1 + calibration.clock_drift)
     return reading

@@ -26,6 +26,7 @@ from flightsw.navigation.calibration import (
 )
 from flightsw.navigation.measurements import KINDS, expected
 from flightsw.navigation.square_root import (
+    Gain,
     Root,
     Sensitivity,
     add_uncertainty,
@@ -120,7 +121,13 @@ def incorporate(
     spread = sqrt(variance_along(sensitivity) + noise_variance)
     if abs(residual) >= GATE.value * spread:
         return False, spread
-    correction = reduce_uncertainty(sensitivity, noise_variance) * residual
+    apply_correction(reduce_uncertainty(sensitivity, noise_variance) * residual)
+    return True, spread
+
+
+@routine
+def apply_correction(correction: Gain) -> None:
+    """Add a state vector to the estimate."""
     estimate.position += correction[0:3]
     estimate.velocity += correction[3:6] / VELOCITY_UNIT_S.value
     rectify()
@@ -129,7 +136,6 @@ def incorporate(
     if CLOCK_STATE.value:
         calibration.clock_offset_s += correction[CLOCK_STATE.value] / OFFSET_UNIT_M_S.value
         calibration.clock_drift += correction[CLOCK_STATE.value + 1] / DRIFT_UNIT_M.value
-    return True, spread
 
 
 @routine

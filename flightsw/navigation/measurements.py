@@ -20,7 +20,7 @@ from flightsw.language import (
     unit,
 )
 from flightsw.navigation.bodies import BODIES
-from flightsw.navigation.calibration import CLOCK_STATE
+from flightsw.navigation.calibration import CORRECTS_CLOCK
 from flightsw.navigation.gravity import disturbance
 from flightsw.navigation.star_horizon import star_elevation
 from flightsw.navigation.state import estimate, position_from, velocity_from
@@ -114,7 +114,7 @@ def _from_limb(body: int, side: int, star: Direction) -> None:
 
 @routine
 def _moves_with(body: int) -> None:
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         expected.rate = dot(expected.by_position, velocity_from(body))
 
 
@@ -130,7 +130,7 @@ def _between(body: int, other: int) -> None:
     expected.by_position = first + second
     horizons = horizon_variance(body, metres) + horizon_variance(other, other_metres)
     expected.variance = SEXTANT_VARIANCE_RAD2.value + horizons
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         expected.rate = dot(first, velocity_from(body)) + dot(second, velocity_from(other))
 
 
@@ -144,7 +144,7 @@ def _from_landmark(body: int, row: int, star: Direction) -> None:
     expected.value, across, metres = star_elevation(offset - position_from(body), star, 0.0)
     expected.by_position = across / metres
     expected.variance = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, metres)
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         swing = cosine * LANDMARKS[row].eastward - sine * LANDMARKS[row].outward
         velocity = velocity_from(body) - math.tau * LANDMARKS[row].turns_per_s * swing
         expected.rate = dot(expected.by_position, velocity)
@@ -179,7 +179,7 @@ def _range_rate(body: int) -> None:
     expected.value = dot(expected.by_velocity, velocity)
     expected.by_position = (velocity - expected.value * expected.by_velocity) / distance
     expected.variance = RANGE_RATE_VARIANCE_M2_S2.value
-    if CLOCK_STATE.value:
+    if CORRECTS_CLOCK.value:
         pull, _ = disturbance(body, position, estimate.time)
         expected.rate = dot(expected.by_position, velocity) + dot(expected.by_velocity, pull)
         if BODIES[body].attracts:

@@ -1,7 +1,7 @@
 """The covariance of the estimate, kept as a square root: E = W Wᵀ (Battin, problem 9.11).
 
-W needs half the bits that E would, and no rounding can give it a negative variance. Nothing outside
-this file reads it, so `conventional` can keep the covariance another way by replacing its routines.
+W needs half the bits that E would, and no rounding can give it a negative variance. The recursive
+filter reads it only here, so `conventional` can keep it another way by replacing these routines.
 """
 
 from typing import Annotated

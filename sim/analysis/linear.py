@@ -1,6 +1,8 @@
 """The statistics of all the flights of a scenario, from one pass along its reference."""
 
+import itertools
 import math
+import operator
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hw_model.errors import RunError
+from sim.analysis.many_fixes import FixEstimator
 from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
 from sim.analysis.sky import Floats, Sky, mark_time_s
 from sim.ground.reference import Reference
@@ -126,8 +129,10 @@ def covariance(
     began = time.perf_counter()
     scenario = planned(load_scenario(scenario, settings))
     reference, arrival_s = _flyable_reference(scenario), scenario.mission.arrival_s
+    sightings = list(_sightings(reference))
+    fixes = None if scenario.filter.estimator == "recursive" else FixEstimator(scenario)
     # The sort is stable, so a sighting goes before a burn at the same time, as it does in flight.
-    steps = [_Step(0.0, "start"), *_sightings(reference)]
+    steps = [_Step(0.0, "start"), *(sightings if fixes is None else _fixes(sightings))]
     steps += [_Step(burn.at_s, "burn") for burn in scenario.burns]
     steps += [_Step(at_s, "coast") for at_s in np.linspace(0, arrival_s, coast_samples + 2)[1:-1]]
     steps = sorted([*steps, _Step(arrival_s, "arrival")], key=lambda step: step.time_s)
@@ -137,8 +142,13 @@ def covariance(
     moments, history, burns = Moments(reference, by_source=True), [], []
     for step, phi in zip(steps, coasts, strict=True):
         moments = moments.coasted(phi)
+        if fixes:
+            fixes.coast(phi)
         if step.rows is not None and step.noises is not None:
-            moments = moments.sighted(step.rows, step.noises)
+            if fixes:
+                moments = fixes.fixed(moments, step.time_s, step.rows, step.noises)
+            else:
+                moments = moments.sighted(step.rows, step.noises)
         elif step.event == "burn":
             moments, squares = moments.corrected(next(laws))
             burns.append(squares * 1e6)
@@ -146,7 +156,7 @@ def covariance(
 
     misses, approach = miss_covariance(reference, moments), reference.approach_km_s
     along = max(0.0, approach @ moments.dispersion.sum(axis=0)[:3, :3] @ approach)
-    seen = {id(step.sighting) for step in steps}
+    seen = {id(step.sighting) for step in sightings}
     return Covariance(
         scenario,
         [math.sqrt(squares.sum()) for squares in burns],
@@ -193,6 +203,14 @@ def _sightings(reference: Reference) -> Iterator[_Step]:
         for at, (time_s, sighting) in enumerate(marks):
             if measured.visible[at]:
                 yield _Step(time_s, "sighting", rows[[at]], noises[[at]], sighting)
+
+
+def _fixes(sightings: list[_Step]) -> Iterator[_Step]:
+    """Those of one time as one step."""
+    time_of = operator.attrgetter("time_s")
+    for time_s, together in itertools.groupby(sorted(sightings, key=time_of), time_of):
+        rows, noises = zip(*((each.rows, each.noises) for each in together), strict=True)
+        yield _Step(time_s, "sighting", np.vstack(rows), np.vstack(noises))
 
 
 def _stage(step: _Step, moments: Moments) -> Stage:

@@ -73,20 +73,28 @@ class Moments:
 
         `noises` has the true variances of each by `NOISES`, over the assumed one.
         """
-        shares = np.array([self._shares[name] for name in NOISES])
-        noise = np.sqrt(noises @ shares).mT[..., None] * np.eye(rows.shape[-2])
+        noise = self._noise(noises)
         if rows.shape[-2] > UNKNOWNS:  # So many say no more than UNKNOWNS blends of them.
             blends, rows = np.linalg.qr(rows)
             noise = blends.mT[..., None, :, :] @ noise
         seen = rows @ self._belief
         spread = _square(seen) + np.eye(rows.shape[-2])
         weights = np.linalg.solve(spread, seen @ self._belief.mT).mT.astype(float)
+        belief = _joined(self._belief - weights @ seen, weights)
+        return self._with(belief, self._after(weights, rows, noise))
+
+    def weighed(self, weights: Floats, rows: Floats, noises: Floats, belief: Floats) -> Self:
+        """As `sighted`, for an estimator with weights of its own and a root of its own belief."""
+        return self._with(belief, self._after(weights, rows, self._noise(noises)))
+
+    def _noise(self, noises: Floats) -> Floats:
+        shares = np.array([self._shares[name] for name in NOISES])
+        return np.asarray(np.sqrt(noises @ shares).mT[..., None] * np.eye(noises.shape[-2]))
+
+    def _after(self, weights: Floats, rows: Floats, noise: Floats) -> Floats:
         effect = (np.eye(_SIZE, UNKNOWNS) @ weights)[..., None, :, :]
         residuals = rows[..., None, :, :] @ self._true[..., :UNKNOWNS, :]
-        return self._with(
-            _joined(self._belief - weights @ seen, weights),
-            _joined(self._true - effect @ residuals, effect @ noise),
-        )
+        return _joined(self._true - effect @ residuals, effect @ noise)
 
     def corrected(self, law: Floats) -> tuple[Self, Floats]:
         """After a burn of `law` times the estimated deviation, and its mean square by source."""

@@ -69,6 +69,11 @@ def best_schedule(
     Events are at least `spacing_s` apart. With `keep_times`, only what to sight is chosen.
     """
     scenario = planned(load_scenario(scenario, settings))
+    if (estimator := scenario.filter.estimator) != "recursive":
+        raise InputError(
+            f"schedules are for the recursive filter, not the {estimator} estimate;"
+            " set filter.estimator to 'recursive'"
+        )
     if (least := _GOALS.get(goal.casefold())) is None:
         raise InputError(f"cannot plan for '{goal}' (--for){suggestion(goal, _GOALS)}")
     if limit is not None and not 0 < limit < math.inf:

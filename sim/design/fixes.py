@@ -22,14 +22,14 @@ _STARS = 20
 _MARGIN_RAD = math.radians(5)
 _BODIES = ("sun", "venus", "earth", "moon", "mars")
 _EXCHANGES = 3
-_POSITION_WORTH = 0.02
-"""Of a kilometre of position against one of miss: enough that each fix sees all three axes."""
+_FAR_KM = 1e8
+"""Knowing the position this well lets angles be compared that do not yet make a fix."""
 
 
 def with_fixes(
     scenario: Scenario, fixes_s: Sequence[float] | None = None, burns_s: Sequence[float] = ()
 ) -> Scenario:
-    """The scenario with six angles at each of some times, those that tell most about the miss.
+    """The scenario with six angles at each of some times, a fix that tells most about the miss.
 
     Without times, each leg up to a waypoint or the arrival gets eight fixes and six burns.
     """
@@ -90,15 +90,14 @@ def _best_angles(reference: Reference, fixes_s: Sequence[float]) -> Iterator[Sig
                 f"only {len(seen)} angles are visible at {time_s / _DAY_S:g} d;"
                 " widen the sextant's limits"
             )
-        root = moments.believed_root
-        chosen = seen[_most_telling(rows[index, seen] @ root, worths[index] @ root)]
+        chosen = seen[_most_telling(rows[index, seen], moments.believed_root, worths[index])]
         moments = moments.sighted(rows[index, chosen], noises[index, chosen])
         yield from (options[each].model_copy(update={"at_s": time_s}) for each in chosen)
 
 
 def _options(scenario: Scenario) -> list[Sighting]:
     bodies = dict.fromkeys([*_BODIES, scenario.mission.target, *scenario.forces.perturbers])
-    pairs, stars = itertools.combinations(bodies, 2), star_names(_STARS)
+    pairs, stars = itertools.combinations(bodies, 2), star_names(_STARS, scenario.catalogue)
     return [
         *(Sighting(at_s=0, kind="star-body", body=b, star=s) for b in bodies for s in stars),
         *(Sighting(at_s=0, kind="body-body", body=body, other=other) for body, other in pairs),
@@ -107,26 +106,33 @@ def _options(scenario: Scenario) -> list[Sighting]:
 
 
 def _worths(sky: Sky) -> Floats:
-    """At each fix, the matrix from the errors of the estimate to those that matter."""
+    """At each fix, the matrix from the errors of the estimate to that of the miss."""
     reference, count = sky.reference, len(sky.times_s)
-    worths = np.zeros((count, 6, UNKNOWNS))
-    worths[:, :3, :6] = reference.onwards(sky.points)[:, :3]
+    worths = np.zeros((count, 3, UNKNOWNS))
+    worths[..., :6] = reference.onwards(sky.points)[:, :3]
     if reference.scenario.guidance.arrival == "variable":
         along = reference.approach_km_s / np.linalg.norm(reference.approach_km_s)
-        worths[:, :3] = (np.eye(3) - np.outer(along, along)) @ worths[:, :3]
-    worths[:, 3:, :3] = _POSITION_WORTH * np.eye(3)
+        worths = (np.eye(3) - np.outer(along, along)) @ worths
     return worths
 
 
-def _most_telling(rows: Floats, worth: Floats) -> list[int]:
-    """Rows of measurements of errors of unit size: one by one, and then each exchanged in turn."""
-    chosen: list[int] = []
-    for _ in range(ANGLES * (1 + _EXCHANGES)):
-        chosen = chosen[1 - ANGLES :]
-        known = np.linalg.qr(np.vstack([np.eye(rows.shape[1]), rows[chosen]]), mode="r")
-        root = np.linalg.inv(known)
-        seen = rows @ root
-        falls = ((seen @ (worth @ root).T) ** 2).sum(axis=1) / (1 + (seen**2).sum(axis=1))
-        falls[chosen] = -1  # The same angle at the same time would have the same error.
-        chosen.append(int(falls.argmax()))
-    return chosen
+def _most_telling(rows: Floats, root: Floats, worth: Floats) -> list[int]:
+    """One angle makes the others a good fix by themselves; they are for the filter's miss."""
+    alone = np.hstack([_FAR_KM * np.eye(UNKNOWNS, 3), np.eye(UNKNOWNS)[:, 6:] @ root[6:]])
+    for_miss: list[int] = []
+    for_fix: list[int] = []
+    for _ in range(1 + _EXCHANGES):
+        for _ in range(ANGLES - 1):
+            for_miss = for_miss[2 - ANGLES :]
+            for_miss.append(_best_next(rows @ root, worth @ root, for_miss + for_fix))
+        for_fix = [_best_next(rows @ alone, alone[:3], for_miss)]
+    return for_miss + for_fix
+
+
+def _best_next(rows: Floats, worth: Floats, taken: list[int]) -> int:
+    """Of measurements of errors of unit size, the one that most reduces those that matter."""
+    root = np.linalg.inv(np.linalg.qr(np.vstack([np.eye(rows.shape[1]), rows[taken]]), mode="r"))
+    seen = rows @ root
+    falls = ((seen @ (worth @ root).T) ** 2).sum(axis=1) / (1 + (seen**2).sum(axis=1))
+    falls[taken] = -1  # The same angle at the same time would have the same error.
+    return int(falls.argmax())

@@ -22,6 +22,8 @@ def flight_program(scenario: Scenario) -> Program:
     replacements: list[tuple[AnyRoutine, AnyRoutine]] = []
     if scenario.filter.update == "conventional":
         replacements += conventional.REPLACEMENTS
+    if scenario.filter.estimator != "recursive":
+        replacements += variants.FIXES
     if scenario.guidance.arrival == "variable":
         if scenario.decisions:
             raise InputError("decisions hold the time of arrival; set guidance.arrival to 'fixed'")

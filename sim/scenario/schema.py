@@ -140,6 +140,7 @@ class Scenario(Section):
         counts = Counter(sighting.at_s for sighting in self.sightings)
         gaps_s = {b: b - a for a, b in itertools.pairwise([0.0, *sorted(counts)])}
         needs = [f"takes angles only, and no {kind}" for kind in sorted(kinds & _NOT_ANGLES)]
+        needs += ["has no conventional update"] if self.filter.update == "conventional" else []
         needs += ["makes no decisions"] if self.decisions else []
         needs += ["cannot find the sextant's bias"] if "sextant-bias" in self.filter.states else []
         for at_s, gap_s in gaps_s.items():
