@@ -34,7 +34,7 @@ def lambert(
     r1 = norm(position)
     r2 = norm(target)
     along = dot(position, target)
-    if time_s <= 0 or r1 * r2 + along < _LEAST_SPREAD * r1 * r2:
+    if time_s <= 0 or r1 * r2 + along <= _LEAST_SPREAD * r1 * r2:
         return False, vector(0.0, 0.0, 0.0), z, slope
     a: Real = sqrt(r1 * r2 + along)
     if r1 * r1 * dot(target, heading) < along * dot(position, heading):

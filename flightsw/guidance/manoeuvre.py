@@ -50,6 +50,8 @@ UNREACHABLE = Alarm(120, "target_unreachable", "the target is unreachable with t
 
 _MOST_EXHAUST_SPEEDS = 3.0
 """More would burn 95 % of any rocket."""
+_NEGLIGIBLE_S = 5.0
+"""What so many seconds of thrust would gain may lie in any direction."""
 
 
 class Course(Record):
@@ -128,6 +130,8 @@ def look_ahead(step_s: float, by_gravity: Vector, acceleration: float) -> None:
     outlook.to_gain = required - motion.velocity
     # Only the part along the thrust: if the rest were counted, an overshoot would burn on.
     speed = max(dot(outlook.to_gain, course.direction), 0.0)
+    if norm(outlook.to_gain) > 3 * speed + _NEGLIGIBLE_S * acceleration:
+        give_up(UNREACHABLE)  # The thrust is all spent against the drift: 4.40 has no root.
     roughly_s = time_to_gain(speed, acceleration)
     per_second_left = 1 / (step_s * (roughly_s + step_s / 2))
     outlook.drift = (required - course.required - by_gravity) * per_second_left

@@ -50,9 +50,9 @@ class Orbit:
     def fault(self, target: str) -> str | None:
         """Why this is no orbit to end a mission in, if it is none."""
         if self.body != target or self.apoapsis_altitude_km is None:
-            return f"the flight did not end in orbit about {target}, but {self}"
+            return f"the flight did not end in orbit about {target} ({self})"
         if self.periapsis_altitude_km <= 0:
-            return f"the flight ended in an orbit that hits the surface, {self}"
+            return f"the flight ended in an orbit that hits the surface ({self})"
         return None
 
     def __str__(self) -> str:
