@@ -62,7 +62,7 @@ def test_compensation_finds_the_drift_and_keeps_the_estimate_good():
         "errors.fixed.drift_rad_s": DRIFT_RAD_S,
     }
     helped = piece(drifting).result()
-    unhelped = piece(drifting | {"program.settings.compensates_drift": False}, "float").result()
+    unhelped = piece(drifting | {"program.settings.compensates_drift": False}).result()
     found = reports.messages(helped.downlink, "platform_drift")[-1]["rate"]
     assert math.dist(found, DRIFT_RAD_S) < 0.02 * math.hypot(*DRIFT_RAD_S)
     assert knowledge_km(helped) < 0.8 * knowledge_km(unhelped)
