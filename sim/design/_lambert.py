@@ -42,6 +42,7 @@ def _time(x: float, lam: float, turns: int) -> tuple[float, float]:
 @jit(error_model="numpy")
 def _root(wanted: float, lam: float, turns: int, slow: float, fast: float, x: float) -> float:
     """Newton's method on log T, kept between an x that is too slow and one that is too fast."""
+    bend = math.sqrt((1.0 - lam) * (1.0 + lam)) if turns == 0 else 0.0
     for _ in range(200):
         time, slope = _time(x, lam, turns)
         if time > wanted:
@@ -49,7 +50,8 @@ def _root(wanted: float, lam: float, turns: int, slow: float, fast: float, x: fl
         else:
             fast = x
         step = math.log(wanted / time) * time / slope
-        if abs(step) <= 1e-14 * (1.0 + abs(x)):
+        # A step leaves about its square, over the span in which the curve is straight.
+        if abs(step) <= max(1e-14 * (1.0 + abs(x)), 1e-8 * min(1.0 + x, bend)):
             return x + step
         between = min(slow, fast) < x + step < max(slow, fast)
         x = x + step if between else 2.0 * x + 2.0 if math.isinf(fast) else (slow + fast) / 2.0
@@ -74,9 +76,13 @@ def solve(
     pole: _Floats,
     turns: int,
     upper: bool,
+    guess: float,
     velocities: _Floats,
-) -> int:
-    """Fill in both velocities. With whole turns there are two solutions, and `upper` picks one."""
+) -> tuple[int, float]:
+    """Fill in both velocities, and give the outcome and x.
+
+    With whole turns there are two solutions, and `upper` picks one; with none, `guess` is of x.
+    """
     r1 = math.sqrt(start[0] ** 2 + start[1] ** 2 + start[2] ** 2)
     r2 = math.sqrt(end[0] ** 2 + end[1] ** 2 + end[2] ** 2)
     a = start[0] / r1, start[1] / r1, start[2] / r1
@@ -84,21 +90,21 @@ def solve(
     normal = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
     sine = math.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
     if not sine > _STRAIGHT:
-        return NO_PLANE
+        return NO_PLANE, 0.0
     sense = -1.0 if normal[0] * pole[0] + normal[1] * pole[1] + normal[2] * pole[2] < 0 else 1.0
-    half = math.atan2(sine, a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) / 2.0
-    across = 2.0 * math.sqrt(r1 * r2) * math.sin(half)
-    chord = math.hypot(r1 - r2, across)
+    across = math.sqrt(r1 * r2 * ((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2))
+    along = math.sqrt(r1 * r2 * ((a[0] + b[0]) ** 2 + (a[1] + b[1]) ** 2 + (a[2] + b[2]) ** 2))
+    chord = math.sqrt((r1 - r2) ** 2 + across**2)
     s = (r1 + r2 + chord) / 2.0
-    lam = sense * math.sqrt(r1 * r2) * math.cos(half) / s
+    lam = sense * along / (2.0 * s)
     wanted = time_s * math.sqrt(2.0 * mu / s**3)
 
     if turns == 0:
-        x = _root(wanted, lam, 0, -1.0, math.inf, 0.0)
+        x = _root(wanted, lam, 0, -1.0, math.inf, guess)
     else:
         quickest = _quickest(lam, turns)
         if _time(quickest, lam, turns)[0] > wanted:
-            return TOO_MANY_TURNS
+            return TOO_MANY_TURNS, 0.0
         slowest = 1.0 if upper else -1.0
         x = _root(wanted, lam, turns, slowest, quickest, (slowest + quickest) / 2.0)
 
@@ -111,7 +117,7 @@ def solve(
         j, k = (i + 1) % 3, (i + 2) % 3
         velocities[i] = out1 * a[i] + momentum / r1 * (normal[j] * a[k] - normal[k] * a[j])
         velocities[3 + i] = out2 * b[i] + momentum / r2 * (normal[j] * b[k] - normal[k] * b[j])
-    return SOLVED
+    return SOLVED, x
 
 
 @jit(error_model="numpy")
@@ -122,9 +128,11 @@ def excess_speeds(
     speeds = np.full((2, len(origins), len(times_s)), np.nan)
     velocities = np.empty(6)
     for i in range(len(origins)):
+        origin, x, before = origins[i], 0.0, 0.0
         for j in range(len(times_s)):
-            origin, target = origins[i], targets[i, j]
-            if solve(mu, origin, target, times_s[j], pole, 0, False, velocities) == SOLVED:
+            target, guess, before = targets[i, j], max(2.0 * x - before, -0.9), x
+            outcome, x = solve(mu, origin, target, times_s[j], pole, 0, False, guess, velocities)
+            if outcome == SOLVED:
                 leaving = arriving = 0.0
                 for axis in range(3):
                     leaving += (velocities[axis] - origin[3 + axis]) ** 2

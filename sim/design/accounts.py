@@ -57,12 +57,16 @@ def free_return_account(data: _Data) -> str:
     return "\n".join(lines)
 
 
-def saved_account(saved: _Data) -> str:
-    return (
-        f"\nSaved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
-        f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS."
-        f"\nTo fly it: midcourse run {saved['file']}"
-    )
+def saved_account(data: _Data) -> str:
+    saved = data["scenario"]
+    lines = [
+        "",
+        f"Saved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
+        f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS.",
+    ]
+    if (last := data.get("approach")) and 3 * saved["miss_km"] > last["altitude_km"]:
+        lines.append(f"A flight may hit {last['body'].title()}; raise --altitude-km.")
+    return "\n".join([*lines, f"To fly it: midcourse run {saved['file']}"])
 
 
 def _burnout(data: _Data) -> str:

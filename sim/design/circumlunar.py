@@ -18,7 +18,8 @@ from sim.design import _geometry as geometry
 from sim.design._solving import solved
 from sim.design.checks import Floats, within
 from sim.design.hyperbolas import PARKING_KM, Hyperbola
-from sim.design.transfers import DAY_S, Date, EphemerisFile, epoch_of
+from sim.design.transfers import Date, EphemerisFile, epoch_of
+from sim.truth.epoch import DAY_S
 
 ENTRY_KM = 122.0
 FORCES = truth.ForceModel("earth", ("moon", "sun"), {"earth": 2})

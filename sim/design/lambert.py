@@ -36,7 +36,8 @@ def lambert(
 
     def solve(turns: int, upper: bool) -> tuple[int, Floats]:
         velocities = np.zeros(6)
-        return _lambert.solve(mu, start, end, time_s, axis, turns, upper, velocities), velocities
+        outcome, _ = _lambert.solve(mu, start, end, time_s, axis, turns, upper, 0.0, velocities)
+        return outcome, velocities
 
     solutions = []
     for upper in (False, True) if revolutions else (False,):

@@ -10,7 +10,8 @@ import numpy as np
 from hw_model.errors import InputError
 from sim import files
 from sim.design.checks import Floats
-from sim.design.transfers import DAY_S, Porkchop
+from sim.design.transfers import Porkchop
+from sim.truth.epoch import DAY_S
 
 _CONTOURS = 12
 _RANGE = 2.5

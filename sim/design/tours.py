@@ -14,6 +14,7 @@ from sim import truth
 from sim.design.checks import Floats, positive
 from sim.design.hyperbolas import Hyperbola
 from sim.design.transfers import Date, EphemerisFile, Transfer, epoch_of, legs, planet
+from sim.truth.epoch import DAY_S
 
 MAX_LEGS = 6
 
@@ -64,7 +65,7 @@ def flyby(
     guesses = np.array([positive(days, "the days of a leg") for days in guesses_days])
     positive(speed_km_s, "the speed of departure")
     sky = truth.Ephemeris(epoch_of(depart), ephemeris)
-    sky.require(stops, "sun", 0.0, guesses.sum() * 86_400)
+    sky.require(stops, "sun", 0.0, guesses.sum() * DAY_S)
     from scipy.optimize import root
 
     def tour(days: Floats, conics: Sequence[tuple[int, int]]) -> Tour:

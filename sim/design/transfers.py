@@ -13,9 +13,9 @@ from hw_model.errors import InputError
 from sim import truth
 from sim.design.checks import Floats, positive, within
 from sim.design.lambert import lambert
+from sim.truth.bodies import AU_KM
+from sim.truth.epoch import DAY_S
 
-AU_KM = 149_597_870.7
-DAY_S = 86_400.0
 MAX_GRID_POINTS = 4_000_000
 
 _OBLIQUITY_RAD = math.radians(23.4392911)

@@ -20,7 +20,8 @@ from sim.design._solving import solved
 from sim.design.checks import Floats, within
 from sim.design.hyperbolas import PARKING_DEG, PARKING_KM, PERIAPSIS_KM, Hyperbola, approach
 from sim.design.tours import Tour
-from sim.design.transfers import DAY_S, EphemerisFile, Transfer
+from sim.design.transfers import EphemerisFile, Transfer
+from sim.truth.epoch import DAY_S
 
 _ALWAYS_PULLING = ("venus", "earth", "moon", "mars", "jupiter")
 _GAP_KM_S = 1e-8

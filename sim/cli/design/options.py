@@ -94,4 +94,4 @@ def show(data: dict[str, Any], account: str, as_json: bool) -> None:
     if as_json:
         options.print_json({"format": FORMAT} | data)
     else:
-        print(account, *([saved_account(data["scenario"])] if "scenario" in data else []), sep="\n")
+        print(account, *([saved_account(data)] if "scenario" in data else []), sep="\n")

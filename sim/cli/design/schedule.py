@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import options
+from sim.cli.design.options import Force
 
 
 def schedule(
@@ -28,7 +29,7 @@ def schedule(
         bool, typer.Option("--keep-times", help="Choose only what to sight.")
     ] = False,
     settings: options.Settings = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace another file at --out.")] = False,
+    force: Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Choose the sightings and the times of the burns, for the least miss or fuel.

@@ -91,7 +91,7 @@ def test_the_porkchop_is_lamberthubs():
         (f"kepler {EARTH} --r=7000,0,0 --v=0,nan,0 --time-s=1", "--v takes 3"),
         (f"kepler {EARTH} --r=0,0,0 --v=0,8,0 --time-s=1", "centre"),
         (f"kepler {EARTH} --r=7000,0,0 --v=0,8,0 --time-s=inf", "finite number of seconds"),
-        ("kepler --mu 0 --r=7000,0,0 --v=0,8,0 --time-s=1", "μ must be"),
+        ("kepler --mu 0 --r=7000,0,0 --v=0,8,0 --time-s=1", "--mu is 0"),
         (f"{LAMBERT} --r2=x,y,z --time-s=900", "--r2 takes 3"),
         (f"{LAMBERT} --r2=-9000,0,0 --time-s=900", "exactly opposite"),
         (f"{LAMBERT} --r2=7000,0,0 --time-s=900", "equal"),

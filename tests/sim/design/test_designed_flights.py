@@ -19,6 +19,13 @@ def altitude_km(body, conic):
     return conic.periapsis_km - truth.body(body).radius_km
 
 
+def last_altitude_km(body, flight):
+    end = flight["truth"]
+    sky = truth.Ephemeris(truth.Epoch(end["epoch_jd_tdb"]))
+    state = end["final_state"] - sky.state(body, "sun", end["final_time_s"])
+    return altitude_km(body, truth.Elements.from_state(truth.body(body).mu_km3_s2, state))
+
+
 @pytest.fixture
 def written_and_flown(midcourse):
     def run(line):
@@ -43,17 +50,19 @@ def test_a_free_return_for_2027_flies_from_its_file(written_and_flown):
 
 def test_mars_in_2028_flies_from_its_file(written_and_flown):
     flight = written_and_flown("transfer earth mars --window 2028")
-    end = flight["truth"]
-    sky = truth.Ephemeris(truth.Epoch(end["epoch_jd_tdb"]))
-    state = end["final_state"] - sky.state("mars", "sun", end["final_time_s"])
-    conic = truth.Elements.from_state(truth.body("mars").mu_km3_s2, state)
-    assert sky.epoch.iso().startswith("2028")
-    assert altitude_km("mars", conic) == pytest.approx(500, abs=150)
+    assert truth.Epoch(flight["truth"]["epoch_jd_tdb"]).iso().startswith("2028")
+    assert last_altitude_km("mars", flight) == pytest.approx(500, abs=150)
 
 
-def test_a_round_trip_by_venus_flies_from_its_file(written_and_flown):
-    tour = "flyby earth venus earth --depart 1962-11-02T12:00 --speed-m-s 4570 --days 144,315"
-    assert written_and_flown(tour)["miss_km"] < 300
+def test_a_tour_of_two_planets_flies_from_its_file(written_and_flown):
+    tour = "earth venus mars earth --depart 1972-06-09T12:00 --speed-m-s 4570 --days 157,144,159"
+    flight = written_and_flown(f"flyby {tour}")
+    assert last_altitude_km("earth", flight) == pytest.approx(500, abs=150)
+
+
+def test_a_return_that_is_blinded_by_the_sun_is_warned_of(midcourse):
+    tour = "earth venus earth --depart 1962-11-02T12:00 --speed-m-s 4570 --days 144,315"
+    assert "may hit Earth" in midcourse("design", "flyby", *tour.split(), "--out", "plan.toml")
 
 
 @pytest.mark.parametrize("day", [1, 8, 15, 22])
@@ -94,7 +103,6 @@ def test_the_circumlunar_flight_of_the_book_is_designed_again():
             truth.Elements.from_state(mu, end.state).inclination_rad
         ),
     ).to_json()
-    print(path)
     assert (path["perilune_h"], path["entry_h"]) == pytest.approx((62.56, 126.4), rel=0.005)
 
 
