@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 ENGINES = ("cycle", "float")
 _KEPT = 16
+_LEAST_WORDS_A_SIGHTING = 7
 
 
 class Engine(Board, Protocol):
@@ -84,6 +85,12 @@ class Preparation:
         """That load, compiled for the scenario's computer."""
         from flightsw.compiler import compile_load
 
+        count, words = len(self._scenario.sightings), self._scenario.computer.fixed_words
+        if count * _LEAST_WORDS_A_SIGHTING > words:
+            raise InputError(
+                f"{count:,} sightings cannot fit in {words:,} fixed words"
+                f" ({self._scenario.name}, sightings); plan fewer, or fly with --engine float"
+            )
         return compile_load(self.load, self._scenario.computer.profile)
 
     @functools.cached_property

@@ -62,7 +62,7 @@ def of_json(path: Path) -> _Facts:
 
 def _in_brief(data: _Facts) -> _Facts:
     """A list is told by its length, and a statistic by its RMS."""
-    facts = {}
+    facts: _Facts = {}
     for key, value in data.items():
         if isinstance(value, dict):
             facts |= {f"{key}.rms": value["rms"]} if "rms" in value else {}

@@ -67,6 +67,8 @@ def _tidied(text: str, file: str) -> str:
     for index, line in enumerate(lines):
         if line.upper() in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
             lines[index], seen = line.upper(), set()
+        elif line.startswith("#"):
+            lines[index] = ""
         elif line[:7].upper() == "COMMENT":
             lines[index] = "COMMENT" + line[7:]
         elif assignment := _ASSIGNMENT.fullmatch(line):

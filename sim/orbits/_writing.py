@@ -41,4 +41,4 @@ def oem_text(
     header = ccsds_ndm.OdmHeader(dates[-1][:19], "MIDCOURSE", comment=[comment])
     message = ccsds_ndm.Oem(header, segments)
     message.version = "2.0"  # More tools read it, and we use nothing that version 3 added.
-    return message.to_str("kvn")
+    return str(message.to_str("kvn"))

@@ -22,7 +22,7 @@ _BODY_KEYS = "centre", "target", "body", "other"
 
 def json_schema() -> dict[str, Any]:
     """No key is required in it, as any may come from the file that this one extends."""
-    schema = _plain(Scenario.model_json_schema())
+    schema: _Node = _plain(Scenario.model_json_schema())
     tables = schema["$defs"] | {"Scenario": schema}
     for section in _sections(Section):
         if (table := tables.get(section.__name__)) is not None:
@@ -69,7 +69,7 @@ def _plain(node: Any) -> Any:
     for key, value in node.items():
         if value is None or (key == "title" and isinstance(value, str)):
             continue
-        plain[_BOUNDS.get(key, key)] = _plain(value)
+        plain[_BOUNDS.get(key) or key] = _plain(value)
     if (choices := plain.get("anyOf")) and choices[1:] == [{"type": "null"}]:
         plain = plain.pop("anyOf")[0] | plain
     return plain

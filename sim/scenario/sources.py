@@ -35,7 +35,7 @@ def read_table(path: Path) -> Table:
     table = read_toml(path)
     check_nesting(table, path.name)
     check_code_page(table, path)
-    table = lower_keys(table, path.name)
+    table = dict(lower_keys(table, path.name))
     # First, as the keys of a later format would only give misleading messages.
     try:
         known_format(table.get("format", FORMAT))
@@ -159,7 +159,7 @@ def with_dates_read(layers: list[Layer]) -> list[Layer]:
 def _context(layers: list[Layer], mission_keys: list[str]) -> _Context:
     table = layers[-1].table
     found = (follow(table, ("mission", key)) for key in mission_keys)
-    part = {key: table[key] for key in ("forces", "guidance") if key in table}
+    part: Table = {key: table[key] for key in ("forces", "guidance") if key in table}
     part["mission"] = {place[1]: value for place, value in found if len(place) == 2}
     return validated(_Context, [*layers, Layer(layers[-1].source, part)])
 
@@ -170,7 +170,7 @@ def _named(folder: Path, name: object, source: str, place: Place) -> Path:
         raise InputError(f"{place[-1]} is not the name of a file ({where}); put one in quotes")
     if not is_file(folder / name):
         remedy = "a path is taken from the folder of the file that holds it"
-        raise InputError(f"there is no file {folder / name} ({where}); {remedy}")
+        raise InputError(f"cannot read {folder / name}: no such file ({where}); {remedy}")
     return folder / name
 
 

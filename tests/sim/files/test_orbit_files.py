@@ -159,6 +159,16 @@ def test_an_independent_library_reads_the_truth_back_to_a_millimetre(flown):
         assert math.dist(between.position, result.world.state_at(time_s)[:3]) < 1e-6
 
 
+def test_a_long_burn_is_a_segment_of_its_own(tmp_path):
+    result = sim.fly("injection", engine="float")
+    save(result, tmp_path)
+    (burn,), start = result.burns, Time(result.truth["epoch_jd_tdb"], format="jd", scale="tdb")
+    _, burning, _ = oem.OrbitEphemerisMessage.open(tmp_path / "truth.oem").segments
+    first, *_, last = burning.states
+    assert (first.epoch - start).sec == pytest.approx(burn.start_s, abs=1e-4)
+    assert (last.epoch - first.epoch).sec == pytest.approx(burn.duration_s, abs=1e-6)
+
+
 def test_it_reads_the_estimates_too(flown):
     result, folder, _ = flown
     message = oem.OrbitEphemerisMessage.open(folder / "estimate.oem")
