@@ -1,11 +1,13 @@
 """The rocket equation, both ways, for thrusters of constant force."""
 
-from flightsw.language import Record, Setting, exp, log, routine
+from flightsw.language import Alarm, Record, Setting, exp, log, routine
 
 FLOW_KG_S = Setting("flow_kg_s", 1.0)
 EXHAUST_M_S = Setting("exhaust_m_s", 3000.0)
 FULL_MASS_KG = Setting("full_mass_kg", 2.0)
 PROPELLANT_KG = Setting("propellant_kg", 1.0)
+
+THRUST_LOST = Alarm(121, "thrust_lost", "the engine has lost its thrust")
 
 
 class Tanks(Record):

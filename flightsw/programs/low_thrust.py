@@ -8,8 +8,8 @@ time. Every few steps is a checkpoint, with an alignment of the platform and a s
 from typing import Annotated
 
 from flightsw.executive import give_up, now, shut_down, start, start_at, stay_awake
+from flightsw.guidance.rocket import THRUST_LOST
 from flightsw.language import (
-    Alarm,
     Format,
     Program,
     Record,
@@ -58,8 +58,6 @@ CHECKPOINT_S = Setting("checkpoint_s", 7200.0)
 """Or sooner, when this long has passed."""
 COUNTING_S = Setting("counting_s", 120.0)
 """The end of a weighing step, by when the pulses are all of that step's direction."""
-
-THRUST_LOST = Alarm(126, "thrust_lost", "the engine gives less than a quarter of its thrust")
 
 _LEAD_S = 0.5
 """`steer` is due this early, so that its commands are about on time."""

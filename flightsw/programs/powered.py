@@ -16,8 +16,8 @@ from flightsw.guidance.manoeuvre import (
     start_course,
     turn_course,
 )
-from flightsw.guidance.rocket import EXHAUST_M_S, FLOW_KG_S, FULL_MASS_KG, tanks
-from flightsw.language import Alarm, Program, Setting, Time, job, read, routine, send, write
+from flightsw.guidance.rocket import EXHAUST_M_S, FLOW_KG_S, FULL_MASS_KG, THRUST_LOST, tanks
+from flightsw.language import Program, Setting, Time, job, read, routine, send, write
 from flightsw.navigation import filter
 from flightsw.navigation.accelerometers import sensed
 from flightsw.navigation.calibration import clock_reading, true_time
@@ -54,8 +54,6 @@ AIMING_S = Setting("aiming_s", 20.0)
 """For the first solution, before the turn to it."""
 RISE_S = Setting("rise_s", 0.0)
 TAIL_S = Setting("tail_s", 0.0)
-
-THRUST_LOST = Alarm(121, "thrust_lost", "the engine has lost its thrust")
 
 STEERING = NAVIGATION + 10
 _LEAST_THRUST = 0.1

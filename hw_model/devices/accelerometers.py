@@ -87,7 +87,7 @@ class Accelerometers(Device):
         drifted_s = self.bus.seconds(cycle - self._period_cycles // 2 - self.aligned_cycle)
         misread_m_s: Vector = self._turned(fresh_m_s, -drifted_s) - fresh_m_s + self.misread_m_s
         self.misread_m_s = misread_m_s.tolist()
-        return true_m_s + misread_m_s
+        return np.asarray(true_m_s + misread_m_s)
 
     def _turned(self, vector: ArrayLike, for_s: float) -> Vector:
         """Rodrigues' rotation by the drift of so many seconds."""

@@ -84,8 +84,9 @@ def test_restarts_in_a_step_a_weighing_and_a_checkpoint_change_nothing_that_matt
     ("setting", "cause"),
     [
         ("mission.arrival_d=0.1", "the Moon cannot be reached in the time allowed"),
-        ("errors.fixed.thrust=-0.8", "less than a quarter of its thrust"),
+        ("errors.fixed.thrust=-0.8", "has lost its thrust"),
         ("spacecraft.propellant_kg=2", "the propellant ran out"),
+        ("mission.velocity_km_s=[-4.9, 4.15, 3.5]", "hit the surface of earth"),
     ],
 )
 def test_a_flight_that_cannot_arrive_says_why_and_keeps_its_history(

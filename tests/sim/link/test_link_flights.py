@@ -53,6 +53,12 @@ def test_over_tcp_the_pair_gives_the_result_and_the_files_of_run(server, setting
         assert (tmp_path / "served" / table.name).read_bytes() == table.read_bytes()
 
 
+def test_so_it_does_for_a_steered_burn(server):
+    place, served = server(scenario="insertion", seed=1)
+    link.run_board(place)
+    assert timeless(served.result()) == timeless(sim.fly("insertion", 1))
+
+
 @needs_pty
 def test_so_it_does_over_a_pseudo_terminal_with_a_board_that_came_first(server, beside, tmp_path):
     board = beside(link.run_board, link.Serial(str(tmp_path / "tty")), wait_s=120)
