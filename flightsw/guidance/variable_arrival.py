@@ -1,8 +1,8 @@
 """Corrections that let the time of arrival move, to spend the least velocity (Battin 8.2).
 
 On the way to Mars the arrival moves by days, and the spacecraft leaves the reference by half a
-million kilometres. The book's linear miss will not do for that, so the miss is found by coasting
-ahead, and the book's law is applied to it until nothing is left.
+million kilometres. The book's linear miss will not do for that, so the miss is found along
+the conic, and the book's law is applied to it until nothing is left.
 """
 
 from typing import Annotated
@@ -20,10 +20,13 @@ from flightsw.language import (
     dot,
     norm,
     routine,
+    sqrt,
     zeros,
 )
-from flightsw.navigation.encke import foresee
-from flightsw.quantities import Position
+from flightsw.navigation.bodies import BODIES, ORIGIN, body_position, body_velocity
+from flightsw.navigation.kepler import kepler
+from flightsw.navigation.state import estimate
+from flightsw.quantities import Position, RealVector
 
 GUIDANCE_DIVERGED = Alarm(130, "guidance_diverged", "no correction was found that hits the aim")
 
@@ -69,7 +72,7 @@ def least_correction(index: int) -> Vector:
     delta_v: Vector = zeros(3)
     planned = APPROACHES[index].time
     for _ in range(_MAX_ITERATIONS):
-        position, velocity = foresee(delta_v, delayed(planned), APPROACHES[index].target)
+        position, velocity = _foresee(delta_v, delayed(planned), APPROACHES[index].target)
         miss: Vector = position - APPROACHES[index].aim
         step = APPROACHES[index].gain @ miss
         on_time = delta_v - step
@@ -83,3 +86,14 @@ def least_correction(index: int) -> Vector:
             return delta_v
     alarm(GUIDANCE_DIVERGED, index + 1)
     return delta_v
+
+
+@routine
+def _foresee(delta_v: Vector, time: Time, body: int) -> tuple[RealVector, RealVector]:
+    """The position and velocity about a body at a time, if there were an impulse now."""
+    mu, ahead_s = BODIES[ORIGIN].mu, time - estimate.time
+    guess = ahead_s * sqrt(mu) / norm(estimate.position)
+    position, velocity, _ = kepler(
+        mu, estimate.position, estimate.velocity + delta_v, ahead_s, guess
+    )
+    return position - body_position(body, time), velocity - body_velocity(body, time)

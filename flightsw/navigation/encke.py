@@ -1,7 +1,7 @@
 """Coasting flight by Encke's method (Battin 6.1): a conic, and the deviation from it integrated."""
 
 from flightsw.language import Matrix, Setting, Time, Vector, dot, norm, routine, sqrt
-from flightsw.navigation.bodies import BODIES, BOUNDLESS_M, ORIGIN, body_position, body_velocity
+from flightsw.navigation.bodies import BODIES, BOUNDLESS_M, ORIGIN
 from flightsw.navigation.gravity import disturbance, gravity_difference
 from flightsw.navigation.kepler import kepler
 from flightsw.navigation.square_root import propagate_uncertainty
@@ -12,7 +12,6 @@ from flightsw.navigation.state import (
     estimate,
     position_from,
     rectify,
-    velocity_from,
 )
 from flightsw.navigation.transition import transition
 from flightsw.quantities import Real, RealVector
@@ -22,8 +21,6 @@ STEP_FRACTION = Setting("step_fraction", 0.25)
 """Of the time in which the distance or direction of an attracting body can change altogether."""
 RECTIFY_FRACTION = Setting("rectify_fraction", 0.01)
 """Of the radius: a deviation as large as this starts a new conic."""
-UNDISTURBED = Setting("undisturbed", False)
-"""Whether the origin alone attracts, and as a point."""
 
 
 @routine
@@ -36,36 +33,6 @@ def coast(until: Time) -> None:
 @routine
 def coast_step(until: Time) -> None:
     """One step towards a time."""
-    _nystrom(_next_stop(until), True)
-
-
-@routine
-def foresee(delta_v: Vector, until: Time, body: int) -> tuple[RealVector, RealVector]:
-    """The position and velocity about a body at a time, if there were an impulse now."""
-    if UNDISTURBED.value:
-        mu = BODIES[ORIGIN].mu
-        ahead_s = until - estimate.time
-        guess = ahead_s * sqrt(mu) / norm(estimate.position)
-        position, velocity, _ = kepler(
-            mu, estimate.position, estimate.velocity + delta_v, ahead_s, guess
-        )
-        return position - body_position(body, until), velocity - body_velocity(body, until)
-    time, centre = estimate.time, estimate.centre
-    position_now, velocity_now = estimate.position, estimate.velocity
-    estimate.velocity += delta_v
-    rectify()
-    while estimate.time != until:
-        _nystrom(_next_stop(until), False)
-    position, velocity = position_from(body), velocity_from(body)
-    estimate.time, estimate.centre = time, centre
-    estimate.position, estimate.velocity = position_now, velocity_now
-    rectify()
-    return position, velocity
-
-
-@routine
-def _next_stop(until: Time) -> Time:
-    """Choose the centre and the conic for a step towards a time, and say where that step ends."""
     centre, longest_s = _survey()
     if centre != estimate.centre:
         change_centre(centre)
@@ -76,7 +43,7 @@ def _next_stop(until: Time) -> Time:
         until = estimate.time + longest_s
     elif remaining_s < -longest_s:
         until = estimate.time - longest_s
-    return until
+    _nystrom(until)
 
 
 @routine
@@ -104,7 +71,7 @@ def passing_speed(body: int, speed: float) -> float:
 
 
 @routine
-def _nystrom(end: Time, with_uncertainty: bool) -> None:
+def _nystrom(end: Time) -> None:
     """A fourth-order step of the deviation, with three evaluations of its acceleration."""
     h: float = end - estimate.time
     middle: Time = estimate.time + h / 2
@@ -118,8 +85,7 @@ def _nystrom(end: Time, with_uncertainty: bool) -> None:
     position, velocity, anomaly = _along_conic(end, h / 2, position, anomaly)
     k2, g2 = _acceleration(position, conic.deviation + drift + h * h / 2 * k1, end)
 
-    if with_uncertainty:
-        propagate_uncertainty(transition(h, g0, g1, g2))
+    propagate_uncertainty(transition(h, g0, g1, g2))
     conic.deviation += drift + h * h / 6 * (k0 + 2 * k1)
     conic.deviation_rate += h / 6 * (k0 + 4 * k1 + k2)
     conic.anomaly = anomaly

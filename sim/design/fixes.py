@@ -22,6 +22,8 @@ _STARS = 20
 _MARGIN_RAD = math.radians(5)
 _BODIES = ("sun", "venus", "earth", "moon", "mars")
 _EXCHANGES = 3
+_WORTH_ALONG = 0.1
+"""Of a kilometre along the approach, which costs a little fuel, against one across it."""
 _FAR_KM = 1e8
 """Knowing the position this well lets angles be compared that do not yet make a fix."""
 
@@ -107,13 +109,23 @@ def _options(scenario: Scenario) -> list[Sighting]:
 
 def _worths(sky: Sky) -> Floats:
     """At each fix, the matrix from the errors of the estimate to that of the miss."""
-    reference, count = sky.reference, len(sky.times_s)
-    worths = np.zeros((count, 3, UNKNOWNS))
-    worths[..., :6] = reference.onwards(sky.points)[:, :3]
-    if reference.scenario.guidance.arrival == "variable":
-        along = reference.approach_km_s / np.linalg.norm(reference.approach_km_s)
-        worths = (np.eye(3) - np.outer(along, along)) @ worths
+    reference = sky.reference
+    on_time = _WORTH_ALONG if reference.scenario.guidance.arrival == "fixed" else 0.0
+    worths = np.zeros((len(sky.times_s), 3, UNKNOWNS))
+    for worth, time_s, phi in zip(worths, sky.times_s, reference.onwards(sky.points), strict=True):
+        along = _approach(reference, reference.aim_time_s(time_s))
+        worth[:, :6] = (np.eye(3) - (1 - on_time) * np.outer(along, along)) @ phi[:3]
     return worths
+
+
+def _approach(reference: Reference, time_s: float) -> Floats:
+    """The direction of motion past the body that is nearest at a time."""
+    scenario, (state,) = reference.scenario, reference.at([time_s]).states
+    ephemeris, centre = reference.propagator.ephemeris, scenario.mission.centre
+    bodies = scenario.mission.target, *scenario.forces.perturbers
+    relative = [state - ephemeris.state(body, centre, time_s) for body in bodies]
+    velocity = min(relative, key=lambda each: math.hypot(*each[:3]))[3:]
+    return np.asarray(velocity / math.hypot(*velocity))
 
 
 def _most_telling(rows: Floats, root: Floats, worth: Floats) -> list[int]:

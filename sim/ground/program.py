@@ -25,13 +25,20 @@ def flight_program(scenario: Scenario) -> Program:
     if scenario.filter.estimator != "recursive":
         replacements += variants.FIXES
     if scenario.guidance.arrival == "variable":
-        if scenario.decisions:
-            raise InputError("decisions hold the time of arrival; set guidance.arrival to 'fixed'")
+        _check_variable_arrival(scenario)
         replacements += variants.VARIABLE_ARRIVAL
     for old, new in replacements:
         if old not in program.replacements:
             program = program.replacing(old, new)
     return program
+
+
+def _check_variable_arrival(scenario: Scenario) -> None:
+    remedy = "set guidance.arrival to 'fixed'"
+    if scenario.decisions or scenario.manoeuvres:
+        raise InputError(f"decisions and manoeuvres hold the time of arrival; {remedy}")
+    if scenario.forces.perturbers or scenario.forces.zonals:
+        raise InputError(f"a variable arrival needs a conic, with no other forces; {remedy}")
 
 
 def _named_program(scenario: Scenario) -> Program:

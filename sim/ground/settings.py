@@ -129,10 +129,7 @@ def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
 def _of_guidance(scenario: Scenario) -> dict[Setting[Any], Any]:
     if scenario.guidance.arrival == "fixed":
         return {}
-    undisturbed = not (scenario.forces.perturbers or scenario.forces.zonals)
-    # It coasts to arrival several times: in one step, or else by Encke's method.
-    deadline_s = 120.0 if undisturbed else scenario.mission.arrival_s / 500
-    return {encke.UNDISTURBED: undisturbed, midcourse.GUIDANCE_DEADLINE_S: deadline_s}
+    return {midcourse.GUIDANCE_DEADLINE_S: 120.0}  # It solves Kepler's equation several times.
 
 
 def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
