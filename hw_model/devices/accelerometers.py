@@ -98,7 +98,8 @@ class Accelerometers(Device):
         cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
         angle_rad, across = rate_rad_s * for_s, cross @ vector
         turn: Vector = math.sin(angle_rad) * across + (1 - math.cos(angle_rad)) * (cross @ across)
-        return vector + turn
+        turned: Vector = vector + turn
+        return turned
 
     @property
     def _period_cycles(self) -> int:
