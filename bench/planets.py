@@ -5,8 +5,8 @@
     python -m bench.planets estimators --cases 200
     python -m bench.planets speed
 
-`table` is Battin's Tables 8.1 to 8.4 beside ours, by linear covariance. `flights` flies each seed at
-15 bits and on the float engine, and `estimators` on the float engine. Times are processor time.
+`table` is Battin's Tables 8.1 to 8.4 beside ours, by linear covariance. `flights` flies each seed
+at 15 bits and on the float engine, and `estimators` on the float engine. Times are processor time.
 """
 
 import argparse
@@ -59,13 +59,14 @@ def flights(options: argparse.Namespace) -> None:
     _heading("Flight", "Seeds", *figures, "Failed, overflows, late")
     for name in options.missions or MISSIONS:
         flown, linear = montecarlo(name, options.cases, against_float=True), covariance(name)
+        misses_km = _rms(flown, "miss_km"), _rms(flown, "float_miss_km"), linear.miss_km
         troubles = (
             flown.column(f"computer.{key}").sum() for key in ("overflows", "deadline_misses")
         )
         _row(
             f"`{name}`",
             options.cases,
-            f"{_rms(flown, 'miss_km'):.1f}, {_rms(flown, 'float_miss_km'):.1f}, {linear.miss_km:.1f}",
+            ", ".join(f"{miss_km:.1f}" for miss_km in misses_km),
             f"{_fuel_m_s(flown):.1f}, {linear.delta_v_m_s:.1f}",
             f"{_rms(flown, 'arrival_error_s'):,.0f}, {linear.arrival_time_s:,.0f}",
             ", ".join(f"{count:.0f}" for count in (len(flown.texts("failure")), *troubles)),
