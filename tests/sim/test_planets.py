@@ -116,7 +116,7 @@ def test_burns_aim_at_the_next_waypoint():
     scenario = load_scenario("venus-2", {"guidance.arrival": "fixed", "errors.scale": 0})
     at_s, mu = 80 * DAY_S, truth.body("sun").mu_km3_s2
     start, arrival_s = scenario.mission.initial_state, scenario.mission.arrival_s
-    detour_km = truth.kepler(mu, start, at_s)[:3] + (0, 0, 20_000)
+    detour_km = truth.kepler(mu, start, at_s)[:3] + np.array([0, 0, 20_000])
     settings = {
         "guidance.waypoints": [{"at_s": at_s, "aim_km": detour_km.tolist()}],
         "mission.aim_km": truth.kepler(mu, start, arrival_s)[:3].tolist(),
