@@ -12,12 +12,12 @@ from sim.analysis.moments import Moments, guidance_laws
 from sim.analysis.sky import UNKNOWNS, Floats, Sky
 from sim.ground.reference import Reference
 from sim.scenario import Burn, Scenario, Sighting
+from sim.truth.epoch import DAY_S
 
 ANGLES = 6
 BURN_DELAY_S = 600.0
 """From a fix to its correction."""
 
-_DAY_S = 86_400.0
 _STARS = 20
 _MARGIN_RAD = math.radians(5)
 _BODIES = ("sun", "venus", "earth", "moon", "mars")
@@ -49,7 +49,7 @@ def _usual_events(scenario: Scenario) -> Iterator[tuple[float, bool]]:
     """The time of each fix and whether a burn follows. They crowd where a planet is near."""
     ends_s = [0.0, *(each.at_s for each in scenario.guidance.waypoints), scenario.mission.arrival_s]
     for from_s, to_s in itertools.pairwise(ends_s):
-        day_s = min(_DAY_S, (to_s - from_s) / 100)
+        day_s = min(DAY_S, (to_s - from_s) / 100)
         for time_s, burns in (
             (from_s + 0.2 * day_s, False),
             (from_s + 1.5 * day_s, True),
@@ -89,7 +89,7 @@ def _best_angles(reference: Reference, fixes_s: Sequence[float]) -> Iterator[Sig
             continue
         if len(seen := np.flatnonzero(visible[index])) < ANGLES:
             raise InputError(
-                f"only {len(seen)} angles are visible at {time_s / _DAY_S:g} d;"
+                f"only {len(seen)} angles are visible at {time_s / DAY_S:g} d;"
                 " widen the sextant's limits"
             )
         chosen = seen[_most_telling(rows[index, seen], moments.believed_root, worths[index])]
