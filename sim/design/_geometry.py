@@ -19,7 +19,7 @@ def angle_rad(first: Floats, second: Floats) -> float:
 def pole_of(direction: Floats, north: ArrayLike, roll_rad: float) -> Floats:
     """Of a plane that holds the direction; with no roll, of the one nearest to the equator."""
     along = unit(direction)
-    east = np.cross(north, along)
+    east = np.cross(np.array(north, float), along)
     if math.hypot(*east) < 1e-12:  # Along the axis every plane is polar.
         east = np.cross(np.eye(3)[np.argmin(abs(along))], along)
     east = unit(east)
@@ -34,7 +34,7 @@ def roll_of(direction: Floats, north: ArrayLike, pole: Floats) -> float:
 
 def roll_for(direction: Floats, north: ArrayLike, inclination_rad: float) -> float:
     """The roll, of either sign, that gives the inclination or comes nearest to it."""
-    level = max(math.hypot(*np.cross(north, unit(direction))), 1e-300)
+    level = max(math.hypot(*np.cross(np.array(north, float), unit(direction))), 1e-300)
     return math.acos(min(1.0, max(-1.0, math.cos(inclination_rad) / level)))
 
 
@@ -58,7 +58,7 @@ def periapsis_to_radius_s(mu: float, state: Floats, radius_km: float) -> float:
     """On the state's conic; to the nearer apsis, if the conic never has that radius."""
     momentum = np.cross(state[:3], state[3:])
     square = radius_km * (2 - radius_km * inverse_axis(mu, state)) - momentum @ momentum / mu
-    return _flight_s(mu, state, radius_km, math.sqrt(max(square, 0.0)))
+    return _flight_s(mu, state, radius_km, math.sqrt(max(float(square), 0.0)))
 
 
 def _flight_s(mu: float, state: Floats, radius_km: float, outward: float) -> float:

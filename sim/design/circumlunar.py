@@ -93,7 +93,7 @@ class _End(NamedTuple):
         wanted = self.momentum(to_moon, geometry.inverse_axis(_MU, state))
         ratio = np.cross(state[:3], state[3:]) / math.hypot(*wanted)
         pole = geometry.unit(wanted)
-        return [ratio @ pole - 1, ratio @ np.cross(geometry.unit(to_moon), pole)]
+        return [float(ratio @ pole) - 1, float(ratio @ np.cross(geometry.unit(to_moon), pole))]
 
     def seconds_ahead(self, state: Floats) -> float:
         before_s = geometry.periapsis_to_radius_s(_MU, state, self.radius_km) * (self.way > 0)

@@ -69,7 +69,7 @@ def _page(grid: Porkchop) -> str:
         name="v∞ at arrival, km/s",
         contours=_levels(grid.v_inf_arrival_km_s, _CONTOURS // 2)
         | {"coloring": "none", "showlabels": True},
-        line={"color": "#f08a24"},
+        line={"color": "#f08a24", "width": 1.2},
         hoverinfo="skip",
     )
     departure, days = grid.cheapest

@@ -49,7 +49,7 @@ def porkchop(
     span_days = transfers.synodic_days(origin, target) if span_days is None else span_days
     checks.within(points, 2, transfers.MAX_GRID_POINTS**0.5, "--points")
     departures = np.linspace(0, checks.positive(span_days, "--span-days"), points)
-    flights = np.linspace(*(checks.positive(x, "--days") for x in (shortest, longest)), points)
+    flights = np.linspace(checks.positive(shortest, "--days"), longest, points)
     grid = design.porkchop(origin, target, depart, departures, flights, ephemeris=ephemeris)
     best = design.transfer(origin, target, *grid.cheapest, ephemeris=ephemeris).to_json()
     if out is not None:

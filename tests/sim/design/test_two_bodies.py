@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from hw_model.errors import InputError
 from sim import design, truth
+from sim.design._geometry import periapsis_to_radius_s, since_periapsis_s
 
 MU = 398_600.4362
 
@@ -74,3 +75,21 @@ def test_positions_that_make_no_plane_are_refused():
         design.gauss(MU, [7000, 0, 0], [-9000, 0, 0], 3000)
     with pytest.raises(InputError, match="equal"):
         design.one_impulse(MU, circle(7000, 0), circle(7000, 0)[:3])
+
+
+def test_from_rest_the_least_impulse_is_that_of_the_conic_of_least_energy():
+    start, end = circle(7000, 0)[:3], circle(12_000, 70)[:3]
+    half_perimeter_km = (7000 + 12_000 + math.dist(start, end)) / 2
+    found = design.one_impulse(MU, [*start, 0, 0, 0], end)
+    assert found.total_km_s**2 == pytest.approx(2 * MU * (1 / 7000 - 1 / half_perimeter_km))
+
+
+@pytest.mark.parametrize("eccentricity", [0.01, 0.9, 1 - 1e-7, 1, 1 + 1e-7, 3])
+@pytest.mark.parametrize("time_s", [-2000, 700])
+def test_the_time_since_periapsis_undoes_kepler(eccentricity, time_s):
+    periapsis = truth.Elements(7000, eccentricity).to_state(MU)
+    state = truth.kepler(MU, periapsis, time_s)
+    assert since_periapsis_s(MU, state) == pytest.approx(time_s)
+    assert periapsis_to_radius_s(MU, periapsis, math.hypot(*state[:3])) == pytest.approx(
+        abs(time_s)
+    )
