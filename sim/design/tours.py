@@ -80,7 +80,8 @@ def flyby(
     def mismatch_km_s(days: Floats, conics: Sequence[tuple[int, int]]) -> Floats:
         flown = tour(days, conics).legs
         given = [speed_km_s, *(math.hypot(*leg.v_inf_arrival_km_s) for leg in flown[:-1])]
-        return np.array([math.hypot(*leg.v_inf_departure_km_s) for leg in flown]) - np.array(given)
+        pairs = zip(flown, given, strict=True)
+        return np.array([math.hypot(*leg.v_inf_departure_km_s) - speed for leg, speed in pairs])
 
     choices = []
     for conics in itertools.product(_CONICS, repeat=len(guesses)):
