@@ -14,6 +14,8 @@ from sim.ground.reference import Reference
 from sim.scenario import Burn, Scenario, Sighting
 from sim.truth.epoch import DAY_S
 
+__all__ = ["with_fixes"]
+
 ANGLES = 6
 BURN_DELAY_S = 600.0
 """From a fix to its correction."""
