@@ -14,8 +14,9 @@ def decided(scenario: ScenarioSource) -> Scenario:
     scenario = load_scenario(scenario)
     if not scenario.decisions:
         return scenario
-    result = fly(scenario, engine="float", settings={"errors.scale": 0, "faults": [], "expect": {}})
-    result.check()
+    result = fly(scenario, engine="float", settings={"errors.scale": 0, "faults": []})
+    if result.failure:  # Falling short of [expect] still leaves a plan.
+        result.check()
     decisions = reports.messages(result.downlink, "decision")
     times_s = {round(each["time"]): each["time"] for each in decisions if each["sights"]}
     sightings = [
