@@ -25,7 +25,7 @@ def alone(errors, **sections):
         "moon", {"sextant.quantum_rad": 0, "program.settings.gate": 1e3}
     ).to_table()
     assumed = table["errors"] | {"burn": {}}
-    del assumed["scale"]
+    del assumed["scale"], assumed["fixed"]
     for name, values in errors.items():
         assumed[name] = assumed[name] | values
     return sim.Scenario(**table | {"errors": errors, "assumed": assumed} | sections)

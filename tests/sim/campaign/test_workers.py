@@ -82,7 +82,9 @@ def test_a_measure_that_cannot_be_sent_is_refused(short):
 
 def test_ctrl_c_and_kill_9_are_resumed(short, alone, start, midcourse):
     arguments = "montecarlo", short, "--cases", 60, "--engine", "float", "--out", "a"
-    command = "-c", "from sim.cli import main; main()", *arguments, "--jobs", 2
+    # A shell that starts the tests in the background leaves them, and their children, deaf to it.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    command = "-c", f"{listen}; from sim.cli import main; main()", *arguments, "--jobs", 2
 
     process = start(*command, stderr=subprocess.PIPE)
     wait_for(lambda: saved_rows("a") >= 2)
