@@ -161,7 +161,7 @@ def test_a_sweep_draws_each_figure_against_its_key_and_marks_what_cannot_fly(rea
 def test_a_grid_runs_along_its_numbers_with_a_line_for_each_other_value(read, hostile):
     page = read("grid", PHONE)
     assert [line["x"] for line in traces(page, "Fuel").values()] == [[0.5, 1, 2]] * 2
-    legend = page.get_by_role("figure", name="Fuel").locator(".legendtext")
+    legend = page.get_by_role("figure", name="Fuel: Δv").locator(".legendtext")
     assert legend.all_text_contents() == [f"name = {hostile}", "name = =1+1"]
 
 
