@@ -122,7 +122,8 @@ class Load:
             if override.key in (declared.name, declared.group):
                 changes = vars(override).items()
                 values |= {key: new for key, new in changes if key != "key" and new is not None}
-        return Form(**values | {"shape": shape})
+        values["shape"] = shape
+        return Form(**values)
 
     def _size(self, size: Size) -> int:
         return self.value(size) if isinstance(size, Setting) else size

@@ -70,7 +70,7 @@ class Result:
     @property
     def arrival_error_s(self) -> float | None:
         """How late the nearest pass was, if the miss is counted across the approach."""
-        return self.arrival and self.arrival.time_s - self.scenario.mission.arrival_s
+        return self.arrival.time_s - self.scenario.mission.arrival_s if self.arrival else None
 
     @property
     def entry(self) -> dict[str, float | None] | None:
