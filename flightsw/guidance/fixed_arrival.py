@@ -7,7 +7,7 @@ from flightsw.navigation.bodies import ORIGIN
 from flightsw.navigation.state import position_from, velocity_from
 from flightsw.quantities import Position, Velocity
 
-_Gain = Annotated[Matrix, Format(unit="1/s", name="guidance_gain", group="gains")]
+Gain = Annotated[Matrix, Format(unit="1/s", name="guidance_gain", group="gains")]
 
 
 class Correction(Row):
@@ -16,7 +16,7 @@ class Correction(Row):
     time: Time
     position: Position
     velocity: Velocity
-    gain: _Gain
+    gain: Gain
     """The book's C*: how the velocity that is needed changes with position."""
 
 

@@ -5,13 +5,10 @@ million kilometres. The book's linear miss will not do for that, so the miss is 
 the conic, and the book's law is applied to it until nothing is left.
 """
 
-from typing import Annotated
-
 from flightsw.executive import alarm
+from flightsw.guidance.fixed_arrival import Gain
 from flightsw.language import (
     Alarm,
-    Format,
-    Matrix,
     Record,
     Row,
     Table,
@@ -35,8 +32,6 @@ _MAX_ITERATIONS = 12
 _TOLERANCE = 2.0**-9
 _LEAST_STEP_M_S = 2.0**-12
 
-_Gain = Annotated[Matrix, Format(unit="1/s", name="guidance_gain", group="gains")]
-
 
 class Approach(Row):
     """For one correction: where it is to lead, and how it bears on that."""
@@ -47,7 +42,7 @@ class Approach(Row):
     """A row of `BODIES`."""
     aim: Position
     """From the target."""
-    gain: _Gain
+    gain: Gain
     """The change of velocity for a change of position at arrival."""
 
 
