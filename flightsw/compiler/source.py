@@ -1,12 +1,12 @@
 """The Python text of a routine, and errors that point into it."""
 
 import ast
-import functools
 import linecache
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from flightsw.language.source import find_definition
 from hw_model.errors import InputError
 
 
@@ -40,22 +40,10 @@ class CompileError(InputError):
 
 def definition(function: Callable[..., Any]) -> ast.FunctionDef:
     code = function.__code__
-    linecache.checkcache(code.co_filename)
-    text = "".join(linecache.getlines(code.co_filename, function.__globals__))
-    if found := _definitions(text).get(code.co_firstlineno):
+    if found := find_definition(code, function.__globals__):
         return found
     place = Place(code.co_filename, code.co_firstlineno, function.__name__)
     raise CompileError(place, "a routine must be a `def` in a file")
-
-
-@functools.lru_cache(maxsize=256)
-def _definitions(text: str) -> dict[int, ast.FunctionDef]:
-    """By first line, which is that of the first decorator."""
-    return {
-        (node.decorator_list[0] if node.decorator_list else node).lineno: node
-        for node in ast.walk(ast.parse(text))
-        if isinstance(node, ast.FunctionDef)
-    }
 
 
 def unsupported(node: ast.AST) -> Refusal:

@@ -1,5 +1,7 @@
 """The `midcourse` command. Each command imports its work late, so that help answers at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -81,6 +83,9 @@ def main() -> None:
     """Exit 0 when done, 1 when the mission, a check or the link failed, and 2 on bad input."""
     # Our matrices are small, and threads that wait for one another on a busy machine are slow.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many lasting objects; searching them for cycles cost a sixth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every code page has a σ.
     try:
