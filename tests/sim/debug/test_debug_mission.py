@@ -10,7 +10,7 @@ SEED = 3
 
 
 def line_of_the_filter(text):
-    lines, first = inspect.getsourcelines(navigation_filter.incorporate.function)
+    lines, first = inspect.getsourcelines(navigation_filter.apply_correction.function)
     return f"filter.py:{first + next(n for n, each in enumerate(lines) if text in each)}"
 
 
