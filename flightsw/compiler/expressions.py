@@ -144,7 +144,7 @@ class Expressions:
             case Constant(Record() as record):
                 return self.linker.storage.field(record, node.attr)
             case Constant(Setting() as setting) if node.attr == "value":
-                return Constant(self.linker.value_of(setting))
+                return Constant(self.linker.load.value(setting))
             case Constant(anything):
                 return folded(getattr, anything, node.attr)
         if node.attr != "T":

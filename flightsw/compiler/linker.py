@@ -4,7 +4,7 @@ import inspect
 import typing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from flightsw.compiler.code import Code
 from flightsw.compiler.frame import Frame
@@ -13,7 +13,7 @@ from flightsw.compiler.source import CompileError, Place, Refusal, definition
 from flightsw.compiler.statements import Body
 from flightsw.compiler.storage import Storage
 from flightsw.compiler.values import Constant, Several, Stored
-from flightsw.language import Load, Record, Setting
+from flightsw.language import Load, Record
 from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import INTERRUPT_PRIORITY, Activity
@@ -77,9 +77,6 @@ class Linker:
     def address(self, record: Record, field: str) -> str:
         """For the kernel: the symbol of a record's field."""
         return self.storage.field(record, field).address()
-
-    def value_of(self, setting: Setting[Any]) -> Any:
-        return self.load.value(setting)
 
     def number_of(self, activity: Activity) -> int:
         if activity not in (activities := self.load.program.activities):

@@ -1,6 +1,5 @@
 """Indexes and slices of arrays and tables."""
 
-import dataclasses
 import itertools
 import math
 import operator
@@ -68,9 +67,9 @@ def load(code: Code, part: Part) -> Value:
         copy = target if direct else code.frame.temporary(form)
         runs = _runs(part)
         for packed, scattered, words in runs:
-            _fetch(code, part, _after(copy, packed), scattered, words)
+            _fetch(code, part, copy.after(packed), scattered, words)
         if form.normalised:
-            _fetch_shift_count(code, part, _after(copy, form.size - 1))
+            _fetch_shift_count(code, part, copy.after(form.size - 1))
         if not direct:
             code.assign(target, copy)
 
@@ -88,18 +87,14 @@ def store(code: Code, part: Part, value: Value) -> None:
         return
     code.assign(copy := code.frame.temporary(part.form), value)
     for packed, scattered, words in _runs(part):
-        target, source = _after(part.whole, scattered), _after(copy, packed)
+        target, source = part.whole.after(scattered), copy.after(packed)
         code.copy(target, source, words, target_offset=part.offset_in_flight)
 
 
 def _in_place(part: Part) -> Stored | None:
     if part.in_table or part.offset_in_flight or part.form.normalised or len(_runs(part)) > 1:
         return None
-    return _after(part.whole, part.offset).seen_as(shape=part.shape)
-
-
-def _after(stored: Stored, words: int) -> Stored:
-    return dataclasses.replace(stored, offset=stored.offset + words)
+    return part.whole.after(part.offset).seen_as(shape=part.shape)
 
 
 def _runs(part: Part) -> list[tuple[int, int, int]]:
@@ -117,7 +112,7 @@ def _runs(part: Part) -> list[tuple[int, int, int]]:
 
 def _fetch(code: Code, part: Part, target: Stored, offset: int, words: int) -> None:
     if not part.in_table:
-        code.copy(target, _after(part.whole, offset), words, source_offset=part.offset_in_flight)
+        code.copy(target, part.whole.after(offset), words, source_offset=part.offset_in_flight)
         return
     start = part.offset_in_flight
     if offset or not start:
@@ -131,4 +126,4 @@ def _fetch_shift_count(code: Code, part: Part, target: Stored) -> None:
     if part.in_table:
         _fetch(code, part, target, part.offset + part.form.size - 1, 1)
     else:
-        code.copy(target, _after(part.whole, part.whole.form.size - 1), 1)
+        code.copy(target, part.whole.after(part.whole.form.size - 1), 1)

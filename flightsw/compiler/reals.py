@@ -94,8 +94,7 @@ def gather(code: Code, elements: list[Settled]) -> Pending:
             return
         one = target.seen_as(shape=())
         for index, element in enumerate(elements):
-            at = dataclasses.replace(one, offset=one.offset + index * one.form.words)
-            code.assign(at, element)
+            code.assign(one.after(index * one.form.words), element)
 
     return Pending(Form(_words(elements), None, (len(elements),)), finish)
 

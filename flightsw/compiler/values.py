@@ -33,6 +33,9 @@ class Stored:
     def address(self, word: int = 0) -> str:
         return f"{self.symbol}+{self.offset + word}" if self.offset + word else self.symbol
 
+    def after(self, words: int) -> "Stored":
+        return dataclasses.replace(self, offset=self.offset + words)
+
     def seen_as(self, **changes: Any) -> "Stored":
         return dataclasses.replace(self, form=dataclasses.replace(self.form, **changes))
 
