@@ -5,7 +5,7 @@ import random
 import statistics
 from dataclasses import dataclass
 
-from flightsw.runtime import Operand, Runtime, encode, size
+from flightsw.compiler.agc.runtime import Operand, Runtime, encode, size
 from hw_model.assembler import assemble
 from hw_model.computer import Computer
 from hw_model.profile import Profile

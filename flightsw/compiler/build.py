@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.compiler.agc.runtime import decode
 from flightsw.compiler.linker import Kernel, Linker
 from flightsw.compiler.memory import erasable_source
 from flightsw.compiler.source import CompileError, Place
@@ -18,7 +19,6 @@ from flightsw.compiler.values import Stored
 from flightsw.language import Load
 from flightsw.language.data import name_of
 from flightsw.language.formats import Form
-from flightsw.runtime import decode
 from hw_model.assembler import Assembly, OutOfMemoryError, assemble
 from hw_model.errors import InputError, suggestion
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS, Profile

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.compiler.agc.runtime import Operand, Runtime, encode
 from flightsw.compiler.frame import Frame
 from flightsw.compiler.source import Refusal
 from flightsw.compiler.values import (
@@ -22,7 +23,6 @@ from flightsw.compiler.values import (
 )
 from flightsw.language.formats import Form
 from flightsw.language.routines import INTERRUPT_PRIORITY
-from flightsw.runtime import Operand, Runtime, encode
 from hw_model.profile import Profile
 
 _ELEMENTWISE = frozenset({"move", "negate", "abs", "add", "subtract", "multiply", "divide"})

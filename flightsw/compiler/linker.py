@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from flightsw.compiler.agc.runtime import Runtime
 from flightsw.compiler.code import Code
 from flightsw.compiler.frame import Frame
 from flightsw.compiler.scope import Scope
@@ -17,7 +18,6 @@ from flightsw.language import Load, Record
 from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import INTERRUPT_PRIORITY, Activity
-from flightsw.runtime import Runtime
 from hw_model.profile import Profile
 
 

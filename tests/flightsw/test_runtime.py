@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from bench.arithmetic import Bench
-from flightsw.runtime import Operand, Runtime, decode, encode
+from flightsw.compiler.agc.runtime import Operand, Runtime, decode, encode
 from hw_model.profile import Profile
 
 every_word_length = pytest.mark.parametrize("bits", [15, 16, 24, 31, 32])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from flightsw.runtime import Operand, Runtime, decode
+from flightsw.compiler.agc.runtime import Operand, Runtime, decode
 from hw_model.assembler import assemble
 from hw_model.computer import Computer
 from hw_model.profile import Profile

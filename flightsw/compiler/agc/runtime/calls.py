@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import jinja2
 
-from flightsw.runtime import series
-from flightsw.runtime.formats import EXPONENT_LIMIT, Operand, encode, size
-from flightsw.runtime.linker import link, names_in
-from flightsw.runtime.plans import Plans
-from flightsw.runtime.shapes import result_shape
+from flightsw.compiler.agc.runtime import series
+from flightsw.compiler.agc.runtime.formats import EXPONENT_LIMIT, Operand, encode, size
+from flightsw.compiler.agc.runtime.linker import link, names_in
+from flightsw.compiler.agc.runtime.plans import Plans
+from flightsw.compiler.agc.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
 _FILES = (
@@ -144,7 +144,7 @@ class Runtime:
 @functools.cache
 def _templates() -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("flightsw.runtime", "asm"),
+        loader=jinja2.PackageLoader("flightsw.compiler.agc.runtime", "asm"),
         line_statement_prefix="%",
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,

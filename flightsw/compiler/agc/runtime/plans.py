@@ -4,7 +4,7 @@ A call site holds the addresses. What many sites share, the word counts and the 
 arrays, is pooled as a plan in a switched bank.
 """
 
-from flightsw.runtime.formats import Operand
+from flightsw.compiler.agc.runtime.formats import Operand
 
 _SUM_WORDS = 7
 """The accumulator's words after its integer word."""
