@@ -19,7 +19,7 @@ def jit(**options: Any) -> Callable[[_Function], _Function]:
     """`numba.njit`, cached under a digest of every jitted source file in the function's folder.
 
     A jitted function may therefore call, and take constants from, jitted files beside it only.
-    They are those that import this module, and the private ones.
+    They are those that name this module.
     """
 
     def decorate(function: _Function) -> _Function:
@@ -33,11 +33,31 @@ def jit(**options: Any) -> Callable[[_Function], _Function]:
     return decorate
 
 
+def _internal(function: _Function, **options: Any) -> _Function:
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return jit(_nrt=False, error_model="numpy", **wrappers, **options)(function)
+
+
+def called(function: _Function) -> _Function:
+    """For a function that allocates nothing, and that only jitted code calls."""
+    return _internal(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """Like `called`, but copied into each caller."""
+    return _internal(function, forceinline=True)
+
+
+def inlined_early(function: _Function) -> _Function:
+    """For a large function with one caller, which LLVM would otherwise optimise twice."""
+    return jit(inline="always")(function)
+
+
 @functools.cache
 def _cache_folder(sources: Path) -> Path | None:
     digest = hashlib.sha256()
     for path in sorted(sources.glob("*.py")):
-        if b"hw_model.jit" in (text := path.read_bytes()) or path.match("_[a-z]*"):
+        if b"hw_model.jit" in (text := path.read_bytes()):
             digest.update(text)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     root = os.environ.get("MIDCOURSE_CACHE") or Path(home, "midcourse")

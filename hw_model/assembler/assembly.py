@@ -35,7 +35,7 @@ class Assembly:
     """The erasable words of each `.space`."""
     sections: Mapping[str, Section]
     fixed_words: int
-    """Orders, data and literals."""
+    """Instructions, data and literals."""
     _source: Source = field(kw_only=True)
     _origins: Mapping[int, Word] = field(kw_only=True)
     _literals: Set[int] = field(kw_only=True)

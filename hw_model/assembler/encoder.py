@@ -1,11 +1,11 @@
-"""Turns placed words into bit patterns, refusing operands that an order cannot reach."""
+"""Turns placed words into bit patterns, refusing operands that an instruction cannot reach."""
 
 from hw_model import words
-from hw_model.assembler import orders
+from hw_model.assembler import isa
 from hw_model.assembler.errors import Source, StatementError
 from hw_model.assembler.expressions import Address, Symbols, split_list
+from hw_model.assembler.isa import Instruction, Operand
 from hw_model.assembler.layout import Layout
-from hw_model.assembler.orders import Operand, Order
 from hw_model.assembler.parser import Block
 
 
@@ -20,13 +20,13 @@ class Encoder:
         try:
             for block, addresses in self._layout.blocks.items():
                 indexed = False
-                known: dict[tuple[Order, str, bool], int] = {}
+                known: dict[tuple[Instruction, str, bool], int] = {}
                 for at, word in zip(addresses, block.words, strict=True):
-                    key = word.order, word.operand, indexed
+                    key = word.instruction, word.operand, indexed
                     if key not in known:
                         known[key] = self._word(*key, block)
                     patterns[at] = known[key]
-                    indexed = word.order.name == "INDEX"
+                    indexed = word.instruction.name == "INDEX"
             for start, word in self._layout.pooled.items():
                 patterns.update(enumerate(map(self._data, split_list(word.operand[1:])), start))
         except StatementError as fault:
@@ -46,45 +46,47 @@ class Encoder:
             raise StatementError(f"{value} does not fit a word of {bits} bits")
         return value if value >= 0 else words.to_word(value, bits)
 
-    def _word(self, order: Order, operand: str, indexed: bool, block: Block) -> int:
-        if order is orders.DATA:
+    def _word(self, instruction: Instruction, operand: str, indexed: bool, block: Block) -> int:
+        if instruction is isa.DATA:
             return self._data(operand)
-        if order.operand is Operand.NONE:
-            return order.code
+        if instruction.operand is Operand.NONE:
+            return instruction.code
         if operand.startswith("="):
-            if order.operand is not Operand.ANY:
-                raise StatementError(_wrong_kind(order, "a literal"))
-            if order.pair and len(split_list(operand)) < 2:
-                raise StatementError(f"{order.name} reads two words; write =HIGH,LOW")
-            field = orders.fixed_address(self._layout.literal(operand, block)) + order.pair
-            return order.code + field
+            if instruction.operand is not Operand.ANY:
+                raise StatementError(_wrong_kind(instruction, "a literal"))
+            if instruction.pair and len(split_list(operand)) < 2:
+                raise StatementError(f"{instruction.name} reads two words; write =HIGH,LOW")
+            field = isa.fixed_address(self._layout.literal(operand, block)) + instruction.pair
+            return instruction.code + field
         value = self._symbols.evaluate(operand)
-        field = int(value) + order.pair
+        field = int(value) + instruction.pair
         if isinstance(value, Address):
-            _check_bank(order, value, field, indexed, block)
+            _check_bank(instruction, value, field, indexed, block)
         # An index may bring any base into reach, so long as the base makes a word.
-        if not (0 <= order.code + field < 1 << 15 if indexed else field in order.reach):
-            raise StatementError(_wrong_kind(order, f"{int(value):#o}"))
-        if order is orders.INDEX and order.code + field == orders.RESUME.code:
+        if not (0 <= instruction.code + field < 1 << 15 if indexed else field in instruction.reach):
+            raise StatementError(_wrong_kind(instruction, f"{int(value):#o}"))
+        if instruction is isa.INDEX and instruction.code + field == isa.RESUME.code:
             raise StatementError("INDEX BRUPT is the code of RESUME")
-        return order.code + field
+        return instruction.code + field
 
 
-def _wrong_kind(order: Order, given: str) -> str:
-    name = "INDEX before a basic order" if order is orders.INDEX else order.name
-    return f"{name} takes {order.operand.value}, not {given}"
+def _wrong_kind(instruction: Instruction, given: str) -> str:
+    name = "INDEX before a basic instruction" if instruction is isa.INDEX else instruction.name
+    return f"{name} takes {instruction.operand.value}, not {given}"
 
 
-def _check_bank(order: Order, target: Address, field: int, indexed: bool, block: Block) -> None:
+def _check_bank(
+    instruction: Instruction, target: Address, field: int, indexed: bool, block: Block
+) -> None:
     if target.section is None:
-        switched = target.origin >= orders.ERASABLE_WINDOW.start
-        window = orders.ERASABLE_WINDOW if switched else range(orders.ERASABLE_WINDOW.start)
-    elif order.operand is Operand.ERASABLE:
-        raise StatementError(_wrong_kind(order, "a fixed one"))
-    elif target.origin in orders.FIXED_FIXED:
-        window = orders.FIXED_FIXED
+        switched = target.origin >= isa.ERASABLE_WINDOW.start
+        window = isa.ERASABLE_WINDOW if switched else range(isa.ERASABLE_WINDOW.start)
+    elif instruction.operand is Operand.ERASABLE:
+        raise StatementError(_wrong_kind(instruction, "a fixed one"))
+    elif target.origin in isa.FIXED_FIXED:
+        window = isa.FIXED_FIXED
     else:
-        window = orders.FIXED_WINDOW
+        window = isa.FIXED_WINDOW
         # A section that happens to share the bank is refused too: it may move as the code grows.
         if block.kind != "fixed" and target.section != block.name:
             raise StatementError(

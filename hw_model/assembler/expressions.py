@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hw_model.assembler import orders
+from hw_model.assembler import isa
 from hw_model.assembler.errors import StatementError
 from hw_model.errors import suggestion
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS
@@ -28,10 +28,10 @@ class Address(NamedTuple):
 
     def __int__(self) -> int:
         if self.section is None:
-            return orders.erasable_address(self.origin) + self.offset
+            return isa.erasable_address(self.origin) + self.offset
         if self.origin <= self.physical < self.end:  # follow a long table into its next bank
-            return orders.fixed_address(self.physical)
-        return orders.fixed_address(self.origin) + self.offset
+            return isa.fixed_address(self.physical)
+        return isa.fixed_address(self.origin) + self.offset
 
 
 Value = int | Address
@@ -49,7 +49,7 @@ class Symbols:
     """Names with values, and `NAME = expr` definitions, which are worked out on first use."""
 
     def __init__(self, definitions: dict[str, str], word_bits: int) -> None:
-        self.values: dict[str, Value] = {name: Address(at) for name, at in orders.REGISTERS.items()}
+        self.values: dict[str, Value] = {name: Address(at) for name, at in isa.REGISTERS.items()}
         self.values["WORD_BITS"] = word_bits
         self._definitions = definitions
         self._pending: set[str] = set()
@@ -145,7 +145,7 @@ def _erasable_bank(bank: Value) -> int:
 
 def _fb(label: Value) -> int:
     bank = _fixed_bank(label)
-    return (bank - 0o10 if bank >= orders.FIRST_SUPERBANK else bank) << 10
+    return (bank - 0o10 if bank >= isa.FIRST_SUPERBANK else bank) << 10
 
 
 def _bb(label: Value, ebank: Value = 0) -> int:
@@ -158,7 +158,7 @@ _FUNCTIONS: dict[str, Callable[..., int]] = {
     "bb": _bb,
     "ebank": lambda x: _erasable_bank(x) << 8,
     "physical": lambda x: x.physical if isinstance(x, Address) else x,
-    "superbank": lambda label: 0o100 * (_fixed_bank(label) >= orders.FIRST_SUPERBANK),
+    "superbank": lambda label: 0o100 * (_fixed_bank(label) >= isa.FIRST_SUPERBANK),
 }
 
 _TOKEN = re.compile(r"[\w.$]+|<<|>>|\S")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from hw_model.assembler import orders
+from hw_model.assembler import isa
 from hw_model.assembler.errors import OutOfMemoryError, StatementError
 from hw_model.assembler.expressions import Address, Symbols, split_list
 from hw_model.assembler.parser import Block, Program, Space, Word
@@ -51,7 +51,7 @@ class Layout:
         self.variables: dict[str, range] = {}
         self.blocks: dict[Block, range] = {}
         self.pooled: dict[int, Word] = {}
-        """The address of each literal, with the order that first used it."""
+        """The address of each literal, with the instruction that first used it."""
         self._program, self._profile, self._symbols = program, profile, symbols
         self._fixed = _Memory(profile.fixed_words)
         self._literals: dict[str, Literal] = {}
@@ -66,7 +66,7 @@ class Layout:
         for block in _largest_first(blocks, "table"):
             self._place_table(block, switched[::-1])
         for block in _largest_first(blocks, "banked"):
-            self._place_in_a_bank(block, [n for n in switched if n < orders.FIRST_SUPERBANK])
+            self._place_in_a_bank(block, [n for n in switched if n < isa.FIRST_SUPERBANK])
 
     def literal(self, text: str, block: Block) -> int:
         """The physical address at which a section finds a literal."""
@@ -87,7 +87,7 @@ class Layout:
     def _place_variables(self) -> None:
         memory = _Memory(self._profile.erasable_words)
         memory.take(0, _FIRST_VARIABLE)
-        memory.take(orders.NIGHT_WATCHMAN, 1)
+        memory.take(isa.NIGHT_WATCHMAN, 1)
         spaces = self._program.spaces
         sizes = {s: self._number(s.size, s.line, range(1 << 24), "the size") for s in spaces}
         windows = {space: self._window(space) for space in spaces}
@@ -107,14 +107,14 @@ class Layout:
 
     def _window(self, space: Space) -> range:
         if space.bank is None:
-            return range(_FIRST_VARIABLE, orders.ERASABLE_WINDOW.start)
+            return range(_FIRST_VARIABLE, isa.ERASABLE_WINDOW.start)
         bank = self._number(space.bank, space.line, range(8), "the bank")
         return range(bank * ERASABLE_BANK_WORDS, (bank + 1) * ERASABLE_BANK_WORDS)
 
     def _literals_of(self, block: Block) -> dict[Literal, Word]:
         wanted: dict[Literal, Word] = {}
         for word in block.words:
-            if word.operand.startswith("=") and word.order is not orders.DATA:
+            if word.operand.startswith("=") and word.instruction is not isa.DATA:
                 if word.operand not in self._literals:
                     values = map(self._value_or_text, split_list(word.operand[1:]))
                     self._literals[word.operand] = tuple(values)
@@ -140,11 +140,11 @@ class Layout:
 
     def _place_fixed_fixed(self, blocks: list[Block]) -> None:
         def find(words: int, block: Block) -> int:
-            start = self._fixed.find(words, orders.FIXED_FIXED)
+            start = self._fixed.find(words, isa.FIXED_FIXED)
             if start is None:
                 literals = {literal for each in blocks for literal in self._wanted[each]}
                 needed = sum(len(each.words) for each in blocks) + _words(literals)
-                room = min(len(orders.FIXED_FIXED), needed - 1)  # gaps may be too small to use
+                room = min(len(isa.FIXED_FIXED), needed - 1)  # gaps may be too small to use
                 raise OutOfMemoryError("fixed-fixed", needed, room, block.name, block.location)
             return start
 
@@ -153,9 +153,9 @@ class Layout:
             if block.at is None:
                 self._place(block, find(size, block))
                 continue
-            start = self._number(block.at, block.line, orders.FIXED_FIXED, "the address")
+            start = self._number(block.at, block.line, isa.FIXED_FIXED, "the address")
             find(size, block)
-            if self._fixed.find(size, range(start, orders.FIXED_FIXED.stop)) != start:
+            if self._fixed.find(size, range(start, isa.FIXED_FIXED.stop)) != start:
                 fault = f"its {size} words overlap another section or the end of fixed-fixed memory"
                 raise self._program.source.error(block.line, fault)
             self._place(block, start)
@@ -171,7 +171,7 @@ class Layout:
             return
         for bank in banks:
             start = bank * FIXED_BANK_WORDS
-            clear = start >= orders.FIXED_FIXED.stop or start + size <= orders.FIXED_FIXED.start
+            clear = start >= isa.FIXED_FIXED.stop or start + size <= isa.FIXED_FIXED.start
             if clear and self._fixed.find(size, range(start, start + size)) is not None:
                 self._place(block, start)
                 return

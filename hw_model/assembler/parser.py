@@ -4,21 +4,23 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hw_model.assembler import orders
+from hw_model.assembler import isa
 from hw_model.assembler.errors import Source, StatementError
 from hw_model.assembler.expressions import split_list
-from hw_model.assembler.orders import Operand, Order
+from hw_model.assembler.isa import Instruction, Operand
 from hw_model.errors import suggestion
 
-_ORDERS = {order.name: order for order in orders.ORDERS} | {"INDEX": orders.INDEX}
-_EXTENDERS = orders.EXTEND, orders.EXTENDED_INDEX
+_INSTRUCTIONS = {instruction.name: instruction for instruction in isa.INSTRUCTIONS} | {
+    "INDEX": isa.INDEX
+}
+_EXTENDERS = isa.EXTEND, isa.EXTENDED_INDEX
 _NAME = re.compile(r"[A-Za-z_][\w.]*")
 _LOCAL = re.compile(r"(?<![\w.])\.(?=\w)")
 
 
 @dataclass(slots=True)
 class Word:
-    order: Order
+    instruction: Instruction
     operand: str
     line: int
     location: str | None
@@ -88,41 +90,41 @@ class _Parser:
         if not fields:
             return
         head, operand = fields[0], fields[1].rstrip() if len(fields) > 1 else ""
-        if head in _ORDERS:
-            self._order(_ORDERS[head], operand)
+        if head in _INSTRUCTIONS:
+            self._instruction(_INSTRUCTIONS[head], operand)
         elif head == ".loc":
             self.location = text.strip().removeprefix(".loc").lstrip() or None
         elif ":" in head:
             label, _, rest = text.partition(":")
             self._label(label.strip())
             self.statement(rest)
-        elif head in orders.PSEUDO_ORDERS:
+        elif head in isa.PSEUDO_INSTRUCTIONS:
             if operand:
                 raise StatementError(f"{head} takes no operand")
-            name, operand = orders.PSEUDO_ORDERS[head]
-            self._order(_ORDERS[name], operand)
+            name, operand = isa.PSEUDO_INSTRUCTIONS[head]
+            self._instruction(_INSTRUCTIONS[name], operand)
         elif head == ".word":
             for value in split_list(self._qualify(operand)):
-                self.block.words.append(Word(orders.DATA, value, self.line, self.location))
+                self.block.words.append(Word(isa.DATA, value, self.line, self.location))
         elif head == ".space":
             self._space(operand)
         elif head in (".fixed", ".banked", ".table"):
             self._section(head[1:], operand)
-        elif "=" in head or operand.split()[:1] == ["="]:  # `CAF =5` is a mistyped order
+        elif "=" in head or operand.split()[:1] == ["="]:  # `CAF =5` is a mistyped instruction
             name, _, value = f"{head} {operand}".partition("=")
             value = self._qualify(value.strip())
             self.program.definitions[self._define(name.strip())] = value
         else:
-            known = *_ORDERS, *orders.PSEUDO_ORDERS, ".word", ".space", ".loc"
+            known = *_INSTRUCTIONS, *isa.PSEUDO_INSTRUCTIONS, ".word", ".space", ".loc"
             hint = suggestion(head, (*known, ".fixed", ".banked", ".table")).rstrip("?")
-            raise StatementError(f"{head} is not an order{hint}")
+            raise StatementError(f"{head} is not an instruction{hint}")
 
     def _define(self, name: str) -> str:
         if name.startswith(".") and self._scope:
             name = self._scope + name
         if not _NAME.fullmatch(name):
             raise StatementError(f"'{name}' is not a name, or is local with no label before it")
-        if name in orders.REGISTERS or name == "WORD_BITS":
+        if name in isa.REGISTERS or name == "WORD_BITS":
             raise StatementError(f"{name} is a predefined name")
         if name in self.program.lines:
             raise StatementError(f"{name} is already defined on line {self.program.lines[name]}")
@@ -162,31 +164,33 @@ class _Parser:
             raise StatementError(f"section {name} was opened differently on line {block.line}")
         self._block, self.location = block, None
 
-    def _order(self, order: Order, operand: str) -> None:
-        if (order.operand is Operand.NONE) == bool(operand):
-            raise StatementError(f"{order.name} takes {order.operand.value}")
+    def _instruction(self, instruction: Instruction, operand: str) -> None:
+        if (instruction.operand is Operand.NONE) == bool(operand):
+            raise StatementError(f"{instruction.name} takes {instruction.operand.value}")
         words = self.block.words
-        if words and words[-1].order in _EXTENDERS:
-            if order is orders.INDEX:
-                order = orders.EXTENDED_INDEX
-            elif not order.extracode:
-                raise StatementError(f"{order.name} cannot follow EXTEND")
-        elif order.extracode:
-            self._insert_extend(order)
-        words.append(Word(order, self._qualify(operand), self.line, self.location))
+        if words and words[-1].instruction in _EXTENDERS:
+            if instruction is isa.INDEX:
+                instruction = isa.EXTENDED_INDEX
+            elif not instruction.extracode:
+                raise StatementError(f"{instruction.name} cannot follow EXTEND")
+        elif instruction.extracode:
+            self._insert_extend(instruction)
+        words.append(Word(instruction, self._qualify(operand), self.line, self.location))
 
-    def _insert_extend(self, order: Order) -> None:
-        """EXTEND goes before any INDEX of the order, or the index would be added to EXTEND."""
+    def _insert_extend(self, instruction: Instruction) -> None:
+        """EXTEND goes before the instruction's INDEX, which would otherwise modify the EXTEND."""
         words, labels = self.block.words, self.block.labels
         start = len(words)
-        extend = Word(orders.EXTEND, "", self.line, self.location)
-        while start and (index := words[start - 1]).order is orders.INDEX:
+        extend = Word(isa.EXTEND, "", self.line, self.location)
+        while start and (index := words[start - 1]).instruction is isa.INDEX:
             start -= 1
-            index.order, extend.line = orders.EXTENDED_INDEX, index.line
+            index.instruction, extend.line = isa.EXTENDED_INDEX, index.line
             if (here := f"${index.line}") in labels:
                 labels[here] += 1
         if labels.get(self._last_label, 0) > start:
             raise StatementError(f"a jump to {self._last_label} would miss the EXTEND before INDEX")
-        if start and words[start - 1].order is orders.CCS:
-            raise StatementError(f"{order.name} takes two words, so CCS would skip into it at +0")
+        if start and words[start - 1].instruction is isa.CCS:
+            raise StatementError(
+                f"{instruction.name} takes two words, so CCS would skip into it at +0"
+            )
         words.insert(start, extend)

@@ -55,7 +55,7 @@ class Accelerometers(Device):
         self.align(cycle)
 
     def to_icrf(self, cycle: int, on_platform: ArrayLike) -> Vector:
-        return self._turned(on_platform, self.bus.seconds(cycle - self.aligned_cycle))
+        return self._rotated_by_drift(on_platform, self.bus.seconds(cycle - self.aligned_cycle))
 
     def switch_on(self, cycle: int) -> None:
         self.on_since = cycle
@@ -85,11 +85,13 @@ class Accelerometers(Device):
             return true_m_s
         fresh_m_s, self.last_true_m_s = true_m_s - self.last_true_m_s, true_m_s.tolist()
         drifted_s = self.bus.seconds(cycle - self._period_cycles // 2 - self.aligned_cycle)
-        misread_m_s: Vector = self._turned(fresh_m_s, -drifted_s) - fresh_m_s + self.misread_m_s
+        misread_m_s: Vector = (
+            self._rotated_by_drift(fresh_m_s, -drifted_s) - fresh_m_s + self.misread_m_s
+        )
         self.misread_m_s = misread_m_s.tolist()
         return np.asarray(true_m_s + misread_m_s)
 
-    def _turned(self, vector: ArrayLike, for_s: float) -> Vector:
+    def _rotated_by_drift(self, vector: ArrayLike, for_s: float) -> Vector:
         """Rodrigues' rotation by the drift of so many seconds."""
         vector = np.asarray(vector, np.float64)
         if not (rate_rad_s := math.hypot(*self.drift_rad_s)):

@@ -46,7 +46,7 @@ class Clock(Device):
             self.alarm_cycle = max(cycle, self.alarm_cycle - gained)
         if self.wake_cycle != NEVER:
             self.wake_cycle = max(cycle, self.wake_cycle - gained)
-        self._plan()
+        self._update_due()
 
     def commands(self) -> Mapping[Port[int], Command]:
         return {
@@ -63,29 +63,29 @@ class Clock(Device):
         if self.alarm_cycle <= cycle:
             self.alarm_cycle = NEVER
             self.bus.board.interrupt(wiring.CLOCK_ALARM)
-        self._plan()
+        self._update_due()
 
     def _latch(self, cycle: int, _: int) -> None:
         self.bus.write(wiring.CLOCK_TIME, self.reading_s(cycle))
 
     def _stand_by(self, cycle: int, _: int) -> None:
         self.bus.board.standby()
-        self.wake_cycle = self._asked_cycle(cycle)
-        self._plan()
+        self.wake_cycle = self._requested_cycle(cycle)
+        self._update_due()
 
     def _set_alarm(self, cycle: int, _: int) -> None:
-        self.alarm_cycle = self._asked_cycle(cycle)
-        self._plan()
+        self.alarm_cycle = self._requested_cycle(cycle)
+        self._update_due()
 
     def _shut_down(self, cycle: int, _: int) -> None:
         self.bus.board.standby()
         self.shut_down = True
         self.alarm_cycle = self.wake_cycle = NEVER
-        self._plan()
+        self._update_due()
 
-    def _asked_cycle(self, now: int) -> int:
+    def _requested_cycle(self, now: int) -> int:
         (reading_s,) = self.bus.read(wiring.CLOCK_WAKE_TIME)
         return self.cycle_at(reading_s, now)
 
-    def _plan(self) -> None:
+    def _update_due(self) -> None:
         self.due = min(self.alarm_cycle, self.wake_cycle)

@@ -60,7 +60,7 @@ class Harness:
             if (tape := self.recorder.tapes.get(channel)) is not None:
                 tape.append((cycle, digit))
         elif (command := self._commands.get(channel)) is not None:
-            self.catch_up(cycle)  # The order that strobed may have run past something due.
+            self.catch_up(cycle)  # The instruction may have ended after something fell due.
             self.last_active_cycle = cycle
             command(cycle, digit)
 

@@ -46,7 +46,7 @@ class Thrusters(Device):
     def set_strength(self, cycle: int, strength: float) -> None:
         changed, self.strength = strength != self.strength, strength
         if changed and self.status == ThrusterStatus.FIRING:
-            self._push(cycle)
+            self._apply_thrust(cycle)
 
     def commands(self) -> Mapping[Port[int], Command]:
         return {wiring.THRUSTER_POINT: self._point, wiring.THRUSTER_VALVE: self._set_valve}
@@ -59,16 +59,16 @@ class Thrusters(Device):
         elif self.valve_open:
             self._ignite(cycle)
         else:
-            self._show(ThrusterStatus.READY)
+            self._set_status(ThrusterStatus.READY)
 
     def _point(self, cycle: int, _: int) -> None:
         asked = self.bus.read(wiring.THRUSTER_DIRECTION)
         if length := math.hypot(*asked):
             self.direction = [part / length for part in asked]
         if self.status == ThrusterStatus.FIRING:
-            self._push(cycle)
+            self._apply_thrust(cycle)
         else:
-            self._show(ThrusterStatus.POINTING)
+            self._set_status(ThrusterStatus.POINTING)
             self.due = cycle + self.bus.cycles(self.pointing_time_s)
             self.accelerometers.align(self.due)
 
@@ -87,13 +87,13 @@ class Thrusters(Device):
         self.unnumbered_burns += not number
         self.burn_errors = self.bus.noise.normal(f"burn {number or -self.unnumbered_burns}", 4)
         self.ignition_cycle = cycle
-        self._push(cycle)
+        self._apply_thrust(cycle)
         self.accelerometers.switch_on(cycle)
         self.bus.write(wiring.THRUSTER_LAST_BURN, number)
         self.bus.write(wiring.THRUSTER_IGNITION_TIME, self.clock.reading_s(cycle))
-        self._show(ThrusterStatus.FIRING)
+        self._set_status(ThrusterStatus.FIRING)
 
-    def _push(self, cycle: int) -> None:
+    def _apply_thrust(self, cycle: int) -> None:
         size, *turn = self.burn_errors
         # A turn about the thrust axis does nothing, which leaves the two axes that are stated.
         tilt = np.cross(turn, self.direction) * self.direction_sigma_rad / math.sqrt(2)
@@ -106,8 +106,8 @@ class Thrusters(Device):
         self.bus.world.set_thrust(self.bus.seconds(cycle), None)
         self.accelerometers.switch_off(cycle, self.tail_s)
         self.bus.write(wiring.THRUSTER_CUTOFF_TIME, self.clock.reading_s(cycle))
-        self._show(ThrusterStatus.IDLE)
+        self._set_status(ThrusterStatus.IDLE)
 
-    def _show(self, status: ThrusterStatus) -> None:
+    def _set_status(self, status: ThrusterStatus) -> None:
         self.status = status
         self.bus.write(wiring.THRUSTER_STATUS, status)

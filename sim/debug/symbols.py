@@ -12,7 +12,7 @@ from flightsw.compiler.build import CompiledFrame, Store
 from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from hw_model.assembler import Assembly, disassemble
-from hw_model.assembler.orders import (
+from hw_model.assembler.isa import (
     ERASABLE_WINDOW,
     FIXED_FIXED,
     REGISTERS,

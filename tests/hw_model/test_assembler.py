@@ -1,4 +1,4 @@
-"""Expected words are worked by hand from the Block II order code."""
+"""Expected words are worked by hand from the Block II instruction set."""
 
 import contextlib
 import pickle
@@ -47,7 +47,7 @@ TCAA=54005           DTCB=52006            DTCF=52005            XLQ=1
 @pytest.mark.parametrize(
     "case", [each.strip() for each in ENCODINGS.replace("\n", "  ").split("  ") if each.strip()]
 )
-def test_every_order_has_its_code_at_any_word_length(case):
+def test_every_instruction_has_its_code_at_any_word_length(case):
     statement, octal = case.split("=")
     expected = [int(word, 8) for word in octal.split(",")]
     assert words(statement) == words(statement, word_bits=32) == expected
@@ -162,7 +162,7 @@ def test_listing_and_disassembly_show_bank_address_and_word():
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        ("CAF =5", "CAF is not an order; did you mean CA"),
+        ("CAF =5", "CAF is not an instruction; did you mean CA"),
         ("count: CA cuont", "cuont is not defined; did you mean count"),
         ("CA =missing", "missing is not defined"),
         ("x: TS x", "TS takes an erasable address, not a fixed one"),
@@ -231,7 +231,7 @@ def test_disassembly_assembles_to_the_same_words(patterns):
 
 
 @pytest.mark.parametrize("prefix", [[], [6]], ids=["basic", "extracode"])
-def test_every_order_code_boundary_survives_a_round_trip(prefix):
+def test_every_instruction_code_boundary_survives_a_round_trip(prefix):
     edges = [start + step for start in range(0, 1 << 15, 512) for step in (0, 1, 2, 0o17, 511)]
     patterns = [word for edge in edges for word in (*prefix, edge)]
     assert words("\n".join(disassemble(patterns))) == patterns

@@ -1,4 +1,4 @@
-"""The orders at every word length, against Python's integers."""
+"""The instructions at every word length, against Python's integers."""
 
 import functools
 
@@ -113,11 +113,11 @@ def test_ccs_has_four_branches(bits, word, branch):
 
 
 @every_length
-@pytest.mark.parametrize("order", ["CS", "AD", "DCA"])
+@pytest.mark.parametrize("instruction", ["CS", "AD", "DCA"])
 @pytest.mark.parametrize("index", [-2, 0, 3])
-def test_an_index_may_be_negative(bits, order, index):
+def test_an_index_may_be_negative(bits, instruction, index):
     table = {0o200 + n: 50 + n for n in range(-2, 5)}
-    computer = ran(f"INDEX 0o100\n{order} 0o200", bits, {X: index} | table)
+    computer = ran(f"INDEX 0o100\n{instruction} 0o200", bits, {X: index} | table)
     assert abs(*values(computer, A)) == 50 + index
 
 

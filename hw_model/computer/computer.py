@@ -1,4 +1,4 @@
-"""The host's side of the core: the `Board`, and the instruments of those who look inside."""
+"""The host's side of the core: the `Board`, and what a debugger or a profiler needs."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, Counter, Interrupt, Output
-from hw_model.computer import _sequencer, _snapshot
-from hw_model.computer import _state as state
-from hw_model.computer._channels import CHANNEL_MASK
-from hw_model.computer._decode import EXTRACODES
-from hw_model.computer._memory import ADDRESS_MASK
-from hw_model.computer._power_up import power_up, to_held
-from hw_model.computer._reports import CycleProfile, Registers, Restart, Stop, TraceRow
-from hw_model.computer._state import FIXED, MOST_PULSES, NEVER, START, Machine
+from hw_model.computer import sequencer, snapshots, state
+from hw_model.computer.channels import CHANNEL_MASK
+from hw_model.computer.decode import EXTRACODES
+from hw_model.computer.memory import ADDRESS_MASK
+from hw_model.computer.power_up import power_up, sign_extend
+from hw_model.computer.reports import CycleProfile, Registers, Restart, Stop, TraceRow
+from hw_model.computer.state import FIXED, MOST_PULSES, NEVER, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
@@ -28,10 +27,10 @@ _CAUSES = {
     state.FORCED: "forced",
 }
 _EVENTS = {state.STEP: "step", state.COUNT: "count", state.RUPT: "rupt"}
-_STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_ORDER | state.AT_RESTART
+_STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_INSTRUCTION | state.AT_RESTART
 _STRUCTURE: Any = np.ctypeslib.as_ctypes_type(state.MACHINE)  # type: ignore[arg-type]
 _SLICE_CYCLES = 1 << 26
-"""The core comes up for air this often, so that Ctrl-C is heard."""
+"""The core returns to Python this often, so that Ctrl-C is heard."""
 
 
 class Computer:
@@ -69,12 +68,12 @@ class Computer:
     # Running.
 
     def run(self, until_cycle: int, output: Output | None = None) -> None:
-        """Run to the cycle, or past it by part of an order; return sooner at a strobe or a stop."""
+        """Run to the cycle and finish the instruction; return sooner at a strobe or a stop."""
         for _ in self._run(until_cycle, output):
             pass
 
     def trace(self, until_cycle: int, output: Output | None = None) -> Iterator[TraceRow]:
-        """Run to the cycle or a stop, with a row for each order, count and interrupt."""
+        """Run to the cycle or a stop, with a row for each instruction, count and interrupt."""
         self._m.tracing = True
         try:
             self.stopped = None
@@ -84,19 +83,19 @@ class Computer:
             self._m.tracing = False
 
     def step(self, output: Output | None = None) -> None:
-        """Run one order, after any counts and interrupt that come first. In standby, nothing."""
+        """Run one instruction, after any counts and interrupt before it. In standby, nothing."""
         m = self._m
-        before, target = (m.debugging, m.stop_order), self.orders_executed + 1
-        m.debugging, m.stop_order = True, target
+        before, target = (m.debugging, m.stop_instruction), self.orders_executed + 1
+        m.debugging, m.stop_instruction = True, target
         try:
-            # Bounded, since a computer that restarts at every fetch never runs an order.
+            # Bounded, since a computer that restarts at every fetch never runs an instruction.
             until_cycle = self.cycle + _SLICE_CYCLES
             while self.orders_executed < target and self.cycle < until_cycle:
                 if self.in_standby:
                     break
                 self.run(until_cycle, output)
         finally:
-            m.debugging, m.stop_order = before
+            m.debugging, m.stop_instruction = before
 
     def _run(self, until_cycle: int, output: Output | None) -> Iterator[TraceRow]:
         m, until_cycle = self._m, int(until_cycle)  # Another type would compile another core.
@@ -109,7 +108,7 @@ class Computer:
                 m.standby_cycles += until_cycle - cycle
                 m.cycle = until_cycle
                 return
-            exits, rows = _sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
+            exits, rows = sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
             if exits & _STOPS:
                 self.stopped = self._stop(exits)
             if rows:
@@ -143,7 +142,7 @@ class Computer:
 
     @property
     def orders_executed(self) -> int:
-        return int(self._m.orders)
+        return int(self._m.instructions)
 
     @property
     def in_standby(self) -> bool:
@@ -174,12 +173,12 @@ class Computer:
         """Set the masked bits of a channel below 0100."""
         _require("a low channel", channel, range(FIRST_DEVICE_CHANNEL))
         pattern = (self.channel(channel) & ~mask | bits & mask) & CHANNEL_MASK
-        _sequencer.set_input(self._machine, channel, pattern)
+        sequencer.set_input(self._machine, channel, pattern)
 
     def channel(self, channel: int) -> int:
         """The bit pattern that the program would read from a channel."""
         _require("a channel", channel, range(state.CHANNELS))
-        return _sequencer.peek_channel(self._machine, channel) & self._word_mask
+        return sequencer.peek_channel(self._machine, channel) & self._word_mask
 
     def interrupt(self, interrupt: Interrupt) -> None:
         """Ask for an interrupt; in standby it is lost."""
@@ -197,30 +196,30 @@ class Computer:
         if not pulses or self.in_standby:
             return
         m, now = self._m, self.cycle
-        lane = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
+        queue = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
         count, span = abs(pulses), max(over_cycles, 0)
-        if m.train_lanes >> lane & 1:
-            count += m.train_pulses[lane] - m.train_sent[lane]
-            span = max(span, m.train_start[lane] + m.train_span[lane] - now)
+        if m.train_queues >> queue & 1:
+            count += m.train_pulses[queue] - m.train_sent[queue]
+            span = max(span, m.train_start[queue] + m.train_span[queue] - now)
         if count > MOST_PULSES:
             raise InputError(f"a counter takes at most {MOST_PULSES} pulses at once, not {count}")
-        m.train_pulses[lane], m.train_sent[lane] = count, 0
-        m.train_start[lane], m.train_span[lane] = now, span
-        m.train_due[lane] = due = now + span // (2 * count)
-        m.train_lanes |= 1 << lane
+        m.train_pulses[queue], m.train_sent[queue] = count, 0
+        m.train_start[queue], m.train_span[queue] = now, span
+        m.train_due[queue] = due = now + span // (2 * count)
+        m.train_queues |= 1 << queue
         m.pulse_due = min(m.pulse_due, due)
 
     def standby(self) -> None:
         """Cut the power to everything but the scaler and erasable memory."""
         m = self._m
         m.in_standby = True
-        m.alarms = m.waiting_lanes = m.train_lanes = self._tables["waiting_counts"][:] = 0
+        m.alarms = m.waiting_queues = m.train_queues = self._tables["waiting_counts"][:] = 0
         m.pulse_due = m.downlink_due = NEVER
 
     def wake(self) -> None:
         """Leave standby; the program starts again at 04000."""
         if self.in_standby:
-            _sequencer.wake(self._machine)
+            sequencer.wake(self._machine)
 
     def restart(self) -> None:
         """Force a hardware restart, as a voltage transient would; in standby nothing feels it."""
@@ -239,7 +238,7 @@ class Computer:
         """Put a bit pattern at a physical erasable address, unseen by editing and watchpoints."""
         _require("an erasable address", address, range(self.profile.erasable_words))
         _require("a word", pattern, range(self._word_mask + 1))
-        _sequencer.poke(self._machine, address, to_held(pattern, self.profile.word_bits))
+        sequencer.poke(self._machine, address, sign_extend(pattern, self.profile.word_bits))
 
     def flip(self, address: int, bit: int) -> None:
         """Invert a bit, counted from 0, of the word at a physical erasable address."""
@@ -253,11 +252,11 @@ class Computer:
         low, eb, fb, z, bb = map(self.peek, (state.L, state.EB, state.FB, state.Z, state.BB))
         extended = bool(EXTRACODES >> m.opcode & 1)
         flags = extended, bool(m.inhibited), bool(m.in_interrupt)
-        return Registers(a, low, q, eb, fb, z, bb, m.order, *flags)
+        return Registers(a, low, q, eb, fb, z, bb, m.instruction, *flags)
 
     @property
     def location(self) -> int | None:
-        """The physical fixed address of the next order; None if that is in erasable memory."""
+        """The physical fixed address of the next instruction; None if that is in erasable."""
         address = int(self._memory[state.Z]) - 1 & ADDRESS_MASK
         place = int(self._tables["pages"][address >> 8]) ^ address
         return place - FIXED if place >= FIXED else None
@@ -271,19 +270,19 @@ class Computer:
     ) -> None:
         """Replace the reasons for a run to end early, which it then names in `stopped`.
 
-        It stops before an order at a breakpoint and after one that stores to a watchpoint, both
-        physical addresses; when `orders_executed` reaches `order`; and after a restart.
+        It stops before an instruction at a breakpoint and after one that stores to a watchpoint,
+        both physical addresses; when `orders_executed` reaches `order`; and after a restart.
         """
         m, breakpoints, watchpoints = self._m, list(breakpoints), list(watchpoints)
         for address in breakpoints:
             _require("a breakpoint", address, range(state.FIXED_WORDS))
         for address in watchpoints:
             _require("a watchpoint", address, range(self.profile.erasable_words))
-        self._tables["traps"] &= 0xFF ^ (state.BREAKPOINT | state.WATCHED)
-        self._tables["traps"][FIXED:][breakpoints] |= state.BREAKPOINT
-        self._tables["traps"][watchpoints] |= state.WATCHED
+        self._tables["flags"] &= 0xFF ^ (state.BREAKPOINT | state.WATCHED)
+        self._tables["flags"][FIXED:][breakpoints] |= state.BREAKPOINT
+        self._tables["flags"][watchpoints] |= state.WATCHED
         m.debugging = bool(breakpoints) or order is not None
-        m.stop_order = -1 if order is None else order
+        m.stop_instruction = -1 if order is None else order
         m.stops_at_restart = restart
 
     def _stop(self, exits: int) -> Stop:
@@ -292,11 +291,11 @@ class Computer:
         if exits & state.AT_RESTART:
             return Stop("restart", self.location)
         if (location := self.location) is not None:
-            self._m.passed_order, self._m.passed_place = (
+            self._m.passed_instruction, self._m.passed_place = (
                 self.orders_executed,
                 FIXED + location,
             )
-        return Stop("order" if exits & state.AT_ORDER else "breakpoint", location)
+        return Stop("order" if exits & state.AT_INSTRUCTION else "breakpoint", location)
 
     def start_profile(self, routines: Sequence[range] = ()) -> None:
         """Account for every cycle from now on, starting from nothing.
@@ -309,7 +308,7 @@ class Computer:
         for number, addresses in enumerate(routines, 1):
             tables["routines"][addresses.start : addresses.stop] = number
         m.call_site = m.interrupted_site = state.NO_SITE
-        m.call = m.interrupted_call = m.counter_cycles = m.weighted_orders = 0
+        m.call = m.interrupted_call = m.counter_cycles = m.weighted_instructions = 0
         m.profiling, m.call_count, m.weight = True, 1, 1
 
     def cycle_profile(self) -> CycleProfile:
@@ -328,17 +327,17 @@ class Computer:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """A copy of all that the program's future depends on; stops and profile are left out."""
-        return _snapshot.take(self._tables, self._identity)
+        return snapshots.take(self._tables, self._identity)
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         """Go back, or forward, to a snapshot of a computer with the same rope and profile."""
-        _snapshot.put(self._tables, self._identity, snapshot)
+        snapshots.put(self._tables, self._identity, snapshot)
         self.poke(state.BB, self.peek(state.BB))  # The banks follow.
-        self._m.passed_order, self.stopped = -1, None
+        self._m.passed_instruction, self.stopped = -1, None
 
     @cached_property
     def _identity(self) -> NDArray[np.uint8]:
-        return _snapshot.identity(self._tables)
+        return snapshots.identity(self._tables)
 
 
 def _require(what: str, value: int, allowed: range) -> None:

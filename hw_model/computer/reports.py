@@ -10,7 +10,7 @@ TRACE_HEADER = "cycle,event,next,a,l,q,bb"
 
 
 class TraceRow(NamedTuple):
-    """The machine after an order ("step"), a counter cycle ("count") or an entry ("rupt")."""
+    """The machine after an instruction ("step"), a counter cycle ("count") or an entry ("rupt")."""
 
     cycle: int
     event: str
@@ -40,7 +40,7 @@ class Stop(NamedTuple):
 
 
 class Registers(NamedTuple):
-    """Bit patterns between two orders. A and Q have one bit more than a word."""
+    """Bit patterns between two instructions. A and Q have one bit more than a word."""
 
     a: int
     l: int  # noqa: E741
@@ -48,10 +48,10 @@ class Registers(NamedTuple):
     eb: int
     fb: int
     z: int
-    """One past the address of the next order."""
+    """One past the address of the next instruction."""
     bb: int
     order: int
-    """The next order, as indexed."""
+    """The next instruction, as indexed."""
     extended: bool
     inhibited: bool
     in_interrupt: bool
@@ -62,10 +62,10 @@ class CycleProfile:
     """Where every executed cycle went. The arrays are indexed by physical fixed address."""
 
     cycles: NDArray[np.int64]
-    """An order run from erasable memory, as half of each return is, counts to the one before."""
+    """An instruction in erasable memory, as half of each return is, counts to the one before."""
     executions: NDArray[np.int64]
     site_cycles: NDArray[np.int64]
-    """The cycles over again, with those outside any routine given to the order that called them."""
+    """The cycles over again, with those outside any routine charged to their call site."""
     entry_cycles: dict[int, int]
     """The cycles of entering interrupts, by vector; those of restarts and waking are at 04000."""
     counter_cycles: int

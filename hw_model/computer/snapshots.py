@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hw_model.computer import _state as state
-from hw_model.computer._state import FIXED, NEVER, PLACES, Machine
+from hw_model.computer import state
+from hw_model.computer.state import FIXED, NEVER, PLACES, Machine
 from hw_model.errors import InputError
 
 Snapshot = Mapping[str, NDArray[Any]]
@@ -19,25 +19,34 @@ _CEILINGS = {
     "tick": state.CYCLES,
     "requests": 1 << state.VECTORS,
     "alarms": 2 * state.WAKING,
-    "waiting_lanes": 1 << state.LANES,
-    "train_lanes": 1 << state.LANES,
+    "waiting_lanes": 1 << state.QUEUES,
+    "train_lanes": 1 << state.QUEUES,
     "train_pulses": state.MOST_PULSES + 1,
     "train_sent": state.MOST_PULSES + 1,
     "restart_count": NEVER,
 }
 """The fields that the core indexes or loops by. None may be negative."""
 
+_STORED_AS = {
+    "instructions": "orders",
+    "instruction": "order",
+    "waiting_queues": "waiting_lanes",
+    "train_queues": "train_lanes",
+}
+_KEYS = {name: _STORED_AS.get(name, name) for name in state.STATE_FIELDS}
+"""The key of each field in the stored format."""
+
 
 def identity(m: Machine) -> NDArray[np.uint8]:
     """A digest of what never changes: the rope and the design of the computer."""
     digest = hashlib.sha256(m["memory"][FIXED:PLACES].astype("<i8").tobytes())
-    digest.update((m["traps"] & (state.ABSENT | state.BAD_PARITY)).tobytes())
+    digest.update((m["flags"] & (state.ABSENT | state.BAD_PARITY)).tobytes())
     digest.update(repr([int(m[name]) for name in state.DESIGN_FIELDS]).encode())
     return np.frombuffer(digest.digest(), np.uint8)
 
 
 def take(m: Machine, identity: NDArray[np.uint8]) -> dict[str, NDArray[Any]]:
-    return {name: np.array(m[name]) for name in state.STATE_FIELDS} | {
+    return {key: np.array(m[name]) for name, key in _KEYS.items()} | {
         "erasable": m["memory"][:FIXED].copy(),
         "identity": identity.copy(),
         "version": np.array(_VERSION),
@@ -59,6 +68,6 @@ def put(m: Machine, identity: NDArray[np.uint8], snapshot: Snapshot) -> None:
             raise InputError(f"the snapshot is damaged: its {name!r} is out of range")
     if not snapshot["in_standby"] and abs(3 * snapshot["cycle"] // 80 - snapshot["tick"]) > 32:
         raise InputError("the snapshot is damaged: its scaler disagrees with its cycle")
-    for name in state.STATE_FIELDS:
-        m[name] = snapshot[name]
+    for name, key in _KEYS.items():
+        m[name] = snapshot[key]
     m["memory"][:FIXED] = snapshot["erasable"]

@@ -1,11 +1,11 @@
-"""Banks, registers and the fetch. Plain words take the short way; `traps` marks the others."""
+"""Banks, registers and the fetch. Plain words take the short way; `flags` marks the others."""
 
 import numpy as np
 
-from hw_model.computer._arithmetic import add, corrected, from_pattern
-from hw_model.computer._decode import Order, decode
-from hw_model.computer._hints import rarely
-from hw_model.computer._state import (
+from hw_model.computer.arithmetic import add, from_pattern, without_overflow
+from hw_model.computer.decode import Instruction, decode
+from hw_model.computer.hints import unlikely
+from hw_model.computer.state import (
     ABSENT,
     AT_WATCHPOINT,
     BAD_PARITY,
@@ -24,10 +24,10 @@ from hw_model.computer._state import (
     WATCHMAN,
     Machine,
     Z,
-    hand_back,
-    inlined,
     raise_alarm,
+    return_to_host,
 )
+from hw_model.jit import inlined
 
 ADDRESS_MASK = 0o7777
 SUPERBANK_CHANNEL = 7
@@ -35,8 +35,8 @@ _SUPERBANK_BIT = 0o100
 FB_MASK = 0o76000
 
 Cursor = tuple[int, int]
-"""An address and its place, so that orders in sequence need no look at the banks."""
-Fetched = tuple[Order, Cursor]
+"""An address and its place, so that instructions in sequence need no look at the banks."""
+Fetched = tuple[Instruction, Cursor]
 
 
 @inlined
@@ -48,7 +48,7 @@ def locate(m: Machine, address: int) -> int:
 
 @inlined
 def next_place(m: Machine) -> int:
-    """The place of the order that runs next."""
+    """The place of the instruction that runs next."""
     return locate(m, m.memory[Z] - 1 & ADDRESS_MASK)
 
 
@@ -65,34 +65,34 @@ def select_banks(m: Machine, erasable_bank: int, fb: int) -> None:
 @inlined
 def map_fixed_bank(m: Machine) -> None:
     fb = m.memory[FB] & FB_MASK
-    if rarely(m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT) and fb >= 0o30 << 10:
+    if unlikely(m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT) and fb >= 0o30 << 10:
         fb += 0o10 << 10
     m.pages[4] = m.pages[5] = m.pages[6] = m.pages[7] = FIXED + fb ^ 0o2000
 
 
 @inlined
 def read(m: Machine, place: int) -> int:
-    if rarely(m.traps[place] & (WATCHMAN | BAD_PARITY)):
-        _sense(m, place)
+    if unlikely(m.flags[place] & (WATCHMAN | BAD_PARITY)):
+        _check_read(m, place)
     word: int = m.memory[place]
     return word
 
 
 @inlined
 def read_and_edit(m: Machine, address: int) -> int:
-    """Read as the orders do that write their operand back."""
+    """Read as the instructions do that write their operand back."""
     place = locate(m, address)
     word: int = m.memory[place]
-    if rarely(m.traps[place] & (WATCHMAN | BAD_PARITY | EDITED)):
-        if m.traps[place] & EDITED:
+    if unlikely(m.flags[place] & (WATCHMAN | BAD_PARITY | EDITED)):
+        if m.flags[place] & EDITED:
             m.memory[place] = _edited(m, place, word)
         else:
-            _sense(m, place)
+            _check_read(m, place)
     return word
 
 
 @inlined
-def _sense(m: Machine, place: int) -> None:
+def _check_read(m: Machine, place: int) -> None:
     if place == NEWJOB:
         m.newjob_touched = True
     else:
@@ -102,20 +102,20 @@ def _sense(m: Machine, place: int) -> None:
 @inlined
 def write(m: Machine, place: int, word: int) -> bool:
     """Store a word in erasable memory; true if that may have changed Z or the banks."""
-    kept, traps = m.kept_bits[place], m.traps[place]
+    kept, flags = m.kept_bits[place], m.flags[place]
     word = word & kept | word >> 63 & ~kept
-    if rarely(traps):
-        if rarely(traps & WATCHED):
+    if unlikely(flags):
+        if unlikely(flags & WATCHED):
             m.watched_place = place
-            hand_back(m, AT_WATCHPOINT)
-        if traps & REGISTER:
+            return_to_host(m, AT_WATCHPOINT)
+        if flags & REGISTER:
             write_register(m, place, word)
             return True
-        if traps & EDITED:
+        if flags & EDITED:
             word = _edited(m, place, word)
-        elif traps & WATCHMAN:
+        elif flags & WATCHMAN:
             m.newjob_touched = True
-        elif traps & ABSENT:
+        elif flags & ABSENT:
             word = 0
     m.memory[place] = word
     return False
@@ -151,27 +151,27 @@ def cursor_at(m: Machine, address: int) -> Cursor:
 
 @inlined
 def cursor_at_z(m: Machine) -> Cursor:
-    """The cursor as the fetch of the next order left it."""
+    """The cursor as the fetch of the next instruction left it."""
     return m.memory[Z], next_place(m) + 1
 
 
 @inlined
 def fetch(m: Machine, at: Cursor) -> Fetched:
-    """The order at the cursor, and the cursor one past it, as Z now is."""
+    """The instruction at the cursor, and the cursor one past it, as Z now is."""
     address, place = at
-    order = m.opcodes[np.uint64(place)] + 0, m.memory[np.uint64(place)]
-    if rarely(not order[0]):
+    instruction = m.opcodes[np.uint64(place)] + 0, m.memory[np.uint64(place)]
+    if unlikely(not instruction[0]):
         # Erasable, unwired, or at the start of a bank, where the cursor may have strayed.
         address, place = cursor_at(m, address)
-        order = decode(corrected(m, read(m, place)), 0)
+        instruction = decode(without_overflow(m, read(m, place)), 0)
     m.memory[Z] = address + 1
-    return order, (address + 1, place + 1)
+    return instruction, (address + 1, place + 1)
 
 
 @inlined
 def fetch_indexed(m: Machine, at: Cursor, index: int, extended: int) -> Fetched:
     address, place = cursor_at(m, at[0])
-    word = corrected(m, add(m, read(m, place), index))
+    word = without_overflow(m, add(m, read(m, place), index))
     m.memory[Z] = address + 1
     return decode(word, extended), (address + 1, place + 1)
 

@@ -1,21 +1,21 @@
 """Input and output channels. Low ones hold 15 bits; those of the devices hold a signed digit."""
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL
-from hw_model.computer._arithmetic import corrected, from_pattern, magnitude
-from hw_model.computer._hints import rarely
-from hw_model.computer._memory import SUPERBANK_CHANNEL, map_fixed_bank
-from hw_model.computer._state import (
+from hw_model.computer.arithmetic import from_pattern, magnitude, without_overflow
+from hw_model.computer.hints import unlikely
+from hw_model.computer.memory import SUPERBANK_CHANNEL, map_fixed_bank
+from hw_model.computer.state import (
     CHANNEL_WRITE,
     STROBED,
     L,
     Machine,
     Q,
     end_burst,
-    hand_back,
-    inlined,
     log,
+    return_to_host,
 )
-from hw_model.computer._timing import TIME6_CHANNEL, ticks_by
+from hw_model.computer.timing import TIME6_CHANNEL, ticks_by
+from hw_model.jit import inlined
 
 CHANNEL_CYCLES = 2
 CHANNEL_MASK = 0o77777
@@ -45,20 +45,20 @@ def read_channel(m: Machine, channel: int, cycle: int) -> int:
 
 @inlined
 def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
-    """The write of an order that began at the cycle; the world sees it when the order ends."""
+    """The write of an instruction that began at the cycle; the world sees it at the end."""
     if channel == SUPERBANK_CHANNEL:
         m.channels[channel] = word & _SUPERBANK_MASK
         map_fixed_bank(m)
     elif L <= channel <= Q:
-        m.memory[channel] = word if channel == Q else corrected(m, word)
+        m.memory[channel] = word if channel == Q else without_overflow(m, word)
     elif channel < FIRST_DEVICE_CHANNEL:
-        _write_low_channel(m, channel, corrected(m, word) & CHANNEL_MASK, cycle)
+        _write_low_channel(m, channel, without_overflow(m, word) & CHANNEL_MASK, cycle)
     else:
         digit = magnitude(word) & _DIGIT_MASK
         m.channels[channel] = digit ^ word >> 63
         log(m, CHANNEL_WRITE, cycle + CHANNEL_CYCLES, channel, -digit if word < 0 else digit)
         if channel >= FIRST_STROBE_CHANNEL:
-            hand_back(m, STROBED)
+            return_to_host(m, STROBED)
 
 
 @inlined
@@ -80,5 +80,5 @@ def _write_low_channel(m: Machine, channel: int, bits: int, cycle: int) -> None:
 def latch(m: Machine, channel: int, bits: int, cycle: int) -> None:
     """Put 15 bits on a low channel, in sight of the host if it is watching."""
     m.channels[channel] = from_pattern(m, bits)
-    if rarely(m.logs_channels):
+    if unlikely(m.logs_channels):
         log(m, CHANNEL_WRITE, cycle, channel, bits)

@@ -1,15 +1,15 @@
-"""From the 15 bits of an order to the operation that it names."""
+"""From the 15 bits of an instruction to the operation that it names."""
 
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hw_model.computer._state import inlined
+from hw_model.jit import inlined
 
-ORDER_MASK = 0o77777
+INSTRUCTION_MASK = 0o77777
 EXTENDED = 0o100000
-"""Set above an order's bits to decode it while EXTEND is in force."""
+"""Set above an instruction's bits to decode it while EXTEND is in force."""
 
 
 class Op(IntEnum):
@@ -57,11 +57,11 @@ def _opcodes() -> NDArray[np.uint8]:
 OPCODES = _opcodes()
 EXTRACODES = sum(1 << op for op in set(OPCODES[EXTENDED:].tolist()))
 
-Order = tuple[int, int]
-"""An opcode, which is never 0, and a word whose low 15 bits are the order."""
+Instruction = tuple[int, int]
+"""An opcode, which is never 0, and a word whose low 15 bits are the instruction."""
 
 
 @inlined
-def decode(word: int, extended: int) -> Order:
+def decode(word: int, extended: int) -> Instruction:
     # Adding 0 widens the byte.
-    return OPCODES[word & ORDER_MASK | extended & EXTENDED] + 0, word
+    return OPCODES[word & INSTRUCTION_MASK | extended & EXTENDED] + 0, word

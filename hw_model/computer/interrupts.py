@@ -1,11 +1,11 @@
 """Entering and leaving interrupts, and restarts."""
 
-from hw_model.computer._arithmetic import from_pattern, overflow
-from hw_model.computer._channels import ALARM_CHANNEL, latch
-from hw_model.computer._decode import EXTRACODES, ORDER_MASK, Order, decode
-from hw_model.computer._memory import ADDRESS_MASK, jump
-from hw_model.computer._observer import after_entry
-from hw_model.computer._state import (
+from hw_model.computer.arithmetic import from_pattern, overflow
+from hw_model.computer.channels import ALARM_CHANNEL, latch
+from hw_model.computer.decode import EXTRACODES, INSTRUCTION_MASK, Instruction, decode
+from hw_model.computer.memory import ADDRESS_MASK, jump
+from hw_model.computer.observer import after_entry
+from hw_model.computer.state import (
     AT_RESTART,
     BRUPT,
     CONTEXT_SWITCH,
@@ -18,13 +18,12 @@ from hw_model.computer._state import (
     Machine,
     Q,
     Z,
-    called,
     end_burst,
-    hand_back,
-    inlined,
     log,
+    return_to_host,
 )
-from hw_model.computer._timing import lowest_bit
+from hw_model.computer.timing import lowest_bit
+from hw_model.jit import called, inlined
 
 ENTRY_CYCLES = 3
 RESUME_CYCLES = 2
@@ -33,14 +32,14 @@ _CLEARED_CHANNELS = (0o5, 0o6, 0o10, 0o11, 0o12, 0o13, 0o14)
 
 
 @inlined
-def hold(m: Machine, order: Order) -> None:
-    """Keep the order as the next one."""
-    m.opcode, m.order = order[0], order[1] & ORDER_MASK
+def set_next_instruction(m: Machine, instruction: Instruction) -> None:
+    """Keep the instruction as the next one."""
+    m.opcode, m.instruction = instruction[0], instruction[1] & INSTRUCTION_MASK
 
 
 @inlined
 def interrupt_waits(m: Machine) -> bool:
-    """Whether an interrupt is kept out by nothing that lasts longer than an order or so."""
+    """Whether an interrupt is kept out by nothing that lasts longer than an instruction or so."""
     return m.requests != 0 and not m.inhibited and not m.in_interrupt
 
 
@@ -50,10 +49,10 @@ def may_interrupt(m: Machine) -> bool:
 
 
 @called
-def enter(m: Machine, order: Order) -> Order:
-    """Set the order aside and return the first of the lowest waiting interrupt, or of address 0."""
+def enter(m: Machine, instruction: Instruction) -> Instruction:
+    """Save the instruction, and jump to the lowest waiting interrupt, or else to address 0."""
     m.memory[ZRUPT] = m.memory[Z]
-    m.memory[BRUPT] = from_pattern(m, order[1] & ORDER_MASK)
+    m.memory[BRUPT] = from_pattern(m, instruction[1] & INSTRUCTION_MASK)
     m.context_changed |= not m.in_interrupt
     m.in_interrupt = True
     vector = START + 4 * lowest_bit(m.requests) if m.requests else 0
@@ -64,14 +63,14 @@ def enter(m: Machine, order: Order) -> Order:
 @inlined
 def serve_interrupt(m: Machine) -> None:
     number = lowest_bit(m.requests)
-    hold(m, enter(m, (m.opcode, m.order)))
+    set_next_instruction(m, enter(m, (m.opcode, m.instruction)))
     m.cycle += ENTRY_CYCLES
     after_entry(m, number, ENTRY_CYCLES)
 
 
 @called
-def resume(m: Machine, cycle: int) -> Order:
-    """End the interrupt and return the order that it set aside."""
+def resume(m: Machine, cycle: int) -> Instruction:
+    """End the interrupt and return the instruction that it set aside."""
     m.context_changed |= m.in_interrupt
     m.in_interrupt = False
     m.memory[Z] = m.memory[ZRUPT] & ADDRESS_MASK
@@ -91,13 +90,13 @@ def restart(m: Machine) -> None:
             m.restarts[m.restart_count, 1] = m.alarms & -m.alarms
         m.restart_count += 1
         if m.stops_at_restart:
-            hand_back(m, AT_RESTART)
+            return_to_host(m, AT_RESTART)
     m.channels[ALARM_CHANNEL] |= m.alarms & HARDWARE_ALARMS
     for channel in _CLEARED_CHANNELS:
         latch(m, channel, 0, m.cycle)
     m.context_changed |= m.in_interrupt
     m.alarms = m.requests = m.inhibited = m.in_interrupt = 0
     m.memory[Q] = m.memory[Z]
-    hold(m, jump(m, START)[0])
+    set_next_instruction(m, jump(m, START)[0])
     m.cycle += _RESTART_CYCLES
     after_entry(m, 0, _RESTART_CYCLES)

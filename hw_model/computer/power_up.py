@@ -3,25 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hw_model.computer import _state as state
-from hw_model.computer._channels import POWER_UP_INPUTS
-from hw_model.computer._decode import OPCODES, ORDER_MASK
-from hw_model.computer._memory import FB_MASK
-from hw_model.computer._state import FIXED, LONGEST_STRIDE, NEVER, PLACES, START, Machine
+from hw_model.computer import state
+from hw_model.computer.channels import POWER_UP_INPUTS
+from hw_model.computer.decode import INSTRUCTION_MASK, OPCODES
+from hw_model.computer.memory import FB_MASK
+from hw_model.computer.state import FIXED, LONGEST_STRIDE, NEVER, PLACES, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 from hw_model.rope import Rope
 
 
 def power_up(rope: Rope, profile: Profile, alarms: bool) -> NDArray[np.void]:
-    """An array of one machine, which has just fetched the order at 04000."""
+    """An array of one machine, which has just fetched the instruction at 04000."""
     _require_fit(rope, profile)
     machine = np.zeros(1, state.MACHINE)
     m: Machine = machine[0]
     m["magnitude"] = (1 << profile.magnitude_bits) - 1
     m["magnitude_bits"] = profile.magnitude_bits
     m["spare_bits"] = 64 - profile.word_bits
-    m["fb_bits"] = to_held(FB_MASK, profile.word_bits)
+    m["fb_bits"] = sign_extend(FB_MASK, profile.word_bits)
     m["multiply_cycles"] = profile.multiply_cycles
     m["divide_cycles"] = profile.divide_cycles
     m["enabled_alarms"] = state.HARDWARE_ALARMS if alarms else 0
@@ -29,21 +29,21 @@ def power_up(rope: Rope, profile: Profile, alarms: bool) -> NDArray[np.void]:
     _load(m, rope)
 
     for channel, bits in POWER_UP_INPUTS.items():
-        m["channels"][channel] = to_held(bits, profile.word_bits)
+        m["channels"][channel] = sign_extend(bits, profile.word_bits)
     m["pulse_due"] = m["downlink_due"] = m["train_due"][:] = NEVER
     m["opcodes_seen"], m["newjob_touched"] = -1, True  # Their windows have yet to open.
     m["pages"][3] = 0o1400
     m["pages"][4:8] = FIXED ^ 0o2000
     m["pages"][8:] = [FIXED + page ^ page for page in range(START, 0o10000, 256)]
     m["memory"][state.Z] = START + 1
-    m["order"] = m["memory"][FIXED + START] & ORDER_MASK
-    m["opcode"] = OPCODES[m["order"]]
-    if m["traps"][FIXED + START] & state.BAD_PARITY:
+    m["instruction"] = m["memory"][FIXED + START] & INSTRUCTION_MASK
+    m["opcode"] = OPCODES[m["instruction"]]
+    if m["flags"][FIXED + START] & state.BAD_PARITY:
         m["alarms"] = state.PARITY & m["enabled_alarms"]
     return machine
 
 
-def to_held(pattern: int, word_bits: int) -> int:
+def sign_extend(pattern: int, word_bits: int) -> int:
     """A bit pattern as the core holds it, with its sign copied upwards."""
     return pattern - (pattern >> word_bits - 1 << word_bits)
 
@@ -63,23 +63,23 @@ def _require_fit(rope: Rope, profile: Profile) -> None:
 
 
 def _wire_erasable(m: Machine, profile: Profile) -> None:
-    traps = m["traps"]
+    flags = m["flags"]
     m["kept_bits"][:] = m["magnitude"]
     m["kept_bits"][[state.A, state.Q]] = -1
-    traps[[state.EB, state.FB, state.Z, state.BB, state.ZERO]] = state.REGISTER
-    traps[state.CYR : state.EDOP + 1] = state.EDITED
-    traps[state.NEWJOB] = state.WATCHMAN
-    traps[profile.erasable_words : FIXED] = state.ABSENT
+    flags[[state.EB, state.FB, state.Z, state.BB, state.ZERO]] = state.REGISTER
+    flags[state.CYR : state.EDOP + 1] = state.EDITED
+    flags[state.NEWJOB] = state.WATCHMAN
+    flags[profile.erasable_words : FIXED] = state.ABSENT
 
 
 def _load(m: Machine, rope: Rope) -> None:
     patterns = np.array(rope.banks, np.int64).ravel()
-    words, traps = m["memory"][FIXED:PLACES], m["traps"][FIXED:]
+    words, flags = m["memory"][FIXED:PLACES], m["flags"][FIXED:]
     spare_bits = 64 - rope.word_bits
     words[: len(patterns)] = patterns << spare_bits >> spare_bits
     if rope.has_parity:
-        traps[np.fromiter(rope.bad_parity, np.int64)] = state.BAD_PARITY
-        traps[len(patterns) :] = state.BAD_PARITY
-    m["opcodes"][FIXED:PLACES] = np.where(traps, 0, OPCODES[words & ORDER_MASK])
-    # Orders that run or skip off the end of a bank must not carry on into the next one.
+        flags[np.fromiter(rope.bad_parity, np.int64)] = state.BAD_PARITY
+        flags[len(patterns) :] = state.BAD_PARITY
+    m["opcodes"][FIXED:PLACES] = np.where(flags, 0, OPCODES[words & INSTRUCTION_MASK])
+    # Instructions that run or skip off the end of a bank must not carry on into the next one.
     m["opcodes"][FIXED:PLACES].reshape(-1, FIXED_BANK_WORDS)[:, :LONGEST_STRIDE] = 0

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hw_model.computer._decode import Op
-from hw_model.computer._hints import rarely
-from hw_model.computer._memory import ADDRESS_MASK, next_place
-from hw_model.computer._state import (
+from hw_model.computer.decode import Op
+from hw_model.computer.hints import unlikely
+from hw_model.computer.memory import ADDRESS_MASK, next_place
+from hw_model.computer.state import (
     AT_BREAKPOINT,
-    AT_ORDER,
+    AT_INSTRUCTION,
     BB,
     BREAKPOINT,
     CALLER,
@@ -27,25 +27,24 @@ from hw_model.computer._state import (
     Machine,
     Q,
     Z,
-    called,
     end_burst,
-    hand_back,
-    inlined,
     log,
+    return_to_host,
 )
+from hw_model.jit import called, inlined
 
 
 @inlined
-def before_order(m: Machine, place: int) -> None:
-    """Note whose cycles the coming order's are."""
-    # An order in erasable memory, as the second cycle of a return is, goes to the one before it.
+def before_instruction(m: Machine, place: int) -> None:
+    """Note whose cycles the coming instruction's are."""
+    # One in erasable memory, as the second cycle of a return is, goes to the one before it.
     if place >= FIXED:
         m.charged_address = place - FIXED
         address = np.uint64(place - FIXED)
         m.executions[address] += m.weight
         routine = m.routines[address]
         if routine:
-            if rarely(routine != m.routines[np.uint64(m.call_site)]):
+            if unlikely(routine != m.routines[np.uint64(m.call_site)]):
                 _follow_call(m, routine)
             m.call_site = place - FIXED
 
@@ -70,34 +69,36 @@ def _follow_call(m: Machine, routine: int) -> None:
 
 
 @inlined
-def after_order(m: Machine, opcode: int, cycles: int, following_place: int) -> None:
+def after_instruction(m: Machine, opcode: int, cycles: int, following_place: int) -> None:
     if m.profiling:
-        if rarely(m.weighted_orders):
+        if unlikely(m.weighted_instructions):
             cycles *= m.weight
-            m.weighted_orders -= 1
-            if not m.weighted_orders:
+            m.weighted_instructions -= 1
+            if not m.weighted_instructions:
                 m.weight = 1
         m.address_cycles[np.uint64(m.charged_address)] += cycles
         m.site_cycles[np.uint64(m.call_site)] += cycles
         m.call_cycles[np.uint64(m.call)] += cycles
-        if rarely(opcode == Op.RESUME):
+        if unlikely(opcode == Op.RESUME):
             m.call_site, m.call = m.interrupted_site, m.interrupted_call
-    if rarely(m.tracing):
+    if unlikely(m.tracing):
         _trace(m, STEP)
-    if rarely(m.debugging):
-        if m.orders == m.stop_order:
-            hand_back(m, AT_ORDER)
-        elif m.traps[following_place] & BREAKPOINT:
+    if unlikely(m.debugging):
+        if m.instructions == m.stop_instruction:
+            return_to_host(m, AT_INSTRUCTION)
+        elif m.flags[following_place] & BREAKPOINT:
             end_burst(m)
 
 
 @inlined
 def stops_at_breakpoint(m: Machine) -> bool:
-    """Whether the order that is about to run has a breakpoint that is yet to be reported."""
+    """Whether the instruction that is about to run has a breakpoint that is yet to be reported."""
     place = next_place(m)
-    if not m.traps[place] & BREAKPOINT or (m.orders == m.passed_order and place == m.passed_place):
+    if not m.flags[place] & BREAKPOINT or (
+        m.instructions == m.passed_instruction and place == m.passed_place
+    ):
         return False
-    hand_back(m, AT_BREAKPOINT)
+    return_to_host(m, AT_BREAKPOINT)
     return True
 
 

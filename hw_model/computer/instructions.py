@@ -1,25 +1,25 @@
 """The instruction set, in families that treat their operand alike.
 
-Each takes the cursor, which stands where Z points, and the cycle at which its order begins. It
-returns what it fetched and the cycle at which it ends.
+Each takes the cursor, which stands where Z points, and the cycle at which its instruction begins.
+It returns what it fetched and the cycle at which it ends.
 """
 
-from hw_model.computer._arithmetic import (
+from hw_model.computer.arithmetic import (
     MINUS_ZERO,
     add,
-    corrected,
     diminished,
     divide,
     magnitude,
     modular_difference,
     multiply,
     overflow,
+    without_overflow,
 )
-from hw_model.computer._channels import CHANNEL_CYCLES, read_channel, write_channel
-from hw_model.computer._decode import EXTENDED, Op, Order, decode
-from hw_model.computer._hints import rarely
-from hw_model.computer._interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
-from hw_model.computer._memory import (
+from hw_model.computer.channels import CHANNEL_CYCLES, read_channel, write_channel
+from hw_model.computer.decode import EXTENDED, Instruction, Op, decode
+from hw_model.computer.hints import unlikely
+from hw_model.computer.interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
+from hw_model.computer.memory import (
     ADDRESS_MASK,
     Cursor,
     Fetched,
@@ -33,7 +33,8 @@ from hw_model.computer._memory import (
     read_and_edit,
     write,
 )
-from hw_model.computer._state import A, L, Machine, Q, Z, end_burst, inlined, pasted
+from hw_model.computer.state import A, L, Machine, Q, Z, end_burst
+from hw_model.jit import inlined, inlined_early
 
 _ERASABLE_MASK = 0o1777
 _CHANNEL_MASK = 0o777
@@ -41,39 +42,39 @@ _CHANNEL_MASK = 0o777
 _Outcome = tuple[Fetched, int]
 
 
-@pasted
-def execute(m: Machine, order: Order, at: Cursor, cycle: int) -> _Outcome:
-    op, k = order[0], order[1] & ADDRESS_MASK
+@inlined_early
+def execute(m: Machine, instruction: Instruction, at: Cursor, cycle: int) -> _Outcome:
+    op, k = instruction[0], instruction[1] & ADDRESS_MASK
     if op < Op.TS:
         if op < Op.CA:
-            return _steer(m, op, k, at, cycle)
+            return _branch(m, op, k, at, cycle)
         return _load(m, op, k, at, cycle)
     if op < Op.DXCH:
         return _store(m, op, k & _ERASABLE_MASK, at, cycle)
     if op < Op.MASK:
         return _store_pair(m, op, k & _ERASABLE_MASK, at, cycle)
     if op < Op.READ:
-        return _combine(m, op, k, at, cycle)
+        return _mask_multiply_or_divide(m, op, k, at, cycle)
     if op < Op.RESUME:
         return _use_channel(m, op, k & _CHANNEL_MASK, at, cycle)
     if op == Op.RESUME:
-        order, cycles = resume(m, cycle), RESUME_CYCLES
+        instruction, cycles = resume(m, cycle), RESUME_CYCLES
     else:
-        order, cycles = enter(m, fetch(m, at)[0]), ENTRY_CYCLES
-    return (order, cursor_at_z(m)), cycle + cycles
+        instruction, cycles = enter(m, fetch(m, at)[0]), ENTRY_CYCLES
+    return (instruction, cursor_at_z(m)), cycle + cycles
 
 
 @inlined
-def _steer(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
+def _branch(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
     r = m.memory
     if op < Op.TC:
-        if rarely(op != Op.EXTEND):
+        if unlikely(op != Op.EXTEND):
             m.inhibited = op == Op.INHINT
             if m.requests:
                 end_burst(m)
             return fetch(m, at), cycle + 1
-        order, at = fetch(m, at)
-        return (decode(order[1], EXTENDED), at), cycle + 1
+        instruction, at = fetch(m, at)
+        return (decode(instruction[1], EXTENDED), at), cycle + 1
     if op == Op.TC:
         fetched = jump(m, k)
         r[Q] = at[0]
@@ -85,7 +86,7 @@ def _steer(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
 
 @inlined
 def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
-    """The orders that write their operand back, and so edit 020-023 again."""
+    """The instructions that write their operand back, and so edit 020-023 again."""
     r, x = m.memory, read_and_edit(m, k)
     if op < Op.INDEX:
         if op == Op.CA:
@@ -99,19 +100,19 @@ def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
         return fetch_indexed(m, at, x, EXTENDED if op == Op.XINDEX else 0), cycle + 2
     if op < Op.CCS:
         sign = MINUS_ZERO if op == Op.DCS else 0
-        r[L] = corrected(m, x ^ sign)
+        r[L] = without_overflow(m, x ^ sign)
         r[A] = read_and_edit(m, k - 1 & ADDRESS_MASK) ^ sign
         return fetch(m, at), cycle + 3
-    if rarely(op == Op.MSU):
+    if unlikely(op == Op.MSU):
         r[A] = modular_difference(m, r[A], x)
         return fetch(m, at), cycle + 2
     r[A] = max(magnitude(x) - 1, 0)
     # Branches, not arithmetic, so that the host can guess the skip and run ahead.
     if x == 0:
         return _skip(m, at, 1), cycle + 2
-    if rarely(x == MINUS_ZERO):
+    if unlikely(x == MINUS_ZERO):
         return _skip(m, at, 3), cycle + 2
-    if rarely(x < 0):
+    if unlikely(x < 0):
         return _skip(m, at, 2), cycle + 2
     return fetch(m, at), cycle + 2
 
@@ -127,7 +128,7 @@ def _store(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome:
     x = r[place]
     if op == Op.TS:
         word = r[A]
-        if rarely(overflow(m, word)):
+        if unlikely(overflow(m, word)):
             r[A], r[Z] = overflow(m, word), at[0] + 1
             at = cursor_at(m, r[Z])
     elif op < Op.ADS:
@@ -136,7 +137,7 @@ def _store(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome:
         elif op == Op.QXCH:
             word, r[Q] = r[Q], x
         else:
-            word, r[L] = r[L], corrected(m, x)
+            word, r[L] = r[L], without_overflow(m, x)
     elif op == Op.ADS:
         word = r[A] = add(m, x, r[A])
     elif op == Op.DIM:
@@ -153,7 +154,7 @@ def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome
     """The low word goes first, which shows when the pair is made of registers."""
     r, low_place = m.memory, locate(m, e)
     if op == Op.DXCH:
-        low, r[L] = r[L], corrected(m, r[low_place])
+        low, r[L] = r[L], without_overflow(m, r[low_place])
     else:
         low = add(m, r[low_place], r[L])
     moved = write(m, low_place, low)
@@ -170,8 +171,8 @@ def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome
 
 
 @inlined
-def _combine(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
-    """The orders that leave their operand alone."""
+def _mask_multiply_or_divide(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
+    """The instructions that leave their operand alone."""
     r, x = m.memory, read(m, locate(m, k))
     if op == Op.MASK:
         r[A] &= x

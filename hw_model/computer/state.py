@@ -1,25 +1,19 @@
 """The whole machine as one flat record, so that the core needs one pointer and no allocation.
 
 A word is held as 64-bit ones' complement, its sign copied upwards: -0 is -1, and the complement
-is `~`. That makes most orders the same at every word length.
+is `~`. That makes most instructions the same at every word length.
 """
 
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from hw_model.jit import jit
+from hw_model.jit import called, inlined
 from hw_model.profile import FIXED_BANK_WORDS
 from hw_model.rope import MAX_BANKS
 
 Machine: TypeAlias = Any
 """One record of `MACHINE`, whose fields numba and ctypes both read as attributes."""
-
-_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-inlined = jit(forceinline=True, _nrt=False, **_INTERNAL)
-called = jit(_nrt=False, **_INTERNAL)
-pasted = jit(inline="always")
-"""For a large function with one caller, which LLVM would otherwise optimise twice."""
 
 # A place is an index into `memory`: erasable words first, then the fixed banks.
 ERASABLE_WORDS = 2048
@@ -28,7 +22,7 @@ FIXED = ERASABLE_WORDS
 PLACES = FIXED + FIXED_WORDS
 CHANNELS = 512
 LONGEST_STRIDE = 4
-"""From one order to the next without a jump: CCS skips three words."""
+"""From one instruction to the next without a jump: CCS skips three words."""
 
 A, L, Q, EB, FB, Z, BB, ZERO = range(8)
 ZRUPT, BRUPT = 0o15, 0o17
@@ -37,8 +31,8 @@ REGISTERS = EDOP + 1
 """Above them, reading a word never changes it."""
 TIME2, TIME1, TIME3, TIME4, TIME5, TIME6 = range(0o24, 0o32)
 COUNTERS = range(TIME2, 0o61)
-LANES = 2 * len(COUNTERS)
-"""Each counter has a lane for counts up, then one for counts down."""
+QUEUES = 2 * len(COUNTERS)
+"""Each counter has a queue for counts up, then one for counts down."""
 NEWJOB = 0o67
 
 START = 0o4000
@@ -46,7 +40,7 @@ START = 0o4000
 T6RUPT, T5RUPT, T3RUPT, T4RUPT, DOWNRUPT = 1, 2, 3, 4, 8
 VECTORS = 11
 
-# Bits of `traps`: why a place is not plain memory.
+# Bits of `flags`: why a place is not plain memory.
 REGISTER, EDITED, ABSENT, WATCHED, WATCHMAN, BAD_PARITY, BREAKPOINT = (1 << n for n in range(7))
 
 # Bits of `alarms`; the first four are those of channel 077.
@@ -55,7 +49,9 @@ HARDWARE_ALARMS = PARITY | TC_TRAP | RUPT_LOCK | NIGHT_WATCHMAN
 FORCED, WAKING = 0o40, 0o100
 
 # Bits of `exits`: why the core handed control back early.
-STROBED, LOG_FULL, AT_BREAKPOINT, AT_WATCHPOINT, AT_ORDER, AT_RESTART = (1 << n for n in range(6))
+STROBED, LOG_FULL, AT_BREAKPOINT, AT_WATCHPOINT, AT_INSTRUCTION, AT_RESTART = (
+    1 << n for n in range(6)
+)
 
 # Kinds of row in `log`.
 STEP, COUNT, RUPT, CHANNEL_WRITE, CONTEXT_SWITCH = range(5)
@@ -93,9 +89,9 @@ _STATE = [
     *_integers(
         "cycle",
         "standby_cycles",
-        "orders",
-        "opcode",  # of the next order
-        "order",
+        "instructions",
+        "opcode",  # of the next instruction
+        "instruction",
         "in_standby",
         "inhibited",
         "in_interrupt",
@@ -105,59 +101,55 @@ _STATE = [
         "opcodes_seen",  # a bit for each, for the TC trap
         "context_changed",  # for the rupt lock
         "newjob_touched",  # for the night watchman
-        "waiting_lanes",
-        "train_lanes",
+        "waiting_queues",
+        "train_queues",
         "pulse_due",
         "downlink_written",
         "downlink_due",
         "restart_count",
     ),
     ("channels", np.int64, (CHANNELS,)),
-    ("waiting_counts", np.int64, (LANES,)),
-    *((f"train_{name}", np.int64, (LANES,)) for name in _TRAIN),
+    ("waiting_counts", np.int64, (QUEUES,)),
+    *((f"train_{name}", np.int64, (QUEUES,)) for name in _TRAIN),
     ("restarts", np.int64, (KEPT_RESTARTS, 2)),
 ]
 _CONTROL = _integers(
-    "horizon",  # orders run back to back until this cycle
-    "attention",  # the horizon, or 0 while each order is observed
+    "burst_end",  # instructions run back to back until this cycle
+    "next_check",  # the burst's end, or 0 while each instruction is observed
     "exits",
     "log_length",
     "skips_idle",
     "loop_cycle",
-    "loop_orders",
+    "loop_instructions",
     "loop_opcode",
-    "loop_order",
+    "loop_instruction",
     "tracing",
     "profiling",
     "debugging",
     "logs_channels",
     "logs_interrupts",
     "stops_at_restart",
-    "stop_order",
+    "stop_instruction",
     "watched_place",
-    "passed_order",  # the breakpoint that has been reported, and so lets the program go on
+    "passed_instruction",  # the breakpoint that has been reported, and so lets the program go on
     "passed_place",
-    "charged_address",  # the fixed address that the running order's cycles go to
+    "charged_address",  # the fixed address that the running instruction's cycles go to
     "call_site",
     "call",  # the row of `calls` that is running
     "call_count",
     "interrupted_site",
     "interrupted_call",
-    "weight",  # how many turns of an idle loop the running order stands for
-    "weighted_orders",
+    "weight",  # how many turns of an idle loop the running instruction stands for
+    "weighted_instructions",
     "counter_cycles",
 )
 _TABLES = [
     ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
     ("loop_registers", np.int64, (REGISTERS,)),
     ("memory", np.int64, (PLACES + LONGEST_STRIDE,)),
-    (
-        "opcodes",
-        np.uint8,
-        (PLACES + LONGEST_STRIDE,),
-    ),  # decoded ahead, or 0
+    ("opcodes", np.uint8, (PLACES + LONGEST_STRIDE,)),  # decoded ahead, or 0
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
-    ("traps", np.uint8, (PLACES,)),
+    ("flags", np.uint8, (PLACES,)),
     ("log", np.int64, (LOG_ROWS, 7)),
 ]
 _PROFILE = [
@@ -180,13 +172,13 @@ STATE_FIELDS = tuple(field[0] for field in _STATE)
 
 @inlined
 def end_burst(m: Machine) -> None:
-    """Have the sequencer look around after this order."""
-    m.horizon = m.attention = 0
+    """Have the sequencer look around after this instruction."""
+    m.burst_end = m.next_check = 0
 
 
 @inlined
-def hand_back(m: Machine, reason: int) -> None:
-    """Return to the host after this order."""
+def return_to_host(m: Machine, reason: int) -> None:
+    """Return to the host after this instruction."""
     m.exits |= reason
     end_burst(m)
 
@@ -199,9 +191,9 @@ def raise_alarm(m: Machine, alarm: int) -> None:
 
 @called
 def log(m: Machine, kind: int, cycle: int, subject: int, value: int) -> None:
-    """Note an event for the host, leaving room for all that one more order or restart can add."""
+    """Note an event for the host, leaving room for those of one more instruction or restart."""
     row = m.log[m.log_length]
     row[0], row[1], row[2], row[3] = kind, cycle, subject, value
     m.log_length += 1
     if m.log_length > LOG_ROWS - _LOG_RESERVE:
-        hand_back(m, LOG_FULL)
+        return_to_host(m, LOG_FULL)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hw_model.computer._state import Machine, called, inlined
+from hw_model.computer.state import Machine
+from hw_model.jit import called, inlined
 
 MINUS_ZERO = ~0
 MINUS_ONE = ~1
@@ -16,7 +17,7 @@ def from_pattern(m: Machine, bits: int) -> int:
 
 
 @inlined
-def corrected(m: Machine, word: int) -> int:
+def without_overflow(m: Machine, word: int) -> int:
     """The word as it is stored: its true sign, without overflow."""
     mask: int = m.magnitude
     return word & mask | word >> 63 & ~mask

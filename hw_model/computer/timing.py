@@ -1,9 +1,9 @@
 """What happens by the clock: the scaler, the counts that it and the devices ask for, the alarms."""
 
-from hw_model.computer._arithmetic import MINUS_ONE, add, diminished, magnitude, overflow
-from hw_model.computer._decode import Op
-from hw_model.computer._memory import write
-from hw_model.computer._state import (
+from hw_model.computer.arithmetic import MINUS_ONE, add, diminished, magnitude, overflow
+from hw_model.computer.decode import Op
+from hw_model.computer.memory import write
+from hw_model.computer.state import (
     DOWNRUPT,
     NEVER,
     NIGHT_WATCHMAN,
@@ -20,10 +20,9 @@ from hw_model.computer._state import (
     TIME5,
     TIME6,
     Machine,
-    called,
-    inlined,
     raise_alarm,
 )
+from hw_model.jit import called, inlined
 
 TIME6_CHANNEL = 0o13
 _TIME6_BIT = 0o40000
@@ -49,7 +48,7 @@ def lowest_bit(bits: int) -> int:
 
 
 @inlined
-def keep_time(m: Machine) -> int:
+def advance_timers(m: Machine) -> int:
     """Do all that has fallen due, and return the cycle at which something next will."""
     while True:
         tick = _next_busy_tick(m)
@@ -109,47 +108,47 @@ def _check_alarms(m: Machine, tick: int) -> None:
 
 @inlined
 def _request_count(m: Machine, counter: int) -> None:
-    _join_lane(m, 2 * (counter - TIME2))
+    _join_queue(m, 2 * (counter - TIME2))
 
 
 @inlined
-def _join_lane(m: Machine, lane: int) -> None:
-    m.waiting_counts[lane] += 1
-    m.waiting_lanes |= 1 << lane
+def _join_queue(m: Machine, queue: int) -> None:
+    m.waiting_counts[queue] += 1
+    m.waiting_queues |= 1 << queue
 
 
 @called
 def _release_pulses(m: Machine) -> None:
     """A train of n pulses divides its span into n parts, and sends one in the middle of each."""
     m.pulse_due = NEVER
-    lanes = m.train_lanes
-    while lanes:
-        lane = lowest_bit(lanes)
-        lanes &= lanes - 1
-        halves, span = 2 * m.train_pulses[lane], m.train_span[lane]
-        while m.train_due[lane] <= m.cycle:
-            _join_lane(m, lane)
-            m.train_sent[lane] += 1
-            half = 2 * m.train_sent[lane] + 1
+    queues = m.train_queues
+    while queues:
+        queue = lowest_bit(queues)
+        queues &= queues - 1
+        halves, span = 2 * m.train_pulses[queue], m.train_span[queue]
+        while m.train_due[queue] <= m.cycle:
+            _join_queue(m, queue)
+            m.train_sent[queue] += 1
+            half = 2 * m.train_sent[queue] + 1
             # In two terms, since half × span may not fit 64 bits.
             offset = half * (span // halves) + half * (span % halves) // halves
-            m.train_due[lane] = m.train_start[lane] + offset
+            m.train_due[queue] = m.train_start[queue] + offset
             if half > halves:
-                m.train_due[lane] = NEVER
-                m.train_lanes &= ~(1 << lane)
-        m.pulse_due = min(m.pulse_due, m.train_due[lane])
+                m.train_due[queue] = NEVER
+                m.train_queues &= ~(1 << queue)
+        m.pulse_due = min(m.pulse_due, m.train_due[queue])
 
 
 @inlined
 def serve_count(m: Machine) -> None:
     """Steal one cycle for the waiting count with the lowest address."""
-    lane = lowest_bit(m.waiting_lanes)
-    m.waiting_counts[lane] -= 1
-    if m.waiting_counts[lane] <= 0:
-        m.waiting_lanes &= ~(1 << lane)
-    counter = TIME2 + lane // 2
+    queue = lowest_bit(m.waiting_queues)
+    m.waiting_counts[queue] -= 1
+    if m.waiting_counts[queue] <= 0:
+        m.waiting_queues &= ~(1 << queue)
+    counter = TIME2 + queue // 2
     word = m.memory[counter]
-    if lane & 1:
+    if queue & 1:
         word = add(m, word, MINUS_ONE)
     elif counter == TIME6:
         if not magnitude(word):

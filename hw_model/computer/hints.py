@@ -1,4 +1,4 @@
-"""Two words of advice to LLVM about the hot loop. Neither changes a result."""
+"""Two hints to LLVM about the hot loop, for code under hw_model.jit. Neither changes a result."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import intrinsic
 
 
-def _rarely(context: Any, condition: Any) -> Any:
+def _unlikely(context: Any, condition: Any) -> Any:
     """`bool(condition)`, with the code for a true one moved out of the straight path."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -25,7 +25,7 @@ def _forbid_jump_tables(context: Any) -> Any:
     """Compile the calling function's switches to trees of plain branches.
 
     Many hosts, virtual machines above all, guard against Spectre by not predicting indirect jumps.
-    One such jump then costs more than three whole orders.
+    One such jump then costs more than three whole instructions.
     """
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -36,5 +36,5 @@ def _forbid_jump_tables(context: Any) -> Any:
     return types.none(), build
 
 
-rarely: Callable[[object], bool] = intrinsic(_rarely)
+unlikely: Callable[[object], bool] = intrinsic(_unlikely)
 forbid_jump_tables: Callable[[], None] = intrinsic(_forbid_jump_tables)
