@@ -13,8 +13,8 @@ import numpy as np
 from lamberthub import izzo2015
 
 from sim import design, truth
+from sim.common.units import DAY_S
 from sim.design.transfers import ECLIPTIC_POLE, Porkchop
-from sim.truth.epoch import DAY_S
 
 EPOCH = truth.Epoch.parse("2028-08-01")
 WANTED_RATIO = 5

@@ -20,9 +20,9 @@ import rebound
 from scipy.integrate import solve_ivp
 
 from sim import truth
-from sim.truth._arrays import Floats
-from sim.truth._chebyshev import locate
-from sim.truth._gravity import pull
+from sim.common.arrays import Floats
+from sim.truth.kernels.chebyshev import locate
+from sim.truth.kernels.gravity import pull
 
 EPHEMERIS = truth.Ephemeris(truth.Epoch(2440045.625).after(-48.74093086 * 3600))
 FORCES = truth.ForceModel("earth", ["moon", "sun"], {"earth": 2})

@@ -16,10 +16,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def jit(**options: Any) -> Callable[[_Function], _Function]:
-    """`numba.njit`, cached under a digest of every jitted source file in the function's folder.
+    """`numba.njit`, cached under a digest of every source file in the function's folder.
 
-    A jitted function may therefore call, and take constants from, jitted files beside it only.
-    They are those that import this module, and the private ones.
+    A jitted function may therefore call, and take constants from, files beside it only.
     """
 
     def decorate(function: _Function) -> _Function:
@@ -37,8 +36,7 @@ def jit(**options: Any) -> Callable[[_Function], _Function]:
 def _cache_folder(sources: Path) -> Path | None:
     digest = hashlib.sha256()
     for path in sorted(sources.glob("*.py")):
-        if b"hw_model.jit" in (text := path.read_bytes()) or path.match("_[a-z]*"):
-            digest.update(text)
+        digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     root = os.environ.get("MIDCOURSE_CACHE") or Path(home, "midcourse")
     folder = Path(root, f"{sources.name}-{digest.hexdigest()[:16]}")

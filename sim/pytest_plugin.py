@@ -26,7 +26,7 @@ def fly(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
     def fly(scenario: Any, *arguments: Any, check: bool = True, **options: Any) -> "Result":
         __tracebackhide__ = True
         import sim
-        from sim.check._clues import clues, failures
+        from sim.check.clues import clues, failures
         from sim.flight.account import account
 
         with _as_failures():

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from sim.analysis.fix import Fix, angle_name
 from sim.analysis.linear import Covariance
 from sim.analysis.schedule import Schedule
+from sim.common.units import DAY_S
 
 
 def covariance_account(analysis: Covariance) -> str:
@@ -31,7 +32,7 @@ def fix_account(fix: Fix) -> str:
         figures = "" if rms_km is None else f"{rms_km:14,.1f}{clock_s:10.2f}"
         remark = "" if visible else "  not visible to this sextant"
         lines.append(f"{angle_name(angle):26}{figures:24}{remark}".rstrip())
-    title = f"RMS errors of a fix at {fix.time_s / 86400:g} d, as each angle is added"
+    title = f"RMS errors of a fix at {fix.time_s / DAY_S:g} d, as each angle is added"
     return "\n".join([title, "", *lines])
 
 

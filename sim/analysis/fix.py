@@ -12,7 +12,9 @@ import numpy as np
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.analysis.moments import trace
-from sim.analysis.sky import BIAS, CLOCK_OFFSET, Floats, Measurements, Sky
+from sim.analysis.sky import BIAS, CLOCK_OFFSET, Measurements, Sky
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.ground.reference import Reference
 from sim.scenario import ScenarioSource, Settings, Sighting, Statistics, load_scenario
 
@@ -104,7 +106,7 @@ def best_angles(
     choices = list(filter(station.sees, itertools.starmap(station.angle, pairs)))
     if len(choices) < count:
         raise InputError(
-            f"only {len(choices)} angles are visible at {time_s / 86400:g} d;"
+            f"only {len(choices)} angles are visible at {time_s / DAY_S:g} d;"
             " ask for fewer, or allow more stars"
         )
     # A search that builds on one body seldom finds its way to another, so each gets a start.
@@ -136,8 +138,8 @@ class Station:
         arrival_s = self.scenario.mission.arrival_s
         if not 0 <= time_s <= arrival_s:
             raise InputError(
-                f"day {time_s / 86400:g} is outside the flight (--days);"
-                f" choose one from 0 to {arrival_s / 86400:g}"
+                f"day {time_s / DAY_S:g} is outside the flight (--days);"
+                f" choose one from 0 to {arrival_s / DAY_S:g}"
             )
         self.sky = Sky(Reference(self.scenario), [time_s], margin_rad)
         self.near_bodies = list(dict.fromkeys([*NEAR_BODIES, self.scenario.mission.target]))

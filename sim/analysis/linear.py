@@ -14,7 +14,9 @@ import numpy as np
 from hw_model.errors import RunError
 from sim.analysis.many_fixes import FixEstimator
 from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
-from sim.analysis.sky import Floats, Sky, mark_time_s
+from sim.analysis.sky import Sky, mark_time_s
+from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.ground.reference import Reference
 from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
 
@@ -186,7 +188,7 @@ def _flyable_reference(scenario: Scenario) -> Reference:
     for state, from_s, to_s in zip(states, legs_s, legs_s[1:], strict=False):
         arc = reference.propagator.propagate(state, from_s, to_s, until_surface=True)
         if arc.event is not None:
-            when = f"{arc.time_s / 3600:.4f} h"
+            when = f"{arc.time_s / HOUR_S:.4f} h"
             raise RunError(f"the intended path hits the surface of {arc.event.body} at {when}")
     return reference
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from hw_model.errors import InputError
 from sim.analysis.moments import Moments
-from sim.analysis.sky import CLOCK_OFFSET, UNKNOWNS, Floats
+from sim.analysis.sky import CLOCK_OFFSET, UNKNOWNS
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.scenario import Scenario
 
 _LEAST_INDEPENDENCE = 2.0**-18
@@ -48,7 +50,7 @@ class FixEstimator:
         """From the residuals to position and clock, and a root of the position's covariance."""
         if len(rows) < 3 or np.linalg.matrix_rank(rows[:, :3], rtol=_LEAST_INDEPENDENCE) < 3:
             raise InputError(
-                f"the angles at {time_s / 86400:g} d leave the position undetermined (sightings);"
+                f"the angles at {time_s / DAY_S:g} d leave the position undetermined (sightings);"
                 " add an angle to another body, or set filter.estimator to 'recursive'"
             )
         if self._last_fix is None:

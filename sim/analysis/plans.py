@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sim.analysis.moments import Moments, guidance_laws, miss_covariance, trace
-from sim.analysis.sky import NOISES, UNKNOWNS, Floats, Sky
+from sim.analysis.sky import NOISES, UNKNOWNS, Sky
+from sim.common.arrays import Floats, Indexes
 from sim.scenario import Burn, Sighting
-
-Indexes = NDArray[np.intp]
 
 MISS, FUEL, KNOWLEDGE = range(3)
 """The parts of an outcome: mean squares in km² at arrival, and the sum of the RMS burns in m/s."""

@@ -12,7 +12,8 @@ from sim.analysis.fix import NEAR_BODIES, star_names
 from sim.analysis.linear import Covariance, covariance, planned
 from sim.analysis.plans import FUEL, MISS, Forecaster
 from sim.analysis.search import Search
-from sim.analysis.sky import Floats, Sky
+from sim.analysis.sky import Sky
+from sim.common.arrays import Floats
 from sim.ground.reference import Reference
 from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sim.analysis.plans import FUEL, KNOWLEDGE, MISS, TINY, Forecaster, Indexes, Plan
-from sim.analysis.sky import Floats
+from sim.analysis.plans import FUEL, KNOWLEDGE, MISS, TINY, Forecaster, Plan
+from sim.common.arrays import Floats, Indexes
 
 _ROUNDS = 10
 _MOST_EXCHANGES = 80

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hw_model.devices import wiring
 from hw_model.devices.sextant import OCCULTATION_WATCH_S
 from hw_model.devices.sky import LIMB_SIDE
 from sim import truth
+from sim.common.arrays import Flags, Floats
 from sim.ground.reference import Reference
 from sim.scenario import Sighting
 from sim.scenario.statistics import SextantErrors
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 UNKNOWNS = 9
 """Position and velocity in km and km/s, then the three constants below."""

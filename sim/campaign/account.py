@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from sim.campaign._plan import typed
+from sim.campaign.plan import typed
 
 Summary = Mapping[str, Any]
 

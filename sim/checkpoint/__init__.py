@@ -1,10 +1,10 @@
 """A flight saved in mid-course, to be resumed or branched. See docs/checkpoints.md."""
 
-from sim.checkpoint._flights import (
+from sim.checkpoint.flights import (
     ProgramChangedWarning,
     load_checkpoint,
     save_checkpoint,
 )
-from sim.checkpoint._flights import describe_checkpoint as describe_checkpoint
+from sim.checkpoint.flights import describe_checkpoint as describe_checkpoint
 
 __all__ = ["ProgramChangedWarning", "load_checkpoint", "save_checkpoint"]

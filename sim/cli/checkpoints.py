@@ -11,6 +11,7 @@ import typer
 from hw_model.errors import InputError
 from sim.cli import options
 from sim.cli.report import leave_report
+from sim.common.units import HOUR_S
 
 if TYPE_CHECKING:
     from sim.flight import Flight
@@ -114,7 +115,7 @@ def _time_s(text: str, flight: "Flight") -> float:
         flight.scenario.mission.arrival_s,
     )
     if not flight.time_s - 1 <= time_s <= arrival_s:
-        span = f"{flight.time_s / 3600:g}h to {arrival_s / 3600:g}h"
+        span = f"{flight.time_s / HOUR_S:g}h to {arrival_s / HOUR_S:g}h"
         raise InputError(f"{text} is outside the flight (--checkpoint-at); give a time from {span}")
     return time_s
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.bundled import bundled_scenarios
+from sim.common.bundled import bundled_scenarios
 
 if TYPE_CHECKING:
     from sim.scenario import Scenario
@@ -72,6 +72,6 @@ def chosen_settings(
 
 
 def print_json(data: Mapping[str, Any]) -> None:
-    from sim.files import json_text
+    from sim.common.files import json_text
 
     sys.stdout.write(json_text(data))

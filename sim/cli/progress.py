@@ -5,6 +5,8 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
+from sim.common.units import DAY_S
+
 if TYPE_CHECKING:
     from sim.flight import Flight
 
@@ -29,7 +31,7 @@ def fly(flight: "Flight", until_s: float | None = None) -> "Flight":
     try:
         while not flight.ended and (next_s := flight.time_s + latest_s / _PIECES) < end_s:
             flight.run(until_s=next_s)
-            day = f"Day {flight.time_s / 86400:.1f} of at most {latest_s / 86400:.1f}"
+            day = f"Day {flight.time_s / DAY_S:.1f} of at most {latest_s / DAY_S:.1f}"
             bar.update(task, completed=flight.time_s, description=day)
             if time.monotonic() - started > _PATIENCE_S:
                 bar.start()

@@ -4,11 +4,11 @@ Lengths are in km and times in seconds unless a name says otherwise. Numba, scip
 schema are imported only when they are first needed.
 """
 
+from sim.astro.determination import gauss
+from sim.astro.hyperbolas import approach, escape, escape_velocity
+from sim.astro.impulses import hohmann, one_impulse, two_impulses
+from sim.astro.lambert import lambert
 from sim.design.circumlunar import free_return
-from sim.design.determination import gauss
-from sim.design.hyperbolas import approach, escape, escape_velocity
-from sim.design.impulses import hohmann, one_impulse, two_impulses
-from sim.design.lambert import lambert
 from sim.design.matrices import conic_matrices, perturbation_matrices
 from sim.design.missions import scenario_of
 from sim.design.perturbations import integrate

@@ -14,12 +14,13 @@ import numpy as np
 
 from hw_model.errors import RunError
 from sim import truth
-from sim.design import _geometry as geometry
-from sim.design._solving import solved
-from sim.design.checks import Floats, within
-from sim.design.hyperbolas import PARKING_KM, Hyperbola
+from sim.astro import geometry
+from sim.astro.checks import within
+from sim.astro.hyperbolas import PARKING_KM, Hyperbola
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S, HOUR_S
+from sim.design.solving import solved
 from sim.design.transfers import Date, EphemerisFile, epoch_of
-from sim.truth.epoch import DAY_S
 
 ENTRY_KM = 122.0
 FORCES = truth.ForceModel("earth", ("moon", "sun"), {"earth": 2})
@@ -60,9 +61,9 @@ class FreeReturn:
             "burnout_m_s": 1000 * burnout_km_s,
             "injection_m_s": 1000 * (burnout_km_s - math.sqrt(_MU / out.periapsis_km)),
             "inclination_deg": math.degrees(out.inclination_rad),
-            "perilune_h": self.perilune.time_s / 3600,
+            "perilune_h": self.perilune.time_s / HOUR_S,
             "perilune_km": self.flyby.altitude_km,
-            "entry_h": self.entry.time_s / 3600,
+            "entry_h": self.entry.time_s / HOUR_S,
             "entry_m_s": 1000 * math.hypot(*entry[3:]),
             "entry_angle_deg": 90 - math.degrees(geometry.angle_rad(entry[:3], entry[3:])),
             "return_inclination_deg": math.degrees(back.inclination_rad),

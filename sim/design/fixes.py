@@ -9,10 +9,11 @@ import numpy as np
 from hw_model.errors import InputError
 from sim.analysis.fix import star_names
 from sim.analysis.moments import Moments, guidance_laws
-from sim.analysis.sky import UNKNOWNS, Floats, Sky
+from sim.analysis.sky import UNKNOWNS, Sky
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.ground.reference import Reference
 from sim.scenario import Burn, Scenario, Sighting
-from sim.truth.epoch import DAY_S
 
 __all__ = ["with_fixes"]
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.design._geometry import inverse_axis
-from sim.design.checks import Floats, state_of
+from sim.astro.checks import state_of
+from sim.astro.geometry import inverse_axis
+from sim.common.arrays import Floats
 
 if TYPE_CHECKING:
     from sim.scenario import ScenarioSource

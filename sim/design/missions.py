@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sim import truth
-from sim.design.checks import Floats
+from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.design.circumlunar import ENTRY_KM, FORCES, FreeReturn
 from sim.design.transfers import EphemerisFile
 from sim.design.voyages import Voyage
@@ -64,7 +65,7 @@ def _lunar(path: FreeReturn) -> "Scenario":
     from sim.design.decided import decided
     from sim.scenario import load_scenario
 
-    moon_h, entry_h = round(path.perilune.time_s / 3600), round(path.entry.time_s / 3600)
+    moon_h, entry_h = round(path.perilune.time_s / HOUR_S), round(path.entry.time_s / HOUR_S)
     # Each burn follows a decision point, so that a sighting there can improve it.
     burns_h = [3.5, 10, moon_h // 3, moon_h - 18, moon_h - 3, moon_h + 5, entry_h - 24, entry_h - 3]
     gaps_h = {0: 0.5, 8: 1, moon_h - 6: 0.5, moon_h + 6: 2, entry_h - 8: 0.5}

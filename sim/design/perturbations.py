@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError, RunError, suggestion
 from sim import truth
-from sim.design.checks import Floats, positive, state_of, within
+from sim.astro.checks import positive, state_of, within
+from sim.common.arrays import Floats
 from sim.design.matrices import conic_transition
 
 _SLOPES = [legendre.legder(np.eye(6)[n]) for n in range(6)]

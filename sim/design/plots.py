@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from hw_model.errors import InputError
-from sim import files
-from sim.design.checks import Floats
+from sim.common import files
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.design.transfers import Porkchop
-from sim.truth.epoch import DAY_S
 
 _CONTOURS = 12
 _RANGE = 2.5

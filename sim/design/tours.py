@@ -11,10 +11,11 @@ import numpy as np
 
 from hw_model.errors import InputError, RunError
 from sim import truth
-from sim.design.checks import Floats, positive
-from sim.design.hyperbolas import Hyperbola
+from sim.astro.checks import positive
+from sim.astro.hyperbolas import Hyperbola
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.design.transfers import Date, EphemerisFile, Transfer, epoch_of, legs, planet
-from sim.truth.epoch import DAY_S
 
 MAX_LEGS = 6
 

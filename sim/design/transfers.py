@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.design.checks import Floats, positive, within
-from sim.design.lambert import lambert
-from sim.truth.bodies import AU_KM
-from sim.truth.epoch import DAY_S
+from sim.astro.checks import positive, within
+from sim.astro.lambert import lambert
+from sim.common.arrays import Floats
+from sim.common.units import AU_KM, DAY_S
 
 MAX_GRID_POINTS = 4_000_000
 
@@ -138,7 +138,7 @@ def porkchop(
     sky = truth.Ephemeris(epoch_of(epoch), ephemeris)
     arrivals_s = (departures[:, np.newaxis] + flights) * DAY_S
     sky.require([origin, target], "sun", departures.min() * DAY_S, arrivals_s.max())
-    from sim.design._lambert import excess_speeds
+    from sim.astro.lambert_kernel import excess_speeds
 
     origins = sky.state(origin, "sun", departures * DAY_S)
     targets = sky.state(target, "sun", arrivals_s.ravel()).reshape(*arrivals_s.shape, 6)

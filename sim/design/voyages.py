@@ -15,13 +15,14 @@ import numpy as np
 
 from hw_model.errors import RunError
 from sim import truth
-from sim.design._geometry import roll_for
-from sim.design._solving import solved
-from sim.design.checks import Floats, within
-from sim.design.hyperbolas import PARKING_DEG, PARKING_KM, PERIAPSIS_KM, Hyperbola, approach
+from sim.astro.checks import within
+from sim.astro.geometry import roll_for
+from sim.astro.hyperbolas import PARKING_DEG, PARKING_KM, PERIAPSIS_KM, Hyperbola, approach
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
+from sim.design.solving import solved
 from sim.design.tours import Tour
 from sim.design.transfers import EphemerisFile, Transfer
-from sim.truth.epoch import DAY_S
 
 _ALWAYS_PULLING = ("venus", "earth", "moon", "mars", "jupiter")
 _GAP_KM_S = 1e-8

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hw_model.devices.wiring import SextantStatus
+from sim.common.units import DAY_S
 from sim.flight import reports
 from sim.flight.result import Result
 
@@ -69,7 +70,7 @@ def _burns(result: Result) -> Iterator[str]:
 
 def _phases(result: Result) -> Iterator[str]:
     for phase in result.phases:
-        length = result.scenario.mission.when(86400 * phase.days)
+        length = result.scenario.mission.when(DAY_S * phase.days)
         yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sim import files
+from sim.common import files
 from sim.flight.preparation import prepare
 from sim.scenario import ScenarioSource, Settings, load_scenario
 

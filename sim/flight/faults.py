@@ -10,6 +10,7 @@ from hw_model.devices.device import NEVER
 from hw_model.devices.sextant import NEAREST_STAR
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.common.units import HOUR_S
 from sim.scenario.faults import CORE, Fault
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ class Injector:
         """The snapshot's flight may have had other faults ahead of it, but not behind it."""
         self._rewind()
         unmatched = list(self._courses)
-        past = f"and the flight has reached {self._flight.time_s / 3600:g} h (faults)"
+        past = f"and the flight has reached {self._flight.time_s / HOUR_S:g} h (faults)"
         for saved in snapshot:
             fault = Fault(**saved["fault"])
             course = next((each for each in unmatched if each.fault == fault), None)

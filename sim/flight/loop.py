@@ -11,6 +11,7 @@ from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
+from sim.common.units import HOUR_S
 from sim.flight.faults import Injector
 from sim.flight.outfit import outfit
 from sim.flight.preparation import Engine, Preparation, engine_name, prepare
@@ -210,11 +211,11 @@ class Flight:
                 return None
             alarm = self.preparation.dictionary.alarms.get(code)
             cause = f"{alarm.meaning} ({alarm.name})" if alarm else f"alarm {code}"
-            return f"the flight program gave up at {self.time_s / 3600:.4f} h: {cause}"
+            return f"the flight program gave up at {self.time_s / HOUR_S:.4f} h: {cause}"
         if self.cycle >= self._last_cycle:
-            overtime_h = self.scenario.overtime_s / 3600
+            overtime_h = self.scenario.overtime_s / HOUR_S
             return f"the flight program had not ended {overtime_h:.3g} h after arrival"
-        since_h = self.devices.last_active_cycle * self.cycle_time_s / 3600
+        since_h = self.devices.last_active_cycle * self.cycle_time_s / HOUR_S
         return (
             f"the flight program stopped answering at {since_h:.4f} h: it stayed awake for"
             f" {MAX_SILENT_CYCLES:,} cycles and asked nothing of any device"

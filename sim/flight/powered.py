@@ -9,6 +9,7 @@ from flightsw.executive.downlink import Downlink
 from flightsw.telemetry import Stage
 from hw_model.devices.world import Vector
 from sim import truth
+from sim.common.units import DAY_S
 from sim.flight.reports import messages
 from sim.flight.world import TrueWorld
 from sim.scenario.mission import Mission
@@ -77,6 +78,6 @@ def phases(downlink: Downlink, world: TrueWorld, end_s: float) -> list[Phase]:
     if not begun:
         return []
     times_s = np.maximum.accumulate([*(max(0.0, each["time"]) for each in begun), end_s])
-    days, used_kg = np.diff(times_s) / 86400, abs(np.diff(world.path(times_s)[1]))
+    days, used_kg = np.diff(times_s) / DAY_S, abs(np.diff(world.path(times_s)[1]))
     names = [_STAGE_NAMES.get(each["stage"], f"phase {each['stage']}") for each in begun]
     return [Phase(*row) for row in zip(names, days.tolist(), used_kg.tolist(), strict=True)]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hw_model.errors import InputError
-from sim import files
+from sim.common import files
 from sim.flight import ephemerides, histories
 from sim.flight.result import Result
 from sim.scenario import Scenario, read_text

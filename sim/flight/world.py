@@ -14,6 +14,7 @@ from hw_model.devices.wiring import Body
 from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim import truth
+from sim.common.units import HOUR_S
 from sim.scenario import Scenario
 from sim.truth.burn import Turn
 
@@ -165,7 +166,7 @@ class TrueWorld:
         if arc.event is not None:
             hit = f"the spacecraft hit the surface of {arc.event.body}"
             cause = "the propellant ran out" if arc.event.kind == "propellant" else hit
-            self._loss = f"{cause} at {arc.time_s / 3600:.4f} h"
+            self._loss = f"{cause} at {arc.time_s / HOUR_S:.4f} h"
 
     def path(self, times_s: ArrayLike) -> tuple[Vector, Vector]:
         """The states and masses at rising times, from the start on, as they were flown."""

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
-from numpy.typing import NDArray
 
 from flightsw.language import Load
 from flightsw.navigation.bodies import (
@@ -18,17 +17,19 @@ from flightsw.navigation.bodies import (
 )
 from hw_model.devices.wiring import Body
 from sim import truth
+from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.ground.reference import Reference
 from sim.scenario import Scenario
 
-_OVERRUN_S = 3600.0
+_OVERRUN_S = HOUR_S
 """The paths go on for this long after arrival, for a program that is late."""
 _RELATIVE_ERROR = 2.0**-27
 """Of a path, against the body's distance: about the last place of two 15-bit words."""
 _FAR_SLACK = 128
 """A planet that is this many of its spheres of influence away may be that much further off."""
 _COAST_SAMPLES = 2000
-_LEAST_SPAN_S = 3600.0
+_LEAST_SPAN_S = HOUR_S
 
 _NODES = chebyshev.chebpts1(PATH_TERMS)
 _EXTREMES = chebyshev.chebpts2(PATH_TERMS + 1)
@@ -94,7 +95,7 @@ def _allowed_error(scenario: Scenario, end_s: float) -> _Allowance:
     flown_km = Reference(scenario).at(times_s).states[:, :3] if centre == "sun" else 0.0
 
     @functools.cache
-    def by_sample(body: str) -> NDArray[np.float64]:
+    def by_sample(body: str) -> Floats:
         distances_km = np.linalg.norm(ephemeris.position(body, centre, times_s) - flown_km, axis=1)
         if centre == "sun":
             sphere_km = truth.body(body).influence_km

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flightsw.guidance.low_thrust import approach, pre_coast, spiral
 from flightsw.guidance.low_thrust.approach import ESCAPE_RATIO, Descent
@@ -15,6 +14,7 @@ from flightsw.programs import low_thrust, low_thrust_phases
 from hw_model.devices.wiring import Measurement
 from hw_model.errors import InputError
 from sim import truth
+from sim.common.arrays import Floats
 from sim.ground.bodies import body_names
 from sim.scenario import Scenario
 
@@ -94,7 +94,7 @@ def descent_rows(_: Scenario, __: Load) -> list[Descent]:
     """The spiral flown backwards, out from a low circle, in units that make μ and the thrust 1."""
     from scipy.integrate import solve_ivp
 
-    def slopes(radius: float, speeds: NDArray[np.float64]) -> list[float]:
+    def slopes(radius: float, speeds: Floats) -> list[float]:
         up, onward = speeds
         speed = math.hypot(up, onward)
         rising = onward**2 / radius - 1 / radius**2 + up / speed

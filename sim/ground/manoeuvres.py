@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flightsw.guidance import manoeuvre
 from flightsw.guidance.fixed_arrival import Correction
@@ -16,13 +15,13 @@ from flightsw.navigation import accelerometers, thrusting
 from flightsw.programs import powered
 from hw_model.errors import InputError, RunError
 from sim import truth
-from sim.design.lambert import lambert
+from sim.astro.lambert import lambert
+from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.ground import reference
 from sim.ground.bodies import body_names
 from sim.scenario import Scenario
 from sim.scenario.plan import Manoeuvre
-
-_Floats = NDArray[np.float64]
 
 _COUNTER_PULSES = 16_000
 
@@ -31,7 +30,7 @@ class _Cutoff(NamedTuple):
     """The end of a burn without errors, about the mission's centre."""
 
     time_s: float
-    state: _Floats
+    state: Floats
     mass_kg: float
 
 
@@ -79,7 +78,7 @@ def correction_rows(scenario: Scenario, load: Load) -> list[Correction]:
     return rows
 
 
-def _coast(scenario: Scenario, index: int, from_s: float, state: _Floats) -> Scenario:
+def _coast(scenario: Scenario, index: int, from_s: float, state: Floats) -> Scenario:
     """The coast before a manoeuvre, or after the last, as if the flight had begun on its path."""
     mission, manoeuvres = scenario.mission, scenario.manoeuvres
     end_s, aim_km = mission.arrival_s, mission.aim_km
@@ -91,7 +90,7 @@ def _coast(scenario: Scenario, index: int, from_s: float, state: _Floats) -> Sce
     changes: dict[str, Any] = {"arrival_s": end_s, "aim_km": aim_km}
     if burns:
         if burns[-1].at_s == end_s:
-            raise InputError(f"a burn and a manoeuvre are both at {end_s / 3600:g} h; move one")
+            raise InputError(f"a burn and a manoeuvre are both at {end_s / HOUR_S:g} h; move one")
         start = _propagator(scenario).propagate(state, from_s, 0.0).state.tolist()
         changes |= {"position_km": tuple(start[:3]), "velocity_km_s": tuple(start[3:])}
     return scenario.model_copy(
@@ -126,9 +125,7 @@ def _planned(scenario: Scenario, planned: Manoeuvre, before: _Cutoff) -> _Cutoff
     return _Cutoff(end_s, state, before.mass_kg - used_kg)
 
 
-def _conic_velocity(
-    scenario: Scenario, planned: Manoeuvre, state: _Floats, time_s: float
-) -> _Floats:
+def _conic_velocity(scenario: Scenario, planned: Manoeuvre, state: Floats, time_s: float) -> Floats:
     mission = scenario.mission
     if planned.kind == "lambert":
         aim_km, arrival_s = _aim(scenario, planned)
@@ -141,7 +138,7 @@ def _conic_velocity(
     return np.asarray(target[3:] + speed_km_s / math.hypot(*ahead) * ahead)
 
 
-def _aim(scenario: Scenario, planned: Manoeuvre) -> tuple[_Floats, float]:
+def _aim(scenario: Scenario, planned: Manoeuvre) -> tuple[Floats, float]:
     mission = scenario.mission
     return np.array(planned.aim_km or mission.aim_km), planned.arrival_s or mission.arrival_s
 

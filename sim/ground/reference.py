@@ -5,7 +5,7 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from flightsw.guidance.decision import DecisionPoint
 from flightsw.guidance.fixed_arrival import Correction
@@ -14,10 +14,10 @@ from flightsw.language import Load
 from flightsw.navigation.bodies import BODIES
 from hw_model.errors import InputError, RunError
 from sim import truth
+from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.ground.decisions import correction_times, decision_points
 from sim.scenario import Scenario
-
-_Floats = NDArray[np.float64]
 
 _AIM_TOLERANCE_KM = 1e-3
 _AIM_TOLERANCE = 1e-10
@@ -28,9 +28,9 @@ _MAX_ITERATIONS = 20
 class Points(NamedTuple):
     """Some times on the reference, a row for each, in km and km/s about the mission's centre."""
 
-    times_s: _Floats
-    states: _Floats
-    transitions: _Floats
+    times_s: Floats
+    states: Floats
+    transitions: Floats
     """Φ from the start of the flight."""
 
 
@@ -38,8 +38,8 @@ class _Arc(NamedTuple):
     """The reference from one turn to the next."""
 
     from_s: float
-    state: _Floats
-    transition: _Floats
+    state: Floats
+    transition: Floats
 
 
 class Reference:
@@ -88,29 +88,29 @@ class Reference:
                 states[own], transitions[own] = track.states, track.transitions @ arc.transition
         return Points(rising_s[rows], states[rows], transitions[rows])
 
-    def coasts(self, times_s: ArrayLike) -> _Floats:
+    def coasts(self, times_s: ArrayLike) -> Floats:
         """Φ from each of some rising times to the next."""
         points = self.at(times_s)
         return self._between(Points(*(part[:-1] for part in points)), points.times_s[1:])
 
-    def guidance_gain(self, points: Points) -> _Floats:
+    def guidance_gain(self, points: Points) -> Floats:
         """C* at each point: how the velocity that reaches the aim point changes with position."""
         phi = self.onwards(points)
         return -np.linalg.solve(phi[:, :3, 3:], phi[:, :3, :3]).astype(np.float64)
 
-    def delay_velocity(self, points: Points) -> _Floats:
+    def delay_velocity(self, points: Points) -> Floats:
         """The book's ν at each point: the correction that meets the target one second later."""
         return -np.linalg.solve(self.onwards(points)[:, :3, 3:], self.approach_km_s).astype(float)
 
-    def reach(self, points: Points) -> _Floats:
+    def reach(self, points: Points) -> Floats:
         """At each point, how the miss of the aim point changes with velocity."""
         return self.onwards(points)[:, :3, 3:]
 
-    def onwards(self, points: Points) -> _Floats:
+    def onwards(self, points: Points) -> Floats:
         """Φ from each point to its aim."""
         return self._between(points, np.array([*map(self.aim_time_s, points.times_s)]))
 
-    def _between(self, points: Points, ends_s: _Floats) -> _Floats:
+    def _between(self, points: Points, ends_s: Floats) -> Floats:
         if not self.scenario.guidance.waypoints:
             return np.asarray(self.at(ends_s).transitions @ np.linalg.inv(points.transitions))
         # Beyond a flyby, Φ from the start has too few digits left to be inverted.
@@ -131,8 +131,8 @@ class Reference:
 
 
 def aimed(
-    propagator: truth.Propagator, state: _Floats, time_s: float, aim_km: ArrayLike, arrival_s: float
-) -> _Floats:
+    propagator: truth.Propagator, state: Floats, time_s: float, aim_km: ArrayLike, arrival_s: float
+) -> Floats:
     """The state with the velocity that reaches an aim point."""
     for _ in range(_MAX_ITERATIONS):
         try:
@@ -147,7 +147,7 @@ def aimed(
         change_km_s = np.linalg.solve(arc.transition[:3, 3:], miss_km)
         state = np.concatenate([state[:3], state[3:] - change_km_s])
     raise InputError(
-        f"no correction at {time_s / 3600:g} h reaches mission.aim_km, or its waypoint;"
+        f"no correction at {time_s / HOUR_S:g} h reaches mission.aim_km, or its waypoint;"
         " move the aim point nearer to where the coast ends, or leave it out"
     )
 

@@ -1,6 +1,7 @@
 """Scenarios: the one description of a mission, its hardware, its errors and its program."""
 
-from sim.bundled import bundled_scenarios
+from sim.common.bundled import bundled_scenarios
+from sim.common.reading import read_text
 from sim.scenario.expect import Verdict, judge
 from sim.scenario.faults import Fault
 from sim.scenario.layers import parse_setting, parse_value
@@ -13,7 +14,6 @@ from sim.scenario.loading import (
 from sim.scenario.plan import Burn, Sighting
 from sim.scenario.schema import Scenario
 from sim.scenario.statistics import Statistics
-from sim.text import read_text
 
 __all__ = [
     "Burn",

@@ -6,12 +6,13 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.common.units import DAY_S, HOUR_S, YEAR_S
 
 Place = tuple[str | int, ...]
 """The keys and indexes that lead to a value."""
 
-SECONDS_IN = {"_s": 1.0, "_h": 3600.0, "_d": 86400.0}
-MAX_MISSION_S = 8 * 365.25 * 86400
+SECONDS_IN = {"_s": 1.0, "_h": HOUR_S, "_d": DAY_S}
+MAX_MISSION_S = 8 * YEAR_S
 
 TIME = "time"
 """Marks a field as a time. One that may be None must carry the mark outside the union."""

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from hw_model.profile import Profile
+from sim.common.units import HOUR_S
 from sim.scenario.base import (
     MAX_MISSION_S,
     TIME,
@@ -88,4 +89,4 @@ class Fault(Section):
         return self
 
     def __str__(self) -> str:
-        return f"the {self.kind} at {self.at_s / 3600:g} h"
+        return f"the {self.kind} at {self.at_s / HOUR_S:g} h"

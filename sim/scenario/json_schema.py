@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sim import truth
-from sim.bundled import bundled_scenarios
+from sim.common.bundled import bundled_scenarios
 from sim.scenario.base import Section
 from sim.scenario.lists import FORMS
 from sim.scenario.schema import FORMAT, Scenario

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hw_model.errors import InputError, suggestion
-from sim.files import from_text_cell
+from sim.common.files import from_text_cell
+from sim.common.reading import check_code_page, read_text
 from sim.scenario.base import SECONDS_IN
 from sim.scenario.numerals import Numerals
 from sim.scenario.schema import MAX_SIGHTINGS, MAX_STARS
-from sim.text import check_code_page, read_text
 from sim.truth import SCALES
 
 _DELIMITERS = ",;\t|"

@@ -7,7 +7,7 @@ from typing import Any
 
 from hw_model.errors import InputError, suggestion
 from hw_model.profile import Profile
-from sim.bundled import bundled_scenarios
+from sim.common.bundled import bundled_scenarios
 from sim.scenario import sources
 from sim.scenario.layers import Layer, Table, assigned, lower_keys, lower_place, merged, parse_place
 from sim.scenario.messages import validated

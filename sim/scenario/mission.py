@@ -5,10 +5,11 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from sim import truth
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S, HOUR_S
 from sim.scenario.base import (
     AnyCase,
     BodyName,
@@ -75,14 +76,14 @@ class Mission(Section):
         return truth.Epoch.parse(self.epoch).after(self.start_s)
 
     @property
-    def initial_state(self) -> NDArray[np.float64]:
+    def initial_state(self) -> Floats:
         """The intended position and velocity, in km and km/s."""
         return np.array(self.position_km + self.velocity_km_s)
 
     def when(self, time_s: float) -> str:
         """A time for people: in hours, or in days if the mission is long."""
-        long = self.arrival_s > 10 * 86400
-        return f"{time_s / 86400:.3f} d" if long else f"{time_s / 3600:.3f} h"
+        long = self.arrival_s > 10 * DAY_S
+        return f"{time_s / DAY_S:.3f} d" if long else f"{time_s / HOUR_S:.3f} h"
 
 
 class Forces(Section):

@@ -2,10 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from sim import truth
+from sim.common.arrays import Floats
 from sim.scenario.base import TIME, BodyName, Seconds, Section, SignedSeconds
 from sim.scenario.mission import Date, Forces
 from sim.scenario.statistics import InjectionErrors
@@ -31,7 +29,7 @@ def orbit_keys(
     date = cut.epoch or f"{first.start} {first.time_system}"
     start, centre = truth.Epoch.parse(date).after(cut.start_s), cut.centre or first.centre
 
-    def state_at(time_s: float) -> NDArray[np.float64]:
+    def state_at(time_s: float) -> Floats:
         segment = orbit.segment_at(start.after(time_s))
         state = segment.state(start.after(time_s))
         if segment.centre != centre:

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Literal, Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from hw_model.devices.sky import STAR_MEASUREMENTS
 from hw_model.devices.wiring import Measurement
 from sim import truth
+from sim.common.arrays import Floats
 from sim.scenario.base import (
     TIME,
     AnyCase,
@@ -41,7 +41,7 @@ class Landmark(Section):
     """To the east."""
     height_km: Annotated[Number, Field(ge=-100, le=100)] = 0.0
 
-    def state(self, epoch: truth.Epoch, t_s: ArrayLike) -> NDArray[np.float64]:
+    def state(self, epoch: truth.Epoch, t_s: ArrayLike) -> Floats:
         """About its body's centre, in km and km/s, at one time or many after an epoch."""
         place = self.latitude_deg, self.longitude_deg, self.height_km
         return truth.surface_state(self.body, *place, epoch, t_s)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import tomli_w
 
-from sim import files
+from sim.common import files
 from sim.scenario.schema import Scenario
 
 

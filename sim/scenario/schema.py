@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 from flightsw.quantities import MAX_FIX_ANGLES
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.common.units import HOUR_S
 from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
@@ -117,8 +118,8 @@ class Scenario(Section):
             for index, event in enumerate(events):
                 if event.at_s >= arrival_s:
                     when = "after" if event.at_s > arrival_s else "at"
-                    message = f"a {key[:-1]} at {event.at_s / 3600:g} h is {when} arrival"
-                    remedy = f"move it before {arrival_s / 3600:g} h"
+                    message = f"a {key[:-1]} at {event.at_s / HOUR_S:g} h is {when} arrival"
+                    remedy = f"move it before {arrival_s / HOUR_S:g} h"
                     raise FieldError(f"{message}; {remedy}", key, index, "at_s")
             # Sorted only now, so that messages count the items as the file does.
             object.__setattr__(self, key, tuple(sorted(events, key=lambda event: event.at_s)))
@@ -128,7 +129,7 @@ class Scenario(Section):
     def _periods_are_in_order(self) -> Self:
         for index, (before, period) in enumerate(itertools.pairwise(self.decisions), start=1):
             if period.from_s <= before.from_s:
-                message = f"this period must begin after the one at {before.from_s / 3600:g} h"
+                message = f"this period must begin after the one at {before.from_s / HOUR_S:g} h"
                 raise FieldError(message, "decisions", index, "from_s")
         return self
 
@@ -144,7 +145,7 @@ class Scenario(Section):
         needs += ["makes no decisions"] if self.decisions else []
         needs += ["cannot find the sextant's bias"] if "sextant-bias" in self.filter.states else []
         for at_s, gap_s in gaps_s.items():
-            when = f"at {at_s / 3600:g} h"
+            when = f"at {at_s / HOUR_S:g} h"
             if not 3 <= (count := counts[at_s]) <= MAX_FIX_ANGLES:
                 needs.append(
                     f"needs 3 to {MAX_FIX_ANGLES} sightings at one time, not {count} {when}"
@@ -161,7 +162,7 @@ class Scenario(Section):
         times_s = [0.0, *(each.at_s for each in self.guidance.waypoints)]
         for index, (before_s, at_s) in enumerate(itertools.pairwise(times_s)):
             if not before_s < at_s < self.mission.arrival_s:
-                message = f"this waypoint must be after {before_s / 3600:g} h and before arrival"
+                message = f"this waypoint must be after {before_s / HOUR_S:g} h and before arrival"
                 raise FieldError(message, "guidance", "waypoints", index, "at_s")
         return self
 
@@ -228,7 +229,7 @@ class Scenario(Section):
     def overtime_s(self) -> float:
         """How long after the planned arrival the flight program may take to end."""
         share = 0.08 if self.guidance.arrival == "variable" else 0.01
-        return max(3600.0, share * self.mission.arrival_s)
+        return max(HOUR_S, share * self.mission.arrival_s)
 
     @property
     def force_model(self) -> truth.ForceModel:

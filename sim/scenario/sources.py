@@ -5,6 +5,7 @@ from typing import Any
 
 from hw_model.errors import InputError
 from sim import truth
+from sim.common.reading import check_code_page, read_toml
 from sim.scenario.base import Place, Section
 from sim.scenario.layers import Layer, Table, assigned, follow, format_place, lower_keys, merged
 from sim.scenario.lists import FORMS, Row, read_list
@@ -14,7 +15,6 @@ from sim.scenario.orbit_keys import Cut, orbit_keys
 from sim.scenario.plan import Guidance
 from sim.scenario.schema import FORMAT, known_format
 from sim.scenario.software import Computer
-from sim.text import check_code_page, read_toml
 
 MAX_NESTING = 16
 

@@ -3,10 +3,10 @@
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator, Field
 
 from hw_model.errors import InputError
+from sim.common.arrays import Floats
 from sim.scenario.base import BodyName, NonNegative, Number, Seconds, Section
 
 _Sigmas = tuple[NonNegative, NonNegative, NonNegative]
@@ -35,7 +35,7 @@ class InjectionErrors(Section):
     """Of those six errors, as six rows. Without it they are independent."""
 
     @staticmethod
-    def keys_of(covariance: NDArray[np.float64], state: NDArray[np.float64]) -> dict[str, Any]:
+    def keys_of(covariance: Floats, state: Floats) -> dict[str, Any]:
         """Those that stand for a covariance in km and km/s and the frame of the state."""
         turn = np.kron(np.eye(2), _axes(state))
         local = turn.T @ covariance @ turn
@@ -51,7 +51,7 @@ class InjectionErrors(Section):
             "correlation": correlation.tolist(),
         }
 
-    def covariance_root(self, state: NDArray[np.float64]) -> NDArray[np.float64]:
+    def covariance_root(self, state: Floats) -> Floats:
         """W, in km and km/s and the frame of the state, such that W Wᵀ is the covariance."""
         axes, root = _axes(state), np.zeros((6, 6))
         root[:3, :3] = axes * self.position_km
@@ -62,7 +62,7 @@ class InjectionErrors(Section):
         return np.asarray(root @ (modes * np.sqrt(np.maximum(variances, 0))) @ modes.T, np.float64)
 
 
-def _axes(state: NDArray[np.float64]) -> NDArray[np.float64]:
+def _axes(state: Floats) -> Floats:
     """Up, across and along, as columns."""
     up = state[:3] / (np.linalg.norm(state[:3]) or 1.0)
     across = np.cross(up, state[3:])

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from sim.common.units import DAY_S, HOUR_S
 from sim.scenario.expect import Bounds
 
 _Summary = Mapping[str, Any]
@@ -187,4 +188,4 @@ def _clipped(text: str) -> str:
 def _time(time_s: float) -> str:
     if time_s < 600:
         return f"{time_s:.2f} s"
-    return f"{time_s / 3600:.3f} h" if time_s < 10 * 86400 else f"{time_s / 86400:.3f} d"
+    return f"{time_s / HOUR_S:.3f} h" if time_s < 10 * DAY_S else f"{time_s / DAY_S:.3f} d"

@@ -3,10 +3,10 @@
 Numba is imported only when something is first computed, so checking a scenario stays quick.
 """
 
-from sim.truth._dates import SCALES as SCALES
 from sim.truth.bodies import BODIES, Body, body
 from sim.truth.burn import Burn
 from sim.truth.conics import Elements, kepler
+from sim.truth.dates import SCALES as SCALES
 from sim.truth.ephemeris import Ephemeris
 from sim.truth.epoch import Epoch
 from sim.truth.forces import ForceModel

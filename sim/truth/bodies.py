@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from hw_model.errors import InputError, suggestion
+from sim.common.units import AU_KM
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,6 @@ def sky_direction(ascension_deg: float, declination_deg: float) -> tuple[float, 
     across = math.cos(declination)
     return across * math.cos(ascension), across * math.sin(ascension), math.sin(declination)
 
-
-AU_KM = 149_597_870.7
 
 BODIES = (
     Body("sun", (10,), 1.32712440041e11, 695_700.0),

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from hw_model.errors import InputError
-from sim.truth._arrays import Floats, Vector
+from sim.common.arrays import Floats, Vector
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Burn:
 
     def direction_at(self, t_s: float) -> Vector:
         """The unit vector of the thrust at a time."""
-        from sim.truth._thrust import pointing
+        from sim.truth.kernels.thrust import pointing
 
         return pointing(self._engine(), float(t_s))
 

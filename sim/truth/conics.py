@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.truth._arrays import Floats, checked_state
+from sim.common.arrays import Floats
 
 _NEGLIGIBLE = 1e-13
 
@@ -19,7 +19,7 @@ def kepler(mu_km3_s2: float, state: ArrayLike, time_s: float) -> Floats:
     moved = checked_state(state)
     if not math.isfinite(time_s):
         raise InputError(f"a time must be a finite number of seconds, not {time_s}")
-    from sim.truth._kepler import coast
+    from sim.truth.kernels.kepler import coast
 
     coast(float(mu_km3_s2), moved, float(time_s))
     if not math.isfinite(moved.sum()):
@@ -112,3 +112,14 @@ def _plane(inclination_rad: float, node_rad: float) -> tuple[Floats, Floats]:
 def _check_mu(mu_km3_s2: float) -> None:
     if not 0 < mu_km3_s2 < math.inf:
         raise InputError(f"μ must be a finite number of km³/s² above 0, not {mu_km3_s2}")
+
+
+def checked_state(state: ArrayLike) -> Floats:
+    """A copy of a position and velocity."""
+    copy = np.array(state, dtype=np.float64)
+    numbers = copy.tolist()
+    if copy.shape != (6,) or not math.isfinite(sum(numbers)):
+        raise InputError(f"a state is six finite numbers, in km and km/s, not {numbers}")
+    if not any(numbers[:3]):
+        raise InputError("the position is the very centre of the body, where gravity is infinite")
+    return copy

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.truth._arrays import Floats, Records
-from sim.truth._spk import Segment, de421_path, open_spk
+from sim.common.arrays import Floats, Records
+from sim.common.units import DAY_S
 from sim.truth.bodies import body
-from sim.truth.epoch import DAY_S, J2000, Epoch
+from sim.truth.epoch import J2000, Epoch
+from sim.truth.spk import Segment, de421_path, open_spk
 
 _SEGMENT = np.dtype(
     [(name, np.int64) for name in ("first_word", "record_words", "records", "terms")]
@@ -48,7 +49,7 @@ class Ephemeris:
 
     def state(self, body: str, centre: str, t_s: ArrayLike) -> Floats:
         """Position and velocity of `body` about `centre`: six numbers, or six for each time."""
-        from sim.truth._chebyshev import tabulate
+        from sim.truth.kernels.chebyshev import tabulate
 
         if (series := self._pairs.get((body, centre))) is None:
             series = self._pairs[body, centre] = self._series([body], centre)

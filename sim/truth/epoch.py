@@ -7,9 +7,9 @@ from typing import Self
 import erfa
 
 from hw_model.errors import InputError, suggestion
-from sim.truth._dates import SCALES, CalendarDate, read_date
+from sim.common.units import DAY_S
+from sim.truth.dates import SCALES, CalendarDate, read_date
 
-DAY_S = 86_400.0
 _TAI_MINUS_GPS_DAYS = 19.0 / DAY_S
 _FIRST_UTC_JD = 2_436_934.5
 _CALENDAR_JD = (1_721_425.5, 5_373_484.5)  # the years 1 to 9999

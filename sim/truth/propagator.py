@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError, RunError
-from sim.truth._arrays import Floats, checked_state
-from sim.truth._layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, Stop
+from sim.common.arrays import Floats
 from sim.truth.bodies import Body, body
 from sim.truth.burn import Burn
+from sim.truth.conics import checked_state
 from sim.truth.ephemeris import Ephemeris
 from sim.truth.forces import ForceModel
+from sim.truth.kernels.layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, Stop
 
 _Kind = Literal["surface", "periapsis", "propellant"]
 _KINDS: dict[int, _Kind] = {
@@ -118,7 +119,7 @@ class Propagator:
     """
 
     def __init__(self, forces: ForceModel, ephemeris: Ephemeris, tolerance: float = 1e-6) -> None:
-        from sim.truth import _flight, _gravity
+        from sim.truth.kernels import gravity, integrator
 
         if not 1e-8 <= tolerance <= 0.1:
             raise InputError(f"the tolerance must be between 1e-8 and 0.1, not {tolerance}")
@@ -126,9 +127,9 @@ class Propagator:
         self._names = [each.name for each in forces.bodies]
         self._series = series = ephemeris._series(self._names, forces.centre)
         records = [_record(each, forces.zonals.get(each.name, 1)) for each in forces.bodies]
-        bodies = np.array(records, dtype=_gravity.BODY)
+        bodies = np.array(records, dtype=gravity.BODY)
         self._world = series.words, series.segments, series.signs, bodies, float(tolerance)
-        self._kernel = _flight.fly
+        self._kernel = integrator.fly
 
     def propagate(
         self, state: ArrayLike, from_s: float, to_s: float, **options: Unpack[Options]

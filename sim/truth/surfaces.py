@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.truth._arrays import Floats
+from sim.common.arrays import Floats
+from sim.common.units import DAY_S
 from sim.truth.bodies import body
-from sim.truth.epoch import DAY_S, J2000, Epoch
+from sim.truth.epoch import J2000, Epoch
 
 # The IAU's angle from the equator's node to the prime meridian at J2000, and its degrees a day.
 _MERIDIANS = {

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from hw_model.rope import Rope
-from sim import files
+from sim.common import files
 
 SAVED = Path(__file__).parents[1] / "formats" / "run-1"
 RUN_FILES = {"estimate.csv", "result.json", "scenario.toml", "telemetry.csv", "truth.csv"}

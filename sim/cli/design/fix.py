@@ -7,6 +7,7 @@ import typer
 
 from hw_model.errors import InputError
 from sim.cli import options
+from sim.common.units import DAY_S
 
 
 def fix(
@@ -40,7 +41,7 @@ def fix(
     from sim.analysis.accounts import fix_account
     from sim.scenario import Sighting
 
-    time_s = days * 86400
+    time_s = days * DAY_S
     if angles is not None:
         taken: Sequence[str | Sighting] = angles.split(",")
     elif strategy is not None:

@@ -31,8 +31,8 @@ def flyby(
     """
     guesses_days = options.numbers(days, "--days", "144,315", any_count=True)
     from sim import design
+    from sim.astro.checks import positive
     from sim.design.accounts import tour_account, voyage_account
-    from sim.design.checks import positive
 
     speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)

@@ -38,7 +38,8 @@ def porkchop(
     import numpy as np
 
     from sim import design
-    from sim.design import accounts, checks, plots, transfers
+    from sim.astro import checks
+    from sim.design import accounts, plots, transfers
 
     if days is None:
         shortest, longest = transfers.usual_days(origin, target)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from sim.campaign import montecarlo
-from sim.campaign._statistics import describe, honesty, share_interval
+from sim.campaign.statistics import describe, honesty, share_interval
 
 NOTHING = np.array([])
 

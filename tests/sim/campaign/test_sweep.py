@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import sim
 from sim.campaign import load_campaign, load_sweep, sweep
-from sim.campaign._plan import typed
 from sim.campaign.grid import parse_grid
+from sim.campaign.plan import typed
 
 SAVED = Path(__file__).parents[2] / "formats" / "sweep-1"
 

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from hw_model.errors import InputError, RunError
-from sim.campaign import _cluster, load_campaign, montecarlo, sweep
+from sim.campaign import cluster, load_campaign, montecarlo, sweep
 
 CASES = 24
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -121,7 +121,7 @@ def test_a_dask_cluster(short, alone, start, monkeypatch, tmp_path):
     on_cluster = {"engine": "float", "scheduler": url}
 
     with monkeypatch.context() as impatient, pytest.raises(RunError, match="dask worker tcp://"):
-        impatient.setattr(_cluster, "WORKERLESS_S", 0)
+        impatient.setattr(cluster, "WORKERLESS_S", 0)
         montecarlo(short, 1, **on_cluster)
 
     import distributed
@@ -165,7 +165,7 @@ def test_a_dask_cluster(short, alone, start, monkeypatch, tmp_path):
 
 
 def test_an_unreachable_scheduler_is_named(midcourse, short, monkeypatch):
-    monkeypatch.setattr(_cluster, "CONNECT_S", 0.2)
+    monkeypatch.setattr(cluster, "CONNECT_S", 0.2)
     montecarlo(short, 2, engine="float", out="a")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -29,7 +29,7 @@ def test_the_tutorials_edit_fails_a_new_project_at_its_cause(midcourse):
     assert f"alarm overflow in {program}:{line}" in done.stdout
     assert lines[line - 1].strip() in done.stdout
     assert f"alarm overflow in flight.py:{line}" in tutorial
-    assert "_runner.py" not in done.stdout
+    assert "runner.py" not in done.stdout
 
 
 @pytest.mark.parametrize("taken", ["mission.toml", "test_flight.py"])

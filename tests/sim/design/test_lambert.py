@@ -4,7 +4,7 @@ from lamberthub import izzo2015
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.design.lambert import lambert
+from sim.astro.lambert import lambert
 
 MU = 398_600.4362
 

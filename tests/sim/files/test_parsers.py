@@ -19,20 +19,20 @@ from hw_model.errors import InputError
 from sim import truth
 from sim.campaign import load_campaign
 from sim.campaign.grid import parse_grid
-from sim.check._baseline import Baseline
+from sim.check.baseline import Baseline
 from sim.checkpoint import describe_checkpoint
+from sim.common.files import json_text
+from sim.common.reading import read_text
 from sim.debug import Debugger
 from sim.debug.prompt import Session
-from sim.files import json_text
 from sim.inspection import account, inspect
 from sim.link import Tcp
 from sim.orbits import oem_text, read_orbit
-from sim.report._saved import load_run
+from sim.report.saved import load_run
 from sim.scenario import load_scenario, parse_setting
 from sim.scenario.layers import format_place, parse_place
 from sim.scenario.lists import read_list
 from sim.scenario.numerals import Numerals
-from sim.text import read_text
 
 FORMATS = Path(__file__).parents[2] / "formats"
 seeded = settings(max_examples=60, deadline=None, derandomize=True, database=None)

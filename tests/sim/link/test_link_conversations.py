@@ -11,8 +11,8 @@ from hw_model.board import Counter, Interrupt
 from hw_model.computer import Computer
 from hw_model.profile import Profile
 from sim import link
-from sim.link._doors import open_door
-from sim.link._remote import RemoteBoard
+from sim.link.listener import open_door
+from sim.link.remote import RemoteBoard
 from tests.sim.link import wire
 from tests.sim.link.wire import Wire
 

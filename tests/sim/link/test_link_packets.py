@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sim.link import _packets as p
+from sim.link import packets as p
 from tests.sim.link import wire
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)

@@ -11,8 +11,9 @@ import pytest
 
 import sim
 from bench import browser as browsers
-from sim import files, truth
+from sim import truth
 from sim.campaign import montecarlo, sweep
+from sim.common import files
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)><!--"
 SHORT = {

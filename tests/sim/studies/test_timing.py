@@ -10,7 +10,7 @@ from vcd.reader import TokenKind, tokenize
 import sim
 from hw_model.devices import wiring
 from hw_model.errors import InputError
-from sim.studies import _probe, timing
+from sim.studies import probe, timing
 from sim.studies.account import timing_account
 
 FORMATS = Path(__file__).parents[2] / "formats"
@@ -156,7 +156,7 @@ def test_the_exports_cover_a_window_or_what_there_is_room_for(known, tmp_path, m
     assert sum(value for _, value in signals["interrupts.time4"]) in (4, 5)  # One in 120 ms.
     assert signals["power.awake"][0][1] == 1
 
-    monkeypatch.setattr(_probe, "MOST_SWITCHES", 200)
+    monkeypatch.setattr(probe, "MOST_SWITCHES", 200)
     settings = {"program.standby": False}
     with pytest.raises(InputError, match="already holds another"):
         timing(known, settings=settings, out=tmp_path)

@@ -3,7 +3,7 @@ import pytest
 from jplephem.spk import SPK
 
 from sim import truth
-from sim.truth._spk import de421_path
+from sim.truth.spk import de421_path
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,1 @@
+"""Two-body astrodynamics in float64, in km and seconds. It knows nothing of scenarios."""

@@ -1,0 +1,61 @@
+"""The conic that joins two positions in a given time (Battin 3.3–3.5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hw_model.errors import InputError
+from sim.astro.checks import positive, triple, without_a_plane
+from sim.common.arrays import Floats
+
+_MOST_REVOLUTIONS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class LambertSolution:
+    v1_km_s: Floats
+    v2_km_s: Floats
+
+
+def lambert(
+    mu_km3_s2: float,
+    r1_km: ArrayLike,
+    r2_km: ArrayLike,
+    time_s: float,
+    revolutions: int = 0,
+    *,
+    pole: ArrayLike = (0.0, 0.0, 1.0),
+) -> tuple[LambertSolution, ...]:
+    """The one solution with no whole revolution, or the two with so many; prograde about `pole`."""
+    mu, time_s = positive(mu_km3_s2, "μ"), positive(time_s, "the time of flight")
+    start, end = triple(r1_km, "the first position"), triple(r2_km, "the second position")
+    axis = triple(pole, "the pole")
+    if not 0 <= revolutions <= _MOST_REVOLUTIONS:
+        raise InputError(f"revolutions must be 0 to {_MOST_REVOLUTIONS:,}, not {revolutions}")
+    from sim.astro import lambert_kernel
+
+    def solve(turns: int, upper: bool) -> tuple[int, Floats]:
+        velocities = np.zeros(6)
+        outcome, _ = lambert_kernel.solve(
+            mu, start, end, time_s, axis, turns, upper, 0.0, velocities
+        )
+        return outcome, velocities
+
+    solutions = []
+    for upper in (False, True) if revolutions else (False,):
+        outcome, velocities = solve(revolutions, upper)
+        if outcome == lambert_kernel.NO_PLANE:
+            raise without_a_plane(start, end)
+        if outcome == lambert_kernel.TOO_MANY_TURNS:
+            fits, too_many = 0, revolutions
+            while (turns := (fits + too_many) // 2) > fits:
+                fitting = solve(turns, False)[0] == lambert_kernel.SOLVED
+                fits, too_many = (turns, too_many) if fitting else (fits, turns)
+            raise InputError(
+                f"too many revolutions: {time_s:g} s is time for at most {fits}, not {revolutions}"
+            )
+        if not np.isfinite(velocities).all():
+            raise InputError(f"a time of flight of {time_s:g} s is out of all scale with the orbit")
+        solutions.append(LambertSolution(velocities[:3], velocities[3:]))
+    return tuple(solutions)

@@ -1,0 +1,97 @@
+"""A flight as one row of named numbers and texts."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sim.common.arrays import Floats
+
+if TYPE_CHECKING:
+    from sim.flight import Result
+
+_MAX_ITEMS = 64
+# The same in every row, or the host's, or given in another form below.
+_NOT_COLUMNS = "format", "scenario", "engine", "seed", "seconds", "expect"
+
+
+def approach_axes(velocity: ArrayLike) -> Floats:
+    """The B-plane's axes as rows: along the velocity, T in the ICRF equator, and R = along × T."""
+    along = np.asarray(velocity, np.float64) / np.linalg.norm(velocity)
+    level = np.cross(along, (0.0, 0.0, 1.0)) if along[:2].any() else np.array([1.0, 0.0, 0.0])
+    level /= np.linalg.norm(level)
+    return np.array([along, level, np.cross(along, level)])
+
+
+def flight_columns(result: "Result") -> dict[str, Any]:
+    """Every scalar of the run's JSON, and what the campaign's summary needs beside them."""
+    run = {key: value for key, value in result.to_json().items() if key not in _NOT_COLUMNS}
+    alarms, tasks = result.computer["alarms"], result.computer["tasks"]
+    run["computer"] = result.computer | {
+        "alarms": len(alarms),
+        "deadline_misses": sum(task["deadline_misses"] for task in tasks),
+    }
+    run["burns"] = [burn | {"size_m_s": math.hypot(*burn["delta_v_m_s"])} for burn in run["burns"]]
+    unmet = [str(verdict) for verdict in result.verdicts if not verdict.passed]
+    return {
+        **dict(scalars(run)),
+        **_miss(result),
+        **_residuals(result),
+        "unmet": None if result.failure else "; ".join(unmet),
+        "first_late": result.downlink.first_late,
+        "first_alarm": _alarm(alarms[0]) if alarms else None,
+    }
+
+
+def float_columns(result: "Result", twin: "Result") -> dict[str, Any]:
+    """The same seed on the float engine, and how far apart the two spacecraft arrive."""
+    if result.miss_km is None or twin.miss_km is None:
+        return {"float_miss_km": twin.miss_km, "float_failure": twin.failure}
+    ends_km = [each.truth["final_state"][:3] for each in (result, twin)]
+    return {
+        "float_miss_km": twin.miss_km,
+        "float_failure": twin.failure,
+        "float_gap_km": math.dist(*ends_km),
+        "float_gap_m_s": abs(result.delta_v_m_s - twin.delta_v_m_s),
+    }
+
+
+def scalars(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """By dotted names. A list gives its length, and its items by their own names or by index."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from scalars(item, f"{name}.{key}" if name else str(key))
+    elif isinstance(value, list | tuple):
+        if not value or not isinstance(value[0], float | None):
+            yield name, len(value)
+        for index, item in enumerate(value[:_MAX_ITEMS]):
+            if isinstance(item, Mapping) and "name" in item:
+                item = dict(item)
+                index = item.pop("name")
+            yield from scalars(item, f"{name}.{index}")
+    else:
+        yield name, value
+
+
+def _miss(result: "Result") -> dict[str, float]:
+    if (arrival := result.arrival) is None:
+        return {}
+    parts_km = [*arrival.miss_km, *approach_axes(arrival.approach_km_s) @ arrival.miss_km]
+    axes = "x", "y", "z", "along", "t", "r"
+    return {f"miss_{axis}_km": float(km) for axis, km in zip(axes, parts_km, strict=True)}
+
+
+def _residuals(result: "Result") -> dict[str, float]:
+    from sim.flight.reports import sightings
+
+    taken = [each for each in sightings(result.downlink) if each["accepted"] and each["spread"]]
+    squares = [(each["residual"] / each["spread"]) ** 2 for each in taken]
+    return {"residuals.count": len(squares), "residuals.chi_square": math.fsum(squares)}
+
+
+def _alarm(alarm: Mapping[str, Any]) -> str:
+    return f"{alarm['name']} ({alarm['place']})" if alarm["place"] else str(alarm["name"])

@@ -1,0 +1,104 @@
+"""What a sample says about its population, and how surely."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sim.common.arrays import Floats
+
+_TAIL = 0.025
+_PERCENTILES = {"median": 0.5, "p90": 0.9, "p95": 0.95, "p99": 0.99}
+MEASURES = ("rms", "mean", "std", "min", *_PERCENTILES, "max")
+
+HONEST_WITHIN = 1.1
+"""No filter is exact, and enough cases would show it. One within this factor is honest."""
+_HONESTY_TAIL = 0.005
+
+Interval = list[float | None]
+
+
+def describe(values: Floats) -> dict[str, Any]:
+    """Of the values that are not NaN. What too few of them cannot tell is None."""
+    values = np.sort(values[~np.isnan(values)])
+    found: dict[str, Any] = dict.fromkeys(MEASURES)
+    intervals: dict[str, Interval] = {key: [None, None] for key in ("rms", "mean", "median", "p99")}
+    if len(values):
+        found["rms"], found["mean"] = math.sqrt(np.mean(values**2)), float(values.mean())
+        found["min"], found["max"] = float(values[0]), float(values[-1])
+        found |= {key: float(np.quantile(values, share)) for key, share in _PERCENTILES.items()}
+    if len(values) > 1:
+        found["std"] = float(values.std(ddof=1))
+        margin = _margin(values)
+        # Squares are skewed; on a logarithmic scale their mean is nearer to normal.
+        factor = math.exp(_margin(values**2) / found["rms"] ** 2 / 2) if found["rms"] else 1.0
+        intervals["rms"] = [found["rms"] / factor, found["rms"] * factor]
+        intervals["mean"] = [found["mean"] - margin, found["mean"] + margin]
+        intervals |= {key: _order_interval(values, _PERCENTILES[key]) for key in ("median", "p99")}
+    return found | {"count": len(values), "ci95": intervals}
+
+
+def share_interval(hits: int, trials: int) -> Interval:
+    """Clopper and Pearson's, which is exact even when nothing has been seen to fail."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
+    return [float(low), float(high)]
+
+
+def honesty(
+    knowledge_km: Floats, sigma_km: Floats, chi_squares: Floats, counts: Floats
+) -> dict[str, Any]:
+    """Whether errors are as large as the filter says: at arrival, and in its residuals.
+
+    An honest filter's residuals over their σ are independent unit normals. Its squared error at
+    arrival over σ² has a mean of one and, whatever the shape of its ellipsoid, tails no heavier
+    than when all of it lies along one axis. So each case counts for one degree of freedom only.
+    """
+    known = ~np.isnan(knowledge_km) & (sigma_km > 0)
+    tests = {
+        "arrival": _ratio(np.sum((knowledge_km[known] / sigma_km[known]) ** 2), known.sum()),
+        "residuals": _ratio(np.nansum(chi_squares), np.nansum(counts)),
+    }
+    verdicts = {test["verdict"] for test in tests.values() if test}
+    if tests["arrival"] is None:  # Residuals alone can accuse a filter, but not clear it.
+        verdicts.discard("honest")
+    verdict = next((v for v in ("overconfident", "cautious", "honest") if v in verdicts), None)
+    return {"verdict": verdict, "honest": verdict and verdict == "honest", **tests}
+
+
+def _ratio(chi_square: float, degrees: float) -> dict[str, Any] | None:
+    """The RMS of errors over their σ."""
+    from scipy.special import chdtri
+
+    if not degrees:
+        return None
+    tails = _HONESTY_TAIL, 1 - _HONESTY_TAIL
+    low, high = (math.sqrt(chi_square / chdtri(degrees, tail)) for tail in tails)
+    verdict = "honest"
+    if low > HONEST_WITHIN:
+        verdict = "overconfident"
+    elif high < 1 / HONEST_WITHIN:
+        verdict = "cautious"
+    ratio = math.sqrt(chi_square / degrees)
+    return {"ratio": ratio, "ci99": [low, high], "count": int(degrees), "verdict": verdict}
+
+
+def _margin(values: Floats) -> float:
+    """Half of Student's interval for the mean."""
+    from scipy.special import stdtrit
+
+    count = len(values)
+    return float(stdtrit(count - 1, 1 - _TAIL) * values.std(ddof=1) / math.sqrt(count))
+
+
+def _order_interval(ordered: Floats, share: float) -> Interval:
+    """The two values that enclose a percentile, whatever the distribution."""
+    from scipy.special import bdtr
+
+    count = len(ordered)
+    # The chance that each value lies above the percentile.
+    above = bdtr(np.arange(count), count, share)
+    low, high = np.searchsorted(above, _TAIL, "right") - 1, np.searchsorted(above, 1 - _TAIL)
+    return [float(ordered[at]) if 0 <= at < count else None for at in (low, high)]

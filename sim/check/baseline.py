@@ -1,0 +1,202 @@
+"""What a scenario did when it was known to be good, and how a later flight departs from that."""
+
+import hashlib
+import itertools
+import json
+import linecache
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import BaseModel, ValidationError
+
+from hw_model.errors import InputError
+from sim.check.source import definitions, short_path
+from sim.common import files
+
+if TYPE_CHECKING:
+    from sim.flight import Flight, Result
+
+FORMAT = 1
+_SAME_WITHIN = 1e-9
+"""The truth's last digits differ between hosts, and may turn the last digit of the telemetry."""
+_NOT_FLOWN = "format", "name", "description", "expect"
+
+
+class Event(BaseModel):
+    """A message or an alarm from the computer, or a burn as it really was."""
+
+    time_s: float
+    name: str
+    fields: dict[str, Any]
+
+    def differences(self, other: "Event") -> dict[str, tuple[Any, Any]]:
+        """Its time is left out, as any change to the code moves that by a few cycles."""
+        pairs = {
+            key: (self.fields.get(key), other.fields.get(key)) for key in self.fields | other.fields
+        }
+        return {key: pair for key, pair in pairs.items() if not _same(*pair)}
+
+
+class Totals(BaseModel):
+    """Of a campaign, the RMS miss and the means of the others."""
+
+    miss_km: float | None
+    delta_v_m_s: float | None
+    cycles_executed: float | None
+
+
+class Divergence(BaseModel):
+    """The first event that differs. One side is None if that flight had no more."""
+
+    index: int
+    was: Event | None
+    now: Event | None
+
+
+class Change(BaseModel):
+    """A flight against its baseline."""
+
+    was: Totals
+    now: Totals
+    first_event: Divergence | None
+    edits: list[str]
+    """What is not as it was in the scenario and in the flight code."""
+
+    @property
+    def flies_otherwise(self) -> bool:
+        """Cycles alone do not count."""
+        pairs = (self.was.miss_km, self.now.miss_km), (self.was.delta_v_m_s, self.now.delta_v_m_s)
+        return self.first_event is not None or not all(itertools.starmap(_same_total, pairs))
+
+
+class Baseline(BaseModel):
+    format: int = FORMAT
+    seed: int
+    engine: str
+    totals: Totals
+    scenario: dict[str, str]
+    """A digest of each of its keys and tables."""
+    source: dict[str, dict[str, str]]
+    """For each file a digest of each routine, and under "" of the rest of it."""
+    events: list[Event]
+    """Of a campaign, those of its first case."""
+
+    @classmethod
+    def of(cls, flight: "Flight", totals: Totals) -> Self:
+        return cls(
+            seed=flight.seed,
+            engine=flight.engine,
+            totals=totals,
+            scenario=_scenario_digests(flight),
+            source=_source_digests(flight),
+            events=sorted(_events(flight.result()), key=lambda event: event.time_s),
+        )
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            data = json.loads(path.read_bytes())
+            if (version := data["format"]) == FORMAT:
+                return cls.model_validate(data)
+        except OSError as error:
+            raise InputError(f"cannot read the baseline {path}: {error.strerror}") from None
+        except (ValidationError, ValueError, KeyError, TypeError, RecursionError):
+            raise InputError(f"{path} is not a baseline; delete it and --record again") from None
+        raise InputError(f"{path} has format {version}; this midcourse reads baselines of {FORMAT}")
+
+    def write(self, path: Path) -> None:
+        """With one event a line, so that version control shows which have changed."""
+        head = json.dumps(self.model_dump(exclude={"events"}), indent=2).removesuffix("\n}")
+        events = ",\n".join(f"    {json.dumps(each.model_dump())}" for each in self.events)
+        files.write_files(path.parent, {path.name: f'{head},\n  "events": [\n{events}\n  ]\n}}\n'})
+
+    def change_to(self, now: "Baseline", flight: "Flight") -> Change:
+        pairs = enumerate(itertools.zip_longest(self.events, now.events))
+        differing = (
+            Divergence(index=index, was=old, now=new)
+            for index, (old, new) in pairs
+            if not old or not new or old.name != new.name or old.differences(new)
+        )
+        edits = list(self._edits(now, flight))
+        return Change(
+            was=self.totals, now=now.totals, first_event=next(differing, None), edits=edits
+        )
+
+    def _edits(self, now: "Baseline", flight: "Flight") -> Iterator[str]:
+        if self.seed != now.seed:
+            yield f"the seed, which was {self.seed}"
+        if self.engine != now.engine:
+            yield f"the engine, which was {self.engine}"
+        # A key that only one of them has is one that the schema has since gained.
+        for key, digest in now.scenario.items():
+            if self.scenario.get(key, digest) != digest:
+                yield f"the scenario's {key}"
+        edits: dict[str, None] = {}
+        for file, module, node in definitions(flight.preparation.load.program):
+            was, digests = self.source.get(module, {}), now.source[module]
+            if was.get(node.name) != digests[node.name]:
+                edits[f"{node.name} ({short_path(file)}:{node.lineno})"] = None
+            if was and was.get("") != digests[""]:
+                edits[f"the declarations of {short_path(file)}"] = None
+        yield from edits
+
+
+def _events(result: "Result") -> Iterator[Event]:
+    cycle_time_s = result.scenario.computer.profile.cycle_time_s
+    for record in result.downlink.records:
+        yield Event(time_s=record.cycle * cycle_time_s, name=record.name, fields=record.fields)
+    for alarm in result.downlink.alarms:
+        fields: dict[str, Any] = (
+            {"place": Path(alarm.place).name} if alarm.place else {"detail": alarm.detail}
+        )
+        yield Event(time_s=alarm.cycle * cycle_time_s, name=f"alarm {alarm.name}", fields=fields)
+    for burn in result.burns:
+        fields = {"delta_v_m_s": list(burn.delta_v_m_s), "duration_s": burn.duration_s}
+        yield Event(time_s=burn.start_s, name="thrust", fields=fields)
+
+
+def _scenario_digests(flight: "Flight") -> dict[str, str]:
+    table: dict[str, Any] = flight.scenario.to_table() | {"cases": flight.scenario.cases}
+    for section, key in ("program", "file"), ("forces", "ephemeris"):
+        if key in table[section]:
+            table[section][key] = Path(table[section][key]).name
+    flown = {key: value for key, value in table.items() if key not in _NOT_FLOWN}
+    return {key: _digest(json.dumps(value, sort_keys=True)) for key, value in flown.items()}
+
+
+def _source_digests(flight: "Flight") -> dict[str, dict[str, str]]:
+    routines: dict[str, dict[str, str]] = {}
+    rests: dict[str, str] = {}
+    for each in definitions(flight.preparation.load.program):
+        routines.setdefault(each.module, {})[each.node.name] = _digest(each.text)
+        rest = rests.get(each.module) or "".join(linecache.getlines(each.file))
+        rests[each.module] = rest.replace(each.text, "")
+    return {name: {"": _digest(rests[name])} | routines[name] for name in sorted(routines)}
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(" ".join(text.split()).encode()).hexdigest()[:8]
+
+
+def _same(was: Any, now: Any) -> bool:
+    if isinstance(was, list) and isinstance(now, list):
+        return len(was) == len(now) and all(map(_same, was, now))
+    if isinstance(was, float) and isinstance(now, float):
+        return math.isclose(was, now, rel_tol=_SAME_WITHIN, abs_tol=_SAME_WITHIN)
+    return bool(was == now)
+
+
+def _same_total(was: float | None, now: float | None) -> bool:
+    """To a decimetre, or a tenth of a millimetre a second."""
+    return was == now if was is None or now is None else abs(was - now) < 1e-4
+
+
+def totals_of(summary: Mapping[str, Any]) -> Totals:
+    """From the JSON of a run or of a campaign."""
+    miss_km, delta_v_m_s = summary["miss_km"], summary["delta_v_m_s"]
+    if "cases" in summary:
+        miss_km, delta_v_m_s = miss_km["rms"], delta_v_m_s["mean"]
+    cycles = summary["computer"]["cycles_executed"]
+    return Totals(miss_km=miss_km, delta_v_m_s=delta_v_m_s, cycles_executed=cycles)

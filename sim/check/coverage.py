@@ -1,0 +1,89 @@
+"""Which lines of flight code the computer executed, counted from its orders."""
+
+import ast
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from sim.check.source import definitions, short_path
+
+if TYPE_CHECKING:
+    from flightsw.compiler import Build, Place
+    from sim.flight import Flight
+
+_COME_BACK_TO = "def ", "while "
+"""These lines have orders after their bodies too, which are no further passes of the line."""
+
+
+class Coverage:
+    """Adds up over flights, and over programs that share files."""
+
+    def __init__(self) -> None:
+        self.lines: dict[str, Counter[int]] = defaultdict(Counter)
+        """For each file, how often each line ran."""
+        self._routines: dict[str, dict[int, str]] = defaultdict(dict)
+
+    def fly(self, flight: "Flight") -> None:
+        """Fly on the cycle engine from power-up to the end, and count what is executed."""
+        from hw_model.computer import Computer
+
+        assert isinstance(flight.board, Computer)
+        flight.board.start_profile()
+        flight.run()
+        build = flight.preparation.build
+        self._list_statements(build)
+        executions = flight.board.cycle_profile().executions.tolist()
+        for frame in build.frames:
+            for place, starts in _starts(build, frame.addresses).items():
+                gather = max if place.text.startswith(_COME_BACK_TO) else sum
+                self.lines[place.file][place.line] += gather(executions[at] for at in starts)
+
+    def _list_statements(self, build: "Build") -> None:
+        """Code that nothing calls, or that a setting rules out, has no orders and is not run."""
+        for file, _, node in definitions(build.load.program):
+            self._routines[file][node.lineno] = node.name
+            self.lines[file].update(dict.fromkeys([node.lineno, *_working_lines(node)], 0))
+
+    def to_json(self) -> dict[str, Any]:
+        files = {
+            short_path(file): {"lines": len(lines), "run": len(+lines)}
+            for file, lines in sorted(self.lines.items())
+        }
+        totals = {key: sum(each[key] for each in files.values()) for key in ("lines", "run")}
+        return totals | {"files": files}
+
+    def to_lcov(self) -> str:
+        return "".join(f"{line}\n" for file in sorted(self.lines) for line in self._record(file))
+
+    def _record(self, file: str) -> Iterator[str]:
+        lines, routines = self.lines[file], sorted(self._routines[file].items())
+        yield f"SF:{short_path(file)}"
+        yield from (f"FN:{line},{name}" for line, name in routines)
+        yield from (f"FNDA:{lines[line]},{name}" for line, name in routines)
+        yield f"FNF:{len(routines)}"
+        yield f"FNH:{sum(lines[line] > 0 for line, _ in routines)}"
+        yield from (f"DA:{line},{count}" for line, count in sorted(lines.items()))
+        yield f"LF:{len(lines)}"
+        yield f"LH:{len(+lines)}"
+        yield "end_of_record"
+
+
+def _starts(build: "Build", addresses: range) -> dict["Place", list[int]]:
+    """The first order of each stretch of a line. Its last may be a jump that other lines share."""
+    starts, last = defaultdict(list), None
+    for address in addresses:
+        if (place := build.places.get(address)) not in (None, last):
+            assert place is not None
+            starts[place].append(address)
+            last = place
+    return starts
+
+
+def _working_lines(routine: ast.FunctionDef) -> Iterator[int]:
+    """Those of the statements that have orders whenever they are compiled."""
+    for node in ast.walk(routine):
+        match node:
+            case ast.Assign() | ast.AugAssign() | ast.Expr(value=ast.Call()):
+                yield node.lineno
+            case ast.AnnAssign(value=ast.expr()) | ast.Return(value=ast.expr()):
+                yield node.lineno

@@ -1,0 +1,175 @@
+"""From a flight to the contents of a checkpoint, and back."""
+
+import base64
+import dataclasses
+import functools
+import hashlib
+import importlib.metadata
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import flightsw
+from flightsw.executive.dictionary import Dictionary
+from hw_model.errors import InputError
+from hw_model.rope import Rope
+from sim.checkpoint import archive
+from sim.common.units import HOUR_S
+from sim.flight import Flight
+from sim.flight.image import Image
+from sim.flight.preparation import Preparation
+from sim.scenario import Scenario, Settings, load_scenario, read_text
+from sim.scenario.layers import parse_place
+from sim.scenario.loading import scenario_from_table
+
+if TYPE_CHECKING:
+    from flightsw.language import Load
+
+_CHANGEABLE = ("faults",), ("errors", "scale"), ("expect",), ("name",), ("description",)
+"""All else is built into the rope or the devices by the time of a checkpoint."""
+
+
+class ProgramChangedWarning(UserWarning):
+    """A float engine's checkpoint was reached by flying again, as its program has changed."""
+
+
+class _Stored(Preparation):
+    """The preparation that a checkpoint carries. It never turns to the ground or the compiler."""
+
+    def __init__(self, scenario: Scenario, stored: Mapping[str, Any]) -> None:
+        super().__init__(scenario)
+        rope = Rope.from_bytes(base64.b64decode(stored["image"]["rope"]), "its rope")
+        self.image = Image(**stored["image"] | {"rope": rope})
+        self.dictionary = Dictionary.from_plain(stored["dictionary"])
+        self.aim_km = np.reshape(stored["aim_km"], 3)
+
+    @functools.cached_property
+    def load(self) -> "Load":
+        raise InputError("a resumed flight has its rope but not its source; fly the scenario anew")
+
+
+def save_checkpoint(flight: Flight, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Save a flight as it stands. `force` lets it replace a file that holds something else."""
+    contents = {
+        "midcourse": importlib.metadata.version("midcourse"),
+        "scenario": flight.scenario.to_table(),
+        "seed": flight.seed,
+        "snapshot": flight.snapshot(),
+    }
+    preparation = flight.preparation
+    if flight.engine == "cycle":
+        image = preparation.image
+        fields = {each.name: getattr(image, each.name) for each in dataclasses.fields(image)}
+        contents["image"] = fields | {"rope": base64.b64encode(image.rope.to_bytes()).decode()}
+        contents |= {"dictionary": preparation.dictionary.to_plain(), "aim_km": preparation.aim_km}
+    else:
+        contents["source_digest"] = _source_digest(flight.scenario)
+    archive.write(Path(path), contents, force=force)
+
+
+def load_checkpoint(
+    path: str | os.PathLike[str],
+    seed: int | None = None,
+    *,
+    faults: Iterable[Mapping[str, Any]] = (),
+    settings: Settings | None = None,
+    run_program: bool = False,
+) -> Flight:
+    """The flight that was saved, ready to go on.
+
+    To branch it, give another `seed`, more `faults`, or `settings` of `faults`, `errors.scale` or
+    `expect`. On the float engine, a Python file that it names is run only with `run_program`.
+    """
+    path = Path(path)
+    stored = archive.read(path)
+    try:
+        scenario = _branched(scenario_from_table(stored["scenario"], path.name), faults, settings)
+        seed = stored["seed"] if seed is None else seed
+        snapshot = stored["snapshot"]
+        if snapshot["engine"] == "cycle":
+            flight = Flight(scenario, seed, "cycle", preparation=_Stored(scenario, stored))
+        else:
+            if scenario.program.file is not None and not run_program:
+                raise InputError(
+                    f"{path} is of the float engine, and resuming it would run the Python file"
+                    f" {scenario.program.file}; if you trust that file, add --run-program"
+                )
+            flight = Flight(scenario, seed, snapshot["engine"])
+            if stored["source_digest"] != _source_digest(scenario):
+                snapshot = _flown_again(path, stored)
+        flight.restore(snapshot)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise archive.damaged(path, f"a part is missing or misshapen ({error})") from None
+    return flight
+
+
+def describe_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Which flight it is of, and when. Nothing is built, and no program is run."""
+    path = Path(path)
+    stored = archive.read(path)
+    try:
+        scenario, snapshot = stored["scenario"], stored["snapshot"]
+        time_s = snapshot["leg"]["until_cycle"] * scenario["computer"]["cycle_time_us"] / 1e6
+        return {
+            "format": archive.VERSION,
+            "midcourse": str(stored["midcourse"]),
+            "scenario": str(scenario["name"]),
+            "seed": int(stored["seed"]),
+            "engine": str(snapshot["engine"]),
+            "time_h": round(time_s) / HOUR_S,
+            "arrival_h": round(scenario["mission"]["arrival_s"]) / HOUR_S,
+        }
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise archive.damaged(path, f"a part is missing or misshapen ({error})") from None
+
+
+def _branched(
+    scenario: Scenario, faults: Iterable[Mapping[str, Any]], settings: Settings | None
+) -> Scenario:
+    changes = list(settings.items() if isinstance(settings, Mapping) else settings or ())
+    for key, _ in changes:
+        if not any(parse_place(key)[: len(place)] == place for place in _CHANGEABLE):
+            raise InputError(
+                f"{key} cannot be changed in mid-flight (--set); a branch may have other faults,"
+                " errors.scale and expect"
+            )
+    scenario = load_scenario(scenario, changes)
+    added = enumerate(faults, len(scenario.faults))
+    return load_scenario(scenario, {f"faults[{index}]": dict(fault) for index, fault in added})
+
+
+def _source_digest(scenario: Scenario) -> str:
+    """Of what the float engine runs in place of a rope."""
+    own = "" if scenario.program.file is None else read_text(Path(scenario.program.file))
+    return hashlib.sha256(_library_digest() + own.encode()).hexdigest()
+
+
+@functools.cache
+def _library_digest() -> bytes:
+    sources = sorted(Path(flightsw.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+
+
+def _flown_again(path: Path, stored: Mapping[str, Any]) -> dict[str, Any]:
+    """The same moment of the same flight, branches and all, under today's program."""
+    scenario, old = scenario_from_table(stored["scenario"], path.name), stored["snapshot"]
+    snapshot: dict[str, Any] = {}
+    for leg in [*old["branched_from"], old["leg"]]:
+        drawn = load_scenario(scenario, {"errors.scale": leg["errors_scale"]})
+        flight = Flight(drawn, leg["seed"], old["engine"])
+        if snapshot:
+            flight.restore(snapshot)
+        snapshot = flight.run(leg["until_cycle"]).snapshot()
+    warnings.warn(
+        f"the flight program has changed since midcourse {stored['midcourse']} saved {path}, so"
+        f" the float engine flew to {flight.time_s / HOUR_S:g} h again with today's",
+        ProgramChangedWarning,
+        stacklevel=3,
+    )
+    return snapshot

@@ -1,0 +1,1 @@
+"""What every package shares: array types, units, text, and reading and writing files."""

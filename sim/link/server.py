@@ -1,0 +1,134 @@
+"""The truth and the devices, flown by a board on the link."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from flightsw.executive.downlink import Message
+from hw_model.devices import wiring
+from hw_model.errors import RunError
+from sim.common import files
+from sim.flight import Flight, Result, save
+from sim.flight.saving import reserve
+from sim.link.endpoints import Pty, Serial, Tcp
+from sim.link.listener import Door, open_door
+from sim.link.pacing import Lateness, Pacer
+from sim.link.packets import LinkError
+from sim.link.peer import check_seconds
+from sim.link.remote import RemoteBoard
+from sim.scenario import ScenarioSource, Settings, load_scenario
+
+
+@dataclass(frozen=True, eq=False)
+class ServedResult(Result):
+    """In lockstep, its JSON is that of the same flight in one process."""
+
+    lateness: Lateness | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        paced = {} if self.lateness is None else {"realtime": dataclasses.asdict(self.lateness)}
+        return super().to_json() | paced
+
+
+def serve(
+    scenario: ScenarioSource,
+    place: Tcp | Serial | Pty,
+    seed: int = 0,
+    *,
+    settings: Settings | None = None,
+    realtime: float | None = None,
+    timeout_s: float = 10.0,
+    wait_s: float = 60.0,
+    out: str | Path | None = None,
+    force: bool = False,
+    on_open: Callable[[Tcp | Serial | Pty], object] = lambda place: None,
+    on_hello: Callable[[str], object] = lambda name: None,
+) -> ServedResult:
+    """Fly a scenario with the first board to say hello. A link that fails is a result too.
+
+    The board has `wait_s` to come, and `timeout_s` for each answer. `realtime` is the seconds of
+    flight to a second of the wall clock; without it the pair goes as fast as it can. `on_open`
+    is told where a board can now call, and `on_hello` its name. The rest is as for `sim.fly`.
+    """
+    check_seconds("--timeout", timeout_s)
+    check_seconds("--wait", wait_s)
+    chosen = load_scenario(scenario, settings)
+    pacer = None if realtime is None else Pacer(realtime, chosen.computer.profile, timeout_s)
+    board = RemoteBoard(timeout_s, pacer)
+    flight = Flight(chosen, seed, board=board)
+    if out is not None:
+        _reserve(Path(out), flight, force)
+    rope = flight.preparation.image.rope.to_bytes()
+    _warm_up(flight)
+
+    with contextlib.closing(open_door(place)) as door:
+        on_open(door.place)
+        _fly(flight, board, door, rope, (wait_s, timeout_s), on_hello)
+
+    flown = _foreign_result(flight) if board.foreign else flight.result()
+    fields = {each.name: getattr(flown, each.name) for each in dataclasses.fields(flown)}
+    result = ServedResult(**fields, lateness=pacer.lateness if pacer else None)
+    if out is not None:
+        save(result, out, force=force)
+    return result
+
+
+def _reserve(folder: Path, flight: Flight, force: bool) -> None:
+    """With a board the seed does not settle the result, so even the same run needs `force`."""
+    reserve(folder, flight.scenario, flight.seed, flight.engine, force=force)
+    if not force and (folder / "result.json").exists():
+        raise files.occupied(folder, "a run")
+
+
+def _warm_up(flight: Flight) -> None:
+    """A first ever run compiles the truth, which must not be while a board is kept waiting."""
+    mission = flight.scenario.mission
+    flight.preparation.propagator.propagate(mission.initial_state, 0.0, 1.0)
+    flight.world.ephemeris.state(mission.target, mission.centre, 0.0)
+
+
+def _fly(
+    flight: Flight,
+    board: RemoteBoard,
+    door: Door,
+    rope: bytes,
+    limits_s: tuple[float, float],
+    on_hello: Callable[[str], object],
+) -> None:
+    peer = None
+    try:
+        peer, hello = door.admit(*limits_s)
+        on_hello(hello.name)
+        board.welcome(peer, door, flight.scenario.name, rope, flight.scenario.computer.profile)
+        flight.run()
+    except LinkError as error:
+        _fail_at_the_start(flight, error)
+    finally:
+        if peer is not None:
+            peer.end(flight.cycle, flight.failure if flight.ended else "it was stopped")
+
+
+def _fail_at_the_start(flight: Flight, error: RunError) -> None:
+    def fail(_: Flight) -> None:
+        raise error
+
+    flight.schedule(0.0, fail)
+    flight.run()
+
+
+def _foreign_result(flight: Flight) -> Result:
+    """Another program's telemetry is not ours to decode, so its digits are kept as they came."""
+    tapes = flight.devices.recorder.tapes
+    digits = [Message(at, "recorder", {"digit": it}) for at, it in tapes[wiring.RECORDER.channel]]
+    for tape in tapes.values():
+        tape.clear()
+    result = flight.result()
+    return dataclasses.replace(
+        result,
+        image=None,
+        downlink=dataclasses.replace(result.downlink, records=digits, tasks=[]),
+        computer=result.computer | {"fixed_words": 0, "erasable_words": 0, "tasks": []},
+    )

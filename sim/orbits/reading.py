@@ -1,0 +1,163 @@
+"""From a file to an `Orbit`, through ccsds-ndm and around what it overlooks."""
+
+import itertools
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import ccsds_ndm
+import numpy as np
+
+from hw_model.errors import InputError
+from sim.common.reading import read_text
+from sim.orbits.orbit import COVARIANCE_FRAMES, Covariance, Orbit, Segment
+
+MAX_ORBIT_BYTES = 64 << 20
+
+_LARGEST = 1e15
+_VERSIONS = "2.0", "3.0"
+_AXES = "x", "y", "z", "x_dot", "y_dot", "z_dot"
+_OPENING = re.compile(r"^\s*CCSDS_[A-Z]{3}_VERS\s*=|\A\s*<", re.MULTILINE | re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"([A-Za-z_][\w]*)\s*=\s*(.*)")
+_QUANTITY = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?(\s*\[[^\]]*\])?", re.ASCII)
+_NUMERIC_KEY = re.compile(r"C?[XYZ](_DOT)?(_[XYZ](_DOT)?)?")
+_REMEDY = "correct it, or export the file again"
+
+
+def is_orbit_text(text: str) -> bool:
+    return _OPENING.search(text[:4096]) is not None
+
+
+def read_orbit(path: str | os.PathLike[str]) -> Orbit:
+    """Read an OPM or OEM in any frame. `Orbit.check` says whether a scenario can use it."""
+    path = Path(path)
+    text = read_text(path, MAX_ORBIT_BYTES)
+    if not is_orbit_text(text):
+        remedy = "one begins with CCSDS_OPM_VERS or CCSDS_OEM_VERS, or is XML"
+        raise InputError(f"{path.name} is not an orbit file; {remedy}")
+    notation = "XML" if text.lstrip().startswith("<") else "KVN"
+    message = _parsed(text.strip() if notation == "XML" else _tidied(text, path.name), path.name)
+    kind = type(message).__name__.upper()
+    if kind not in ("OPM", "OEM"):
+        raise InputError(f"the message type {kind} is not supported ({path.name}); use OPM or OEM")
+    if message.version not in _VERSIONS:
+        place = f"{path.name}, CCSDS_{kind}_VERS"
+        raise InputError(f"version {message.version} is not supported ({place}); use 2.0 or 3.0")
+    segments = [_of_opm(message.segment)] if kind == "OPM" else [*map(_of_oem, message.segments)]
+    originator, unused = message.header.originator, _unused(message) if kind == "OPM" else []
+    frames = {each.frame for segment in segments for each in segment.covariances}
+    unused += [f"a covariance in {frame}" for frame in sorted(frames - {*COVARIANCE_FRAMES})]
+    orbit = Orbit(path.name, kind, message.version, notation, originator, segments, unused)
+    for number, segment in enumerate(segments, 1):
+        try:
+            _check(segment)
+        except InputError as error:
+            cause, _, remedy = str(error).partition("; ")
+            place = f"segment {number}" if kind == "OEM" else "state"
+            raise InputError(f"{cause} ({path.name}, {place}); {remedy or _REMEDY}") from None
+    return orbit
+
+
+def _tidied(text: str, file: str) -> str:
+    """The library stumbles on spaces and small letters, keeps the last of a repeated keyword, and
+    blames a bad number on the next line.
+    """
+    lines, seen = [line.strip() for line in text.split("\n")], set[str]()
+    for index, line in enumerate(lines):
+        if line.upper() in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
+            lines[index], seen = line.upper(), set()
+        elif line.startswith("#"):
+            lines[index] = ""
+        elif line[:7].upper() == "COMMENT":
+            lines[index] = "COMMENT" + line[7:]
+        elif assignment := _ASSIGNMENT.fullmatch(line):
+            key, value = assignment[1].upper(), assignment[2]
+            place = f"({file}, line {index + 1})"
+            if key in seen and not key.startswith("MAN_"):
+                raise InputError(f"{key} is given twice {place}; keep one")
+            if _NUMERIC_KEY.fullmatch(key):
+                if not _QUANTITY.fullmatch(value):
+                    remedy = "write a finite number with a decimal point, like 6655.99"
+                    raise InputError(f"{key} is {value[:40]!r} {place}; {remedy}")
+                value = value.lower()
+            lines[index] = f"{key} = {value}"
+            seen.add(key)
+        elif line:  # After a row of numbers, the next covariance has its own EPOCH.
+            seen = set()
+    return "\n".join(lines) + "\n"
+
+
+def _parsed(text: str, file: str) -> Any:
+    try:
+        return ccsds_ndm.from_str(text)
+    except (ccsds_ndm.NdmError, ValueError) as error:
+        cause = " ".join(str(error).replace("Context:", "").split()).rstrip(": ")[:300]
+        raise InputError(f"{file} is not a valid orbit file: {cause}; {_REMEDY}") from None
+
+
+def _of_opm(segment: Any) -> Segment:
+    vector, covariance = segment.data.state_vector, segment.data.covariance_matrix
+    date = _date(vector.epoch)
+    covariances = [_covariance(covariance, date, segment.metadata)] if covariance else []
+    state = np.array([[getattr(vector, axis) for axis in _AXES]])
+    return Segment(*_names(segment.metadata), [date], state, date, date, covariances)
+
+
+def _of_oem(segment: Any) -> Segment:
+    about, data = segment.metadata, segment.data
+    return Segment(
+        *_names(about),
+        [_date(each) for each in data.state_vector_epochs],
+        np.array(data.state_vector_numpy)[:, :6],
+        _date(about.useable_start_time or about.start_time),
+        _date(about.useable_stop_time or about.stop_time),
+        [_covariance(each, _date(each.epoch), about) for each in data.covariance_matrix],
+    )
+
+
+def _names(about: Any) -> tuple[str, str, str, str]:
+    centre, frame, scale = map(_name, (about.center_name, about.ref_frame, about.time_system))
+    return about.object_name.strip(), centre, frame, scale
+
+
+def _name(text: str) -> str:
+    return " ".join(text.upper().split())
+
+
+def _date(text: str) -> str:
+    """Here a Z only ends the date; TIME_SYSTEM gives its scale."""
+    return text.strip().removesuffix("Z")
+
+
+def _covariance(held: Any, date: str, about: Any) -> Covariance:
+    matrix = np.empty((6, 6))
+    for column, row in itertools.combinations_with_replacement(range(6), 2):
+        matrix[row, column] = matrix[column, row] = getattr(held, f"c{_AXES[row]}_{_AXES[column]}")
+    return Covariance(date, _name(held.cov_ref_frame or about.ref_frame), matrix)
+
+
+def _unused(opm: Any) -> list[str]:
+    data = opm.segment.data
+    parts = {
+        "Keplerian elements": data.keplerian_elements,
+        "spacecraft parameters": data.spacecraft_parameters,
+        "manoeuvres": data.maneuver_parameters,
+    }
+    return [name for name, part in parts.items() if part]
+
+
+def _check(segment: Segment) -> None:
+    for numbers in segment.states, *(each.matrix for each in segment.covariances):
+        if not (abs(numbers) <= _LARGEST).all():
+            raise InputError(f"a number is infinite, NaN or beyond {_LARGEST:g}")
+    if any(key == "TIME_SYSTEM" for key, _ in segment.unsupported()):
+        return
+    for date in segment.start, segment.stop, segment.dates[0], segment.dates[-1]:
+        segment.epoch(date)
+    for before, date in itertools.pairwise(segment.dates):
+        # Dates of one form are in order as text, which is far quicker to see.
+        in_order = len(before) == len(date) and before < date
+        if not in_order and segment.epoch(before) >= segment.epoch(date):
+            remedy = "put the states in order of time, and begin a new segment at a burn"
+            raise InputError(f"the state at {date} is not later than the one before it; {remedy}")

@@ -1,0 +1,205 @@
+"""The page of a campaign."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sim.analysis import Covariance
+from sim.campaign import Campaign
+from sim.campaign.account import seeds
+from sim.common.text import NONE, counted, listed, number
+from sim.report import arrivals, style
+from sim.report.page import Chart, Page, Table, Tile, Verdict
+
+Summary = dict[str, Any]
+
+
+class _Quantity(NamedTuple):
+    title: str
+    unit: str
+    colour: str
+    drawn: bool = True
+
+
+_QUANTITIES = {
+    "miss_km": _Quantity("Miss", "km", style.BLUE),
+    "delta_v_m_s": _Quantity("Δv", "m/s", style.ORANGE),
+    "propellant_kg": _Quantity("Propellant", "kg", style.ORANGE),
+    "orbit.periapsis_altitude_km": _Quantity("Periapsis height", "km", style.BLUE),
+    "orbit.apoapsis_altitude_km": _Quantity("Apoapsis height", "km", style.BLUE),
+    "entry.angle_deg": _Quantity("Entry angle", "degrees", style.BLUE),
+    "knowledge_km": _Quantity("Navigation error", "km", style.GREEN),
+    "sigma_km": _Quantity("Onboard σ", "km", style.GREEN, drawn=False),
+    "float_gap_km": _Quantity("Distance from the float engine's arrival", "km", style.CYAN),
+    "computer.cycles_executed": _Quantity("Work", "cycles", style.PURPLE),
+}
+_HONESTY = {
+    "honest": "The filter's σ is honest, as far as these flights can tell.",
+    "overconfident": "The filter is overconfident: its errors are larger than its σ.",
+    "cautious": "The filter is cautious: its errors are smaller than its σ.",
+}
+
+
+def campaign_page(campaign: Campaign) -> Page:
+    scenario, summary = campaign.scenario, campaign.to_json()
+    predicted = arrivals.prediction(campaign) if summary["arrived"] else "no flight arrived"
+    spreads = {
+        name: found
+        for name in _QUANTITIES
+        if name in campaign.names and (found := campaign.statistics(name))["count"]
+        if campaign.engine == "cycle" or not name.startswith("computer.")
+    }
+    drawn = [name for name in spreads if _QUANTITIES[name].drawn]
+    return Page(
+        scenario.name,
+        f"campaign · {seeds(summary)} · {style.flown_on(scenario, campaign.engine)}",
+        _verdict(summary, predicted),
+        list(_tiles(summary)),
+        [
+            ("Failures", list(_failures(summary))),
+            ("Arrivals", list(arrivals.arrival_charts(campaign, predicted))),
+            ("Distributions", [_histogram(campaign, name, spreads[name]) for name in drawn]),
+            ("Figures", [*_statistics(spreads), *_beside(summary, predicted), *_worst(summary)]),
+        ],
+        scenario.to_toml(),
+    )
+
+
+def _verdict(summary: Summary, predicted: Covariance | str) -> Verdict:
+    finished, failed, unmet = summary["finished"], summary["failed"], summary["unmet"]
+    honesty, miss = summary["honesty"]["verdict"], summary["miss_km"]
+    mishaps = style.mishaps(summary["computer"], summary["first_late"])
+
+    flights = counted(finished, "flight")
+    if failed:
+        headline = f"{failed:,} of {flights} failed."
+    elif unmet:
+        headline = f"{unmet:,} of {flights} fell short of the scenario's expectations."
+    elif summary["arrived"]:
+        every = f"All {flights}" if finished > 1 else "The one flight"
+        headline = f"{every} arrived, {number(miss['rms'])} km RMS from the aim point."
+    else:
+        headline = f"{flights} ended well." if finished else "No flight has finished."
+
+    details = []
+    if interrupted := finished < summary["cases"]:
+        details.append(f"The campaign stopped after {finished:,} of {summary['cases']:,} cases.")
+    if failed:
+        details.append(f"The commonest cause: {summary['failures'][0]['cause']}.")
+    if failed and unmet:
+        details.append(f"Another {unmet:,} fell short of the scenario's expectations.")
+    if isinstance(predicted, Covariance):
+        expected = f"Linear covariance predicts an RMS miss of {number(predicted.miss_km)} km"
+        interval = miss["ci95"]["rms"]
+        sure = f"; the flights put it at {_interval(interval)} km, with 95 % confidence"
+        details.append(f"{expected}{sure * (None not in interval)}.")
+    if honesty:
+        details.append(_HONESTY[honesty])
+    if mishaps:
+        details.append(f"In all, the computer had {listed(mishaps)}.")
+
+    if failed or unmet:
+        return Verdict("bad", "Failures" if failed else "Fell short", headline, details)
+    if interrupted:
+        return Verdict("warning", "Unfinished", headline, details)
+    if mishaps or honesty == "overconfident":
+        return Verdict("warning", "Flown, with trouble", headline, details)
+    return Verdict("good", "Flown", headline, details)
+
+
+def _tiles(summary: Summary) -> Iterator[Tile]:
+    chance = f"a chance of at most {number(100 * summary['failed_share_ci95'][1])} %"
+    yield Tile("Failed", f"{summary['failed']:,}", f"of {summary['finished']:,}", chance)
+    measures = {"miss_km": "rms", "knowledge_km": "rms", "delta_v_m_s": "mean"}
+    for name, measure in (measures | {"propellant_kg": "mean"}).items():
+        if (found := summary.get(name)) and found["count"]:
+            title, unit, *_ = _QUANTITIES[name]
+            words, most = ("99 % within", "p99") if found["count"] >= 100 else ("at most", "max")
+            note = f"{words} {number(found[most])} {unit}"
+            yield Tile(
+                f"{title}, {measure.replace('rms', 'RMS')}", number(found[measure]), unit, note
+            )
+    computer = summary["computer"]
+    if summary["engine"] == "cycle" and computer["cycles_executed"]:
+        yield Tile("Cycles, mean", number(computer["cycles_executed"] / 1e6), "million", "a flight")
+
+
+def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
+    title, unit, colour, _ = _QUANTITIES[name]
+    values = campaign.column(name)
+    # As in the statistics, a flight that failed before arrival is left out.
+    lost = [
+        case for case in campaign.texts("failure") if np.isnan(campaign.column("miss_km")[case])
+    ]
+    values = np.delete(values, lost)
+    values = values[np.isfinite(values)]
+    bins = int(np.clip(2 * np.sqrt(len(values)), 5, 60))
+    # A few wild flights would crowd all others into one bin.
+    wild = found["min"] > 0 and found["max"] > 30 * found["median"]
+    counts, edges = np.histogram(np.log10(values) if wild else values, bins)
+    edges = 10**edges if wild else edges
+
+    chart = style.figure(unit, "flights", 240)
+    chart.add_scatter(
+        x=np.repeat(edges, 2),
+        y=np.pad(np.repeat(counts, 2), 1),
+        mode="lines",
+        line={"color": colour, "width": 1.5},
+        fill="tozeroy",
+        hovertemplate=f"%{{y}} near %{{x:.3g}} {unit}<extra></extra>",
+    )
+    chart.update_xaxes(type="log" if wild else "linear")
+    chart.update_yaxes(range=[0, 1.2 * counts.max()], dtick=1 if counts.max() < 5 else None)
+    if found["max"] > found["min"]:
+        style.add_rule(chart, found["median"], "median", "right")
+        style.add_rule(chart, found["p99"], "99 %")
+    return Chart(title, chart, width="third")
+
+
+def _statistics(spreads: dict[str, Summary]) -> Iterator[Table]:
+    rows = [
+        (
+            f"{_QUANTITIES[name].title}, {_QUANTITIES[name].unit}",
+            number(found["rms"]),
+            _interval(found["ci95"]["rms"]),
+            *(number(found[key]) for key in ("mean", "min", "median", "p99", "max")),
+        )
+        for name, found in spreads.items()
+    ]
+    if rows:
+        heads = "", "RMS", "Its 95 % interval", "Mean", "Least", "Median", "99 %", "Most"
+        yield Table("Statistics", heads, rows, "tnnnnnnn", width="whole")
+
+
+def _beside(summary: Summary, predicted: Covariance | str) -> Iterator[Table]:
+    if isinstance(predicted, str):
+        return
+    pairs = {
+        "Miss, km": (summary["miss_km"]["rms"], predicted.miss_km),
+        "Navigation error, km": (summary["knowledge_km"]["rms"], predicted.knowledge_km),
+    }
+    if len(summary["burns_m_s"]) == len(predicted.burns_m_s):
+        burns = zip(summary["burns_m_s"], predicted.burns_m_s, strict=True)
+        pairs |= {f"Burn {count}, m/s": pair for count, pair in enumerate(burns, start=1)}
+    rows = [(label, *map(number, pair)) for label, pair in pairs.items()]
+    yield Table("Beside linear covariance", ("RMS", "Flown", "Predicted"), rows, "tnn")
+
+
+def _worst(summary: Summary) -> Iterator[Table]:
+    rows = [
+        (number(case["miss_km"]), number(case["delta_v_m_s"]), case["replay"])
+        for case in summary["worst"]
+    ]
+    if rows:
+        yield Table("The widest misses", ("Miss, km", "Δv, m/s", "Fly it again"), rows, "nnc")
+
+
+def _failures(summary: Summary) -> Iterator[Table]:
+    rows = [(f"{each['count']:,}", each["cause"], each["replay"]) for each in summary["failures"]]
+    if rows:
+        yield Table("", ("Flights", "The cause of the first", "Fly it again"), rows, "ntc")
+
+
+def _interval(ends: list[float | None]) -> str:
+    return NONE if None in ends else " to ".join(map(number, ends))

@@ -1,0 +1,164 @@
+"""The page of one flight."""
+
+from collections.abc import Iterator
+
+from hw_model.devices.wiring import SextantStatus
+from sim.common.text import called, counted, duration, listed, number, sentence
+from sim.common.units import DAY_S
+from sim.report import navigation, style, trajectory
+from sim.report.computer import alarm_tables, first_late, memory_charts, timing_cards
+from sim.report.page import Card, Page, Table, Tile, Verdict
+from sim.report.saved import Expectation, Orbit, SavedRun
+
+_MOST_ROWS = 200
+
+
+def run_page(run: SavedRun) -> Page:
+    scenario, summary = run.scenario, run.summary
+    return Page(
+        scenario.name,
+        f"one flight · seed {summary.seed} · {style.flown_on(scenario, summary.engine)}",
+        _verdict(run),
+        list(_tiles(run)),
+        [
+            ("Trajectory", list(trajectory.trajectory_charts(run))),
+            ("Checks", [*_expectations(run), *_faults(run), *alarm_tables(run)]),
+            ("Navigation", list(navigation.navigation_charts(run))),
+            ("Guidance", list(_guidance(run))),
+            ("Computer", [*timing_cards(run), *memory_charts(run)]),
+        ],
+        scenario.to_toml(),
+    )
+
+
+def _verdict(run: SavedRun) -> Verdict:
+    summary, computer = run.summary, run.summary.computer
+    late = first_late(run)
+    misses = sum(task.deadline_misses for task in computer.tasks)
+    counts = dict(computer) | {"deadline_misses": misses, "alarms": len(computer.alarms)}
+    mishaps = style.mishaps(counts, late and late.name)
+    beyond = navigation.beyond_three_sigma(run.estimates)
+
+    details = []
+    if unmet := [each for each in summary.expect if not each.passed]:
+        details += [f"{e.name} is {number(e.value)}; it should be {_bounds(e)}." for e in unmet]
+    elif summary.expect:
+        details.append("It met every expectation of its scenario.")
+    if entry := summary.entry:
+        angle = number(entry.angle_deg)
+        how = "does not enter" if entry.angle_deg is None else f"enters at {angle}°"
+        details.append(f"It {how}, with a vacuum perigee {number(entry.vacuum_perigee_km)} km up.")
+    if struck := [each.kind for each in summary.faults if each.struck_s is not None]:
+        kinds = listed(dict.fromkeys(struck))
+        details.append(f"The scenario put in {counted(len(struck), 'fault')}: {kinds}.")
+    if beyond:
+        of_all = f"{beyond:,} of {counted(len(run.estimates.times_s), 'estimate')}"
+        details.append(f"The error in position was beyond the filter's own 3σ in {of_all}.")
+    elif beyond == 0:
+        details.append("The error in position stayed within the filter's own 3σ.")
+    had = listed(mishaps) if mishaps else "no alarm, overflow, restart or missed deadline"
+    details.append(f"The computer had {had}.")
+
+    if summary.failure:
+        return Verdict("bad", "Failed", sentence(summary.failure), details)
+    if unmet:
+        return Verdict("bad", "Fell short", _outcome(run), details)
+    if mishaps or beyond:
+        return Verdict("warning", "Flown, with trouble", _outcome(run), details)
+    return Verdict("good", "Passed" if summary.expect else "Flown", _outcome(run), details)
+
+
+def _outcome(run: SavedRun) -> str:
+    summary = run.summary
+    cost = f"for {number(summary.delta_v_m_s)} m/s" if summary.burns else "with no burn"
+    if summary.orbit:
+        return f"Ended {_orbit(summary.orbit)}, {cost}."
+    if summary.miss_km is None:
+        return f"Ended at {run.unit.tell(run.end_s)}, {cost}."
+    target = called(run.scenario.mission.target)
+    return f"Arrived {number(summary.miss_km)} km from the aim point at {target}, {cost}."
+
+
+def _orbit(orbit: Orbit) -> str:
+    body, low = called(orbit.body), number(orbit.periapsis_altitude_km)
+    if orbit.eccentricity >= 1 or orbit.apoapsis_altitude_km is None:
+        return f"on an open path that passes {low} km above {body}"
+    return f"in an orbit {low} to {number(orbit.apoapsis_altitude_km)} km above {body}"
+
+
+def _tiles(run: SavedRun) -> Iterator[Tile]:
+    summary, computer = run.summary, run.summary.computer
+    if summary.miss_km is None:
+        yield Tile("Ended at", *run.unit.tell(run.end_s).split())
+    else:
+        yield Tile("Miss", number(summary.miss_km), "km", f"at {run.unit.tell(run.end_s)}")
+    if summary.knowledge_km is not None:
+        believed = f"onboard σ {number(summary.sigma_km)} km" if summary.sigma_km else ""
+        yield Tile("Navigation error", number(summary.knowledge_km), "km", believed)
+    spent = f", {number(summary.propellant_kg)} kg" if summary.propellant_kg else ""
+    burns = counted(len(summary.burns), "burn")
+    yield Tile("Δv", number(summary.delta_v_m_s), "m/s", burns + spent)
+    if run.sightings:
+        refused = sum(map(navigation.refused, run.sightings))
+        unseen = sum(each.status != SextantStatus.MARKED for each in run.sightings)
+        lost = [f"{n:,} {why}" for n, why in ((refused, "refused"), (unseen, "not seen")) if n]
+        yield Tile("Sightings", f"{summary.sightings:,}", "", ", ".join(lost) or "none refused")
+    if summary.engine == "cycle":
+        share = 100 * computer.cycles_executed / max(1, computer.cycles_elapsed)
+        millions = number(computer.cycles_executed / 1e6)
+        yield Tile("Cycles", millions, "million", f"{number(share)} % awake")
+        erasable = f"and {computer.erasable_words:,} erasable"
+        yield Tile("Memory, words", f"{computer.fixed_words:,}", "fixed", erasable)
+
+
+def _expectations(run: SavedRun) -> Iterator[Table]:
+    rows = [
+        ("met" if each.passed else "NOT MET", each.name, number(each.value), _bounds(each))
+        for each in run.summary.expect
+    ]
+    if rows:
+        yield Table("Expectations", ("Verdict", "Name", "Value", "Expected"), rows, "tcnt")
+
+
+def _faults(run: SavedRun) -> Iterator[Table]:
+    rows = [
+        (
+            each.kind,
+            run.unit.tell(each.at_s),
+            "never struck" if each.struck_s is None else each.effect or "",
+        )
+        for each in run.summary.faults[:_MOST_ROWS]
+    ]
+    if rows:
+        yield Table("Faults put in", ("Kind", "At", "Effect"), rows, "cnt")
+
+
+def _bounds(expectation: Expectation) -> str:
+    ends = {"at least": expectation.min, "at most": expectation.max}
+    return " and ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
+
+
+def _guidance(run: SavedRun) -> Iterator[Card]:
+    summary = run.summary
+    if summary.phases or summary.orbit or not all(map(run.is_brief, summary.burns)):
+        yield from trajectory.powered_charts(run)
+    if summary.phases:
+        unit = run.unit
+        phases = [
+            (each.name, unit.tell(DAY_S * each.days), number(each.propellant_kg))
+            for each in summary.phases
+        ]
+        yield Table("Phases", ("Phase", "Length", "Propellant, kg"), phases, "tnn")
+    burns = [
+        (
+            *(str(count), run.unit.tell(burn.time_s), duration(burn.duration_s)),
+            *map(number, (burn.size_m_s, *burn.delta_v_m_s)),
+        )
+        for count, burn in enumerate(summary.burns[:_MOST_ROWS], start=1)
+    ]
+    if burns:
+        caption = "As they were really applied, on ICRF axes."
+        if len(burns) < len(summary.burns):
+            caption += f" These are the first of {len(summary.burns):,}; result.json has all."
+        heads = "Burn", "At", "Length", "Δv, m/s", "x", "y", "z"
+        yield Table("Burns", heads, burns, "tnnnnnn", caption)

@@ -1,0 +1,96 @@
+"""The look that all charts share, and how numbers and times are put."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from plotly.graph_objects import Figure
+
+from sim.common.arrays import Floats, Indexes
+from sim.common.text import counted
+from sim.scenario import Scenario
+
+BLUE, ORANGE, GREEN, PURPLE, CYAN, GOLD, PINK, GREY = COLOURS = (
+    *("#2f6fde", "#f08a24", "#1fa67a", "#8e5bd6"),
+    *("#28b1d1", "#c9a400", "#d95fa8", "#7d889c"),
+)
+RED, INK, NIGHT, PALE = "#e0393e", "#1c2536", "#0c1424", "#a9b6cf"
+BAND = "rgba(47, 111, 222, 0.11)"
+
+_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+_CLEAR = "rgba(0, 0, 0, 0)"
+
+
+def figure(x_title: str, y_title: str, height: int = 320, *, dark: bool = False) -> Figure:
+    ink, grid, zero = (PALE, "#1a2640", "#1a2640") if dark else ("#5b667a", "#edf0f5", "#c9d0dc")
+    axis = {
+        "automargin": True,
+        "gridcolor": grid,
+        "zerolinecolor": zero,
+        "exponentformat": "SI",
+        "minexponent": 5,
+        "separatethousands": True,
+        "title": {"standoff": 8, "font": {"size": 12}},
+    }
+    legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
+    theme = {
+        "font": {"family": _FONT, "size": 12, "color": ink},
+        "colorway": COLOURS,
+        "paper_bgcolor": NIGHT if dark else "#fff",
+        "plot_bgcolor": _CLEAR,
+        "margin": {"l": 8, "r": 8, "t": 12, "b": 8},
+        "legend": legend | {"bgcolor": _CLEAR},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": axis,
+        "yaxis": axis,
+    }
+    titles = {"xaxis_title": x_title, "yaxis_title": y_title}
+    return Figure(layout={"template": {"layout": theme}, "height": height}).update_layout(titles)
+
+
+def to_scale(chart: Figure) -> None:
+    chart.update_yaxes(scaleanchor="x", scaleratio=1)
+
+
+def add_rule(chart: Figure, x: float, label: str, side: str = "left") -> None:
+    """A dotted vertical line, named at its top. `side` is the end of the name that touches it."""
+    line = {"color": INK, "width": 1, "dash": "dot"}
+    chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
+    at = math.log10(x) if chart.layout.xaxis.type == "log" else x
+    place = {"x": at, "xanchor": side, "y": 1, "yref": "paper", "yanchor": "top"}
+    chart.add_annotation(text=label, showarrow=False, bgcolor="rgba(255, 255, 255, 0.7)", **place)
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in its labels, so a user's words go through this."""
+    return html.escape(text, quote=False)
+
+
+def compact(values: Floats) -> NDArray[np.float32]:
+    """Half the bytes, and still finer than any screen."""
+    return values.astype(np.float32)
+
+
+def thinned(progress: Floats, most: int) -> Indexes:
+    """The indices of about `most` samples, evenly spread in a quantity that never falls."""
+    if len(progress) <= most:
+        return np.arange(len(progress))
+    evenly = np.searchsorted(progress, np.linspace(progress[0], progress[-1], most))
+    return np.union1d(evenly, [len(progress) - 1])
+
+
+def flown_on(scenario: Scenario, engine: str) -> str:
+    return f"{scenario.computer.word_bits}-bit computer" if engine == "cycle" else "float engine"
+
+
+def mishaps(computer: dict[str, Any], first_late: str | None) -> list[str]:
+    """What went wrong in the computer, from its counts."""
+    late = f" ({first_late} was late first)" if first_late else ""
+    kinds = ("deadline_misses", "missed deadline", late), ("overflows", "overflow", "")
+    return [
+        counted(computer[key], noun) + more
+        for key, noun, more in (*kinds, ("restarts", "restart", ""), ("alarms", "alarm", ""))
+        if computer.get(key)
+    ]

@@ -1,0 +1,161 @@
+"""The page of a sweep."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sim.campaign import Campaign, Sweep
+from sim.campaign.account import seeds
+from sim.common.text import counted, listed, number
+from sim.report import style
+from sim.report.arrivals import APSIDES
+from sim.report.grid import Grid, Point, Reading, label, reading, where
+from sim.report.page import Chart, Page, Table, Tile, Verdict, Width
+
+_MOST_DETAILS = 4
+
+_MISS = Reading("RMS", "miss_km.rms", style.BLUE, interval="miss_km.ci95.rms")
+_FUEL = Reading("mean", "delta_v_m_s.mean", style.ORANGE, interval="delta_v_m_s.ci95.mean")
+_GAP = Reading("RMS", "float_gap_km.rms", style.CYAN, interval="float_gap_km.ci95.rms")
+_FLOAT = Reading("RMS on the float engine", "float_miss_km.rms", style.GREY)
+_KNOWN = Reading("RMS", "knowledge_km.rms", style.GREEN, interval="knowledge_km.ci95.rms")
+_SIGMA = Reading("onboard σ", "sigma_km.rms", style.GREY)
+_PROPELLANT = Reading("mean", "propellant_kg.mean", style.ORANGE)
+_LOWEST = Reading("least", "periapsis_altitude_km.min", style.BLUE)
+_HIGHEST = Reading("greatest", "apoapsis_altitude_km.max", style.PURPLE)
+_CYCLES = Reading("mean", "computer.cycles_executed", style.PURPLE)
+_FIXED = Reading("used", "computer.fixed_words", style.BLUE)
+_ERASABLE = Reading("used", "computer.erasable_words", style.GOLD)
+_LATE = Reading("in all", "computer.deadline_misses", style.RED)
+_OVERFLOWS = Reading("in all", "computer.overflows", style.RED)
+
+_Charts = tuple[tuple[str, str, list[Reading]], ...]
+"""The title, unit and readings of each. One is drawn if its first reading is ever above zero."""
+
+_FLIGHT_CHARTS: _Charts = (
+    ("Miss", "km", [_MISS, _FLOAT]),
+    ("Distance from the float engine's arrival", "km", [_GAP]),
+    ("Fuel: Δv", "m/s", [_FUEL]),
+    ("Fuel: propellant", "kg", [_PROPELLANT]),
+    ("Least periapsis height", "km", [_LOWEST]),
+    ("Greatest apoapsis height", "km", [_HIGHEST]),
+    ("Navigation error", "km", [_KNOWN, _SIGMA]),
+)
+_COMPUTER_CHARTS: _Charts = (
+    ("Cycles", "cycles a flight", [_CYCLES]),
+    ("Missed deadlines", "in all flights", [_LATE]),
+    ("Overflows", "in all flights", [_OVERFLOWS]),
+    ("Fixed memory", "words", [_FIXED]),
+    ("Erasable memory", "words", [_ERASABLE]),
+)
+
+
+def sweep_page(sweep: Sweep) -> Page:
+    summary = sweep.to_json()
+    pairs = zip(summary["points"], sweep.points, strict=True)
+    points: list[Point] = [told | _orbit(point.campaign) for told, point in pairs]
+    grid = Grid(summary["vary"], points)
+    flight = [*grid.maps("Miss, km RMS", _MISS), *_charts(grid, _FLIGHT_CHARTS, "half")]
+    computer = list(_charts(grid, _COMPUTER_CHARTS, "third")) if sweep.engine == "cycle" else []
+    return Page(
+        sweep.scenario.name,
+        f"sweep of {listed(sweep.vary)} · {seeds(summary)} · {sweep.engine} engine",
+        _verdict(points),
+        list(_tiles(points)),
+        [("Flight", flight), ("Computer", computer), ("Points", [_table(sweep, points)])],
+        sweep.scenario.to_toml(),
+    )
+
+
+def _charts(grid: Grid, charts: _Charts, width: Width) -> Iterator[Chart]:
+    for title, unit, readings in charts:
+        if any(reading(point, readings[0].path) for point in grid.points):
+            yield grid.chart(title, unit, readings, width)
+
+
+def _orbit(campaign: Campaign | None) -> dict[str, Any]:
+    """The statistics of a point's final orbits, which its summary lacks."""
+    if campaign is None:
+        return {}
+    names = [name for name in APSIDES if name in campaign.names]
+    return {name.removeprefix("orbit."): campaign.statistics(name) for name in names}
+
+
+def _verdict(points: list[Point]) -> Verdict:
+    failing = [point for point in points if point["failed"] or point["unmet"]]
+    unfinished = sum(point["finished"] < point["cases"] for point in points)
+    troubled = [point for point in points if _troubles(point)]
+    count = counted(len(points), "point")
+
+    headline = f"All {count} fly" if len(points) > 1 else "The one point flies"
+    if failing:
+        headline = f"{len(points) - len(failing):,} of {count} fly as they should"
+    elif unfinished:
+        headline = f"{len(points) - unfinished:,} of {count} are finished"
+    if misses_km := _readings([point for point in points if point not in failing], _MISS):
+        ends = dict.fromkeys(map(number, (min(misses_km), max(misses_km))))
+        headline += f", and miss by {' to '.join(ends)} km RMS"
+
+    ranked = sorted(troubled, key=lambda point: point not in failing)
+    details = [f"At {where(point)}: {_troubles(point)}." for point in ranked[:_MOST_DETAILS]]
+    if more := len(troubled) - len(details):
+        details.append(f"The table of points has {more:,} more.")
+    if not troubled:
+        details.append("No flight failed, and the computer raised no alarm.")
+
+    if len(failing) == len(points):
+        return Verdict("bad", "No point flies", f"{headline}.", details)
+    if troubled:
+        badge = "Unfinished" if unfinished else "Some points fail" if failing else "Some trouble"
+        return Verdict("warning", badge, f"{headline}.", details)
+    return Verdict("good", "Flown", f"{headline}.", details)
+
+
+def _troubles(point: Point) -> str:
+    troubles = []
+    if point["finished"] < point["cases"]:
+        troubles.append(f"only {point['finished']:,} of {point['cases']:,} cases were flown")
+    if not point["folder"]:
+        troubles.append(point["cause"])
+    elif point["cause"]:
+        troubles.append(f"{point['failed']:,} of {point['finished']:,} failed ({point['cause']})")
+    if point["unmet"]:
+        troubles.append(f"{point['unmet']:,} fell short of the expectations")
+    if point["honesty"]["verdict"] == "overconfident":
+        troubles.append("the filter is overconfident")
+    return "; ".join([*troubles, *style.mishaps(point["computer"], point["first_late"])])
+
+
+def _readings(points: list[Point], what: Reading) -> list[Any]:
+    return [value for point in points if (value := reading(point, what.path)) is not None]
+
+
+def _tiles(points: list[Point]) -> Iterator[Tile]:
+    flown = sum(point["finished"] for point in points if point["folder"])
+    yield Tile("Points", f"{len(points):,}", "", f"{counted(flown, 'flight')} in all")
+    arrived = [point for point in points if point["arrived"]]
+    ends = ("Least miss, RMS", min, _MISS, "km"), ("Greatest miss, RMS", max, _MISS, "km")
+    for title, choose, what, unit in (*ends, ("Least Δv, mean", min, _FUEL, "m/s")):
+        if arrived:
+            values = _readings(arrived, what)
+            point = arrived[values.index(choose(values))]
+            yield Tile(title, number(choose(values)), unit, f"at {where(point)}")
+
+
+def _table(sweep: Sweep, points: list[Point]) -> Table:
+    columns = {"Miss, km": _MISS, "From float, km": _GAP, "Δv, m/s": _FUEL}
+    if sweep.engine == "cycle":
+        columns |= {"Cycles": _CYCLES, "Fixed words": _FIXED, "Erasable words": _ERASABLE}
+    columns = {head: what for head, what in columns.items() if _readings(points, what)}
+    rows = [
+        (
+            *map(label, point["settings"].values()),
+            f"{point['failed']:,}",
+            *(number(reading(point, what.path)) for what in columns.values()),
+            _troubles(point),
+        )
+        for point in points
+    ]
+    heads = *sweep.vary, "Failed", *columns, "Trouble"
+    styles = "c" * len(sweep.vary) + "n" * (1 + len(columns)) + "t"
+    caption = "Distances are RMS and Δv a mean, of the flights that arrived; cycles, a mean of all."
+    return Table("", heads, rows, styles, caption, width="whole")

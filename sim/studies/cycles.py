@@ -1,0 +1,137 @@
+"""The computer's count of cycles by address, gathered by task, routine and line."""
+
+import collections
+import functools
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from flightsw.compiler import Build
+from flightsw.compiler.source import Place
+from hw_model.computer import CycleProfile
+from sim.studies.probe import START, VECTORS, interrupt_name
+
+_Kind = Literal["routine", "task", "kernel", "idle", "interrupt"]
+
+
+@dataclass(frozen=True)
+class Region:
+    """A stretch of the rope that answers for its own cycles and for those of the runtime."""
+
+    name: str
+    kind: _Kind
+    addresses: range
+    place: Place | None = None
+
+
+def idle_loop(build: Build) -> range:
+    return range(build.assembly.symbols["kernel.idle"], build.assembly.symbols["integer_overflow"])
+
+
+def regions_of(build: Build) -> list[Region]:
+    symbols, program, idle = build.assembly.symbols, build.load.program, idle_loop(build)
+    regions = [
+        Region("(kernel)", "kernel", range(symbols["kernel.boot"], idle.start)),
+        Region("(idle)", "idle", idle),
+        *(Region(f"({interrupt_name(at)})", "interrupt", range(at, at + 4)) for at in VECTORS),
+        Region("(handler)", "interrupt", range(symbols["kernel.resume"], symbols["kernel.boot"])),
+    ]
+    tasks = {}
+    for activity in program.activities:
+        flown = program.callee(activity, None)
+        tasks[flown.function.__code__.co_filename, flown.name] = activity.name
+    for frame in build.frames:
+        place = build.places[frame.addresses.start]
+        task = tasks.get((place.file, place.routine))
+        kind: _Kind = "task" if task else "routine"
+        regions.append(Region(task or frame.name, kind, frame.addresses, place))
+    return regions
+
+
+class Ledger:
+    """Every executed cycle, once by stack and once by line."""
+
+    def __init__(self, build: Build, regions: list[Region], profile: CycleProfile) -> None:
+        self._build, self._regions, self._profile = build, regions, profile
+
+    @functools.cached_property
+    def stacks(self) -> dict[tuple[Region, ...], int]:
+        """Without the entries to interrupts and the counter cycles, which run no order."""
+        stacks: dict[tuple[Region, ...], int] = collections.Counter()
+        for numbers, cycles in self._profile.stacks.items():
+            if cycles:  # The jump at the restart's vector is the one order outside every region.
+                stacks[tuple(self._regions[number] for number in numbers or (0,))] += cycles
+        return stacks
+
+    @functools.cached_property
+    def by_task(self) -> collections.Counter[str | None]:
+        """To the innermost job or task under way; None is the executive between them."""
+        found: collections.Counter[str | None] = collections.Counter()
+        for stack, cycles in self._working():
+            found[next((at.name for at in stack[::-1] if at.kind == "task"), None)] += cycles
+        return found
+
+    def totals(self) -> dict[str, int]:
+        executive = self.by_task[None]
+        return {
+            "tasks": self.by_task.total() - executive,
+            "executive": executive,
+            "idle": sum(cycles for at, cycles in self.stacks.items() if at[-1].kind == "idle"),
+            "interrupts": sum(each["cycles"] for each in self.interrupts()),
+            "counters": self._profile.counter_cycles,
+        }
+
+    def interrupts(self) -> list[dict[str, Any]]:
+        """The hardware's entry, and the kernel's saving and restoring of registers."""
+        cycles_at = collections.Counter(self._profile.entry_cycles)
+        for stack, cycles in self.stacks.items():
+            if stack[-1].kind == "interrupt":
+                cycles_at[stack[0].addresses.start] += cycles
+        return [
+            {
+                "name": interrupt_name(vector),
+                "vector": vector,
+                "entries": int(self._profile.executions[vector]),
+                "cycles": cycles,
+                "entry_cycles": self._profile.entry_cycles.get(vector, 0),
+            }
+            for vector, cycles in cycles_at.most_common()
+        ]
+
+    def routines(self) -> list[dict[str, Any]]:
+        """A routine that was compiled for several priorities is one row."""
+        own: collections.Counter[Place | None] = collections.Counter()
+        inclusive, calls = own.copy(), own.copy()
+        for stack, cycles in self._working():
+            own[stack[-1].place] += cycles
+            inclusive.update(dict.fromkeys((region.place for region in stack), cycles))
+        for region in self._regions:
+            if region.place:
+                calls[region.place] += int(self._profile.executions[region.addresses.start])
+        calls[None] = int(self._profile.executions[START])
+        return [
+            _where(place)
+            | {"calls": calls[place], "cycles": cycles, "total_cycles": inclusive[place]}
+            for place, cycles in own.most_common()
+        ]
+
+    def lines(self) -> list[dict[str, Any]]:
+        """What the runtime did for a line is that line's."""
+        at_site, found = self._profile.site_cycles, collections.Counter[Place | None]()
+        for address in at_site.nonzero()[0].tolist():
+            if place := self._build.places.get(address):
+                found[place] += int(at_site[address])
+        found[None] = sum(cycles for stack, cycles in self._working() if not stack[-1].place)
+        return [
+            _where(place) | {"text": place and place.text, "cycles": cycles}
+            for place, cycles in found.most_common()
+        ]
+
+    def _working(self) -> list[tuple[tuple[Region, ...], int]]:
+        apart = "idle", "interrupt"
+        return [(at, cycles) for at, cycles in self.stacks.items() if at[-1].kind not in apart]
+
+
+def _where(place: Place | None) -> dict[str, Any]:
+    if place is None:
+        return {"routine": "(kernel)", "file": None, "line": None}
+    return {"routine": place.routine, "file": place.file, "line": place.line}

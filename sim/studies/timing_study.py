@@ -1,0 +1,168 @@
+"""One flight on the modelled computer, with every cycle accounted for."""
+
+import itertools
+import math
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hw_model.errors import InputError
+from sim.common import files
+from sim.flight import Flight, Result
+from sim.flight.preparation import prepare
+from sim.scenario import ScenarioSource, Settings, load_scenario
+from sim.studies import exports
+from sim.studies.cycles import Ledger, idle_loop, regions_of
+from sim.studies.probe import Probe, Stretch
+from sim.studies.saving import heading, save_study
+
+MOST_INTERVALS = 10_000
+
+
+class _Reading(NamedTuple):
+    cycle: int
+    awake_cycles: int
+    busy_cycles: int
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """Where a flight's cycles went. `to_json` has the tables."""
+
+    result: Result
+    """The same as that of a flight which nothing watched."""
+    _flight: Flight = field(repr=False)
+    _ledger: Ledger = field(repr=False)
+    _readings: list[_Reading] = field(repr=False)
+    _probe: Probe = field(repr=False)
+    _window: Stretch = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `midcourse timing --json` prints."""
+        result, ledger = self.result, self._ledger
+        return heading(result) | {
+            "cycle_time_s": self._flight.cycle_time_s,
+            "cycles_executed": result.computer["cycles_executed"],
+            "cycles_elapsed": result.computer["cycles_elapsed"],
+            "cycles": ledger.totals(),
+            "deadline_misses": sum(task.deadline_misses for task in result.downlink.tasks),
+            "first_late": result.downlink.first_late,
+            "tasks": self._tasks(),
+            "interrupts": ledger.interrupts(),
+            "routines": ledger.routines(),
+            "lines": ledger.lines(),
+            "load": self._load(),
+            "burns": self._burns(),
+        }
+
+    @property
+    def exported_s(self) -> tuple[float, float]:
+        """The times that the trace and the VCD cover."""
+        begin, end = (cycle * self._flight.cycle_time_s for cycle in self._window)
+        return begin, end
+
+    def _save(self, folder: Path, *, force: bool) -> None:
+        summary, window = self.to_json(), self._window
+        contents = {
+            "trace.perfetto.json": exports.perfetto(self.result, summary, self._probe, window),
+            "profile.speedscope.json": exports.speedscope(summary, self._ledger.stacks),
+            "signals.vcd": exports.vcd(self._probe, window),
+            "timing.json": files.json_text(summary),
+        }
+        save_study(folder, contents, force=force)
+
+    def _tasks(self) -> list[dict[str, Any]]:
+        load = self._flight.preparation.load
+        return [
+            asdict(task)
+            | {
+                "priority": activity.priority,
+                "deadline_s": load.value(activity.deadline_s) or None,
+                "cycles": self._ledger.by_task[task.name],
+            }
+            for activity, task in zip(
+                load.program.activities, self.result.downlink.tasks, strict=True
+            )
+        ]
+
+    def _load(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "start_s": before.cycle * self._flight.cycle_time_s,
+                "end_s": after.cycle * self._flight.cycle_time_s,
+                "awake_cycles": after.awake_cycles - before.awake_cycles,
+                "busy_cycles": (busy := after.busy_cycles - before.busy_cycles),
+                "load": busy / (after.cycle - before.cycle),
+            }
+            for before, after in itertools.pairwise(self._readings)
+            if after.cycle > before.cycle
+        ]
+
+    def _burns(self) -> list[dict[str, Any]]:
+        """An estimate is as old as the last sighting that it had taken in by ignition."""
+        records = self.result.downlink.records
+        taken = [each for each in records if each.name == "sighting" and each.fields["accepted"]]
+        rows = []
+        for burn in self.result.burns:
+            ignition = self._flight.cycle_at(burn.start_s)
+            last = next((each.fields for each in reversed(taken) if each.cycle <= ignition), {})
+            row = {"time_s": burn.time_s, "size_m_s": math.hypot(*burn.delta_v_m_s)}
+            age_s = burn.time_s - last.get("time", 0.0)
+            rows.append(row | {"last_sighting": last.get("number"), "estimate_age_s": age_s})
+        return rows
+
+
+def timing(
+    scenario: ScenarioSource,
+    seed: int = 0,
+    *,
+    settings: Settings | None = None,
+    intervals: int = 120,
+    from_s: float = 0.0,
+    until_s: float | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Timing:
+    """Fly a scenario on the modelled computer, and count its cycles by task, routine and line.
+
+    The load is given for so many equal `intervals`. `out` is a folder for the tables, a speedscope
+    profile, and a Perfetto trace and a VCD of the time between `from_s` and `until_s`.
+    """
+    scenario = load_scenario(scenario, settings)
+    arrival_s = scenario.mission.arrival_s
+    _check(intervals, from_s, until_s, arrival_s)
+    if out is not None:
+        files.make_folder(Path(out))
+    build = prepare(scenario).build
+    probe, regions, idle = Probe(build.rope, build.profile), regions_of(build), idle_loop(build)
+    probe.start_profile([region.addresses for region in regions])
+    flight = Flight(scenario, seed, board=probe)
+    if out is not None:
+        flight.schedule(from_s, lambda _: probe.listen(True))
+        if until_s is not None:
+            flight.schedule(until_s, lambda _: probe.listen(False))
+
+    readings = [_Reading(0, 0, 0)]
+    for interval in range(1, intervals + 1):
+        flight.run(until_s=arrival_s * interval / intervals if interval < intervals else None)
+        idle_cycles = int(probe.cycle_profile().cycles[idle.start : idle.stop].sum())
+        awake_cycles = probe.cycles_executed
+        readings.append(_Reading(probe.cycle, awake_cycles, awake_cycles - idle_cycles))
+
+    ends = probe.cycle, probe.deaf_from_cycle, until_s and flight.cycle_at(until_s)
+    end = min(cycle for cycle in ends if cycle is not None)
+    window = Stretch(min(flight.cycle_at(from_s), int(end)), int(end))
+    ledger = Ledger(build, regions, probe.cycle_profile())
+    study = Timing(flight.result(), flight, ledger, readings, probe, window)
+    if out is not None:
+        study._save(Path(out), force=force)
+    return study
+
+
+def _check(intervals: int, from_s: float, until_s: float | None, arrival_s: float) -> None:
+    if not 1 <= intervals <= MOST_INTERVALS:
+        raise InputError(f"--intervals is {intervals}; it must be 1 to {MOST_INTERVALS:,}")
+    if not 0 <= from_s < arrival_s:
+        raise InputError(f"--from-s is {from_s:g}; it must be from 0 to arrival, at {arrival_s:g}")
+    if until_s is not None and not from_s < until_s <= 1e12:
+        raise InputError(f"--until-s is {until_s:g}; it must be a time after --from-s, {from_s:g}")
