@@ -4,7 +4,9 @@ These names and signatures are kept. The modules behind them are rearranged as w
 """
 
 from flightsw.guidance.fixed_arrival import velocity_correction
-from flightsw.guidance.rocket import (
+from flightsw.navigation.gravity import oblateness
+from flightsw.navigation.kepler import kepler
+from flightsw.navigation.rocket import (
     EXHAUST_M_S,
     FLOW_KG_S,
     FULL_MASS_KG,
@@ -13,13 +15,11 @@ from flightsw.guidance.rocket import (
     burn_effect,
     tanks,
 )
-from flightsw.navigation.gravity import oblateness
-from flightsw.navigation.kepler import kepler
 from flightsw.navigation.star_horizon import star_elevation
 from flightsw.navigation.state import estimate
-from flightsw.programs.midcourse import NAVIGATION
 from flightsw.programs.moon import PROGRAM as MOON
 from flightsw.quantities import Angle, Direction, Position, Real, RealVector, Velocity
+from flightsw.sequencing.midcourse import NAVIGATION
 
 __all__ = [
     "EXHAUST_M_S",

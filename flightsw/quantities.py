@@ -1,6 +1,7 @@
 """The formats that all flight code shares. The scales suit the Earth and the Moon.
 
-A program that goes further overrides them by name. Work is normalised, and needs only more words.
+A program that goes further overrides them by name. Those without a scale are in block floating
+point, and need only more words.
 """
 
 from typing import Annotated

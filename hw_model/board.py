@@ -60,6 +60,9 @@ class Interrupt:
     """A device's call for attention."""
 
     vector: int
+    status_port: Port[int] | None = None
+    busy: int = 0
+    """While `status_port` reads this the interrupt is yet to come, and standby would lose it."""
 
 
 Output = Callable[[int, int, int], None]

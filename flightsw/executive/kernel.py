@@ -5,7 +5,8 @@ from typing import Protocol
 
 import jinja2
 
-from flightsw.executive import alarms, checks, scheduler
+from flightsw import checks
+from flightsw.executive import alarms, scheduler
 from flightsw.executive.events import BOOTED, Event
 from flightsw.executive.interrupts import serve_interrupt
 from flightsw.executive.primitives import Copy

@@ -1,4 +1,4 @@
-"""Commits of the saved records to two checked copies, and the way back to them."""
+"""Commits of the saved records to two checked copies, and their restoring after a restart."""
 
 from flightsw.executive.alarms import (
     COPY_CORRUPT,
@@ -19,7 +19,7 @@ from flightsw.executive.primitives import (
 )
 from flightsw.executive.state import HALF_TURN, RUNS_TWICE, schedule, status
 from flightsw.language import Alarm, atomic, routine, send, write
-from hw_model.devices.wiring import CLOCK_SHUTDOWN, CLOCK_SHUTDOWN_CAUSE, THRUSTER_VALVE
+from hw_model.devices.wiring import ACTUATORS, CLOCK_SHUTDOWN, CLOCK_SHUTDOWN_CAUSE
 
 FIRST, SECOND = 0, 1
 MOST_CRASHES = 5
@@ -98,8 +98,9 @@ def report_restart() -> None:
 
 @routine
 def give_up(reason: Alarm) -> None:
-    """Close the valve and end the program. The flight has failed, with this alarm as its cause."""
-    write(THRUSTER_VALVE, 0)
+    """Switch the actuators off and end the program. The flight fails, for this reason."""
+    for actuator in ACTUATORS:
+        write(actuator, 0)
     alarm(reason, 0)
     write(CLOCK_SHUTDOWN_CAUSE, int(reason))
     shut_down()

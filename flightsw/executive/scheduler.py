@@ -34,7 +34,7 @@ from flightsw.executive.state import (
     status,
     wrapped,
 )
-from flightsw.executive.timekeeping import watch_clock, watched_lately
+from flightsw.executive.timekeeping import check_clock, clock_checked_lately
 from flightsw.executive.timers import ARMING_TICKS, arm_if_near, for_device, is_task, now, start
 from flightsw.language import Record, atomic, normalise, read, routine, write
 from flightsw.language.intrinsics import activities, number_of, running_priority
@@ -104,8 +104,8 @@ def work() -> None:
         restore()
     status.may_commit = True
     # After a short wait, the small chance of a jump is not worth holding up a job for.
-    if not (scan.waits_briefly and watched_lately()):
-        watch_clock()
+    if not (scan.waits_briefly and clock_checked_lately()):
+        check_clock()
     dispatch()
     status.overloaded = False
     if STANDBY.value:
@@ -276,8 +276,10 @@ def consider_task(number: int) -> None:
 @routine
 def stand_by_if_idle() -> None:
     for each in activities():
-        if each.on is wiring.SEXTANT_MARK and (
-            read(wiring.SEXTANT_STATUS) == wiring.SextantStatus.BUSY
+        if (
+            each.on is not None
+            and each.on.status_port is not None
+            and read(each.on.status_port) == each.on.busy
         ):
             return
     if not scan.may_sleep:

@@ -23,7 +23,7 @@ _LEAST_JUMP_CYCLES = 160 * CYCLES_PER_TICK
 _LONGEST_REPORT_S = 16_000.0
 
 
-class Reading(Record, saved=False):
+class LastReading(Record, saved=False):
     """The clock and the scaler when they were last compared."""
 
     time: Instant
@@ -31,54 +31,60 @@ class Reading(Record, saved=False):
     tick: int
 
 
-class Witness(Record, saved=False):
-    """The same again, against flipped bits: a reading is not worth a commit."""
+class Backup(Record, saved=False):
+    """A second copy, to detect a flipped bit: a reading is not worth a commit."""
 
     time: Instant
     turns: int
     tick: int
-    sworn: int
+    valid: int
 
 
-reading = Reading()
-witness = Witness()
+last_reading = LastReading()
+backup = Backup()
 
 
 @routine
-def watched_lately() -> bool:
+def clock_checked_lately() -> bool:
     """In this turn of the scaler's low word or the last: within 10 s on the real computer."""
-    return 0 <= scaler_turns() - (reading.turns & _TURNS_MASK) <= 1
+    return 0 <= scaler_turns() - (last_reading.turns & _TURNS_MASK) <= 1
 
 
 @routine
-def watch_clock() -> None:
+def check_clock() -> None:
     """Take a jump of the clock out of `now()`. No job may be under way."""
     turns = scaler_turns()
     time = now()
     if turns != scaler_turns():
         turns = scaler_turns()
         time = now()
-    if witness.sworn == YES and reading.turns == witness.turns and reading.tick == witness.tick:
-        elapsed_s: float = time - reading.time
-        turns_since: float = turns - reading.turns
-        ticks_since: float = status.clock_tick - reading.tick
+    if (
+        backup.valid == YES
+        and last_reading.turns == backup.turns
+        and last_reading.tick == backup.tick
+    ):
+        elapsed_s: float = time - last_reading.time
+        turns_since: float = turns - last_reading.turns
+        ticks_since: float = status.clock_tick - last_reading.tick
         ticks_since += turns_since * (2 * HALF_TURN)
         gain_s = elapsed_s - ticks_since * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
-        if abs(gain_s) > _LEAST_JUMP_CYCLES * CYCLE_TIME_S.value and _take_out(gain_s, elapsed_s):
+        if abs(gain_s) > _LEAST_JUMP_CYCLES * CYCLE_TIME_S.value and _remove_jump(
+            gain_s, elapsed_s
+        ):
             return
-    witness.sworn = 0
-    reading.time, reading.turns, reading.tick = time, turns, status.clock_tick
-    witness.time, witness.turns, witness.tick = time, turns, status.clock_tick
-    witness.sworn = YES
+    backup.valid = 0
+    last_reading.time, last_reading.turns, last_reading.tick = time, turns, status.clock_tick
+    backup.time, backup.turns, backup.tick = time, turns, status.clock_tick
+    backup.valid = YES
 
 
 @routine
-def _take_out(gain_s: float, elapsed_s: float) -> bool:
+def _remove_jump(gain_s: float, elapsed_s: float) -> bool:
     """False if the gain is no jump, but drift, whole rounds of the scaler or a flipped bit."""
     rounds = round(gain_s / (_SCALER_CYCLES * CYCLE_TIME_S.value))
     gain_s -= rounds * (_SCALER_CYCLES * CYCLE_TIME_S.value)
     least_s = _LEAST_JUMP_CYCLES * CYCLE_TIME_S.value + CLOCK_TOLERANCE.value * abs(elapsed_s)
-    if abs(gain_s) < least_s or reading.time != witness.time:
+    if abs(gain_s) < least_s or last_reading.time != backup.time:
         return False
     schedule.clock_ahead_s += gain_s
     schedule.clock_jumps = (schedule.clock_jumps & 0o7777) + 1

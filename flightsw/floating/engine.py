@@ -17,7 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from flightsw.executive import checks, primitives, scheduler
+from flightsw import checks
+from flightsw.executive import primitives, scheduler
 from flightsw.executive.events import BOOTED, Event
 from flightsw.executive.interrupts import serve_interrupt
 from flightsw.executive.state import HALF_TURN, status

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.downlink.layout import Layout, layout_of
 from flightsw.executive import alarms
-from flightsw.executive.messages import Layout, layout_of
 from flightsw.floating.host import Host
 from flightsw.language import Telemetry, Vector
 from hw_model.board import DIGIT_BITS, Counter, Port

@@ -27,7 +27,7 @@ from flightsw.navigation.state import estimate
 from flightsw.navigation.transition import VELOCITY_UNIT_S
 
 # One word serves a comparison with a threshold, and there are hundreds of rows.
-_Reach = Annotated[Matrix, Format(words=1, unit="s", name="reach")]
+_Sensitivity = Annotated[Matrix, Format(words=1, unit="s", name="reach")]
 _Ratio = Annotated[float, Format(1, words=1, name="threshold")]
 _MAX_RATIO = 3.0
 
@@ -35,7 +35,7 @@ _MAX_RATIO = 3.0
 class DecisionPoint(Row):
     correction: int
     """Its row of `CORRECTIONS`."""
-    reach: _Reach
+    miss_by_velocity: _Sensitivity
     """How the miss changes with velocity."""
     r_v: _Ratio
     """Burn if the correction's uncertainty is less than this part of the correction."""
@@ -43,36 +43,36 @@ class DecisionPoint(Row):
     """Else take the best sighting, if it removes more than this part of the miss's uncertainty."""
 
 
-class Learnt(Record):
+class KnownMiss(Record):
     miss: Matrix
     """The mean square of the estimated miss: what the sightings since the last burn have told."""
 
 
 DECISIONS = Table("decisions", DecisionPoint)
-learnt = Learnt()
+known_miss = KnownMiss()
 
 
 @routine
-def forget_miss() -> None:
+def reset_known_miss() -> None:
     """A burn has removed all of the miss that was known."""
-    learnt.miss = zeros(3, 3)
+    known_miss.miss = zeros(3, 3)
 
 
 @routine
 def apply_rules(point: int) -> tuple[bool, bool]:
     """Whether to burn and, if not, whether to sight `best`, for an estimate at the point's time."""
-    position, by_position, doubt = _correction_covariances(DECISIONS[point].correction)
-    reach: Matrix = DECISIONS[point].reach
-    r_v = _root_ratio(_trace(doubt), _mean_square_correction(reach))
+    position, by_position, covariance = _correction_covariances(DECISIONS[point].correction)
+    sensitivity: Matrix = DECISIONS[point].miss_by_velocity
+    r_v = _root_ratio(_trace(covariance), _mean_square_correction(sensitivity))
     burns = r_v < DECISIONS[point].r_v
     sights = False
     r_p = 0.0
     if not burns:
-        choose_sighting(position, reach @ by_position)
-        r_p = _root_ratio(best.merit, _trace(reach @ doubt @ reach.T))
+        choose_sighting(position, sensitivity @ by_position)
+        r_p = _root_ratio(best.variance_removed, _trace(sensitivity @ covariance @ sensitivity.T))
         sights = best.star != 0 and r_p > DECISIONS[point].r_p
     if sights:
-        learnt.miss += outer(best.news, best.news)
+        known_miss.miss += outer(best.miss_shift, best.miss_shift)
     send(telemetry.Decision(time=estimate.time, r_v=r_v, r_p=r_p, burns=burns, sights=sights))
     return burns, sights
 
@@ -89,12 +89,12 @@ def _correction_covariances(correction: int) -> tuple[Matrix, Matrix, Matrix]:
 
 
 @routine
-def _mean_square_correction(reach: Matrix) -> float:
+def _mean_square_correction(sensitivity: Matrix) -> float:
     """Of the burn that removes the estimated miss. The cross products invert the matrix."""
     total = 0.0
     for k in range(3):
-        row = cross(reach[:, (k + 1) % 3], reach[:, (k + 2) % 3])
-        total += dot(row, learnt.miss @ row) / dot(row, reach[:, k]) ** 2
+        row = cross(sensitivity[:, (k + 1) % 3], sensitivity[:, (k + 2) % 3])
+        total += dot(row, known_miss.miss @ row) / dot(row, sensitivity[:, k]) ** 2
     return total
 
 

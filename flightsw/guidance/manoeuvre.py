@@ -4,7 +4,6 @@ from enum import IntEnum
 
 from flightsw.executive import give_up
 from flightsw.guidance.lambert import lambert
-from flightsw.guidance.rocket import EXHAUST_M_S
 from flightsw.guidance.steering import circular_velocity, cross_product_steering, time_to_gain
 from flightsw.language import (
     Alarm,
@@ -21,6 +20,7 @@ from flightsw.language import (
     unit,
 )
 from flightsw.navigation.bodies import BODIES
+from flightsw.navigation.rocket import EXHAUST_M_S
 from flightsw.navigation.state import estimate
 from flightsw.navigation.thrusting import motion
 from flightsw.quantities import Real, RealVector
@@ -67,7 +67,7 @@ class Course(Record):
     """Of the thrust, as it was last commanded."""
 
 
-class Outlook(Record, saved=False):
+class Prediction(Record, saved=False):
     """What one cycle has found, as of the motion's time."""
 
     to_gain: Vector
@@ -77,7 +77,7 @@ class Outlook(Record, saved=False):
 
 
 course = Course()
-outlook = Outlook()
+prediction = Prediction()
 
 
 @routine
@@ -124,27 +124,27 @@ def _required_velocity(position: RealVector, time: Time) -> RealVector:
 
 
 @routine
-def look_ahead(step_s: float, by_gravity: Vector, acceleration: float) -> None:
-    """Fill `outlook`, after a step of the motion in which gravity gave so much velocity."""
+def predict_cutoff(step_s: float, by_gravity: Vector, acceleration: float) -> None:
+    """Fill `prediction`, after a step of the motion in which gravity gave so much velocity."""
     required = _required_velocity(motion.position, motion.time)
-    outlook.to_gain = required - motion.velocity
+    prediction.to_gain = required - motion.velocity
     # Only the part along the thrust: if the rest were counted, an overshoot would burn on.
-    speed = max(dot(outlook.to_gain, course.direction), 0.0)
-    if norm(outlook.to_gain) > 3 * speed + _NEGLIGIBLE_S * acceleration:
+    speed = max(dot(prediction.to_gain, course.direction), 0.0)
+    if norm(prediction.to_gain) > 3 * speed + _NEGLIGIBLE_S * acceleration:
         give_up(UNREACHABLE)  # The thrust is all spent against the drift: 4.40 has no root.
     roughly_s = time_to_gain(speed, acceleration)
     per_second_left = 1 / (step_s * (roughly_s + step_s / 2))
-    outlook.drift = (required - course.required - by_gravity) * per_second_left
+    prediction.drift = (required - course.required - by_gravity) * per_second_left
     course.required = required
-    drifted = dot(outlook.drift, course.direction) * roughly_s * roughly_s / 2
-    outlook.to_go_s = time_to_gain(max(speed + drifted, speed / 2), acceleration)
+    drifted = dot(prediction.drift, course.direction) * roughly_s * roughly_s / 2
+    prediction.to_go_s = time_to_gain(max(speed + drifted, speed / 2), acceleration)
 
 
 @routine
 def turn_course(lead_s: float, hold_s: float, acceleration: float) -> None:
     """Choose the direction for a command that comes so late, and stands for so long."""
-    left_s = outlook.to_go_s - lead_s
-    rate = (left_s + lead_s / 2) * outlook.drift - acceleration * course.direction
-    mean_drift = (left_s - min(hold_s, left_s) / 2) * outlook.drift
-    to_gain = outlook.to_gain + lead_s * rate
+    left_s = prediction.to_go_s - lead_s
+    rate = (left_s + lead_s / 2) * prediction.drift - acceleration * course.direction
+    mean_drift = (left_s - min(hold_s, left_s) / 2) * prediction.drift
+    to_gain = prediction.to_gain + lead_s * rate
     course.direction = cross_product_steering(to_gain, mean_drift, acceleration)

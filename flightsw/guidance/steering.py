@@ -1,7 +1,7 @@
 """Steering by the velocity to be gained (Battin 4.9)."""
 
-from flightsw.guidance.rocket import EXHAUST_M_S
 from flightsw.language import Vector, cross, dot, norm, routine, sqrt, unit
+from flightsw.navigation.rocket import EXHAUST_M_S
 from flightsw.quantities import Real, RealVector
 
 

@@ -67,7 +67,7 @@ def least_correction(index: int) -> Vector:
     delta_v: Vector = zeros(3)
     planned = APPROACHES[index].time
     for _ in range(_MAX_ITERATIONS):
-        position, velocity = _foresee(delta_v, delayed(planned), APPROACHES[index].target)
+        position, velocity = _predict(delta_v, delayed(planned), APPROACHES[index].target)
         miss: Vector = position - APPROACHES[index].aim
         step = APPROACHES[index].gain @ miss
         on_time = delta_v - step
@@ -84,7 +84,7 @@ def least_correction(index: int) -> Vector:
 
 
 @routine
-def _foresee(delta_v: Vector, time: Time, body: int) -> tuple[RealVector, RealVector]:
+def _predict(delta_v: Vector, time: Time, body: int) -> tuple[RealVector, RealVector]:
     """The position and velocity about a body at a time, if there were an impulse now."""
     mu, ahead_s = BODIES[ORIGIN].mu, time - estimate.time
     guess = ahead_s * sqrt(mu) / norm(estimate.position)

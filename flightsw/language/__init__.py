@@ -1,4 +1,4 @@
-"""The flight language: a typed subset of Python, compiled to orders or run in float64."""
+"""The flight language: a typed subset of Python, compiled to instructions or run in float64."""
 
 from flightsw.language.data import Alarm, Record, Row, Setting, Table, Telemetry
 from flightsw.language.formats import Format, Integers, Matrix, Override, Time, Vector
@@ -27,6 +27,7 @@ from flightsw.language.intrinsics import (
     zeros,
 )
 from flightsw.language.program import Load as Load
+from flightsw.language.program import Part as Part
 from flightsw.language.program import Program
 from flightsw.language.routines import atomic, job, routine, task
 

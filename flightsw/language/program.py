@@ -2,9 +2,10 @@
 
 import dataclasses
 import functools
+import itertools
 import typing
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from types import ModuleType
 from typing import Annotated, Any, TypeVar
 
@@ -18,18 +19,54 @@ _Value = TypeVar("_Value")
 _Row = TypeVar("_Row", bound=Row)
 
 AnyRoutine = Routine[..., Any]
+Replacements = Mapping[AnyRoutine, AnyRoutine]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One way to fill a slot of a program: the routines that it replaces, and its own jobs."""
+
+    name: str
+    replacements: Replacements = field(default_factory=dict)
+    activities: tuple[Activity, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Jobs and tasks, with all that they call."""
+    """Jobs and tasks, with all that they call.
+
+    Replacements of one routine form a chain, in which each may call the one before it: those of
+    the slots in the order below, then `replacements`, then each `replacing` in turn.
+    """
 
     name: str
     activities: tuple[Activity, ...]
     overrides: tuple[Override, ...] = ()
-    replacements: Mapping[AnyRoutine, AnyRoutine] = field(default_factory=dict)
+    replacements: Replacements = field(default_factory=dict)
     defaults: Mapping[Setting[Any], Any] = field(default_factory=dict)
     """In place of the settings' own."""
+    _: KW_ONLY
+    covariance: Part | None = None
+    """How the estimator keeps its covariance."""
+    estimator: Part | None = None
+    guidance: Part | None = None
+    """How a correction is found."""
+    events: tuple[Part, ...] = ()
+    """Kinds of event in the plan, beside sightings and corrections."""
+    patches: tuple[tuple[AnyRoutine, AnyRoutine], ...] = ()
+    """The pairs given to `replacing`."""
+
+    def __post_init__(self) -> None:
+        for part in self.parts:
+            if not isinstance(part, Part):
+                raise InputError(f"a slot of program {self.name} holds {part!r}, which is no part")
+        for each in itertools.chain.from_iterable(self._pairs):
+            if not isinstance(each, Routine):
+                name = getattr(each, "__name__", repr(each))
+                raise InputError(f"{name} in program {self.name} needs @routine")
+        own = tuple(self.activities)
+        added = (each for part in self.parts for each in part.activities if each not in own)
+        object.__setattr__(self, "activities", (*own, *added))
 
     def adding(self, *activities: Activity) -> "Program":
         """The same program with more jobs or tasks."""
@@ -37,18 +74,55 @@ class Program:
 
     def replacing(self, old: AnyRoutine, new: AnyRoutine) -> "Program":
         """The same program, with calls of `old` going to `new`, except from `new` itself."""
-        return dataclasses.replace(self, replacements={**self.replacements, old: new})
+        return dataclasses.replace(self, patches=(*self.patches, (old, new)))
+
+    def using(
+        self,
+        *,
+        name: str | None = None,
+        covariance: Part | None = None,
+        estimator: Part | None = None,
+        guidance: Part | None = None,
+        events: tuple[Part, ...] = (),
+    ) -> "Program":
+        """The same program with other parts in its slots, or with more kinds of event."""
+        return dataclasses.replace(
+            self,
+            name=name or self.name,
+            covariance=covariance or self.covariance,
+            estimator=estimator or self.estimator,
+            guidance=guidance or self.guidance,
+            events=(*self.events, *events),
+        )
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        slots = self.covariance, self.estimator, self.guidance, *self.events
+        return tuple(part for part in slots if part is not None)
+
+    @functools.cached_property
+    def _pairs(self) -> tuple[tuple[AnyRoutine, AnyRoutine], ...]:
+        of_parts = (pair for part in self.parts for pair in part.replacements.items())
+        return *of_parts, *self.replacements.items(), *self.patches
 
     def callee(self, called: AnyRoutine, caller: AnyRoutine | None) -> AnyRoutine:
-        """The routine that a call reaches."""
-        replacement = self.replacements.get(called, called)
-        return called if replacement is caller else replacement
+        """The routine that a call reaches: the end of its chain, or the one before the caller."""
+        chain = self._chain(called)
+        return chain[chain.index(caller, 1) - 1] if caller in chain[1:] else chain[-1]
+
+    def _chain(self, routine: AnyRoutine, above: tuple[AnyRoutine, ...] = ()) -> list[AnyRoutine]:
+        """A routine and its replacements, each of which may have replacements of its own."""
+        chain, above = [routine], (*above, routine)
+        for old, new in self._pairs:
+            if old is routine and (new is routine or new not in above):
+                chain += [new] if new is routine else self._chain(new, above)
+        return chain
 
     @functools.cached_property
     def declarations(self) -> tuple[object, ...]:
         """Everything named in the modules of its routines, and in those of theirs."""
-        found: dict[int, object] = {}
-        roots: list[AnyRoutine] = [*self.activities, *self.replacements.values()]
+        roots: list[AnyRoutine] = [*self.activities, *(new for _, new in self._pairs)]
+        found: dict[int, object] = {id(root): root for root in roots}
         waiting = [root.function.__globals__ for root in roots]
         visited = set()
         while waiting:

@@ -25,7 +25,7 @@ class Routine(Generic[_Arguments, _Result]):
     atomic: bool = False
     """No job preempts it, or anything that it calls."""
     assembly: str | None = None
-    """Orders that stand in for a call: integer arguments in A and L, an integer result in A."""
+    """Instructions in place of a call: integer arguments in A and L, an integer result in A."""
 
     @property
     def name(self) -> str:
@@ -98,7 +98,7 @@ def task(
     at_power_up: bool = False,
     period_s: Seconds = None,
 ) -> Callable[[Callable[[], None]], Activity]:
-    """A few orders that run inside an interrupt, on time. A task has only integer arithmetic."""
+    """A few instructions that run inside an interrupt, on time, with integer arithmetic only."""
     return job(INTERRUPT_PRIORITY, deadline_s, on=on, at_power_up=at_power_up, period_s=period_s)
 
 

@@ -31,34 +31,38 @@ _Errors = Annotated[Matrix, Format(10, unit="m/s")]
 
 class Sensed(Record):
     velocity: Velocity
-    tray: int
-    """The row of `trays.pulses` that has not yet been added to the velocity."""
+    buffer: int
+    """The row of `buffers.pulses` that has not yet been added to the velocity."""
 
 
-class Trays(Record, saved=False):
+class Buffers(Record, saved=False):
     pulses: Annotated[Integers, Format(shape=(2, 3))]
 
 
 sensed = Sensed()
-trays = Trays()
+buffers = Buffers()
 
 
 @routine
 def gather_pulses() -> None:
     """Add the counters to `sensed.velocity`. Call it once in a job, and before they can overflow.
 
-    A restart undoes the sum but cannot refill the counters. So the pulses wait in a tray, which is
-    emptied only by the next call, when this one has been committed.
+    A restart undoes the sum but cannot refill the counters. So the pulses wait in a double
+    buffer, which is emptied only by the next call, when this one has been committed.
     """
-    tray = sensed.tray
+    buffer = sensed.buffer
     for axis in (0, 1, 2):
-        trays.pulses[1 - tray, axis] = 0
-        trays.pulses[tray, axis] += take(ACCELEROMETERS[axis])
+        buffers.pulses[1 - buffer, axis] = 0
+        buffers.pulses[buffer, axis] += take(ACCELEROMETERS[axis])
     if LATCHES_CLOCK.value:
         write(CLOCK_LATCH, 0)
-    counts: Vector = vector(trays.pulses[tray, 0], trays.pulses[tray, 1], trays.pulses[tray, 2])
+    counts: Vector = vector(
+        buffers.pulses[buffer, 0],
+        buffers.pulses[buffer, 1],
+        buffers.pulses[buffer, 2],
+    )
     sensed.velocity += PULSE_M_S.value * counts
-    sensed.tray = 1 - tray
+    sensed.buffer = 1 - buffer
 
 
 @routine

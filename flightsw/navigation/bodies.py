@@ -12,7 +12,7 @@ from hw_model.devices.wiring import Body
 ORIGIN = 0
 PATH_TERMS = 8
 MAX_ZONALS = 3
-BOUNDLESS_M = 2.0**50
+INFINITE_RADIUS_M = 2.0**50
 """The sphere of influence of the Sun."""
 
 _Zonals = Annotated[Vector, Format(shape=(MAX_ZONALS,), name="zonals", group="tables")]

@@ -46,9 +46,9 @@ class Best(Record, saved=False):
     body: int
     star: int
     """From 1, or 0 if nothing can be seen."""
-    news: Vector
+    miss_shift: Vector
     """How far a residual of one standard deviation moves the estimate of the miss."""
-    merit: float
+    variance_removed: float
     """The square of that: what the sighting takes from the variance of the miss."""
 
 
@@ -60,17 +60,17 @@ best = Best()
 def choose_sighting(position_covariance: Matrix, miss_by_position: Matrix) -> None:
     """Fill in `best`, given the covariances of position, and of the miss with position."""
     best.star = 0
-    best.merit = 0.0
-    best.news = zeros(3)
+    best.variance_removed = 0.0
+    best.miss_shift = zeros(3)
     for body in range(len(BODIES)):
-        _look_at(body)
+        _find_exclusion_cone(body)
     for body in range(len(BODIES)):
         if body != SUN.value and _is_clear(sky.axes[body], body):
             _try_horizon(body, position_covariance, miss_by_position)
 
 
 @routine
-def _look_at(body: int) -> None:
+def _find_exclusion_cone(body: int) -> None:
     position = position_from(body)
     distance = norm(position)
     half_angle = asin(min(BODIES[body].radius / distance, 1.0))
@@ -109,9 +109,9 @@ def _try_horizon(body: int, position_covariance: Matrix, miss_by_position: Matri
             continue
         variance = dot(vertical, position_covariance @ vertical) + noise_m2
         moved = miss_by_position @ vertical
-        merit = dot(moved, moved) / variance
-        if merit > best.merit and _is_clear(star, body):
+        variance_removed = dot(moved, moved) / variance
+        if variance_removed > best.variance_removed and _is_clear(star, body):
             best.body = body
             best.star = row + 1
-            best.merit = merit
-            best.news = moved / sqrt(variance)
+            best.variance_removed = variance_removed
+            best.miss_shift = moved / sqrt(variance)

@@ -17,7 +17,6 @@ from flightsw.language import (
     routine,
     sqrt,
 )
-from flightsw.navigation import square_root
 from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
 from flightsw.navigation.transition import STATES, Transition
 
@@ -97,15 +96,3 @@ def rms_uncertainty(first: int) -> float:
 @routine
 def motion_covariance() -> tuple[Matrix, Matrix, Matrix]:
     return covariance.matrix[0:3, 0:3], covariance.matrix[0:3, 3:6], covariance.matrix[3:6, 3:6]
-
-
-REPLACEMENTS = (
-    (square_root.set_uncertainty, set_uncertainty),
-    (square_root.propagate_uncertainty, propagate_uncertainty),
-    (square_root.variance_along, variance_along),
-    (square_root.reduce_uncertainty, reduce_uncertainty),
-    (square_root.add_uncertainty, add_uncertainty),
-    (square_root.rms_uncertainty, rms_uncertainty),
-    (square_root.motion_covariance, motion_covariance),
-)
-"""What turns any program's filter into the conventional one."""

@@ -1,7 +1,7 @@
 """Coasting flight by Encke's method (Battin 6.1): a conic, and the deviation from it integrated."""
 
 from flightsw.language import Matrix, Setting, Time, Vector, dot, norm, routine, sqrt
-from flightsw.navigation.bodies import BODIES, BOUNDLESS_M, ORIGIN
+from flightsw.navigation.bodies import BODIES, INFINITE_RADIUS_M, ORIGIN
 from flightsw.navigation.gravity import disturbance, gravity_difference
 from flightsw.navigation.kepler import kepler
 from flightsw.navigation.square_root import propagate_uncertainty
@@ -33,7 +33,7 @@ def coast(until: Time) -> None:
 @routine
 def coast_step(until: Time) -> None:
     """One step towards a time."""
-    centre, longest_s = _survey()
+    centre, longest_s = _centre_and_step()
     if centre != estimate.centre:
         change_centre(centre)
     elif norm(conic.deviation) > RECTIFY_FRACTION.value * norm(estimate.position):
@@ -47,10 +47,10 @@ def coast_step(until: Time) -> None:
 
 
 @routine
-def _survey() -> tuple[int, float]:
+def _centre_and_step() -> tuple[int, float]:
     """The body of the smallest sphere of influence about us, and the longest safe step."""
     centre = ORIGIN
-    sphere: float = 2 * BOUNDLESS_M
+    sphere: float = 2 * INFINITE_RADIUS_M
     longest_s: float = MAX_STEP_S.value
     speed = norm(estimate.velocity)
     for body in range(len(BODIES)):

@@ -1,4 +1,4 @@
-"""The recursive filter (Battin 9.3): what a measurement or a burn does to the estimate."""
+"""The Kalman filter (Battin 9.3): what a measurement or a burn does to the estimate."""
 
 from flightsw import telemetry
 from flightsw.language import (
@@ -76,13 +76,13 @@ def start_estimate() -> None:
 
 @routine
 def incorporate_reading(kind: Measurement, reading: Real) -> tuple[bool, float, float]:
-    """Weigh a reading against `expected`. Returns whether it was used, its residual and spread."""
+    """Update by a reading of `expected`. Returns whether it was used, the residual and its σ."""
     residual: float = reading - expected.value
     if BIAS_STATE.value and kind not in _UNBIASED:
         residual -= calibration.sextant_bias_rad
     sensitivity, metres = _sensitivity(kind)
-    accepted, spread = incorporate(residual * metres, sensitivity, expected.variance * metres**2)
-    return accepted, residual, spread / metres
+    accepted, sigma = incorporate(residual * metres, sensitivity, expected.variance * metres**2)
+    return accepted, residual, sigma / metres
 
 
 @routine
@@ -117,12 +117,12 @@ def _sensitivity(kind: Measurement) -> tuple[Sensitivity, float]:
 def incorporate(
     residual: float, sensitivity: Sensitivity, noise_variance: float
 ) -> tuple[bool, float]:
-    """Weigh a measurement in, unless it is wild. Returns whether it was used, and its spread."""
-    spread = sqrt(variance_along(sensitivity) + noise_variance)
-    if abs(residual) >= GATE.value * spread:
-        return False, spread
+    """Update by a measurement that is no outlier. Returns whether it was used, and its σ."""
+    sigma = sqrt(variance_along(sensitivity) + noise_variance)
+    if abs(residual) >= GATE.value * sigma:
+        return False, sigma
     apply_correction(reduce_uncertainty(sensitivity, noise_variance) * residual)
-    return True, spread
+    return True, sigma
 
 
 @routine

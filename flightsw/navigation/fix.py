@@ -60,7 +60,7 @@ class Solution(Record, saved=False):
     clock_sigma_s: float
 
 
-class ClockDoubt(Record):
+class ClockUncertainty(Record):
     """How well the clock was known after the last fix."""
 
     time: Time
@@ -68,16 +68,16 @@ class ClockDoubt(Record):
 
 
 solution = Solution()
-clock_doubt = ClockDoubt()
+clock_uncertainty = ClockUncertainty()
 
 
 @routine
 def _clock_sigma_s() -> float:
     """Before this fix. The drift is steady, so what it adds is not independent of what was left."""
-    drifted_s = CLOCK_DRIFT_SIGMA.value * (estimate.time - clock_doubt.time)
-    if clock_doubt.time == 0:
+    drifted_s = CLOCK_DRIFT_SIGMA.value * (estimate.time - clock_uncertainty.time)
+    if clock_uncertainty.time == 0:
         return sqrt(CLOCK_OFFSET_SIGMA_S.value**2 + drifted_s**2)
-    return clock_doubt.sigma_s + drifted_s
+    return clock_uncertainty.sigma_s + drifted_s
 
 
 @routine
@@ -97,7 +97,7 @@ def along_position(row: Vector) -> tuple[Sensitivity, float]:
 
 
 @routine
-def residual_spread() -> float:
+def residual_sigma() -> float:
     """Of the angle that is `expected`."""
     sensitivity, metres = along_position(expected.by_position)
     return sqrt(variance_along(sensitivity) / metres**2 + _by_clock() ** 2 + expected.variance)
@@ -149,15 +149,15 @@ def _equation_for(unknown: int, normals: Normals, side: Side) -> tuple[Side, _Nu
 def _solve_clock(row: Side, value: float) -> None:
     unit_s = _clock_sigma_s() / row[_CLOCK]
     by_position: Vector = row[0:3] / UNIT_M
-    leak = by_position @ fix_errors()
+    coupling = by_position @ fix_errors()
     solution.clock_shift_s = unit_s * (value - dot(by_position, solution.shift))
-    solution.clock_sigma_s = unit_s * sqrt(1 + dot(leak, leak))
+    solution.clock_sigma_s = unit_s * sqrt(1 + dot(coupling, coupling))
 
 
 @routine
 def correct_clock() -> None:
     calibration.clock_offset_s += solution.clock_shift_s
-    clock_doubt.time, clock_doubt.sigma_s = estimate.time, solution.clock_sigma_s
+    clock_uncertainty.time, clock_uncertainty.sigma_s = estimate.time, solution.clock_sigma_s
 
 
 @routine

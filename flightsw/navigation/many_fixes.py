@@ -46,14 +46,14 @@ _AT_A_FIX = np.eye(6)[:, 3:]
 _Response = Annotated[Matrix, Format(shape=(6, 3), name="response")]
 
 
-class Unknown(Record):
+class FreeVelocity(Record):
     """The book's R above V since the last fix, for a velocity then of which nothing is assumed."""
 
     pending: bool
     response: _Response
 
 
-unknown = Unknown()
+free_velocity = FreeVelocity()
 
 
 @routine
@@ -65,22 +65,22 @@ def start_from_fix() -> None:
 
 @routine
 def _forget_velocity() -> None:
-    unknown.pending = True
-    unknown.response = _AT_A_FIX
+    free_velocity.pending = True
+    free_velocity.response = _AT_A_FIX
 
 
 @routine
-def propagate_with_unknown(phi: Transition) -> None:
+def propagate_with_free_velocity(phi: Transition) -> None:
     """In place of `propagate_uncertainty`: a call of it would need room for a second Φ."""
     uncertainty.root = phi @ uncertainty.root
-    if unknown.pending:
-        unknown.response = phi @ unknown.response
+    if free_velocity.pending:
+        free_velocity.response = phi @ free_velocity.response
 
 
 @routine
 def use_fix(determined: bool) -> None:
-    """Take in `solution`. Of one that is undetermined, whatever it does tell is weighed in."""
-    if determined and unknown.pending:
+    """Take in `solution`. Of one that is undetermined, whatever it does tell is still used."""
+    if determined and free_velocity.pending:
         _pass_through()
         return
     moved: Vector = zeros(3)
@@ -97,13 +97,13 @@ def use_fix(determined: bool) -> None:
 @routine
 def _pass_through() -> None:
     """Take the path through the last fix and this one: δv = C δr, with C = V R⁻¹ (8.1)."""
-    gain = unknown.response[3:6] @ inverse(
-        unknown.response[0], unknown.response[1], unknown.response[2]
+    gain = free_velocity.response[3:6] @ inverse(
+        free_velocity.response[0], free_velocity.response[1], free_velocity.response[2]
     )
     estimate.position += solution.shift
     estimate.velocity += gain @ solution.shift / VELOCITY_UNIT_S.value
     rectify()
-    unknown.pending = False
+    free_velocity.pending = False
     # The old error of position leaves, with its share of the velocity's, and the fix's enters.
     _shear(0.0, -gain)
     add_uncertainty(0, fix_errors())

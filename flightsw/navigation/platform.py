@@ -2,7 +2,7 @@
 
 Each alignment on the stars shows how fast the platform has turned. The book corrects the estimate
 after the event, by δr = Eω and δv = Dω, which leaves out the gradient of gravity. Here the thrust
-is also aimed off by the drift that is foreseen, so that only the surprise is left to correct.
+is also aimed off by the drift that is predicted, so that only the residual is left to correct.
 """
 
 from typing import Annotated
@@ -86,11 +86,11 @@ def align_platform(number: int) -> None:
 def compensate(turn: Vector) -> None:
     """Equations 10.6, given the angle through which the platform had turned."""
     since_s: float = estimate.time - platform.aligned
-    surprise = turn / since_s - platform.drift
-    estimate.position += cross(surprise, platform.position_moment)
-    estimate.velocity += cross(surprise, platform.velocity_moment)
+    residual = turn / since_s - platform.drift
+    estimate.position += cross(residual, platform.position_moment)
+    estimate.velocity += cross(residual, platform.velocity_moment)
     rectify()
     platform.position_moment = zeros(3)
     platform.velocity_moment = zeros(3)
     platform.span_s = min(platform.span_s + since_s, _LONGEST_SPAN_S)
-    platform.drift += since_s / max(platform.span_s, max(since_s, _SHORTEST_SPAN_S)) * surprise
+    platform.drift += since_s / max(platform.span_s, max(since_s, _SHORTEST_SPAN_S)) * residual

@@ -1,6 +1,6 @@
 """The covariance of the estimate, kept as a square root: E = W Wᵀ (Battin, problem 9.11).
 
-W needs half the bits that E would, and no rounding can give it a negative variance. The recursive
+W needs half the bits that E would, and no rounding can give it a negative variance. The Kalman
 filter reads it only here, so `conventional` can keep it another way by replacing these routines.
 """
 
@@ -59,7 +59,7 @@ def variance_along(sensitivity: Sensitivity) -> float:
 
 @routine
 def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
-    """Potter's update of W for one measurement; returns the weights for its residual."""
+    """Potter's update of W for one measurement; returns the gain for its residual."""
     z = normalise(sensitivity @ uncertainty.root)
     variance = dot(z, z) + noise_variance
     gain: Gain = uncertainty.root @ z / variance

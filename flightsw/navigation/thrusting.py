@@ -103,7 +103,7 @@ def follow_motion(ahead_s: float) -> None:
     behind_s: float = time - estimate.time
     while True:
         phi = transition(min(behind_s, _LONGEST_STEP_S), gradient, gradient, gradient)
-        _give_way()
+        _allow_preemption()
         propagate_uncertainty(phi)
         behind_s -= _LONGEST_STEP_S
         if behind_s <= 0:
@@ -113,7 +113,7 @@ def follow_motion(ahead_s: float) -> None:
 
 
 @routine
-def _give_way() -> None:
+def _allow_preemption() -> None:
     """A job is preempted only at the head of a loop."""
     for _ in range(1):
         pass

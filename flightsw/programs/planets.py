@@ -3,8 +3,9 @@
 from flightsw.language import Override, Program, Time, norm, routine, write
 from flightsw.navigation import calibration, encke, transition
 from flightsw.navigation.state import estimate, velocity_from
-from flightsw.programs import midcourse, sighting
-from flightsw.programs.plan import PLAN, progress
+from flightsw.programs.parts import FIXED_ARRIVAL, KALMAN, SQUARE_ROOT
+from flightsw.sequencing import midcourse, sighting
+from flightsw.sequencing.plan import PLAN, progress
 from hw_model.devices import wiring
 
 _FORMATS = (
@@ -32,7 +33,7 @@ _DEFAULTS = {
     midcourse.NAVIGATION_DEADLINE_S: 7200.0,
 }
 
-_CARE = 2.5
+_SPEED_MARGIN = 2.5
 """The pull of a planet that is not the centre is all integrated, and needs shorter steps."""
 
 
@@ -48,11 +49,16 @@ def passing_speed(body: int, speed: float) -> float:
     """A planet goes round the Sun with us, and so goes by far more slowly than we move."""
     if body == estimate.centre:
         return speed
-    return min(speed, _CARE * norm(velocity_from(body)))
+    return min(speed, _SPEED_MARGIN * norm(velocity_from(body)))
 
 
-PROGRAM = (
-    Program("planets", midcourse.ACTIVITIES, _FORMATS, defaults=_DEFAULTS)
-    .replacing(sighting.request_sighting, request_sighting)
-    .replacing(encke.passing_speed, passing_speed)
+PROGRAM = Program(
+    "planets",
+    midcourse.ACTIVITIES,
+    estimator=KALMAN,
+    covariance=SQUARE_ROOT,
+    guidance=FIXED_ARRIVAL,
+    overrides=_FORMATS,
+    defaults=_DEFAULTS,
+    replacements={sighting.request_sighting: request_sighting, encke.passing_speed: passing_speed},
 )

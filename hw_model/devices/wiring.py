@@ -110,7 +110,7 @@ SEXTANT_MARK_TIME = _time(0o211)
 SEXTANT_ANGLE: Port[float] = Port(0o214, digits=2, quantum_log2=-26)
 SEXTANT_RANGE: Port[float] = Port(0o216, digits=3, quantum_log2=-2)
 SEXTANT_RANGE_RATE: Port[float] = Port(0o221, digits=2, quantum_log2=-11)
-SEXTANT_MARK = Interrupt(0o4030)
+SEXTANT_MARK = Interrupt(0o4030, status_port=SEXTANT_STATUS, busy=SextantStatus.BUSY)
 """The answer is on the channels, whatever its status."""
 
 # The thrusters.
@@ -131,6 +131,9 @@ THRUSTER_LAST_BURN: Port[int] = Port(0o231)
 THRUSTER_IGNITION_TIME = _time(0o232)
 THRUSTER_CUTOFF_TIME = _time(0o235)
 """When the last burn began and, unless it is still FIRING, ended, by the clock."""
+
+ACTUATORS = (THRUSTER_VALVE,)
+"""The ports that a program which gives up sets to 0, to leave the spacecraft safe."""
 
 # The accelerometers.
 ACCELEROMETER_X = Counter(0o37)

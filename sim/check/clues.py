@@ -7,7 +7,7 @@ from sim.check.source import quoted_line, short_path
 from sim.common.units import HOUR_S
 
 if TYPE_CHECKING:
-    from flightsw.executive.downlink import RaisedAlarm
+    from flightsw.downlink import RaisedAlarm
     from sim.flight import Result
 
 _MOST_KINDS = 5

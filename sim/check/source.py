@@ -25,9 +25,8 @@ class Definition(NamedTuple):
 
 def definitions(program: Program) -> Iterator[Definition]:
     """Every routine in the program's files, called or not, but those written in assembly."""
-    found = *program.declarations, *program.activities, *program.replacements.values()
-    for each in dict.fromkeys(each for each in found if isinstance(each, Routine)):
-        if each.assembly is None:
+    for each in program.declarations:
+        if isinstance(each, Routine) and each.assembly is None:
             file, module = each.function.__code__.co_filename, each.function.__module__
             ours = module.startswith("flightsw.")
             name = f"{module.replace('.', '/')}.py" if ours else Path(file).name

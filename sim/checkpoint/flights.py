@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import flightsw
-from flightsw.executive.dictionary import Dictionary
+from flightsw.downlink.dictionary import Dictionary
 from hw_model.errors import InputError
 from hw_model.rope import Rope
 from sim.checkpoint import archive

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from flightsw.executive.checks import alarms_of
+from flightsw.checks import alarms_of
 from flightsw.language.routines import INTERRUPT_PRIORITY
 from hw_model.assembler import Assembly
 from hw_model.computer import Computer

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flightsw.executive.downlink import Downlink
+from flightsw.downlink import Downlink
 from flightsw.telemetry import Stage
 from hw_model.devices.world import Vector
 from sim import truth

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from flightsw.executive.dictionary import Dictionary
+from flightsw.downlink.dictionary import Dictionary
 from hw_model.board import Board
 from hw_model.devices.world import Vector
 from hw_model.errors import InputError, suggestion

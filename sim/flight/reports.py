@@ -12,7 +12,7 @@ from hw_model.errors import RunError
 from sim.flight.world import TrueWorld
 
 if TYPE_CHECKING:
-    from flightsw.executive.downlink import Downlink
+    from flightsw.downlink import Downlink
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flightsw.executive.downlink import Downlink, decode
+from flightsw.downlink import Downlink, decode
 from flightsw.floating import FloatEngine
 from hw_model.errors import RunError
 from sim import truth

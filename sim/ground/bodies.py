@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev, polynomial
 
 from flightsw.language import Load
 from flightsw.navigation.bodies import (
-    BOUNDLESS_M,
+    INFINITE_RADIUS_M,
     MAX_ZONALS,
     PATH_TERMS,
     CelestialBody,
@@ -57,7 +57,7 @@ def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
                 attracts=body in forces.bodies,
                 mu=body.mu_km3_s2 * 1e9,
                 radius=body.radius_km * 1e3,
-                influence=min(body.influence_km * 1e3, BOUNDLESS_M),
+                influence=min(body.influence_km * 1e3, INFINITE_RADIUS_M),
                 degree=forces.zonals.get(body.name, 0),
                 zonals=np.pad(body.zonals, (0, MAX_ZONALS - len(body.zonals))),
                 pole=np.array(body.pole),

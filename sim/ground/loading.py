@@ -12,8 +12,8 @@ from flightsw.language import Load, Override, Row, Table
 from flightsw.navigation.bodies import BODIES, PATHS
 from flightsw.navigation.filter import INJECTION
 from flightsw.navigation.measurements import LANDMARKS, STARS
-from flightsw.programs.plan import PLAN
-from flightsw.programs.sighting import SIGHTINGS
+from flightsw.sequencing.plan import PLAN
+from flightsw.sequencing.sighting import SIGHTINGS
 from hw_model.errors import InputError
 from sim.ground import bodies, low_thrust, manoeuvres, plan, reference
 from sim.ground.program import flight_program

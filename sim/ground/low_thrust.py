@@ -8,9 +8,9 @@ import numpy as np
 from flightsw.guidance.low_thrust import approach, pre_coast, spiral
 from flightsw.guidance.low_thrust.approach import ESCAPE_RATIO, Descent
 from flightsw.language import Load, Program, Setting
-from flightsw.navigation.low_thrust import THRUST_DOUBT
+from flightsw.navigation.low_thrust import THRUST_NOISE
 from flightsw.navigation.measurements import KINDS
-from flightsw.programs import low_thrust, low_thrust_phases
+from flightsw.sequencing import low_thrust, low_thrust_phases
 from hw_model.devices.wiring import Measurement
 from hw_model.errors import InputError
 from sim import truth
@@ -26,10 +26,10 @@ RANGES: dict[Setting[Any], tuple[float, float]] = {
     low_thrust_phases.PRE_COAST_SHARE: (0.4, 0.95),
     low_thrust_phases.APPROACH_RANGE_M: (1e7, 2e8),
     low_thrust_phases.STEP_RAD: (0.1, 1),
-    low_thrust_phases.WEIGHING_PERIOD_S: (600, 2**27),
+    low_thrust_phases.CALIBRATION_PERIOD_S: (600, 2**27),
     low_thrust.CHECKPOINT_STEPS: (1, 1000),
     low_thrust.CHECKPOINT_S: (1, 2**27),
-    THRUST_DOUBT: (0, 1),
+    THRUST_NOISE: (0, 1),
 }
 
 _COUNTING_S = 120.0
@@ -51,7 +51,7 @@ def implied(scenario: Scenario, program: Program) -> dict[Setting[Any], Any]:
         low_thrust_phases.FINAL_RADIUS_M: _final_radius_m(scenario),
         low_thrust_phases.MOON: body_names(scenario).index("moon"),
         low_thrust_phases.LATEST_S: scenario.mission.arrival_s,
-        low_thrust_phases.WEIGHING_STEP_S: _weighing_step_s(scenario),
+        low_thrust_phases.CALIBRATION_STEP_S: _calibration_step_s(scenario),
         low_thrust.COUNTING_S: _COUNTING_S,
         KINDS: (int(Measurement.STAR_HORIZON),),
     }
@@ -72,7 +72,7 @@ def _final_radius_m(scenario: Scenario) -> float:
     return 1e3 * (truth.body("moon").radius_km + mission.orbit_altitude_km)
 
 
-def _weighing_step_s(scenario: Scenario) -> float:
+def _calibration_step_s(scenario: Scenario) -> float:
     """Refuses accelerometers that cannot weigh this thrust."""
     device, craft = scenario.accelerometers, scenario.spacecraft
     if device.latency_s > _LONGEST_LATENCY_S:

@@ -12,7 +12,7 @@ from flightsw.guidance.fixed_arrival import Correction
 from flightsw.guidance.manoeuvre import Law
 from flightsw.language import Load, Setting
 from flightsw.navigation import accelerometers, thrusting
-from flightsw.programs import powered
+from flightsw.sequencing import manoeuvres as powered
 from hw_model.errors import InputError, RunError
 from sim import truth
 from sim.astro.lambert import lambert

@@ -9,8 +9,8 @@ from flightsw.navigation import calibration
 from flightsw.navigation.filter import Injection
 from flightsw.navigation.measurements import Landmark, Star
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S
-from flightsw.programs.plan import Action, Event
-from flightsw.programs.sighting import PlannedSighting
+from flightsw.sequencing.plan import Action, Event
+from flightsw.sequencing.sighting import PlannedSighting
 from hw_model.errors import InputError
 from sim import truth
 from sim.ground.bodies import body_names

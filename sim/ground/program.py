@@ -9,9 +9,7 @@ import zlib
 from pathlib import Path
 
 from flightsw.language import Program
-from flightsw.language.program import AnyRoutine
-from flightsw.navigation import conventional
-from flightsw.programs import BUNDLED, variants
+from flightsw.programs import BUNDLED, parts
 from hw_model.errors import InputError, suggestion
 from sim.scenario import Scenario
 
@@ -19,17 +17,13 @@ from sim.scenario import Scenario
 def flight_program(scenario: Scenario) -> Program:
     """The scenario's program, with the filter and the guidance that it asks for."""
     program = _named_program(scenario)
-    replacements: list[tuple[AnyRoutine, AnyRoutine]] = []
     if scenario.filter.update == "conventional":
-        replacements += conventional.REPLACEMENTS
+        program = program.using(covariance=parts.CONVENTIONAL)
     if scenario.filter.estimator != "recursive":
-        replacements += variants.FIXES
+        program = program.using(estimator=parts.FIXES)
     if scenario.guidance.arrival == "variable":
         _check_variable_arrival(scenario)
-        replacements += variants.VARIABLE_ARRIVAL
-    for old, new in replacements:
-        if old not in program.replacements:
-            program = program.replacing(old, new)
+        program = program.using(guidance=parts.VARIABLE_ARRIVAL)
     return program
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from flightsw.executive import STANDBY
 from flightsw.executive.state import CLOCK_TOLERANCE
-from flightsw.guidance import rocket
 from flightsw.language import Program, Setting
 from flightsw.navigation import (
     accelerometers,
@@ -18,9 +17,12 @@ from flightsw.navigation import (
     fix,
     many_fixes,
     measurements,
+    rocket,
     transition,
 )
-from flightsw.programs import burning, midcourse, powered, sighting
+from flightsw.sequencing import burn as burning
+from flightsw.sequencing import manoeuvres as powered
+from flightsw.sequencing import midcourse, sighting
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flightsw.executive.downlink import Message
+from flightsw.downlink import Message
 from hw_model.devices import wiring
 from hw_model.errors import RunError
 from sim.common import files

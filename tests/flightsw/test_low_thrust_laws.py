@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 from flightsw.floating import FloatEngine
 from flightsw.guidance.lambert import lambert
 from flightsw.guidance.low_thrust.approach import ESCAPE_RATIO, approach_thrust, commanded_speeds
-from flightsw.guidance.low_thrust.conics import carried_round, next_apoapsis, speed_to_gain
-from flightsw.guidance.low_thrust.orientation import foreseen_apogee, wait_for_moon
+from flightsw.guidance.low_thrust.conics import next_apoapsis, rotated_with_orbit, speed_to_gain
+from flightsw.guidance.low_thrust.orientation import predicted_apogee, wait_for_moon
 from flightsw.guidance.low_thrust.pre_coast import pre_coast_thrust
 from flightsw.guidance.low_thrust.spiral import plane_to_hold, regression_to_come, spiral_thrust
 from flightsw.language import Vector, routine, vector
@@ -84,7 +84,7 @@ def test_the_next_apoapsis_is_where_the_climb_ends(climb_m_s):
 
 def test_a_direction_is_carried_round_with_the_radius():
     position, velocity = circle(7e6)
-    carried = carried_round(Y, position, velocity, 0.15 * 7e6 / norm(velocity))
+    carried = rotated_with_orbit(Y, position, velocity, 0.15 * 7e6 / norm(velocity))
     assert unit(carried) == pytest.approx([-math.sin(0.15), math.cos(0.15), 0], abs=2e-5)
 
 
@@ -119,7 +119,7 @@ def test_the_foreseen_apogee_is_that_of_the_rest_of_the_spiral():
         until=lambda r, v: 1 / apoapsis(r, v) - 1 / MOON_M,
     )
     coast_s, highest, _ = flown(position, velocity, 1e6, until=np.dot)
-    call = OnboardRoutine(foreseen_apogee)(MU, *start, FORCE_N / mass_kg, EXHAUST_M_S, MOON_M)
+    call = OnboardRoutine(predicted_apogee)(MU, *start, FORCE_N / mass_kg, EXHAUST_M_S, MOON_M)
     towards, after_s = call.value
     assert not call.alarms
     assert after_s == pytest.approx(burnt_s + coast_s, rel=0.003)
@@ -167,7 +167,7 @@ def test_the_approach_rounds_off_an_eccentric_orbit_as_it_descends(onboard):
     while norm(position) > 2.5e6:
         step_s = 0.3 * norm(position) / norm(velocity)
         wanted = onboard(approach_thrust, MOON_MU, position, velocity, 3e-3)
-        push = 3e-3 * unit(carried_round(wanted, position, velocity, step_s / 2))
+        push = 3e-3 * unit(rotated_with_orbit(wanted, position, velocity, step_s / 2))
         _, position, velocity = flown(position, velocity, step_s, lambda *_, a=push: a, MOON_MU)
     # What is left is the spiral's own: twice the ratio of thrust to gravity.
     own = 2 * 3e-3 * norm(position) ** 2 / MOON_MU

@@ -12,7 +12,7 @@ from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import start_estimate
 from flightsw.navigation.measurements import expect, expected
 from flightsw.navigation.state import position_from, velocity_from
-from flightsw.programs.sighting import SIGHTINGS
+from flightsw.sequencing.sighting import SIGHTINGS
 from hw_model.devices.sky import Sight, true_value
 from hw_model.devices.wiring import Body, Measurement
 from sim import ground, truth

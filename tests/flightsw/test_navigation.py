@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from flightsw.floating import FloatEngine
-from flightsw.guidance.rocket import burn_duration, burn_effect
 from flightsw.navigation.bodies import ORIGIN, body_position, body_velocity
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import incorporate, incorporate_burn, start_estimate
+from flightsw.navigation.rocket import burn_duration, burn_effect
 from flightsw.navigation.square_root import uncertainty
 from flightsw.navigation.state import estimate, position_from, velocity_from
 from flightsw.navigation.transition import VELOCITY_UNIT_S

@@ -8,8 +8,8 @@ from lamberthub import izzo2015
 
 from flightsw.compiler import CompiledRoutine
 from flightsw.guidance.lambert import lambert
-from flightsw.guidance.rocket import EXHAUST_M_S
 from flightsw.guidance.steering import circular_velocity, cross_product_steering, time_to_gain
+from flightsw.navigation.rocket import EXHAUST_M_S
 
 MU = 3.986004362e14
 EAST = np.array([0.0, 7800.0, 0.0])

@@ -6,7 +6,7 @@ import pytest
 import sim
 from flightsw.guidance.fixed_arrival import CORRECTIONS
 from flightsw.language import Override
-from flightsw.programs.plan import PLAN, Action
+from flightsw.sequencing.plan import PLAN, Action
 from hw_model.errors import InputError
 from sim import ground, truth
 from sim.scenario import load_scenario

@@ -35,7 +35,9 @@ def next_apoapsis(mu: float, position: Vector, velocity: Vector) -> tuple[Vector
 
 
 @routine
-def carried_round(direction: Vector, position: Vector, velocity: Vector, for_s: float) -> Vector:
+def rotated_with_orbit(
+    direction: Vector, position: Vector, velocity: Vector, for_s: float
+) -> Vector:
     """A direction as it will be a little later, if it turns with the radius."""
     turn = cross(position, velocity) * (for_s / dot(position, position))
     return direction + (1 + dot(turn, turn) / 3) * cross(turn, direction)

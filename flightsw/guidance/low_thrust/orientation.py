@@ -9,8 +9,8 @@ from flightsw.guidance.low_thrust.conics import next_apoapsis, reciprocal_axis, 
 from flightsw.language import Vector, atan2, cross, dot, norm, routine, sqrt, unit
 
 _STEP_RAD = 0.3
-_NEAR_ENOUGH_M_S = 1.0
-_FORGIVEN_RAD = 0.15
+_TOLERANCE_M_S = 1.0
+_TOLERANCE_RAD = 0.15
 """A Moon that is overtaken by less than this is not worth another revolution."""
 
 
@@ -35,7 +35,7 @@ def _spiral_step(
 
 
 @routine
-def foreseen_apogee(
+def predicted_apogee(
     mu: float,
     position: Vector,
     velocity: Vector,
@@ -47,7 +47,7 @@ def foreseen_apogee(
     elapsed_s = 0.0
     while True:
         to_gain = speed_to_gain(mu, position, velocity, apogee)
-        if to_gain < _NEAR_ENOUGH_M_S:
+        if to_gain < _TOLERANCE_M_S:
             break
         acceleration = thrust_m_s2 / (1 - thrust_m_s2 * elapsed_s / exhaust_m_s)
         step_s = min(_STEP_RAD * norm(position) / norm(velocity), to_gain / acceleration)
@@ -62,10 +62,10 @@ def foreseen_apogee(
 def wait_for_moon(
     mu: float, position: Vector, velocity: Vector, apogee: Vector, moon: Vector
 ) -> float:
-    """Seconds of coasting that bring the foreseen apogee round to where the Moon is then."""
+    """Seconds of coasting that bring the predicted apogee round to where the Moon is then."""
     normal = unit(cross(position, velocity))
     lead: float = atan2(dot(cross(apogee, moon), normal), dot(apogee, moon))
-    if lead < -_FORGIVEN_RAD:
+    if lead < -_TOLERANCE_RAD:
         lead += math.tau
     own_rate = sqrt(mu * reciprocal_axis(mu, position, velocity) ** 3)
     return lead / (own_rate - sqrt(mu / norm(moon) ** 3))

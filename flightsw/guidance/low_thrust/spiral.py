@@ -11,15 +11,15 @@ _GAIN_PER_RAD = 20.0
 
 @routine
 def regression_to_come(
-    mu: float, bulge_m2: float, radius: float, acceleration: float, exhaust_m_s: float
+    mu: float, j2_m2: float, radius: float, acceleration: float, exhaust_m_s: float
 ) -> float:
-    """How far the bulge, J₂R², will yet turn the node of an orbit of no inclination.
+    """How far the oblateness, J₂R², will yet turn the node of an orbit of no inclination.
 
     The node's rate goes as the seventh power of the circular speed, which the thrust brings down
     steadily. Its integral takes the place of the book's table, and holds for any thrust.
     """
     speed = sqrt(mu / radius)
-    rate = 1.5 * bulge_m2 * speed / radius**3
+    rate = 1.5 * j2_m2 * speed / radius**3
     return rate * speed / (8 * acceleration * (1 + speed / (9 * exhaust_m_s)))
 
 

@@ -3,7 +3,7 @@ import functools
 import pytest
 
 from flightsw.compiler import compile_load
-from flightsw.executive.downlink import decode
+from flightsw.downlink import decode
 from flightsw.floating import FloatEngine
 from flightsw.language import Load
 from hw_model.board import FIRST_STROBE_CHANNEL

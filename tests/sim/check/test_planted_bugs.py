@@ -36,12 +36,12 @@ BUGS = {
         ("coast", "knowledge_km"),
     ),
     "stale time tag": (
-        "programs/sighting.py",
+        "sequencing/sighting.py",
         (r"time = .*SEXTANT_MARK_TIME.*", "time = estimate.time"),
         ("late-marks", "knowledge_km"),
     ),
     "swapped priority": (
-        "programs/midcourse.py",
+        "sequencing/midcourse.py",
         (r"\nNAVIGATION = \d+", "\nNAVIGATION = 30"),
         ("priority", "computer.tasks.beat.deadline_misses"),
     ),

@@ -11,19 +11,19 @@ from flightsw.navigation.calibration import clock_reading
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import report_estimate, start_estimate
 from flightsw.navigation.state import estimate
-from flightsw.programs.burning import (
+from flightsw.sequencing.burn import (
     ARMING_S,
     arm_burn,
     burn,
     close_valve,
-    look_at_burn,
-    next_look,
+    monitor_burn,
+    next_check_time,
     open_valve,
     prepare_burn,
     use_burn,
 )
-from flightsw.programs.plan import PLAN, Action, event_time, progress
-from flightsw.programs.sighting import SIGHTINGS, choose_planned, request_sighting, use_sighting
+from flightsw.sequencing.plan import PLAN, Action, event_time, progress
+from flightsw.sequencing.sighting import SIGHTINGS, choose_planned, request_sighting, use_sighting
 from hw_model.devices import wiring
 
 NAVIGATION_DEADLINE_S = Setting("navigation_deadline_s", 300.0)
@@ -33,7 +33,7 @@ GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0)
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
 _REQUEST_LEAD_S = 0.5
-_PATIENCE_S = 1.0
+_SEXTANT_TIMEOUT_S = 1.0
 """How long the sextant may be overdue before the program looks at it."""
 
 
@@ -94,7 +94,7 @@ def finish_event() -> None:
 @job(NAVIGATION, deadline_s=5.0)
 def sight() -> None:
     time = event_time()
-    longest_s = request_sighting(time) + _PATIENCE_S
+    longest_s = request_sighting(time) + _SEXTANT_TIMEOUT_S
     progress.awaits_mark = True
     # A restart may swallow the sextant's interrupt, and a broken sextant gives none.
     start_at(navigate, max(clock_reading(time), now()) + longest_s)
@@ -127,13 +127,13 @@ def guide() -> None:
 @job(NAVIGATION, deadline_s=ARMING_S)
 def arm() -> None:
     arm_burn()
-    start_at(after_burn, next_look())
+    start_at(after_burn, next_check_time())
 
 
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def after_burn() -> None:
-    if not look_at_burn():
-        start_at(after_burn, next_look())
+    if not monitor_burn():
+        start_at(after_burn, next_check_time())
         return
     restart_point()  # What follows may be undone, and needs the last pulses.
     while True:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from flightsw.executive import checks
-from flightsw.executive.messages import Field, Layout, layout_of
+from flightsw import checks
+from flightsw.downlink.layout import Field, Layout, layout_of
 from flightsw.language import Alarm, Load
 from hw_model.board import Port
 

@@ -6,8 +6,8 @@ Each phase's routine plans the step from the estimate's time, or gives false if 
 from flightsw.executive import give_up
 from flightsw.guidance.lambert import lambert
 from flightsw.guidance.low_thrust.approach import ESCAPE_RATIO, TIME_CONSTANT_S, approach_thrust
-from flightsw.guidance.low_thrust.conics import carried_round, speed_to_gain
-from flightsw.guidance.low_thrust.orientation import foreseen_apogee, wait_for_moon
+from flightsw.guidance.low_thrust.conics import rotated_with_orbit, speed_to_gain
+from flightsw.guidance.low_thrust.orientation import predicted_apogee, wait_for_moon
 from flightsw.guidance.low_thrust.pre_coast import pre_coast_thrust
 from flightsw.guidance.low_thrust.spiral import plane_to_hold, regression_to_come, spiral_thrust
 from flightsw.language import (
@@ -39,8 +39,8 @@ PRE_COAST_SHARE = Setting("pre_coast_share", 0.6)
 APPROACH_RANGE_M = Setting("approach_range_m", 80_000e3)
 STEP_RAD = Setting("steering_step_rad", 0.3)
 """The thrust is turned this often. Between turns it is off the tangent, and wastes 0.4 %."""
-WEIGHING_STEP_S = Setting("weighing_step_s", 520.0)
-WEIGHING_PERIOD_S = Setting("weighing_period_s", 86_400.0)
+CALIBRATION_STEP_S = Setting("weighing_step_s", 520.0)
+CALIBRATION_PERIOD_S = Setting("weighing_period_s", 86_400.0)
 
 OUT_OF_REACH = Alarm(125, "moon_out_of_reach", "the Moon cannot be reached in the time allowed")
 
@@ -49,7 +49,7 @@ _LONGEST_STEP_S = 3600.0
 _SHORTEST_WAIT_S = 300.0
 _SHORTEST_COAST_S = 86_400.0
 """With less than this to go, pre-coast leaves what it has not gained to the approach."""
-_LIGHTING_SHARE, _QUENCHING_SHARE = 2.0, 0.35
+_IGNITION_SHARE, _CUTOFF_SHARE = 2.0, 0.35
 """Of the thrust: what the approach must ask for to light the engine, and to keep it lit."""
 
 
@@ -61,7 +61,7 @@ class Course(Record):
     """For the Moon, in the first part of orientation."""
     arrival: Time
     """When the apogee is to meet the Moon."""
-    weighing_due: Time
+    calibration_due: Time
 
 
 class Step(Record):
@@ -70,7 +70,7 @@ class Step(Record):
     lit: bool
     direction: Direction
     duration_s: float
-    weighs: bool
+    calibrates: bool
 
 
 course = Course()
@@ -88,7 +88,7 @@ def begin_course() -> None:
 @routine
 def plan_step() -> None:
     """Fill in `step`. At the end the stage is `ORBIT`, and the engine is to be shut down."""
-    step.weighs = False
+    step.calibrates = False
     while not _plan_phase():
         if course.stage == Stage.APPROACH:
             course.stage = Stage.ORBIT
@@ -133,13 +133,13 @@ def _spiral(apogee: float) -> bool:
     velocity: Vector = estimate.velocity
     if speed_to_gain(mu, position, velocity, apogee) < 0:
         return False
-    bulge_m2 = 0.0
+    j2_m2 = 0.0
     if BODIES[ORIGIN].degree >= 2:
-        bulge_m2 = BODIES[ORIGIN].zonals[0] * BODIES[ORIGIN].radius ** 2
+        j2_m2 = BODIES[ORIGIN].zonals[0] * BODIES[ORIGIN].radius ** 2
     thrust = thrust_acceleration(0.0)
-    regression = regression_to_come(mu, bulge_m2, norm(position), thrust, exhaust_speed())
+    regression = regression_to_come(mu, j2_m2, norm(position), thrust, exhaust_speed())
     normal = plane_to_hold(course.normal, BODIES[ORIGIN].pole, regression)
-    _push(spiral_thrust(position, velocity, normal), position, velocity, _LONGEST_STEP_S)
+    _thrust(spiral_thrust(position, velocity, normal), position, velocity, _LONGEST_STEP_S)
     return True
 
 
@@ -148,7 +148,7 @@ def _wait() -> bool:
     mu = BODIES[ORIGIN].mu
     moon = body_position(MOON.value, max(course.arrival, estimate.time))
     for _ in range(2):  # The Moon's distance depends on when we arrive, and that on its distance.
-        apogee, after_s = foreseen_apogee(
+        apogee, after_s = predicted_apogee(
             mu,
             estimate.position,
             estimate.velocity,
@@ -178,7 +178,7 @@ def _pre_coast() -> bool:
         BODIES[ORIGIN].mu, position, velocity, moon, flight_s, 0.0, 0.0
     )
     if not solved:  # Half a revolution away, where the plane is anyone's: go on until it is less.
-        _push(velocity, position, velocity, _LONGEST_STEP_S)
+        _thrust(velocity, position, velocity, _LONGEST_STEP_S)
         return True
     to_gain = required - velocity
     thrust = thrust_acceleration(0.0)
@@ -186,7 +186,7 @@ def _pre_coast() -> bool:
     if left_s < SHORTEST_STEP_S:
         return False
     wanted = pre_coast_thrust(velocity, to_gain, thrust)
-    _push(wanted, position, velocity, min(left_s, _LONGEST_STEP_S))
+    _thrust(wanted, position, velocity, min(left_s, _LONGEST_STEP_S))
     return True
 
 
@@ -205,23 +205,23 @@ def _approach() -> bool:
         longest_s = min(longest_s, left_s)
     wanted = approach_thrust(mu, position, velocity, thrust)
     on_parabola = thrust * dot(position, position) > ESCAPE_RATIO * mu
-    if on_parabola and norm(wanted) < thrust * (_QUENCHING_SHARE if step.lit else _LIGHTING_SHARE):
+    if on_parabola and norm(wanted) < thrust * (_CUTOFF_SHARE if step.lit else _IGNITION_SHARE):
         _idle(longest_s)
     else:
-        _push(wanted, position, velocity, longest_s)
+        _thrust(wanted, position, velocity, longest_s)
     return True
 
 
 @routine
-def _push(towards: Vector, position: Vector, velocity: Vector, longest_s: float) -> None:
+def _thrust(towards: Vector, position: Vector, velocity: Vector, longest_s: float) -> None:
     """Hold one direction for a step: that which the law will ask for in the middle of it."""
     step.lit = True
     step.duration_s = min(STEP_RAD.value * norm(position) / norm(velocity), longest_s)
-    if estimate.time >= course.weighing_due and longest_s >= WEIGHING_STEP_S.value:
-        step.weighs = True
-        step.duration_s = WEIGHING_STEP_S.value
-        course.weighing_due = estimate.time + WEIGHING_PERIOD_S.value
-    step.direction = unit(carried_round(towards, position, velocity, step.duration_s / 2))
+    if estimate.time >= course.calibration_due and longest_s >= CALIBRATION_STEP_S.value:
+        step.calibrates = True
+        step.duration_s = CALIBRATION_STEP_S.value
+        course.calibration_due = estimate.time + CALIBRATION_PERIOD_S.value
+    step.direction = unit(rotated_with_orbit(towards, position, velocity, step.duration_s / 2))
 
 
 @routine

@@ -27,16 +27,16 @@ from flightsw.navigation.fix import (
     angle_equation,
     correct_clock,
     fix_errors,
-    residual_spread,
+    residual_sigma,
     solution,
     solve_fix,
 )
 from flightsw.navigation.many_fixes import use_fix
 from flightsw.navigation.measurements import expect, expected
 from flightsw.navigation.state import estimate
-from flightsw.programs.plan import PLAN, Action, progress
-from flightsw.programs.sighting import SIGHTINGS, use_sighting
 from flightsw.quantities import MAX_FIX_ANGLES, Real
+from flightsw.sequencing.plan import PLAN, Action, progress
+from flightsw.sequencing.sighting import SIGHTINGS, use_sighting
 from hw_model.devices.wiring import Measurement
 
 FIX_UNDETERMINED = Alarm(131, "fix_undetermined", "the angles of a fix did not give a position")
@@ -59,15 +59,15 @@ angles = Angles()
 
 @routine
 def gather_reading(kind: Measurement, reading: Real) -> tuple[bool, float, float]:
-    """Keep a reading for the fix, unless it is wild. The estimate stays as it is."""
+    """Keep a reading for the fix, unless it is an outlier. The estimate stays as it is."""
     residual: float = reading - expected.value
-    spread = residual_spread()
-    if abs(residual) >= GATE.value * spread:
-        return False, residual, spread
+    sigma = residual_sigma()
+    if abs(residual) >= GATE.value * sigma:
+        return False, residual, sigma
     angles.rows[angles.count] = PLAN[progress.event].item
     angles.residuals[angles.count] = residual
     angles.count += 1
-    return True, residual, spread
+    return True, residual, sigma
 
 
 @routine

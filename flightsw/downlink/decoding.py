@@ -1,4 +1,4 @@
-"""The ground's reading of the recorder's two tapes."""
+"""From the recorder's two tapes of digits to messages, alarms and runs of jobs."""
 
 import bisect
 import collections
@@ -9,18 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.downlink.dictionary import Dictionary
+from flightsw.downlink.layout import Field, Layout
+from flightsw.downlink.timing import Span, TaskTiming, Timeline, first_late, timing_of
 from flightsw.executive import alarms
-from flightsw.executive.dictionary import Dictionary
 from flightsw.executive.events import BOOTED, Committing, Event, Restored
-from flightsw.executive.messages import Field, Layout
 from flightsw.executive.state import CYCLE_TIME_S
-from flightsw.executive.timing import Span, TaskTiming, Timeline, first_late, timing_of
 from flightsw.language import Alarm, Load
 from hw_model import words
 from hw_model.board import DIGIT_BITS
 from hw_model.profile import FIXED_BANK_WORDS
-
-__all__ = ["Downlink", "Message", "RaisedAlarm", "Span", "TaskTiming", "decode"]
 
 Tape = Sequence[tuple[int, int]]
 """Each digit after the cycle at which it was written."""

@@ -2,7 +2,6 @@
 
 from flightsw import telemetry
 from flightsw.executive import alarm, clock_jumps, from_device, now, start_at, stay_awake
-from flightsw.guidance.rocket import burn_duration, burn_effect, tanks
 from flightsw.language import (
     Alarm,
     Record,
@@ -29,6 +28,7 @@ from flightsw.navigation.accelerometers import (
 from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import GATE, incorporate_burn, incorporate_impulse
+from flightsw.navigation.rocket import burn_duration, burn_effect, tanks
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
@@ -131,15 +131,15 @@ def _settle_after(cutoff: Time) -> None:
 
 
 @routine
-def next_look() -> Time:
-    """When `look_at_burn` is next due."""
+def next_check_time() -> Time:
+    """When `monitor_burn` is next due."""
     if COUNTS_PULSES.value:
         return min(burn.settled, max(now(), burn.ignition) + COUNTING_PERIOD_S.value)
     return burn.settled
 
 
 @routine
-def look_at_burn() -> bool:
+def monitor_burn() -> bool:
     """Whether the burn is over. If it should be and is not, the valve is closed again."""
     time = now()
     if COUNTS_PULSES.value:
