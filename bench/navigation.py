@@ -15,8 +15,8 @@ import numpy as np
 
 import sim
 from sim.analysis import covariance
+from sim.analysis.decisions import with_decisions_made
 from sim.campaign import Campaign, montecarlo
-from sim.design.decided import decided
 from sim.scenario import load_scenario
 
 # By R_p from 8 h on: sightings, m/s of burns, km of knowledge and km of miss.
@@ -32,7 +32,9 @@ def table() -> None:
     print("| R_p | Sightings | Burns, m/s | Knowledge, km | Miss, km | Our burns, h |")
     print("|---|---|---|---|---|---|")
     for r_p, book in _BOOK.items():
-        plan = decided(load_scenario("moon-auto", {f"decisions[{n}].r_p": r_p for n in (1, 2)}))
+        plan = with_decisions_made(
+            load_scenario("moon-auto", {f"decisions[{n}].r_p": r_p for n in (1, 2)})
+        )
         found = covariance(plan).to_json()
         keys = {"sightings": 0, "delta_v_m_s": 1, "knowledge_km": 2, "miss_km": 1}
         cells = (

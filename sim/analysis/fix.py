@@ -141,7 +141,9 @@ class Station:
                 f"day {time_s / DAY_S:g} is outside the flight (--days);"
                 f" choose one from 0 to {arrival_s / DAY_S:g}"
             )
-        self.sky = Sky(Reference(self.scenario), [time_s], margin_rad)
+        self.sky = Sky(
+            Reference(self.scenario.as_assumed()), self.scenario.errors, [time_s], margin_rad
+        )
         self.near_bodies = list(dict.fromkeys([*NEAR_BODIES, self.scenario.mission.target]))
         self.measure = cache(self._measure)
         self._row = cache(self._weighed_row)

@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hw_model.errors import RunError
+from sim.analysis.decisions import with_decisions_made
 from sim.analysis.many_fixes import FixEstimator
 from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
 from sim.analysis.sky import Sky, mark_time_s
@@ -19,6 +20,7 @@ from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.ground.reference import Reference
 from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
+from sim.scenario.statistics import Errors
 
 FORMAT = 1
 
@@ -129,9 +131,9 @@ def covariance(
     The history has a stage for each event and, for a smooth plot, `coast_samples` more.
     """
     began = time.perf_counter()
-    scenario = planned(load_scenario(scenario, settings))
+    scenario = with_decisions_made(load_scenario(scenario, settings))
     reference, arrival_s = _flyable_reference(scenario), scenario.mission.arrival_s
-    sightings = list(_sightings(reference))
+    sightings = list(_sightings(reference, scenario.errors))
     fixes = None if scenario.filter.estimator == "recursive" else FixEstimator(scenario)
     # The sort is stable, so a sighting goes before a burn at the same time, as it does in flight.
     steps = [_Step(0.0, "start"), *(sightings if fixes is None else _fixes(sightings))]
@@ -141,7 +143,7 @@ def covariance(
     coasts = reference.coasts([0.0, *(step.time_s for step in steps)])
     laws = iter(guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns])))
 
-    moments, history, burns = Moments(reference, by_source=True), [], []
+    moments, history, burns = Moments(reference, scenario.errors, by_source=True), [], []
     for step, phi in zip(steps, coasts, strict=True):
         moments = moments.coasted(phi)
         if fixes:
@@ -172,17 +174,8 @@ def covariance(
     )
 
 
-def planned(scenario: Scenario) -> Scenario:
-    """With whatever its program would decide for itself written out as sightings and burns."""
-    if not scenario.decisions:
-        return scenario
-    from sim.design.decided import decided  # It flies, which takes far longer to import.
-
-    return decided(scenario)
-
-
 def _flyable_reference(scenario: Scenario) -> Reference:
-    reference, mission = Reference(scenario), scenario.mission
+    reference, mission = Reference(scenario.as_assumed()), scenario.mission
     legs_s = [0.0, *(burn.at_s for burn in scenario.burns), mission.arrival_s]
     states = [mission.initial_state, *reference.at(legs_s[1:-1]).states]
     for state, from_s, to_s in zip(states, legs_s, legs_s[1:], strict=False):
@@ -193,14 +186,14 @@ def _flyable_reference(scenario: Scenario) -> Reference:
     return reference
 
 
-def _sightings(reference: Reference) -> Iterator[_Step]:
+def _sightings(reference: Reference, errors: Errors) -> Iterator[_Step]:
     """Those that can be seen. Sightings of the same things are worked out together."""
     alike: dict[Sighting, list[tuple[float, Sighting]]] = defaultdict(list)
     for sighting in reference.scenario.sightings:
-        if (time_s := mark_time_s(reference, sighting)) is not None:
+        if (time_s := mark_time_s(reference, errors, sighting)) is not None:
             alike[sighting.model_copy(update={"at_s": 0.0})].append((time_s, sighting))
     for what, marks in alike.items():
-        measured = Sky(reference, [time_s for time_s, _ in marks]).measure(what)
+        measured = Sky(reference, errors, [time_s for time_s, _ in marks]).measure(what)
         rows, noises = measured.weighed()
         for at, (time_s, sighting) in enumerate(marks):
             if measured.visible[at]:

@@ -14,7 +14,7 @@ import numpy as np
 from sim.analysis.sky import BIAS, CLOCK_DRIFT, CLOCK_OFFSET, NOISES, UNKNOWNS
 from sim.common.arrays import Floats
 from sim.ground.reference import Points, Reference
-from sim.scenario import Statistics
+from sim.scenario.statistics import Errors, Statistics
 
 SOURCES = ("injection", *NOISES, "sextant bias", "clock", "burns", "accelerometers", "aim")
 
@@ -28,9 +28,9 @@ _DEVIATION, _DEVIATION_VELOCITY = slice(UNKNOWNS, _SIZE), slice(UNKNOWNS + 3, _S
 class Moments:
     """At one time. Each step returns new ones. Without `by_source` there is one source in all."""
 
-    def __init__(self, reference: Reference, *, by_source: bool) -> None:
+    def __init__(self, reference: Reference, errors: Errors, *, by_source: bool) -> None:
         scenario = self._scenario = reference.scenario
-        self._assumed = scenario.assumed
+        self._assumed, self._errors = scenario.assumed, errors
         shares = np.eye(len(SOURCES)) if by_source else np.ones((len(SOURCES), 1))
         self._shares = dict(zip(SOURCES, shares, strict=True))
 
@@ -38,8 +38,8 @@ class Moments:
         known = {"injection", *(state.replace("-", " ") for state in scenario.filter.states)}
         self._belief = np.hstack([root[:UNKNOWNS] for name, root in told.items() if name in known])
 
-        roots = _initial_roots(scenario.errors, scenario.mission.initial_state)
-        roots = {name: scenario.errors.scale * root for name, root in roots.items()}
+        roots = _initial_roots(errors, scenario.mission.initial_state)
+        roots = {name: errors.scale * root for name, root in roots.items()}
         # A deviation that is certain adds to the mean squares as a random one of its size does.
         roots["aim"] = np.eye(_SIZE)[:, _DEVIATION] @ reference.initial_deviation.reshape(6, 1)
         self._true = np.concatenate([self._due_to(*source) for source in roots.items()], axis=-1)
@@ -101,7 +101,7 @@ class Moments:
         """After a burn of `law` times the estimated deviation, and its mean square by source."""
         command = law @ (self._true[..., _ERROR, :] + self._true[..., _DEVIATION, :])
         by_source = _square(command)
-        burn, errors = by_source.sum(axis=-3), self._scenario.errors
+        burn, errors = by_source.sum(axis=-3), self._errors
         to_truth, to_error = (
             np.eye(_SIZE)[:, _DEVIATION_VELOCITY],
             np.eye(_SIZE)[:, _ERROR_VELOCITY],

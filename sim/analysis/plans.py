@@ -59,7 +59,7 @@ class Forecaster:
             "ni,nij->nj", self._rows[:, :6], self._transitions[self.slots]
         )
         self._laws = guidance_laws(sky.reference, sky.points)
-        self._start = Moments(sky.reference, by_source=False)
+        self._start = Moments(sky.reference, sky.errors, by_source=False)
 
     def written(self, plan: Plan) -> tuple[tuple[Sighting, ...], tuple[Burn, ...]]:
         """A plan as a scenario holds it."""

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from hw_model.errors import InputError, RunError, suggestion
+from sim.analysis.decisions import with_decisions_made
 from sim.analysis.fix import NEAR_BODIES, star_names
-from sim.analysis.linear import Covariance, covariance, planned
+from sim.analysis.linear import Covariance, covariance
 from sim.analysis.plans import FUEL, MISS, Forecaster
 from sim.analysis.search import Search
 from sim.analysis.sky import Sky
@@ -69,7 +70,7 @@ def best_schedule(
     the new one uses the same kinds of sighting of the same bodies, with the brightest `stars`.
     Events are at least `spacing_s` apart. With `keep_times`, only what to sight is chosen.
     """
-    scenario = planned(load_scenario(scenario, settings))
+    scenario = with_decisions_made(load_scenario(scenario, settings))
     if (estimator := scenario.filter.estimator) != "recursive":
         raise InputError(
             f"schedules are for the recursive filter, not the {estimator} estimate;"
@@ -91,7 +92,7 @@ def best_schedule(
     else:
         times_s = _slots_s(scenario.mission.arrival_s, spacing_s, count + burn_count)
         burn_slots = _first_burn_slots(scenario, times_s, burn_count)
-    sky = Sky(Reference(scenario), times_s, _MARGIN_RAD)
+    sky = Sky(Reference(scenario.as_assumed()), scenario.errors, times_s, _MARGIN_RAD)
     forecaster = Forecaster(sky, _options(scenario, star_names(stars, scenario.catalogue)))
     if not len(forecaster.slots):
         raise InputError("nothing is ever visible; widen the sextant's limits or allow more stars")

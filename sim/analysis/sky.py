@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +13,7 @@ from sim import truth
 from sim.common.arrays import Flags, Floats
 from sim.ground.reference import Reference
 from sim.scenario import Sighting
-from sim.scenario.statistics import SextantErrors
+from sim.scenario.statistics import Errors, SextantErrors
 
 UNKNOWNS = 9
 """Position and velocity in km and km/s, then the three constants below."""
@@ -81,11 +80,14 @@ class _Line:
 class Sky:
     """The sky from the reference at some times.
 
+    `errors` are the true ones; the reference knows only those that the filter assumes.
     `margin_rad` keeps visible sightings so far inside every limit, for a flight that is off course.
     """
 
-    def __init__(self, reference: Reference, times_s: ArrayLike, margin_rad: float = 0.0) -> None:
-        self.reference, self.margin_rad = reference, margin_rad
+    def __init__(
+        self, reference: Reference, errors: Errors, times_s: ArrayLike, margin_rad: float = 0.0
+    ) -> None:
+        self.reference, self.errors, self.margin_rad = reference, errors, margin_rad
         self.times_s = np.asarray(times_s, np.float64)
         self.points = reference.at(self.times_s)
         self._scenario = reference.scenario
@@ -114,18 +116,13 @@ class Sky:
         # A clock that is ahead marks early.
         sensitivities[:, CLOCK_OFFSET] = -rates
         sensitivities[:, CLOCK_DRIFT] = -rates * self.times_s
-        errors = self._scenario.errors
         return Measurements(
             values,
             sensitivities,
             self._visible(sighting, lines, values),
-            self._variances(sighting, lines, errors.sextant, errors.scale),
-            self._variances(sighting, lines, self._assumed, 1.0).sum(axis=1),
+            self._variances(sighting, lines, self.errors.sextant, self.errors.scale),
+            self._variances(sighting, lines, self._scenario.assumed.sextant, 1.0).sum(axis=1),
         )
-
-    @cached_property
-    def _assumed(self) -> SextantErrors:
-        return self._scenario.assumed.sextant
 
     def _relative(self, body: str, times_s: Floats, states: Floats) -> Floats:
         ephemeris = self.reference.propagator.ephemeris
@@ -229,7 +226,7 @@ class Sky:
         return None
 
 
-def mark_time_s(reference: Reference, sighting: Sighting) -> float | None:
+def mark_time_s(reference: Reference, errors: Errors, sighting: Sighting) -> float | None:
     """The sighting's own time or, for an occultation, when the star crosses the limb if it does."""
     if sighting.kind != "occultation":
         return sighting.at_s
@@ -237,7 +234,7 @@ def mark_time_s(reference: Reference, sighting: Sighting) -> float | None:
     last_s = min(first_s + OCCULTATION_WATCH_S, reference.scenario.mission.arrival_s)
     for _ in range(2):
         times_s = np.linspace(first_s, last_s, 241)
-        above = Sky(reference, times_s).measure(sighting).values > 0
+        above = Sky(reference, errors, times_s).measure(sighting).values > 0
         if not (crossed := int(np.argmax(above != above[0]))):
             return None
         first_s, last_s = times_s[crossed - 1 : crossed + 1]

@@ -26,6 +26,7 @@ from sim.campaign.plan import (
 )
 from sim.campaign.table import Table
 from sim.common import files
+from sim.engines import engine_named
 from sim.scenario import ScenarioSource, Settings, load_scenario
 
 Progress = Callable[[int, int], None]
@@ -77,10 +78,8 @@ def make_plan(
     folder: Path | None,
 ) -> Plan:
     scenario = load_scenario(source, settings)
-    from sim.flight.preparation import engine_name
-
-    engine = engine_name(engine)
-    if against_float and engine == "float":
+    engine = engine_named(engine).name
+    if against_float and not engine_named(engine).fixed_point:
         raise InputError("--against-float compares the cycle engine with it; drop --engine float")
     command = run_command(source, settings, engine, (folder or Path()) / storage.SCENARIO)
     program, version = read_program(scenario), installed_version()

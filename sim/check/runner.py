@@ -16,6 +16,7 @@ from sim.check.clues import clues, failures
 from sim.check.coverage import Coverage
 from sim.check.outcome import Checks, Outcome
 from sim.common import files
+from sim.engines import engine_named
 from sim.scenario import Scenario, Settings, bundled_scenarios, load_scenario
 from sim.scenario.loading import find_scenario
 
@@ -47,11 +48,9 @@ def check(
     of each that passes, in the folder `baselines`; with `exact`, departing from it is a failure.
     `junit` and `coverage` are files to write. `progress` is given each outcome as it is known.
     """
-    from sim.flight.preparation import engine_name
-
-    engine = engine_name(engine)
+    engine = engine_named(engine).name
     chosen_crew(jobs, None)
-    if coverage is not None and engine != "cycle":
+    if coverage is not None and not engine_named(engine).counts_cycles:
         raise InputError("--coverage counts the computer's orders; drop --engine float")
     if record and exact:
         raise InputError("--record replaces the baselines that --exact holds to; give one of them")

@@ -19,6 +19,7 @@ from hw_model.errors import InputError
 from hw_model.rope import Rope
 from sim.checkpoint import archive
 from sim.common.units import HOUR_S
+from sim.engines import engine_named
 from sim.flight import Flight
 from sim.flight.image import Image
 from sim.flight.preparation import Preparation
@@ -61,8 +62,7 @@ def save_checkpoint(flight: Flight, path: str | os.PathLike[str], *, force: bool
         "snapshot": flight.snapshot(),
     }
     preparation = flight.preparation
-    if flight.engine == "cycle":
-        image = preparation.image
+    if image := flight.onboard.image:
         fields = {each.name: getattr(image, each.name) for each in dataclasses.fields(image)}
         contents["image"] = fields | {"rope": base64.b64encode(image.rope.to_bytes()).decode()}
         contents |= {"dictionary": preparation.dictionary.to_plain(), "aim_km": preparation.aim_km}
@@ -90,8 +90,10 @@ def load_checkpoint(
         scenario = _branched(scenario_from_table(stored["scenario"], path.name), faults, settings)
         seed = stored["seed"] if seed is None else seed
         snapshot = stored["snapshot"]
-        if snapshot["engine"] == "cycle":
-            flight = Flight(scenario, seed, "cycle", preparation=_Stored(scenario, stored))
+        if engine_named(snapshot["engine"]).has_memory:
+            flight = Flight(
+                scenario, seed, snapshot["engine"], preparation=_Stored(scenario, stored)
+            )
         else:
             if scenario.program.file is not None and not run_program:
                 raise InputError(

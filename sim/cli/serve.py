@@ -59,10 +59,10 @@ def serve(
         raise InputError("say where to serve with one of --port N, --serial DEVICE and --pty PATH")
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
     from sim import link
+    from sim.engines import engine_named
     from sim.flight.account import account
-    from sim.flight.preparation import engine_name
 
-    if engine_name(engine) == "float":
+    if not engine_named(engine).has_memory:
         raise InputError("the float engine has no rope for a board (--engine); fly it with `run`")
     place: link.Tcp | link.Serial | link.Pty
     if port is not None:

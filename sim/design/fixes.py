@@ -44,7 +44,7 @@ def with_fixes(
         burns_s = [time_s + BURN_DELAY_S for time_s, burns in events if burns]
     burns = tuple(Burn(at_s=time_s) for time_s in burns_s)
     scenario = scenario.model_copy(update={"sightings": (), "burns": burns})
-    sightings = tuple(_best_angles(Reference(scenario), sorted(fixes_s)))
+    sightings = tuple(_best_angles(scenario, sorted(fixes_s)))
     return scenario.model_copy(update={"sightings": sightings})
 
 
@@ -66,10 +66,10 @@ def _usual_events(scenario: Scenario) -> Iterator[tuple[float, bool]]:
             yield 60.0 * round(time_s / 60), burns
 
 
-def _best_angles(reference: Reference, fixes_s: Sequence[float]) -> Iterator[Sighting]:
+def _best_angles(scenario: Scenario, fixes_s: Sequence[float]) -> Iterator[Sighting]:
     """Fix by fix, with what the filter knows by then."""
-    scenario, options = reference.scenario, _options(reference.scenario)
-    sky = Sky(reference, fixes_s, _MARGIN_RAD)
+    reference, options = Reference(scenario.as_assumed()), _options(scenario)
+    sky = Sky(reference, scenario.errors, fixes_s, _MARGIN_RAD)
     measured = [sky.measure(option) for option in options]
     visible = np.stack([each.visible for each in measured], axis=1)
     rows, noises = (
@@ -84,7 +84,7 @@ def _best_angles(reference: Reference, fixes_s: Sequence[float]) -> Iterator[Sig
         for index, time_s in enumerate(times_s)
     )
     coasts = reference.coasts([0.0, *(time_s for time_s, *_ in events)])
-    moments, worths = Moments(reference, by_source=False), _worths(sky)
+    moments, worths = Moments(reference, scenario.errors, by_source=False), _worths(sky)
     for (time_s, burns, index), phi in zip(events, coasts, strict=True):
         moments = moments.coasted(phi)
         if burns:

@@ -47,7 +47,7 @@ def perturbation_matrices(scenario: "ScenarioSource", time_s: float) -> Perturba
     loaded = load_scenario(scenario)
     if not 0 <= time_s <= (arrival_s := loaded.mission.arrival_s):
         raise InputError(f"the flight lasts from 0 to {arrival_s:g} s, and {time_s:g} s is outside")
-    reference = Reference(loaded)
+    reference = Reference(loaded.as_assumed())
     now = reference.at([time_s])
     back = np.linalg.inv(reference.onwards(now)[0]) if time_s < arrival_s else np.eye(6)
     return _from_transitions(now.transitions[0], back)

@@ -62,7 +62,7 @@ def _planetary(voyage: Voyage) -> "Scenario":
 
 def _lunar(path: FreeReturn) -> "Scenario":
     """The flight program chooses the sightings, by the rules of 9.5, and they are written out."""
-    from sim.design.decided import decided
+    from sim.analysis.decisions import with_decisions_made
     from sim.scenario import load_scenario
 
     moon_h, entry_h = round(path.perilune.time_s / HOUR_S), round(path.entry.time_s / HOUR_S)
@@ -92,7 +92,7 @@ def _lunar(path: FreeReturn) -> "Scenario":
     corridor = {
         "entry.angle_deg": {"min": angle_deg - _CORRIDOR_DEG, "max": angle_deg + _CORRIDOR_DEG}
     }
-    planned = decided(_varied("moon-return", changes, path.ephemeris))
+    planned = with_decisions_made(_varied("moon-return", changes, path.ephemeris))
     return load_scenario(planned, {"program.name": "moon", "expect": corridor})
 
 

@@ -11,6 +11,7 @@ from hw_model.devices.sextant import NEAREST_STAR
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.common.units import HOUR_S
+from sim.engines import Engine, engine_named
 from sim.scenario.faults import CORE, Fault
 
 if TYPE_CHECKING:
@@ -23,11 +24,6 @@ _WAKING_CYCLES = 1000
 """A restart that has waited for the end of a standby comes this long after it."""
 _OVERSHOOT_CYCLES = 1000
 """A pause comes a little after its time, and a branch may still have a fault at that time."""
-
-_NOT_IN_FLOAT = {
-    "bit-flip": "has no words of memory",
-    "counter-storm": "takes no cycles, so none can be stolen",
-}
 
 
 @runtime_checkable
@@ -48,7 +44,7 @@ class _Course:
 
 
 class Injector:
-    """Faults are done between two orders. Neither the ground nor the program is told of them."""
+    """Faults strike between two instructions. Neither the ground nor the program is told."""
 
     def __init__(self, flight: "Flight") -> None:
         self._flight = flight
@@ -117,11 +113,13 @@ class Injector:
 
     def _check(self, fault: Fault) -> None:
         flight = self._flight
-        if flight.engine == "float" and fault.kind in _NOT_IN_FLOAT:
-            cause = f"the float engine {_NOT_IN_FLOAT[fault.kind]}"
-            raise InputError(f"{cause}: it cannot suffer {fault} (faults); use --engine cycle")
+        engine = engine_named(flight.engine)
+        if fault.kind == "counter-storm" and not engine.counts_cycles:
+            raise _unsuitable(engine, "takes no cycles, so none can be stolen", fault)
         if fault.kind != "bit-flip":
             return
+        if not engine.has_memory:
+            raise _unsuitable(engine, "has no words of memory", fault)
         if not isinstance(flight.board, _Memory):
             cause = "the memory of this board is out of reach"
             raise InputError(f"{cause}: it cannot suffer {fault} (faults); leave it out")
@@ -226,6 +224,11 @@ class Injector:
     def _stick_valve(self, course: _Course) -> str:
         self._devices.thrusters.overrun_s += course.fault.overrun_s or 0.0
         return f"the valve next closes {course.fault.overrun_s:g} s late"
+
+
+def _unsuitable(engine: Engine, reason: str, fault: Fault) -> InputError:
+    cause = f"the {engine.name} engine {reason}"
+    return InputError(f"{cause}: it cannot suffer {fault} (faults); use --engine cycle")
 
 
 _EVENTS: dict[str, Callable[[Injector, _Course], str]] = {

@@ -1,6 +1,7 @@
 """The run loop: a computer, its devices and the world, from one event to the next."""
 
 import bisect
+import functools
 import math
 import operator
 import time
@@ -12,9 +13,11 @@ from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
 from sim.common.units import HOUR_S
+from sim.engines import engine_named
 from sim.flight.faults import Injector
+from sim.flight.onboard import FlightComputer, Onboard
 from sim.flight.outfit import outfit
-from sim.flight.preparation import Engine, Preparation, engine_name, prepare
+from sim.flight.preparation import Preparation, prepare
 from sim.flight.result import Result, assess
 from sim.flight.world import TrueWorld
 from sim.scenario import ScenarioSource, load_scenario
@@ -50,14 +53,14 @@ class Flight:
         seed: int = 0,
         engine: str = "cycle",
         *,
-        board: Engine | None = None,
+        board: FlightComputer | None = None,
         preparation: Preparation | None = None,
     ) -> None:
         self.scenario = scenario = load_scenario(scenario)
         self.seed = operator.index(seed)
-        self.engine = engine_name(engine)
+        self.engine = engine_named(engine).name
         self.preparation = preparation or prepare(scenario)
-        self.board = self.preparation.power_up(self.engine) if board is None else board
+        self.board = self.onboard.power_up() if board is None else board
 
         noise, intended = Noise(self.seed, scenario.errors.scale), scenario.mission.initial_state
         error = scenario.errors.injection.covariance_root(intended) @ noise.normal("injection", 6)
@@ -78,6 +81,11 @@ class Flight:
         self._events_done_before = 0
         self.faults = Injector(self)
 
+    @functools.cached_property
+    def onboard(self) -> Onboard:
+        """Made late, since a flight with its own board may never need a program."""
+        return self.preparation.onboard(engine_named(self.engine))
+
     @property
     def cycle(self) -> int:
         return self.board.cycle
@@ -91,7 +99,7 @@ class Flight:
         return math.ceil(time_s / self.cycle_time_s)
 
     def schedule(self, time_s: float, action: Callable[["Flight"], None]) -> None:
-        """Call `action(flight)` between two orders at a true time, and again in any replay of it.
+        """Call `action(flight)` between two instructions at a true time, and in any replay of it.
 
         An action that raises `RunError` ends the flight with that cause.
         """
@@ -101,7 +109,7 @@ class Flight:
         bisect.insort(self._events, event, key=_cycle_of)
 
     def run(self, until_cycle: int | None = None, *, until_s: float | None = None) -> "Flight":
-        """Fly to the end, or pause at the first order boundary from a cycle or a true time on."""
+        """Fly to the end, or pause at the first instruction from a cycle or a true time on."""
         until = NEVER if until_cycle is None else until_cycle
         if until_s is not None:
             until = min(until, self.cycle_at(until_s))
@@ -209,7 +217,7 @@ class Flight:
         if self.devices.clock.shut_down:
             if not (code := self._shutdown_cause()):
                 return None
-            alarm = self.preparation.dictionary.alarms.get(code)
+            alarm = self.onboard.dictionary.alarms.get(code)
             cause = f"{alarm.meaning} ({alarm.name})" if alarm else f"alarm {code}"
             return f"the flight program gave up at {self.time_s / HOUR_S:.4f} h: {cause}"
         if self.cycle >= self._last_cycle:

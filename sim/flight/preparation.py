@@ -3,42 +3,25 @@
 import functools
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from flightsw.executive.dictionary import Dictionary
-from hw_model.board import Board
 from hw_model.devices.world import Vector
-from hw_model.errors import InputError, suggestion
+from hw_model.errors import InputError
 from sim import truth
+from sim.engines import Engine
 from sim.flight.image import Image
+from sim.flight.onboard import CompiledProgram, FloatProgram, Onboard
 from sim.scenario import Scenario, read_text
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
     from flightsw.language import Load
 
-ENGINES = ("cycle", "float")
 _KEPT = 16
 _LEAST_WORDS_A_SIGHTING = 7
-
-
-class Engine(Board, Protocol):
-    """A board that can say how it has fared."""
-
-    @property
-    def cycles_executed(self) -> int:
-        """Cycles since power-up, without those in standby."""
-
-    @property
-    def restart_count(self) -> int: ...
-
-
-def engine_name(name: str) -> str:
-    if name.casefold() not in ENGINES:
-        raise InputError(f"no engine '{name}' (--engine){suggestion(name, ENGINES)}")
-    return name.casefold()
 
 
 class Preparation:
@@ -50,7 +33,7 @@ class Preparation:
     @functools.cached_property
     def _key(self) -> tuple[str, str | None]:
         scenario = self._scenario
-        table = scenario.to_table() | {"assumed": scenario.assumed.model_dump(mode="json")}
+        table = scenario.to_table() | {"assumed": scenario.as_assumed().model_dump(mode="json")}
         for key in "name", "description", "errors", "faults", "expect", "cases":
             table.pop(key, None)
         file = scenario.program.file
@@ -64,7 +47,7 @@ class Preparation:
 
     @functools.cached_property
     def propagator(self) -> truth.Propagator:
-        return truth.Propagator(self._scenario.force_model, self._scenario.ephemeris())
+        return self._scenario.propagator()
 
     @functools.cached_property
     def aim_km(self) -> Vector:
@@ -101,16 +84,12 @@ class Preparation:
     def dictionary(self) -> Dictionary:
         return Dictionary.of(self.load)
 
-    def power_up(self, engine: str) -> Engine:
-        """A fresh computer with the program in it."""
+    def onboard(self, engine: Engine) -> Onboard:
+        """The one place that chooses among computers and kinds of flight program."""
         profile = self._scenario.computer.profile
-        if engine == "float":
-            from flightsw.floating import FloatEngine
-
-            return FloatEngine(self.load, profile)
-        from hw_model.computer import Computer
-
-        return Computer(self.image.rope, profile, skip_idle=True)
+        if engine.has_memory:
+            return CompiledProgram(self.image, self.dictionary, profile)
+        return FloatProgram(self.load, self.dictionary, profile)
 
 
 def prepare(scenario: Scenario) -> Preparation:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flightsw.executive.downlink import Downlink, decode
-from flightsw.floating import FloatEngine
+from flightsw.executive.downlink import Downlink
 from hw_model.errors import RunError
 from sim import truth
 from sim.flight import reports
@@ -136,8 +135,8 @@ class Result:
 def assess(flight: "Flight") -> Result:
     """Hold what the computer reported against what truly happened."""
     mission, world = flight.scenario.mission, flight.world.frozen()
-    downlink = _decoded(flight)
-    image = flight.preparation.image if flight.engine == "cycle" else None
+    downlink = flight.onboard.downlink(flight.board, flight.devices.recorder)
+    image = flight.onboard.image
     final_time_s = min(world.now.time_s, mission.arrival_s)
     final_state = world.state_at(final_time_s)
 
@@ -189,13 +188,6 @@ def assess(flight: "Flight") -> Result:
         world=world,
         image=image,
     )
-
-
-def _decoded(flight: "Flight") -> Downlink:
-    preparation, recorder = flight.preparation, flight.devices.recorder
-    source = flight.board if isinstance(flight.board, FloatEngine) else preparation.image
-    tapes = recorder.telemetry, recorder.trace
-    return decode(preparation.dictionary, *tapes, source.line_at, flight.cycle_time_s)
 
 
 def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from sim import truth
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.ground.reference import Reference
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
 _OVERRUN_S = HOUR_S
 """The paths go on for this long after arrival, for a program that is late."""
@@ -36,7 +36,7 @@ _EXTREMES = chebyshev.chebpts2(PATH_TERMS + 1)
 """Where a polynomial through the nodes is furthest off."""
 
 
-def body_names(scenario: Scenario) -> list[str]:
+def body_names(scenario: AssumedScenario) -> list[str]:
     """The bodies that the program must know, in the order of its table: the origin is first."""
     sighted = (name for each in scenario.sightings for name in (each.body, each.other) if name)
     mission = scenario.mission
@@ -46,7 +46,7 @@ def body_names(scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(named))
 
 
-def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
+def body_rows(scenario: AssumedScenario, _: Load) -> list[CelestialBody]:
     forces, horizons_km = scenario.force_model, scenario.assumed.sextant.horizon_km
     rows: list[CelestialBody] = []
     for name, paths in _paths(scenario).items():
@@ -69,11 +69,11 @@ def body_rows(scenario: Scenario, _: Load) -> list[CelestialBody]:
     return rows
 
 
-def path_rows(scenario: Scenario, _: Load) -> list[Path]:
+def path_rows(scenario: AssumedScenario, _: Load) -> list[Path]:
     return [path for paths in _paths(scenario).values() for path in paths]
 
 
-def _paths(scenario: Scenario) -> dict[str, list[Path]]:
+def _paths(scenario: AssumedScenario) -> dict[str, list[Path]]:
     late_s = scenario.overtime_s if scenario.guidance.arrival == "variable" else _OVERRUN_S
     end_s = scenario.mission.arrival_s + late_s
     origin, *others = body_names(scenario)
@@ -84,7 +84,7 @@ def _paths(scenario: Scenario) -> dict[str, list[Path]]:
 _Allowance = Callable[[str, float, float], float]
 
 
-def _allowed_error(scenario: Scenario, end_s: float) -> _Allowance:
+def _allowed_error(scenario: AssumedScenario, end_s: float) -> _Allowance:
     """In metres, for a body between two times.
 
     About the Sun it follows the body's distance from the spacecraft: metres in a flyby, and a
@@ -110,7 +110,9 @@ def _allowed_error(scenario: Scenario, end_s: float) -> _Allowance:
     return allowed
 
 
-def _spans(scenario: Scenario, body: str, end_s: float, allowed: _Allowance) -> Iterator[Path]:
+def _spans(
+    scenario: AssumedScenario, body: str, end_s: float, allowed: _Allowance
+) -> Iterator[Path]:
     """One after another from time zero, each nearly as long as it can be."""
     ephemeris, centre = scenario.ephemeris(), scenario.mission.centre
     at_nodes = polynomial.polyvander(_NODES, PATH_TERMS - 1)

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from hw_model.errors import InputError
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 from sim.scenario.plan import Decisions
 
 MAX_POINTS = 2000
@@ -14,7 +14,7 @@ _ELBOW_ROOM_S = 120.0
 """Time enough to filter a sighting and turn to a burn."""
 
 
-def decision_points(scenario: Scenario) -> dict[float, Decisions]:
+def decision_points(scenario: AssumedScenario) -> dict[float, Decisions]:
     """By time. None crowds the start, the arrival or a planned event."""
     if not scenario.decisions:
         return {}
@@ -36,6 +36,6 @@ def decision_points(scenario: Scenario) -> dict[float, Decisions]:
     return points
 
 
-def correction_times(scenario: Scenario) -> list[float]:
+def correction_times(scenario: AssumedScenario) -> list[float]:
     """When the program may burn: at the planned times, then at the decision points."""
     return [*(burn.at_s for burn in scenario.burns), *decision_points(scenario)]

@@ -18,9 +18,9 @@ from hw_model.errors import InputError
 from sim.ground import bodies, low_thrust, manoeuvres, plan, reference
 from sim.ground.program import flight_program
 from sim.ground.settings import program_settings
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
-_PREPARERS: dict[Table[Any], Callable[[Scenario, Load], Sequence[Row]]] = {
+_PREPARERS: dict[Table[Any], Callable[[AssumedScenario, Load], Sequence[Row]]] = {
     BODIES: bodies.body_rows,
     PATHS: bodies.path_rows,
     STARS: plan.star_rows,
@@ -37,11 +37,7 @@ _PREPARERS: dict[Table[Any], Callable[[Scenario, Load], Sequence[Row]]] = {
 """What fills each table, from the scenario and the load so far: its settings and earlier tables."""
 
 
-def load(scenario: Scenario) -> Load:
-    """The scenario's flight program, with its settings, its formats and the tables that it names.
-
-    It is the same for every seed. If the scenario names a Python file, this runs that file.
-    """
+def make_load(scenario: AssumedScenario) -> Load:
     program = flight_program(scenario)
     tables: dict[Table[Any], Sequence[Row]] = {}
     loaded = Load(program, program_settings(scenario, program), tables, _overrides(scenario))
@@ -62,7 +58,7 @@ def load(scenario: Scenario) -> Load:
     return loaded
 
 
-def _overrides(scenario: Scenario) -> tuple[Override, ...]:
+def _overrides(scenario: AssumedScenario) -> tuple[Override, ...]:
     return tuple(
         Override(
             key,

@@ -16,7 +16,7 @@ from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
 from sim.ground.bodies import body_names
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
 RANGES: dict[Setting[Any], tuple[float, float]] = {
     spiral.NORMAL_SHARE: (0, 1),
@@ -43,7 +43,7 @@ _FIRST_RATIO = 0.004
 """Below this the spiral is a circle that climbs at twice the ratio, to a part in a thousand."""
 
 
-def implied(scenario: Scenario, program: Program) -> dict[Setting[Any], Any]:
+def implied(scenario: AssumedScenario, program: Program) -> dict[Setting[Any], Any]:
     """The settings that follow from the scenario, if the program is the low-thrust one."""
     if low_thrust.guide not in program.activities:
         return {}
@@ -57,7 +57,7 @@ def implied(scenario: Scenario, program: Program) -> dict[Setting[Any], Any]:
     }
 
 
-def _final_radius_m(scenario: Scenario) -> float:
+def _final_radius_m(scenario: AssumedScenario) -> float:
     """Refuses any mission but the one that the program can fly."""
     mission, name = scenario.mission, "program low-thrust"
     if (mission.centre, mission.target) != ("earth", "moon"):
@@ -72,7 +72,7 @@ def _final_radius_m(scenario: Scenario) -> float:
     return 1e3 * (truth.body("moon").radius_km + mission.orbit_altitude_km)
 
 
-def _weighing_step_s(scenario: Scenario) -> float:
+def _weighing_step_s(scenario: AssumedScenario) -> float:
     """Refuses accelerometers that cannot weigh this thrust."""
     device, craft = scenario.accelerometers, scenario.spacecraft
     if device.latency_s > _LONGEST_LATENCY_S:
@@ -90,7 +90,7 @@ def _weighing_step_s(scenario: Scenario) -> float:
     return 2 * device.latency_s + _COUNTING_S
 
 
-def descent_rows(_: Scenario, __: Load) -> list[Descent]:
+def descent_rows(_: AssumedScenario, __: Load) -> list[Descent]:
     """The spiral flown backwards, out from a low circle, in units that make μ and the thrust 1."""
     from scipy.integrate import solve_ivp
 

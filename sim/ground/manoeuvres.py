@@ -20,7 +20,7 @@ from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.ground import reference
 from sim.ground.bodies import body_names
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 from sim.scenario.plan import Manoeuvre
 
 _COUNTER_PULSES = 16_000
@@ -34,7 +34,7 @@ class _Cutoff(NamedTuple):
     mass_kg: float
 
 
-def manoeuvre_settings(scenario: Scenario) -> dict[Setting[Any], Any]:
+def manoeuvre_settings(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     if not scenario.manoeuvres:
         return {}
     return {
@@ -46,7 +46,7 @@ def manoeuvre_settings(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def manoeuvre_rows(scenario: Scenario, load: Load) -> list[manoeuvre.Manoeuvre]:
+def manoeuvre_rows(scenario: AssumedScenario, load: Load) -> list[manoeuvre.Manoeuvre]:
     if not scenario.manoeuvres:
         return []
     _check_counters(scenario, load.value(powered.GUIDANCE_PERIOD_S))
@@ -65,7 +65,7 @@ def manoeuvre_rows(scenario: Scenario, load: Load) -> list[manoeuvre.Manoeuvre]:
     return rows
 
 
-def correction_rows(scenario: Scenario, load: Load) -> list[Correction]:
+def correction_rows(scenario: AssumedScenario, load: Load) -> list[Correction]:
     """Those of each coast, which aim at where the next manoeuvre begins or the mission ends."""
     if not scenario.manoeuvres:
         return reference.correction_rows(scenario, load)
@@ -78,7 +78,7 @@ def correction_rows(scenario: Scenario, load: Load) -> list[Correction]:
     return rows
 
 
-def _coast(scenario: Scenario, index: int, from_s: float, state: Floats) -> Scenario:
+def _coast(scenario: AssumedScenario, index: int, from_s: float, state: Floats) -> AssumedScenario:
     """The coast before a manoeuvre, or after the last, as if the flight had begun on its path."""
     mission, manoeuvres = scenario.mission, scenario.manoeuvres
     end_s, aim_km = mission.arrival_s, mission.aim_km
@@ -91,14 +91,14 @@ def _coast(scenario: Scenario, index: int, from_s: float, state: Floats) -> Scen
     if burns:
         if burns[-1].at_s == end_s:
             raise InputError(f"a burn and a manoeuvre are both at {end_s / HOUR_S:g} h; move one")
-        start = _propagator(scenario).propagate(state, from_s, 0.0).state.tolist()
+        start = scenario.propagator().propagate(state, from_s, 0.0).state.tolist()
         changes |= {"position_km": tuple(start[:3]), "velocity_km_s": tuple(start[3:])}
     return scenario.model_copy(
         update={"mission": mission.model_copy(update=changes), "burns": burns, "manoeuvres": ()}
     )
 
 
-def _cutoffs(scenario: Scenario) -> Iterator[_Cutoff]:
+def _cutoffs(scenario: AssumedScenario) -> Iterator[_Cutoff]:
     """Up to the first that cannot be planned, which is left for the program to find out."""
     cutoff = _Cutoff(0.0, scenario.mission.initial_state, scenario.spacecraft.mass_kg)
     with suppress(InputError, RunError):
@@ -106,9 +106,9 @@ def _cutoffs(scenario: Scenario) -> Iterator[_Cutoff]:
             yield (cutoff := _planned(scenario, each, cutoff))
 
 
-def _planned(scenario: Scenario, planned: Manoeuvre, before: _Cutoff) -> _Cutoff:
+def _planned(scenario: AssumedScenario, planned: Manoeuvre, before: _Cutoff) -> _Cutoff:
     """The burn as an impulse at its middle, whose time follows from its size."""
-    propagator, thrusters = _propagator(scenario), scenario.thrusters
+    propagator, thrusters = scenario.propagator(), scenario.thrusters
     duration_s = used_kg = 0.0
     for _ in range(3):
         middle_s = planned.at_s + duration_s / 2
@@ -125,7 +125,9 @@ def _planned(scenario: Scenario, planned: Manoeuvre, before: _Cutoff) -> _Cutoff
     return _Cutoff(end_s, state, before.mass_kg - used_kg)
 
 
-def _conic_velocity(scenario: Scenario, planned: Manoeuvre, state: Floats, time_s: float) -> Floats:
+def _conic_velocity(
+    scenario: AssumedScenario, planned: Manoeuvre, state: Floats, time_s: float
+) -> Floats:
     mission = scenario.mission
     if planned.kind == "lambert":
         aim_km, arrival_s = _aim(scenario, planned)
@@ -138,7 +140,7 @@ def _conic_velocity(scenario: Scenario, planned: Manoeuvre, state: Floats, time_
     return np.asarray(target[3:] + speed_km_s / math.hypot(*ahead) * ahead)
 
 
-def _aim(scenario: Scenario, planned: Manoeuvre) -> tuple[Floats, float]:
+def _aim(scenario: AssumedScenario, planned: Manoeuvre) -> tuple[Floats, float]:
     mission = scenario.mission
     return np.array(planned.aim_km or mission.aim_km), planned.arrival_s or mission.arrival_s
 
@@ -147,11 +149,7 @@ def _law(planned: Manoeuvre) -> Law:
     return Law[planned.kind.upper()]
 
 
-def _propagator(scenario: Scenario) -> truth.Propagator:
-    return truth.Propagator(scenario.force_model, scenario.ephemeris())
-
-
-def _check_counters(scenario: Scenario, period_s: float) -> None:
+def _check_counters(scenario: AssumedScenario, period_s: float) -> None:
     dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
     least_m_s = scenario.thrusters.force_n / dry_kg * period_s / _COUNTER_PULSES
     if scenario.accelerometers.pulse_m_s < least_m_s:

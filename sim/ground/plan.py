@@ -15,10 +15,11 @@ from hw_model.errors import InputError
 from sim import truth
 from sim.ground.bodies import body_names
 from sim.ground.decisions import decision_points
-from sim.scenario import Scenario, Sighting
+from sim.scenario.assumed import AssumedScenario
+from sim.scenario.plan import Sighting
 
 
-def event_rows(scenario: Scenario, _: Load) -> list[Event]:
+def event_rows(scenario: AssumedScenario, _: Load) -> list[Event]:
     """In order of time; a sighting goes before a burn at the same time, which it improves."""
     events = [Event(each.at_s, Action.SIGHT, n) for n, each in enumerate(scenario.sightings)]
     events += [Event(each.at_s, Action.CORRECT, n) for n, each in enumerate(scenario.burns)]
@@ -28,11 +29,11 @@ def event_rows(scenario: Scenario, _: Load) -> list[Event]:
     return sorted(events, key=lambda event: event.time)
 
 
-def star_rows(scenario: Scenario, _: Load) -> list[Star]:
+def star_rows(scenario: AssumedScenario, _: Load) -> list[Star]:
     return [Star(np.array(star.direction)) for star in scenario.catalogue]
 
 
-def landmark_rows(scenario: Scenario, _: Load) -> list[Landmark]:
+def landmark_rows(scenario: AssumedScenario, _: Load) -> list[Landmark]:
     epoch, rows = scenario.mission.start_epoch, []
     for landmark in scenario.landmarks.values():
         pole = np.array(truth.body(landmark.body).pole)
@@ -46,7 +47,7 @@ def landmark_rows(scenario: Scenario, _: Load) -> list[Landmark]:
     return rows
 
 
-def sighting_rows(scenario: Scenario, _: Load) -> list[PlannedSighting]:
+def sighting_rows(scenario: AssumedScenario, _: Load) -> list[PlannedSighting]:
     bodies, stars = body_names(scenario), scenario.catalogue
 
     def planned(sighting: Sighting) -> PlannedSighting:
@@ -61,7 +62,7 @@ def sighting_rows(scenario: Scenario, _: Load) -> list[PlannedSighting]:
     return [planned(sighting) for sighting in scenario.sightings]
 
 
-def injection_rows(scenario: Scenario, load: Load) -> list[Injection]:
+def injection_rows(scenario: AssumedScenario, load: Load) -> list[Injection]:
     assumed, states = scenario.assumed, load.value(STATES)
     state_km = scenario.mission.initial_state
     root_m = np.zeros((states, states))

@@ -13,10 +13,10 @@ from flightsw.language.program import AnyRoutine
 from flightsw.navigation import conventional
 from flightsw.programs import BUNDLED, variants
 from hw_model.errors import InputError, suggestion
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
 
-def flight_program(scenario: Scenario) -> Program:
+def flight_program(scenario: AssumedScenario) -> Program:
     """The scenario's program, with the filter and the guidance that it asks for."""
     program = _named_program(scenario)
     replacements: list[tuple[AnyRoutine, AnyRoutine]] = []
@@ -33,7 +33,7 @@ def flight_program(scenario: Scenario) -> Program:
     return program
 
 
-def _check_variable_arrival(scenario: Scenario) -> None:
+def _check_variable_arrival(scenario: AssumedScenario) -> None:
     remedy = "set guidance.arrival to 'fixed'"
     if scenario.decisions or scenario.manoeuvres:
         raise InputError(f"decisions and manoeuvres hold the time of arrival; {remedy}")
@@ -41,7 +41,7 @@ def _check_variable_arrival(scenario: Scenario) -> None:
         raise InputError(f"a variable arrival needs a conic, with no other forces; {remedy}")
 
 
-def _named_program(scenario: Scenario) -> Program:
+def _named_program(scenario: AssumedScenario) -> Program:
     """The `PROGRAM` of the user's file, which is run to get it, or else of a bundled module."""
     if scenario.program.file is not None:
         return _from_file(Path(scenario.program.file))

@@ -17,7 +17,7 @@ from sim import truth
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.ground.decisions import correction_times, decision_points
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
 _AIM_TOLERANCE_KM = 1e-3
 _AIM_TOLERANCE = 1e-10
@@ -45,13 +45,13 @@ class _Arc(NamedTuple):
 class Reference:
     """The intended coast, turned to each waypoint and to the aim by the first burn for it."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: AssumedScenario) -> None:
         if scenario.manoeuvres or (scenario.mission.orbit_altitude_km and not scenario.burns):
             raise InputError(
                 "a flight with manoeuvres has no one coast to analyse; use montecarlo instead"
             )
         self.scenario = scenario
-        self.propagator = truth.Propagator(scenario.force_model, scenario.ephemeris())
+        self.propagator = scenario.propagator()
         mission = scenario.mission
         aims_km = {each.at_s: each.aim_km for each in scenario.guidance.waypoints}
         aims_km[mission.arrival_s] = mission.aim_km
@@ -152,7 +152,7 @@ def aimed(
     )
 
 
-def correction_rows(scenario: Scenario, _: Load) -> list[Correction]:
+def correction_rows(scenario: AssumedScenario, _: Load) -> list[Correction]:
     if not (times_s := correction_times(scenario)):
         return []
     reference = Reference(scenario)
@@ -161,7 +161,7 @@ def correction_rows(scenario: Scenario, _: Load) -> list[Correction]:
     return [Correction(time_s, state[:3], state[3:], gain) for time_s, state, gain in rows]
 
 
-def approach_rows(scenario: Scenario, load: Load) -> list[Approach]:
+def approach_rows(scenario: AssumedScenario, load: Load) -> list[Approach]:
     mission, reference = scenario.mission, Reference(scenario)
     target = [body.name.name.lower() for body in load.rows(BODIES)].index(mission.target)
     target_km = scenario.ephemeris().position(mission.target, mission.centre, mission.arrival_s)
@@ -170,7 +170,7 @@ def approach_rows(scenario: Scenario, load: Load) -> list[Approach]:
     return [Approach(mission.arrival_s, target, aim_m, gain) for gain in gains]
 
 
-def decision_rows(scenario: Scenario, _: Load) -> list[DecisionPoint]:
+def decision_rows(scenario: AssumedScenario, _: Load) -> list[DecisionPoint]:
     if not (points := decision_points(scenario)):
         return []
     reference = Reference(scenario)

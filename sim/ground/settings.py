@@ -27,7 +27,7 @@ from hw_model.errors import InputError, suggestion
 from sim.ground import low_thrust
 from sim.ground.bodies import body_names
 from sim.ground.manoeuvres import manoeuvre_settings
-from sim.scenario import Scenario
+from sim.scenario.assumed import AssumedScenario
 
 _RANGES: dict[Setting[Any], tuple[float, float]] = {
     transition.STATES: (6, 12),
@@ -54,7 +54,7 @@ _PULSES_BETWEEN_COUNTS = 8000
 """Half of what the shortest counter holds."""
 
 
-def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
+def program_settings(scenario: AssumedScenario, program: Program) -> dict[str, Any]:
     known, implied = program.settings, _implied(scenario) | low_thrust.implied(scenario, program)
     values = {setting.name: value for setting, value in implied.items() if setting.name in known}
     for name, value in scenario.program.settings.items():
@@ -67,7 +67,7 @@ def program_settings(scenario: Scenario, program: Program) -> dict[str, Any]:
     return {STANDBY.name: scenario.program.standby} | values
 
 
-def _implied(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _implied(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     assumed, thrusters = scenario.assumed, scenario.thrusters
     return {
         **_of_measurements(scenario),
@@ -93,7 +93,7 @@ def _tolerance(setting: Setting[float], sigma: float) -> float:
     return max(setting.value, filter.GATE.value * sigma)
 
 
-def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _of_measurements(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     def variance(sigma: float, port: Port[float], quantum: float = 0.0) -> float:
         return sigma**2 + max(quantum, *port.decode([0] * (port.digits - 1) + [1])) ** 2 / 12
 
@@ -114,7 +114,7 @@ def _of_measurements(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _of_choice(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     if "sun" not in (bodies := body_names(scenario)):
         return {}
     return {
@@ -126,13 +126,13 @@ def _of_choice(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def _of_guidance(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _of_guidance(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     if scenario.guidance.arrival == "fixed":
         return {}
     return {midcourse.GUIDANCE_DEADLINE_S: 120.0}  # It solves Kepler's equation several times.
 
 
-def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _of_states(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     has_bias, has_clock = (name in scenario.filter.states for name in ("sextant-bias", "clock"))
     values: dict[Setting[Any], Any] = {calibration.CORRECTS_CLOCK: has_clock}
     if (estimator := scenario.filter.estimator) != "recursive":
@@ -148,7 +148,7 @@ def _of_states(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
+def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     device, errors = scenario.accelerometers, scenario.assumed.accelerometers
     measured, burn = scenario.filter.burns == "measured", scenario.assumed.burn
     spread = math.hypot(burn.size, burn.direction_rad, errors.scale)
@@ -177,7 +177,7 @@ def _of_accelerometers(scenario: Scenario) -> dict[Setting[Any], Any]:
     }
 
 
-def _checked(setting: Setting[Any], value: Any, scenario: Scenario) -> Any:
+def _checked(setting: Setting[Any], value: Any, scenario: AssumedScenario) -> Any:
     """The value, as the same kind of thing as the setting's default."""
     default, place = setting.value, f"program.settings.{setting.name}"
     if isinstance(default, np.ndarray):

@@ -12,6 +12,7 @@ from flightsw.quantities import MAX_FIX_ANGLES
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.common.units import HOUR_S
+from sim.scenario.assumed import AssumedScenario, Derived
 from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
@@ -37,7 +38,7 @@ def known_format(version: int) -> int:
     return version
 
 
-class Scenario(Section):
+class Scenario(Section, Derived):
     """Everything that decides a flight but the seed and the engine."""
 
     format: Annotated[Integer, AfterValidator(known_format)] = FORMAT
@@ -206,12 +207,6 @@ class Scenario(Section):
         return self
 
     @property
-    def catalogue(self) -> tuple[truth.Star, ...]:
-        """The stars in the order of their numbers: the built-in, and then the scenario's own."""
-        rows = ((each.name, each.ra_deg, each.dec_deg, each.magnitude) for each in self.stars)
-        return truth.catalogue(tuple(rows))
-
-    @property
     def assumed(self) -> Statistics:
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
         true = self.errors.model_dump(exclude={"scale", "fixed"})
@@ -225,23 +220,10 @@ class Scenario(Section):
     def expected_of_a_campaign(self) -> dict[str, Bounds]:
         return {name: each for name, each in self.expect.items() if is_of_a_campaign(name)}
 
-    @property
-    def overtime_s(self) -> float:
-        """How long after the planned arrival the flight program may take to end."""
-        share = 0.08 if self.guidance.arrival == "variable" else 0.01
-        return max(HOUR_S, share * self.mission.arrival_s)
-
-    @property
-    def force_model(self) -> truth.ForceModel:
-        return truth.ForceModel(self.mission.centre, self.forces.perturbers, self.forces.zonals)
-
-    def ephemeris(self) -> truth.Ephemeris:
-        """The bodies' motion, in seconds from the start of the flight."""
-        return truth.Ephemeris(self.mission.start_epoch, self.forces.ephemeris)
-
-    def landmark_number(self, name: str) -> int:
-        """What the flight program and the sextant call a landmark."""
-        return list(self.landmarks).index(name) + 1
+    def as_assumed(self) -> AssumedScenario:
+        """What the ground and the computer are told."""
+        told = {name: getattr(self, name) for name in AssumedScenario.model_fields}
+        return AssumedScenario.model_construct(**told)
 
     def to_table(self) -> dict[str, Any]:
         """Plain data that reads back as an equal scenario."""

@@ -10,8 +10,8 @@ import sim
 from hw_model.errors import InputError
 from sim import ground, truth
 from sim.analysis import covariance
+from sim.analysis.decisions import with_decisions_made
 from sim.analysis.sky import Sky
-from sim.design.decided import decided
 from sim.flight import reports
 from sim.ground.decisions import decision_points
 from sim.ground.reference import Reference
@@ -50,8 +50,8 @@ def test_both_engines_choose_nearly_the_same():
 
 def test_the_first_choice_is_the_best_of_the_forty():
     scenario = load_scenario("moon-auto")
-    reference = Reference(scenario)
-    sky = Sky(reference, [900.0], margin_rad=0.01)
+    reference = Reference(scenario.as_assumed())
+    sky = Sky(reference, scenario.errors, [900.0], margin_rad=0.01)
     root = scenario.assumed.injection.covariance_root(scenario.mission.initial_state)
     now, miss = sky.points.transitions[0] @ root, reference.at([scenario.mission.arrival_s])
     miss_root = (miss.transitions[0] @ root)[:3]
@@ -80,8 +80,8 @@ def test_the_first_burn_comes_when_r_v_falls_below_its_threshold():
     assert decisions[first]["r_v"] < 0.3 < min(each["r_v"] for each in decisions[:first])
 
     # The mean squares of the estimated correction and of its error add up to the true one's.
-    plan = decided("moon-auto")
-    reference = Reference(plan)
+    plan = with_decisions_made("moon-auto")
+    reference = Reference(plan.as_assumed())
     point = reference.at([plan.burns[0].at_s])
     law = np.hstack([reference.guidance_gain(point)[0], -np.eye(3)])
     root = plan.assumed.injection.covariance_root(plan.mission.initial_state)
@@ -93,7 +93,9 @@ def test_the_first_burn_comes_when_r_v_falls_below_its_threshold():
 
 @pytest.mark.parametrize(("r_p", "sightings", "delta_v_m_s"), [(0.3, 92, 24.5), (0.5, 49, 25.3)])
 def test_the_books_rules_come_to_the_recomputed_plans(r_p, sightings, delta_v_m_s):
-    plan = decided(load_scenario("moon-auto", {f"decisions[{n}].r_p": r_p for n in (1, 2)}))
+    plan = with_decisions_made(
+        load_scenario("moon-auto", {f"decisions[{n}].r_p": r_p for n in (1, 2)})
+    )
     assert len(plan.sightings) == pytest.approx(sightings, rel=0.06)
     assert covariance(plan).to_json()["delta_v_m_s"] == pytest.approx(delta_v_m_s, rel=0.15)
 

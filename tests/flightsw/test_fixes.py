@@ -63,7 +63,7 @@ def test_fix_by_fix_gives_the_books_sums_over_all_fixes(estimator):
     settings = fixes_at(*years) | {"errors.clock.drift": 0, "errors.injection.position_km": [9] * 3}
     result = fly(estimator, settings)
     scenario = result.scenario
-    points = Reference(scenario).at([0.0, *(year * YEAR_S for year in years)])
+    points = Reference(scenario.as_assumed()).at([0.0, *(year * YEAR_S for year in years)])
     estimates = [
         Estimate.from_telemetry(each, result.world)
         for each in messages(result.downlink, "estimate")
@@ -73,7 +73,7 @@ def test_fix_by_fix_gives_the_books_sums_over_all_fixes(estimator):
     equations = [(np.eye(6)[:3] / 9, np.zeros(3))]
     for n, fix in enumerate(messages(result.downlink, "fix"), start=1):
         before = estimates[6 * n - 1]
-        (reference,) = Reference(scenario).at([before.time_s]).states
+        (reference,) = Reference(scenario.as_assumed()).at([before.time_s]).states
         found_km = (before.state - reference)[:3] + np.array(fix["shift"]) / 1000
         errors = celestial_fix(scenario, points.times_s[n], scenario.sightings[:6]).covariance
         whiten = np.linalg.inv(np.linalg.cholesky(errors[:3, :3]))
@@ -86,7 +86,7 @@ def test_fix_by_fix_gives_the_books_sums_over_all_fixes(estimator):
     weights = points.transitions[-1] @ np.linalg.pinv(rows)
 
     last = estimates[18]
-    (reference,) = Reference(scenario).at([last.time_s]).states
+    (reference,) = Reference(scenario.as_assumed()).at([last.time_s]).states
     off = last.state - reference - weights @ values
     assert last.sigma_km == pytest.approx(np.linalg.norm(weights[:3]), rel=0.01)
     assert last.sigma_m_s == pytest.approx(1000 * np.linalg.norm(weights[3:]), rel=0.01)

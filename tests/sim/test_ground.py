@@ -103,3 +103,17 @@ def test_a_broken_program_file_is_named_with_its_line(tmp_path, source, message)
     (file := tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
         load({"program.file": str(file)})
+
+
+def test_the_ground_is_told_nothing_of_the_true_errors_or_the_faults():
+    secrets = {
+        "errors.scale": 3,
+        "errors.fixed.thrust": 0.05,
+        "errors.sextant.angle_rad": 1e-3,
+        "faults": [{"kind": "restart", "at_h": 1}],
+    }
+    told = {"assumed.sextant.angle_rad": 2e-4}
+    calm, troubled = (load_scenario("moon", each).as_assumed() for each in (told, told | secrets))
+    assert troubled == calm
+    assert troubled.assumed.sextant.angle_rad == 2e-4
+    assert not hasattr(troubled, "errors") and not hasattr(troubled, "faults")

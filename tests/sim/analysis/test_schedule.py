@@ -24,7 +24,9 @@ def forecaster():
     scenario = load_scenario("moon", {"errors.sextant.bias_rad": 1e-4, "mission.aim_km": "coast"})
     stars = "Antares", "Pollux", "Regulus"
     options = [Sighting(at_s=0, body=at, star=star) for at in ("earth", "moon") for star in stars]
-    return scenario, Forecaster(Sky(Reference(scenario), np.arange(1, 63) * 3600), options)
+    return scenario, Forecaster(
+        Sky(Reference(scenario.as_assumed()), scenario.errors, np.arange(1, 63) * 3600), options
+    )
 
 
 def spread_plan(forecaster):

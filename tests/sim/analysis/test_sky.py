@@ -40,9 +40,16 @@ SIGHTINGS = [
 ]
 
 
-def reference_of(settings=None):
+def scenario_of(settings=None):
     plain = {"landmarks": LANDMARKS, "mission.aim_km": "coast"}
-    return Reference(load_scenario("moon", plain | (settings or {})))
+    return load_scenario("moon", plain | (settings or {}))
+
+
+def reference_of(settings=None):
+    return Reference(scenario_of(settings).as_assumed())
+
+
+ERRORS = scenario_of().errors
 
 
 def marked(reference, sighting, deviation=0.0, offset_s=0.0, drift=0.0, bias_rad=0.0, seed=None):
@@ -52,7 +59,7 @@ def marked(reference, sighting, deviation=0.0, offset_s=0.0, drift=0.0, bias_rad
     world = TrueWorld(scenario, propagator, propagator.propagate(state, sighting.at_s, 0).state)
     board, limits = ScriptedBoard(CYCLE_S), scenario.sextant
     bus = Bus(board, world, Noise(seed or 0, scale=seed is not None), CYCLE_S)
-    errors = scenario.errors.sextant
+    errors = ERRORS.sextant
     sextant = Sextant(
         bus,
         Clock(bus, offset_s=offset_s, drift=drift),
@@ -94,7 +101,7 @@ def slope(reference, sighting, name, step):
 @pytest.mark.parametrize("sighting", SIGHTINGS, ids=lambda each: f"{each.kind} {each.body}")
 def test_a_sensitivity_is_the_slope_of_the_sextants_reading(sighting):
     reference = reference_of()
-    model = Sky(reference, [sighting.at_s]).measure(sighting)
+    model = Sky(reference, ERRORS, [sighting.at_s]).measure(sighting)
     (b,) = model.sensitivities
     assert model.values[0] == pytest.approx(reading(reference, sighting), rel=1e-8)
     steps = np.diag([1, 1, 1, 1e-3, 1e-3, 1e-3])
@@ -107,17 +114,17 @@ def test_a_sensitivity_is_the_slope_of_the_sextants_reading(sighting):
 
 def test_an_occultation_comes_when_the_elevation_that_is_modelled_reaches_zero():
     reference = reference_of()
-    sky = Sky(reference, np.arange(0.1, 62.5, 0.1) * 3600)
+    sky = Sky(reference, ERRORS, np.arange(0.1, 62.5, 0.1) * 3600)
     for body, star in itertools.product(("moon", "earth"), truth.STARS):
         watch = Sighting(at_s=0, kind="occultation", body=body, star=star.name)
         if len(crossings := np.flatnonzero(np.diff(sky.measure(watch).values > 0))):
             break
     watch = watch.model_copy(update={"at_s": round(sky.times_s[crossings[0]]) - 60.0})
-    time_s = mark_time_s(reference, watch)
+    time_s = mark_time_s(reference, ERRORS, watch)
     assert time_s == pytest.approx(reading(reference, watch), abs=0.01)
 
     # Equation 7.5, with the deviation carried from the start of the watch to the mark.
-    (b,) = Sky(reference, [time_s]).measure(watch).sensitivities
+    (b,) = Sky(reference, ERRORS, [time_s]).measure(watch).sensitivities
     start, mark = reference.at([watch.at_s, time_s]).transitions
     delays_s = (b[:6] @ mark @ np.linalg.inv(start) / b[CLOCK_OFFSET])[:3]
     slopes = [slope(reference, watch, "deviation", step) for step in np.eye(6)[:3]]
@@ -126,14 +133,14 @@ def test_an_occultation_comes_when_the_elevation_that_is_modelled_reaches_zero()
     assert slope(reference, watch, "offset_s", 1) == pytest.approx(1, abs=1e-3)
 
     never = Sighting(at_h=30, kind="occultation", body="earth", star="Polaris")
-    assert mark_time_s(reference, never) is None
+    assert mark_time_s(reference, ERRORS, never) is None
     assert marked(reference, never).outcome == SextantStatus.NOT_VISIBLE
 
 
 def test_the_ground_knows_what_the_sextant_can_see():
     limits = {"max_angle_deg": 110, "sun_avoidance_deg": 30, "needs_lit_horizon": True}
     reference = reference_of({"sextant": limits})
-    sky = Sky(reference, [300, 1800, 9000, 50_000, 150_000, 224_000, 225_600])
+    sky = Sky(reference, ERRORS, [300, 1800, 9000, 50_000, 150_000, 224_000, 225_600])
     verdicts = []
     for sighting, star in itertools.product(SIGHTINGS, ("Aldebaran", "Antares", "Spica", "Altair")):
         sighting = sighting.model_copy(update={"star": sighting.star and star})
@@ -146,7 +153,7 @@ def test_the_ground_knows_what_the_sextant_can_see():
 
 def test_the_modelled_noise_is_the_sextants():
     reference, sighting = reference_of({"sextant.quantum_rad": 0}), SIGHTINGS[7]
-    model = Sky(reference, [sighting.at_s]).measure(sighting)
+    model = Sky(reference, ERRORS, [sighting.at_s]).measure(sighting)
     sextant = marked(reference, sighting, seed=1)
     error_rad = math.sqrt(model.true_variances.sum()) * Noise(1).normal(sextant.stream)[0]
     assert sextant.value - model.values[0] == pytest.approx(error_rad, rel=1e-4)

@@ -1,11 +1,10 @@
 """The plan that a program which decides for itself comes to (Battin 9.5)."""
 
 from hw_model.devices.wiring import Measurement
-from sim.flight import fly, reports
 from sim.scenario import Scenario, ScenarioSource, load_scenario
 
 
-def decided(scenario: ScenarioSource) -> Scenario:
+def with_decisions_made(scenario: ScenarioSource) -> Scenario:
     """The scenario with its `decisions` written out as sightings and burns.
 
     They are those of a flight without errors on the float engine. The rules weigh mean squares, not
@@ -14,6 +13,8 @@ def decided(scenario: ScenarioSource) -> Scenario:
     scenario = load_scenario(scenario)
     if not scenario.decisions:
         return scenario
+    from sim.flight import fly, reports  # Far slower to import than an analysis is to run.
+
     result = fly(scenario, engine="float", settings={"errors.scale": 0, "faults": []})
     if result.failure:  # Falling short of [expect] still leaves a plan.
         result.check()

@@ -1,0 +1,76 @@
+"""A scenario as the ground knows it: with no true errors and no faults, so that none can leak."""
+
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel, ConfigDict
+
+from sim import truth
+from sim.common.units import HOUR_S
+from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
+from sim.scenario.mission import Forces, Mission
+from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
+from sim.scenario.software import Computer, FormatOverride, Program
+from sim.scenario.statistics import Statistics
+
+
+class Derived:
+    """What follows from a scenario's sections, be they the true or the assumed ones."""
+
+    if TYPE_CHECKING:  # Pydantic would make them the first fields, and so reorder saved files.
+        mission: Mission
+        forces: Forces
+        guidance: Guidance
+        stars: tuple[Star, ...]
+        landmarks: dict[str, Landmark]
+
+    @property
+    def catalogue(self) -> tuple[truth.Star, ...]:
+        """The stars in the order of their numbers: the built-in, and then the scenario's own."""
+        rows = ((each.name, each.ra_deg, each.dec_deg, each.magnitude) for each in self.stars)
+        return truth.catalogue(tuple(rows))
+
+    @property
+    def overtime_s(self) -> float:
+        """How long after the planned arrival the flight program may take to end."""
+        share = 0.08 if self.guidance.arrival == "variable" else 0.01
+        return max(HOUR_S, share * self.mission.arrival_s)
+
+    @property
+    def force_model(self) -> truth.ForceModel:
+        return truth.ForceModel(self.mission.centre, self.forces.perturbers, self.forces.zonals)
+
+    def ephemeris(self) -> truth.Ephemeris:
+        """The bodies' motion, in seconds from the start of the flight."""
+        return truth.Ephemeris(self.mission.start_epoch, self.forces.ephemeris)
+
+    def propagator(self) -> truth.Propagator:
+        return truth.Propagator(self.force_model, self.ephemeris())
+
+    def landmark_number(self, name: str) -> int:
+        """What the flight program and the sextant call a landmark."""
+        return list(self.landmarks).index(name) + 1
+
+
+class AssumedScenario(BaseModel, Derived):
+    """The ground is told the sections that are listed here, and no others."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    sightings: tuple[Sighting, ...]
+    stars: tuple[Star, ...]
+    burns: tuple[Burn, ...]
+    manoeuvres: tuple[Manoeuvre, ...]
+    decisions: tuple[Decisions, ...]
+    mission: Mission
+    forces: Forces
+    landmarks: dict[str, Landmark]
+    filter: Filter
+    guidance: Guidance
+    spacecraft: Spacecraft
+    sextant: Sextant
+    thrusters: Thrusters
+    accelerometers: Accelerometers
+    assumed: Statistics
+    computer: Computer
+    program: Program
+    formats: dict[str, FormatOverride]
