@@ -45,7 +45,7 @@ def test_the_float_engine_refuses_what_it_cannot_suffer(short, kind):
 
 
 def test_a_board_whose_memory_is_out_of_reach_refuses_a_flip(short):
-    board = prepare(short()).power_up("float")
+    board = Flight(short(), engine="float").board
     with pytest.raises(InputError, match="out of reach: it cannot suffer the bit-flip at 1 h"):
         Flight(short({"kind": "bit-flip", "at_h": 1}), board=board)
 
