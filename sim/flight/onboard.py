@@ -7,8 +7,8 @@ program is another implementation, which `Preparation.onboard` chooses.
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from flightsw.downlink.dictionary import Dictionary
 from flightsw.downlink import Downlink, decode
+from flightsw.downlink.dictionary import Dictionary
 from hw_model.board import Board
 from hw_model.devices.recorder import Recorder
 from hw_model.profile import Profile

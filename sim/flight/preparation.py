@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flightsw.downlink.dictionary import Dictionary
-from hw_model.board import Board
 from hw_model.devices.world import Vector
 from hw_model.errors import InputError
 from sim import truth

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flightsw.downlink import Downlink, decode
-from flightsw.floating import FloatEngine
+from flightsw.downlink import Downlink
 from hw_model.errors import RunError
 from sim import truth
 from sim.flight import reports
