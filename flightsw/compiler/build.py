@@ -14,7 +14,7 @@ import numpy as np
 from flightsw.compiler.agc.runtime import decode
 from flightsw.compiler.linker import Kernel, Linker
 from flightsw.compiler.memory import erasable_source
-from flightsw.compiler.source import CompileError, Place
+from flightsw.compiler.source import CompileError, Place, TooLargeError
 from flightsw.compiler.values import Stored
 from flightsw.language import Load
 from flightsw.language.data import name_of
@@ -186,7 +186,7 @@ class Build:
 
 def compile_load(load: Load, profile: Profile | None = None) -> Build:
     """Compile a flight program, with its executive, runtime and tables, for a computer."""
-    from flightsw.executive import kernel
+    from flightsw.compiler.agc import kernel
 
     return link(load, profile or Profile(), kernel)
 
@@ -217,10 +217,11 @@ def _too_large(linker: Linker, error: OutOfMemoryError) -> InputError:
     key = "erasable_words" if error.memory == "erasable" else "fixed_words"
     limit = getattr(linker.profile, key)
     remedy = f"raise computer.{key} from {limit}, or " if limit < getattr(Profile(), key) else ""
-    return InputError(
+    return TooLargeError(
         f"program {linker.load.program.name} is too large for {error.memory} memory: it needs "
         f"{error.needed:,} words where {error.available:,} are available, and ran out at {what}; "
-        f"{remedy}shorten its formats, arrays or tables"
+        f"{remedy}shorten its formats, arrays or tables",
+        key.removesuffix("_words"),
     )
 
 

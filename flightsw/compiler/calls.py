@@ -64,7 +64,7 @@ def call(expressions: "Expressions", node: ast.Call) -> Value:
     if isinstance(function, Routine):
         routine = expressions.linker.load.program.callee(function, expressions.instance.routine)
         arguments = _bind(routine.function, node)
-        if routine.assembly is not None:
+        if routine.primitive:
             return _native(expressions, routine, arguments)
         return call_routine(expressions, routine, arguments)
     if inspect.isroutine(function) and function in _IN_FLIGHT:
@@ -144,7 +144,8 @@ def _native(
         code.emit(f"CA {code.word(values[1])}", "TS L")
     if values:
         code.load(values[0])
-    code.emit(*(routine.assembly or "").splitlines())
+    inline = {"attention": "CA NEWJOB", "set_attention": "TS NEWJOB", "set_defaults": ""}
+    code.emit(inline.get(routine.name, f"TC kernel.{routine.name}"))
     returns = routine.function.__annotations__.get("return")
     return _NOTHING if returns in (None, "None") else InAccumulator()
 

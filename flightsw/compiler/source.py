@@ -38,6 +38,27 @@ class CompileError(InputError):
         self.place = place
 
 
+class TooLargeError(InputError):
+    """A program that does not fit its computer."""
+
+    def __init__(self, message: str, memory: str = "fixed") -> None:
+        super().__init__(message)
+        self.memory = memory
+        """`fixed` or `erasable`."""
+
+
+@dataclass(frozen=True)
+class CompileWarning:
+    """Flight code that compiles, but may not give what it gives in Python."""
+
+    place: Place
+    kind: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}, in {self.place.routine}: {self.cause}"
+
+
 def definition(function: Callable[..., Any]) -> ast.FunctionDef:
     code = function.__code__
     if found := find_definition(code, function.__globals__):

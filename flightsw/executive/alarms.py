@@ -8,7 +8,15 @@ DIVISION_BY_ZERO = Alarm(2, "division_by_zero", "a divisor was zero")
 DOMAIN_ERROR = Alarm(3, "domain_error", "a function was given a value outside its domain")
 INTEGER_OVERFLOW = Alarm(4, "integer_overflow", "an integer did not fit a word")
 INDEX_ERROR = Alarm(5, "index_error", "an index was outside its array or table")
-ARITHMETIC = (OVERFLOW, DIVISION_BY_ZERO, DOMAIN_ERROR, INTEGER_OVERFLOW, INDEX_ERROR)
+ASSERTION_FAILED = Alarm(6, "assertion_failed", "the condition of an `assert` was false")
+ARITHMETIC = (
+    OVERFLOW,
+    DIVISION_BY_ZERO,
+    DOMAIN_ERROR,
+    INTEGER_OVERFLOW,
+    INDEX_ERROR,
+    ASSERTION_FAILED,
+)
 """Their detail is the place in the program."""
 
 DEADLINE_MISSED = Alarm(10, "deadline_missed", "a job or task ended after its deadline")

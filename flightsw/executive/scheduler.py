@@ -11,6 +11,7 @@ from flightsw.executive.primitives import (
     records_changed,
     scaler,
     set_attention,
+    set_defaults,
     set_fine_timer,
     trace,
 )
@@ -84,6 +85,7 @@ def boot() -> None:
     status.may_commit = True
     status.overloaded = False
     if not restore():
+        set_defaults()
         for each in activities():
             if each.at_power_up:
                 start(each)

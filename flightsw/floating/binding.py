@@ -103,7 +103,7 @@ class Binder:
         return number
 
     def _routine(self, routine: AnyRoutine) -> Any:
-        if routine.assembly is not None:
+        if routine.primitive:
             raise InputError(f"{routine.name} is in assembly, which only the cycle engine can run")
         wrap = self._host.atomic if routine.atomic else lambda function: function
         self._function(routine, lambda function: self._remember(routine, wrap(function)))

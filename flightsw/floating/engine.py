@@ -323,6 +323,7 @@ class FloatEngine:
             primitives.latch_clock: self._latch_clock,
             primitives.wait_for: self._wait_for,
             primitives.set_fine_timer: self._set_fine_timer,
+            primitives.set_defaults: lambda: None,
             primitives.restart_cause: lambda: 0,
             primitives.store_copy: self._copies.store,
             primitives.load_copy: self._copies.load,

@@ -1,10 +1,15 @@
 """What a flight program keeps, is loaded with and sends down."""
 
+import copy
 import dataclasses
+import inspect
 import re
+import sys
 import typing
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform
+
+from hw_model.errors import InputError, suggestion
 
 _Value = TypeVar("_Value")
 
@@ -30,13 +35,46 @@ class Setting(Generic[_Value]):
 
 
 class Record:
-    """Global variables, zero at power-up. Subclass it with annotations, and make one instance."""
+    """Global variables. Subclass it with annotations; each instance has fields of its own.
+
+    A field begins at the value given to its instance, or else at its default, or else at zero.
+    """
 
     saved: ClassVar[bool]
+    _instances: ClassVar[list["Record"]]
 
     def __init_subclass__(cls, saved: bool = True) -> None:
         """A restart returns a saved record to the last restart point; it leaves the others."""
         cls.saved = saved
+        cls._instances = []
+
+    def __init__(self, **values: Any) -> None:
+        declaration = type(self)
+        own = (each for each in declaration.__mro__ if each is not Record)
+        names = [name for each in own for name in inspect.get_annotations(each)]
+        for name in values.keys() - names:
+            raise InputError(f"{declaration.__name__} has no field {name}{suggestion(name, names)}")
+        defaulted = [name for name in names if hasattr(self, name)]
+        fields = fields_of(declaration) if defaulted else {}
+        self._initial = {name: getattr(self, name) for name in defaulted if name in fields} | values
+        self._module = sys._getframe(1).f_globals
+        # Copies, so that a routine that is run by plain Python changes no other instance.
+        vars(self).update({name: copy.copy(value) for name, value in self._initial.items()})
+        self._instances.append(self)
+
+
+def initial_values(record: Record) -> dict[str, Any]:
+    """Of the fields that are given one."""
+    return record._initial
+
+
+def name_of_record(record: Record) -> str:
+    """That of its class; but where a class has several instances, that of its variable."""
+    name, instances = name_of(type(record)), record._instances
+    if len(instances) == 1:
+        return name
+    variables = (variable for variable, value in record._module.items() if value is record)
+    return next(variables, f"{name}_{instances.index(record)}")
 
 
 @dataclass_transform(frozen_default=True)

@@ -13,6 +13,8 @@ from hw_model.board import Counter, Port
 _Value = TypeVar("_Value")
 
 sqrt, sin, cos, atan2, log, exp = math.sqrt, math.sin, math.cos, math.atan2, math.log, math.exp
+tan, atan, floor, ceil = math.tan, math.atan, math.floor, math.ceil
+hypot, copysign = math.hypot, math.copysign
 
 _ROUNDING_SLACK = 1e-12
 
@@ -34,8 +36,16 @@ def normalise(value: _Value) -> _Value:
     return value
 
 
+def clip(value: _Value, least: float, most: float) -> _Value:
+    """A number, or each element of an array, held between two limits."""
+    held: Any = np.clip(value, least, most)  # type: ignore[call-overload]
+    return held if held.ndim else held.item()  # type: ignore[no-any-return]
+
+
 def dot(left: Vector, right: Vector) -> float:
-    return float(left @ right)
+    """As `@`, which also takes matrices."""
+    product: Any = np.matmul(left, right)
+    return product if product.ndim else float(product)  # type: ignore[no-any-return]
 
 
 def cross(left: Vector, right: Vector) -> Vector:

@@ -24,8 +24,8 @@ class Routine(Generic[_Arguments, _Result]):
     function: Callable[_Arguments, _Result]
     atomic: bool = False
     """No job preempts it, or anything that it calls."""
-    assembly: str | None = None
-    """Instructions in place of a call: integer arguments in A and L, an integer result in A."""
+    primitive: bool = False
+    """It has no source to compile: each back end, and the float engine, supplies its own."""
 
     @property
     def name(self) -> str:
@@ -60,11 +60,9 @@ def atomic(function: Callable[_Arguments, _Result]) -> Routine[_Arguments, _Resu
     return Routine(function, atomic=True)
 
 
-def native(
-    assembly: str,
-) -> Callable[[Callable[_Arguments, _Result]], Routine[_Arguments, _Result]]:
-    """A primitive in assembly, for which the float engine has a twin."""
-    return lambda function: Routine(function, assembly=assembly)
+def primitive(function: Callable[_Arguments, _Result]) -> Routine[_Arguments, _Result]:
+    """A service of the kernel, which takes at most two integers and may give one."""
+    return Routine(function, primitive=True)
 
 
 def job(

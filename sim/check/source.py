@@ -26,7 +26,7 @@ class Definition(NamedTuple):
 def definitions(program: Program) -> Iterator[Definition]:
     """Every routine in the program's files, called or not, but those written in assembly."""
     for each in program.declarations:
-        if isinstance(each, Routine) and each.assembly is None:
+        if isinstance(each, Routine) and not each.primitive:
             file, module = each.function.__code__.co_filename, each.function.__module__
             ours = module.startswith("flightsw.")
             name = f"{module.replace('.', '/')}.py" if ours else Path(file).name

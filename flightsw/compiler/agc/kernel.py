@@ -34,7 +34,7 @@ class Link(Protocol):
 
 def source(link: Link) -> str:
     checks.check(link.load)
-    text = importlib.resources.files(__package__).joinpath("kernel.asm").read_text("utf-8")
+    text = importlib.resources.files(__package__).joinpath("asm/kernel.asm").read_text("utf-8")
     jinja = jinja2.Environment(line_statement_prefix="%", undefined=jinja2.StrictUndefined)
     return jinja.from_string(text).render(
         call_boot=link.call(scheduler.boot, IDLE_PRIORITY),
