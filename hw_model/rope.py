@@ -1,10 +1,10 @@
 """Fixed memory, and the files that hold it."""
 
+import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
-
-import construct
 
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS
@@ -15,10 +15,12 @@ MAX_BANKS = 40
 
 _MAGIC = b"MCROPE\r\n"
 _VERSION = 1
-_HEADER = construct.Struct(
-    construct.Const(_MAGIC), "version" / construct.Int8ub, "word_bits" / construct.Int8ub
-)
-_MAX_FILE_BYTES = _HEADER.sizeof() + 8 * MAX_BANKS * FIXED_BANK_WORDS
+_HEADER = struct.Struct("8sBB")
+"""The magic, the version and the word length."""
+_MAX_FILE_BYTES = _HEADER.size + 8 * MAX_BANKS * FIXED_BANK_WORDS
+
+_START = 0o4000
+_INHINT, _EXTEND, _RESUME = 0o4, 0o6, 0o50017
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,16 @@ class Rope:
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str = "the rope") -> "Rope":
-        """The rope in a file's contents; `name` is for messages."""
+        """The rope in a file's contents, in either layout; `name` is for messages."""
         word_bits, body = _split_header(data, name)
         cells = _parse_cells(body, word_bits, name)
         has_parity = any(cell & 1 for cell in cells)
         if has_parity:
             _require_plausible_parity(cells, name)
         cells += [0] * max(-len(cells) % FIXED_BANK_WORDS, 4 * FIXED_BANK_WORDS - len(cells))
-        cells = _swap_first_banks(cells)
+        usual = _swap_first_banks(cells)
+        hardware = _from_hardware_layout(cells) if word_bits == 15 and has_parity else usual
+        cells = max(usual, hardware, key=_signs_of_code)
         even = (at for at, cell in enumerate(cells) if has_parity and not cell.bit_count() & 1)
         return cls(_in_banks([cell >> 1 for cell in cells]), word_bits, frozenset(even), has_parity)
 
@@ -84,10 +88,10 @@ class Rope:
             for at, word in enumerate(word for bank in self.banks for word in bank)
         ]
         cells += [0] * (4 * FIXED_BANK_WORDS - len(cells))
-        body: bytes = _cell(self.word_bits)[len(cells)].build(_swap_first_banks(cells))
+        body = _cells(self.word_bits, len(cells)).pack(*_swap_first_banks(cells))
         if self.word_bits == 15:
             return body
-        return bytes(_HEADER.build({"version": _VERSION, "word_bits": self.word_bits})) + body
+        return _HEADER.pack(_MAGIC, _VERSION, self.word_bits) + body
 
     def write(self, path: str | Path) -> None:
         """Save the rope, replacing the file only once it is whole."""
@@ -104,11 +108,9 @@ class Rope:
         return self.banks[bank][offset] if bank < len(self.banks) else 0
 
 
-def _cell(word_bits: int) -> construct.FormatField:
-    """A word above its parity bit, big-endian."""
-    if word_bits == 15:
-        return construct.Int16ub
-    return construct.Int32ub if word_bits < 32 else construct.Int64ub
+def _cells(word_bits: int, count: int) -> struct.Struct:
+    """A cell is a word above its parity bit, big-endian."""
+    return struct.Struct(f">{count}{'H' if word_bits == 15 else 'I' if word_bits < 32 else 'Q'}")
 
 
 def _split_header(data: bytes, name: str) -> tuple[int, bytes]:
@@ -116,18 +118,18 @@ def _split_header(data: bytes, name: str) -> tuple[int, bytes]:
         if data.isascii() and b"".join(data.split()).decode().isprintable() and data:
             raise InputError(f"{name} is text, not a rope; assemble or build it first")
         return 15, data
-    if len(data) < _HEADER.sizeof():
+    if len(data) < _HEADER.size:
         raise InputError(f"{name} is cut short in its header")
-    header = _HEADER.parse(data)
-    if header.version != _VERSION:
-        raise InputError(f"{name} is a rope of version {header.version}; upgrade midcourse")
-    if not 15 <= header.word_bits <= 32:
-        raise InputError(f"{name} claims words of {header.word_bits} bits; they must have 15 to 32")
-    return header.word_bits, data[_HEADER.sizeof() :]
+    _, version, word_bits = _HEADER.unpack_from(data)
+    if version != _VERSION:
+        raise InputError(f"{name} is a rope of version {version}; upgrade midcourse")
+    if not 15 <= word_bits <= 32:
+        raise InputError(f"{name} claims words of {word_bits} bits; they must have 15 to 32")
+    return word_bits, data[_HEADER.size :]
 
 
 def _parse_cells(body: bytes, word_bits: int, name: str) -> list[int]:
-    size = _cell(word_bits).sizeof()
+    size = _cells(word_bits, 1).size
     count, left_over = divmod(len(body), size)
     if not body:
         raise InputError(f"{name} is empty; a rope holds at least one word")
@@ -137,7 +139,7 @@ def _parse_cells(body: bytes, word_bits: int, name: str) -> list[int]:
         )
     if left_over:
         raise InputError(f"{name} has an odd length: it ends within a word of {size} bytes")
-    cells = list(_cell(word_bits)[count].parse(body))
+    cells = list(_cells(word_bits, count).unpack(body))
     if max(cells) >> (word_bits + 1):
         raise InputError(f"{name} is not a rope: it has words of more than {word_bits} bits")
     return cells
@@ -155,6 +157,24 @@ def _swap_first_banks(cells: list[int]) -> list[int]:
     """Files hold the banks in the order 2, 3, 0, 1, 4, 5, …"""
     pair = 2 * FIXED_BANK_WORDS
     return cells[pair : 2 * pair] + cells[:pair] + cells[2 * pair :]
+
+
+def _from_hardware_layout(cells: list[int]) -> list[int]:
+    """There the sign is bit 16, parity is bit 15, and the banks are in order."""
+    return [cell & 0x8000 | (cell & 0x3FFF) << 1 | cell >> 14 & 1 for cell in cells]
+
+
+def _signs_of_code(cells: list[int]) -> int:
+    """How much one reading of a file looks like a program. Parity is odd in both layouts.
+
+    The wrong reading turns EXTEND and RESUME into words that are rare, and seldom gives a run of
+    words from the start address that jumps to another word in use.
+    """
+    words = [cell >> 1 for cell in cells]
+    start = takewhile(bool, cells[_START:])
+    jumps = (cell >> 1 & 0o7777 for cell in start if cell >> 1 < 0o20000)  # TC and TCF
+    boots = any(target >= _START and cells[target] for target in jumps)
+    return words.count(_EXTEND) + words.count(_RESUME) + boots * (2 + (words[_START] == _INHINT))
 
 
 def _in_banks(words: list[int]) -> tuple[tuple[int, ...], ...]:

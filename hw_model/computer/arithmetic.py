@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hw_model.computer.state import Machine
+from hw_model.computer.state import A, L, Machine, Z
 from hw_model.jit import called, inlined
 
 MINUS_ZERO = ~0
@@ -68,11 +68,30 @@ def multiply(m: Machine, a: int, x: int) -> tuple[int, int]:
     return product >> m.magnitude_bits ^ sign, product & m.magnitude ^ sign
 
 
+@inlined
+def _dividend_sign(high: int, low: int) -> int:
+    return (high if magnitude(high) else low) >> 63
+
+
+@called
+def divisor_in_register(m: Machine, register: int) -> int:
+    """What DV finds in a register. It prepares A, L and Z before it reads its divisor."""
+    word: int = m.memory[register]
+    sign = _dividend_sign(m.memory[A], m.memory[L])
+    if register == A:
+        return ~magnitude(word)
+    if register == L:  # The low word of the dividend's magnitude, after a borrow if it needs one.
+        return without_overflow(m, add(m, word ^ sign, m.magnitude + 1))
+    if register == Z:  # Its overflow bit remembers the sign.
+        word |= sign << m.magnitude_bits + 1
+    return word
+
+
 @called
 def divide(m: Machine, high: int, low: int, x: int) -> tuple[int, int]:
     """The quotient and remainder of a pair of words, whose signs may differ."""
     bits, divisor = m.magnitude_bits, magnitude(x)
-    sign = (high if magnitude(high) else low) >> 63
+    sign = _dividend_sign(high, low)
     dividend = abs((high - (high >> 63) << bits) + low - (low >> 63))
     remainder = dividend >> bits
     if remainder < divisor <= m.magnitude:

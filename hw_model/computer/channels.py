@@ -2,7 +2,6 @@
 
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL
 from hw_model.computer.arithmetic import from_pattern, magnitude, without_overflow
-from hw_model.computer.hints import unlikely
 from hw_model.computer.memory import SUPERBANK_CHANNEL, map_fixed_bank
 from hw_model.computer.state import (
     CHANNEL_WRITE,
@@ -15,7 +14,7 @@ from hw_model.computer.state import (
     return_to_host,
 )
 from hw_model.computer.timing import TIME6_CHANNEL, ticks_by
-from hw_model.jit import inlined
+from hw_model.jit import inlined, unlikely
 
 CHANNEL_CYCLES = 2
 CHANNEL_MASK = 0o77777
@@ -65,7 +64,9 @@ def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
 def _write_low_channel(m: Machine, channel: int, bits: int, cycle: int) -> None:
     if _INPUTS >> channel & 1:
         return
-    latch(m, channel, 0 if channel == ALARM_CHANNEL else bits, cycle + CHANNEL_CYCLES)
+    latch(
+        m, channel, m.watchman_alarm if channel == ALARM_CHANNEL else bits, cycle + CHANNEL_CYCLES
+    )
     if channel == TIME6_CHANNEL:
         m.tick = ticks_by(cycle)  # TIME6 must not count the ticks that went by unheeded
         end_burst(m)

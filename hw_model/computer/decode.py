@@ -65,3 +65,9 @@ Instruction = tuple[int, int]
 def decode(word: int, extended: int) -> Instruction:
     # Adding 0 widens the byte.
     return OPCODES[word & INSTRUCTION_MASK | extended & EXTENDED] + 0, word
+
+
+@inlined
+def decode_indexed(word: int, extended: int) -> Instruction:
+    """RELINT, INHINT and EXTEND are recognised before an index is added: after it they are TCs."""
+    return max(decode(word, extended)[0], Op.TC + 0), word

@@ -9,6 +9,7 @@ from hw_model.computer.arithmetic import (
     add,
     diminished,
     divide,
+    divisor_in_register,
     magnitude,
     modular_difference,
     multiply,
@@ -17,7 +18,6 @@ from hw_model.computer.arithmetic import (
 )
 from hw_model.computer.channels import CHANNEL_CYCLES, read_channel, write_channel
 from hw_model.computer.decode import EXTENDED, Instruction, Op, decode
-from hw_model.computer.hints import unlikely
 from hw_model.computer.interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
 from hw_model.computer.memory import (
     ADDRESS_MASK,
@@ -34,7 +34,7 @@ from hw_model.computer.memory import (
     write,
 )
 from hw_model.computer.state import A, L, Machine, Q, Z, end_burst
-from hw_model.jit import inlined, inlined_early
+from hw_model.jit import inlined, inlined_early, unlikely
 
 _ERASABLE_MASK = 0o1777
 _CHANNEL_MASK = 0o777
@@ -60,7 +60,7 @@ def execute(m: Machine, instruction: Instruction, at: Cursor, cycle: int) -> _Ou
     if op == Op.RESUME:
         instruction, cycles = resume(m, cycle), RESUME_CYCLES
     else:
-        instruction, cycles = enter(m, fetch(m, at)[0]), ENTRY_CYCLES
+        instruction, cycles = enter(m, instruction), ENTRY_CYCLES
     return (instruction, cursor_at_z(m)), cycle + cycles
 
 
@@ -76,8 +76,9 @@ def _branch(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
         instruction, at = fetch(m, at)
         return (decode(instruction[1], EXTENDED), at), cycle + 1
     if op == Op.TC:
+        return_address = r[Z]
         fetched = jump(m, k)
-        r[Q] = at[0]
+        r[Q] = return_address
         return fetched, cycle + 1
     if op == Op.TCF or not magnitude(r[A]) or (op == Op.BZMF and r[A] < 0):
         return jump(m, k), cycle + 1
@@ -173,7 +174,8 @@ def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome
 @inlined
 def _mask_multiply_or_divide(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
     """The instructions that leave their operand alone."""
-    r, x = m.memory, read(m, locate(m, k))
+    r, place = m.memory, locate(m, k)
+    x = read(m, place)
     if op == Op.MASK:
         r[A] &= x
         cycles = 2
@@ -181,6 +183,8 @@ def _mask_multiply_or_divide(m: Machine, op: int, k: int, at: Cursor, cycle: int
         r[A], r[L] = multiply(m, r[A], x)
         cycles = m.multiply_cycles
     else:
+        if unlikely(place <= Z):
+            x = divisor_in_register(m, place)
         r[A], r[L] = divide(m, r[A], r[L], x)
         cycles = m.divide_cycles
     return fetch(m, at), cycle + cycles

@@ -3,7 +3,7 @@
 from hw_model.computer.arithmetic import from_pattern, overflow
 from hw_model.computer.channels import ALARM_CHANNEL, latch
 from hw_model.computer.decode import EXTRACODES, INSTRUCTION_MASK, Instruction, decode
-from hw_model.computer.memory import ADDRESS_MASK, jump
+from hw_model.computer.memory import jump
 from hw_model.computer.observer import after_entry
 from hw_model.computer.state import (
     AT_RESTART,
@@ -73,7 +73,7 @@ def resume(m: Machine, cycle: int) -> Instruction:
     """End the interrupt and return the instruction that it set aside."""
     m.context_changed |= m.in_interrupt
     m.in_interrupt = False
-    m.memory[Z] = m.memory[ZRUPT] & ADDRESS_MASK
+    m.memory[Z] = m.memory[ZRUPT]  # All of it: the upper bits last until the next fetch.
     if m.requests:
         end_burst(m)
     if m.logs_interrupts:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hw_model.computer.arithmetic import add, from_pattern, without_overflow
-from hw_model.computer.decode import Instruction, decode
-from hw_model.computer.hints import unlikely
+from hw_model.computer.decode import Instruction, decode, decode_indexed
 from hw_model.computer.state import (
     ABSENT,
     AT_WATCHPOINT,
@@ -27,7 +26,7 @@ from hw_model.computer.state import (
     raise_alarm,
     return_to_host,
 )
-from hw_model.jit import inlined
+from hw_model.jit import inlined, unlikely
 
 ADDRESS_MASK = 0o7777
 SUPERBANK_CHANNEL = 7
@@ -152,7 +151,7 @@ def cursor_at(m: Machine, address: int) -> Cursor:
 @inlined
 def cursor_at_z(m: Machine) -> Cursor:
     """The cursor as the fetch of the next instruction left it."""
-    return m.memory[Z], next_place(m) + 1
+    return (m.memory[Z] - 1 & ADDRESS_MASK) + 1, next_place(m) + 1
 
 
 @inlined
@@ -173,7 +172,7 @@ def fetch_indexed(m: Machine, at: Cursor, index: int, extended: int) -> Fetched:
     address, place = cursor_at(m, at[0])
     word = without_overflow(m, add(m, read(m, place), index))
     m.memory[Z] = address + 1
-    return decode(word, extended), (address + 1, place + 1)
+    return decode_indexed(word, extended), (address + 1, place + 1)
 
 
 @inlined

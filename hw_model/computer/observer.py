@@ -3,7 +3,6 @@
 import numpy as np
 
 from hw_model.computer.decode import Op
-from hw_model.computer.hints import unlikely
 from hw_model.computer.memory import ADDRESS_MASK, next_place
 from hw_model.computer.state import (
     AT_BREAKPOINT,
@@ -31,7 +30,7 @@ from hw_model.computer.state import (
     log,
     return_to_host,
 )
-from hw_model.jit import called, inlined
+from hw_model.jit import called, inlined, unlikely
 
 
 @inlined

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from hw_model.computer.arithmetic import from_pattern, without_overflow
 from hw_model.computer.channels import read_channel
 from hw_model.computer.decode import Op
-from hw_model.computer.hints import forbid_jump_tables, unlikely
 from hw_model.computer.idle import follow_loop, mark_loop
 from hw_model.computer.instructions import execute
 from hw_model.computer.interrupts import (
@@ -28,7 +27,7 @@ from hw_model.computer.observer import (
 )
 from hw_model.computer.state import REGISTER, WAKING, Machine
 from hw_model.computer.timing import advance_timers, serve_count, ticks_by
-from hw_model.jit import inlined_early, jit
+from hw_model.jit import forbid_jump_tables, inlined_early, jit, unlikely
 
 
 @jit(_nrt=False, error_model="numpy", nogil=True)
@@ -89,6 +88,7 @@ def wake(machine: NDArray[void]) -> None:
     """Leave standby. The alarms saw nothing of it, so each waits for its next window."""
     m: Machine = machine[0]
     m.in_standby, m.alarms, m.tick = False, WAKING, ticks_by(m.cycle)
+    m.watchman_alarm = 0
     m.opcodes_seen, m.context_changed, m.newjob_touched = -1, True, True
 
 

@@ -35,6 +35,8 @@ _STORED_AS = {
 }
 _KEYS = {name: _STORED_AS.get(name, name) for name in state.STATE_FIELDS}
 """The key of each field in the stored format."""
+_OPTIONAL = {"watchman_alarm": np.array(0)}
+"""What a snapshot may lack."""
 
 
 def identity(m: Machine) -> NDArray[np.uint8]:
@@ -57,6 +59,7 @@ def put(m: Machine, identity: NDArray[np.uint8], snapshot: Snapshot) -> None:
     """Load all of the snapshot, or none of it."""
     if not np.array_equal(snapshot.get("version", 0), _VERSION):
         raise InputError(f"this is not a computer's snapshot of version {_VERSION}")
+    snapshot = {**_OPTIONAL, **snapshot}
     for name, like in take(m, identity).items():
         found = np.asarray(snapshot.get(name))
         if (found.shape, found.dtype.kind) != (like.shape, like.dtype.kind):

@@ -30,6 +30,8 @@ CYR, SR, CYL, EDOP = range(0o20, 0o24)
 REGISTERS = EDOP + 1
 """Above them, reading a word never changes it."""
 TIME2, TIME1, TIME3, TIME4, TIME5, TIME6 = range(0o24, 0o32)
+CDUX, OPTX = 0o32, 0o36
+"""The first and last counters of gimbal and optics angles, which are in two's complement."""
 COUNTERS = range(TIME2, 0o61)
 QUEUES = 2 * len(COUNTERS)
 """Each counter has a queue for counts up, then one for counts down."""
@@ -101,6 +103,7 @@ _STATE = [
         "opcodes_seen",  # a bit for each, for the TC trap
         "context_changed",  # for the rupt lock
         "newjob_touched",  # for the night watchman
+        "watchman_alarm",  # which channel 077 goes on showing until the next window closes
         "waiting_queues",
         "train_queues",
         "pulse_due",

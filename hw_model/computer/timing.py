@@ -1,12 +1,21 @@
 """What happens by the clock: the scaler, the counts that it and the devices ask for, the alarms."""
 
-from hw_model.computer.arithmetic import MINUS_ONE, add, diminished, magnitude, overflow
+from hw_model.computer.arithmetic import (
+    MINUS_ONE,
+    add,
+    diminished,
+    from_pattern,
+    magnitude,
+    overflow,
+)
 from hw_model.computer.decode import Op
 from hw_model.computer.memory import write
 from hw_model.computer.state import (
+    CDUX,
     DOWNRUPT,
     NEVER,
     NIGHT_WATCHMAN,
+    OPTX,
     RUPT_LOCK,
     T3RUPT,
     T4RUPT,
@@ -102,8 +111,10 @@ def _check_alarms(m: Machine, tick: int) -> None:
             raise_alarm(m, RUPT_LOCK)
         if tick % 4096 == 2048:
             m.newjob_touched = False
-        elif tick % 4096 == 0 and not m.newjob_touched:
-            raise_alarm(m, NIGHT_WATCHMAN)
+        elif tick % 4096 == 0:
+            m.watchman_alarm = 0 if m.newjob_touched else NIGHT_WATCHMAN & m.enabled_alarms
+            if m.watchman_alarm:
+                raise_alarm(m, NIGHT_WATCHMAN)
 
 
 @inlined
@@ -148,7 +159,9 @@ def serve_count(m: Machine) -> None:
         m.waiting_queues &= ~(1 << queue)
     counter = TIME2 + queue // 2
     word = m.memory[counter]
-    if queue & 1:
+    if CDUX <= counter <= OPTX:
+        word = from_pattern(m, word - 1 if queue & 1 else word + 1)
+    elif queue & 1:
         word = add(m, word, MINUS_ONE)
     elif counter == TIME6:
         if not magnitude(word):

@@ -74,3 +74,27 @@ def test_a_missing_file_or_folder_is_bad_input(tmp_path):
 def test_any_bytes_are_a_rope_or_bad_input(header, body):
     with contextlib.suppress(InputError):
         assert len(Rope.from_bytes(header + body).banks) == 4
+
+
+def in_hardware_layout(rope):
+    """Banks in order, and each word as its sign, its parity bit and its other 14 bits."""
+    bits = (f"{word:015b}" for bank in rope.banks for word in bank)
+    cells = (word[0] + str(1 - word.count("1") % 2) + word[1:] for word in bits)
+    return b"".join(
+        int(cell, 2).to_bytes(2) if at not in rope.bad_parity else bytes(2)
+        for at, cell in enumerate(cells)
+    )
+
+
+@pytest.mark.parametrize("name", ["core-1", "rupts-2", "edges-1", "tctrap", "norupt", "watchman"])
+def test_the_layout_of_the_hardware_is_recognised(name):
+    rope = Rope.read(TESTS / f"hw_model/data/{name}.bin")
+    assert Rope.from_bytes(in_hardware_layout(rope)) == rope
+
+
+@pytest.mark.parametrize(
+    "words", [{0: 0o30001, 1: 0o14000}, {0o4000: 0o14000, 0o4001: 0o20003, 0: 0o2}], ids=str
+)
+def test_a_small_rope_is_not_mistaken_for_the_other_layout(words):
+    rope = Rope.from_words(words)
+    assert Rope.from_bytes(rope.to_bytes()) == rope

@@ -225,3 +225,20 @@ def test_a_person_types_on_the_panel(echo):
             process.kill()
             os.close(screen)
             os.close(terminal)
+
+
+@pytest.mark.parametrize(
+    ("option", "causes"),
+    [
+        ("10", []),
+        ("12", ["tc-trap", "tc-trap", "rupt-lock", "rupt-lock", "night-watchman", "parity"]),
+    ],
+    ids=["instructions and memory", "alarms"],
+)
+def test_borealis_finds_no_fault(midcourse, option, causes):
+    keys = f"3:V36E,6:V21N27E,10:{option}E,340:V05N31E"
+    out = midcourse("exec", real_rope("Borealis"), "--keys", keys, "--cycles", 30_000_000, "--json")
+    run = json.loads(out)
+    assert [restart["cause"] for restart in run["restarts"]] == causes
+    # Its list of alarms holds that of a start from blank memory, and not 01102, a failed test.
+    assert [run["display"][row] for row in ("r1", "r2", "r3")] == ["00000", "01107", "00000"]

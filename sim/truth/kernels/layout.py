@@ -1,8 +1,4 @@
-"""What Python and the compiled code agree on.
-
-Compiled code takes these as constants, and naming hw_model.jit here puts this file in the digest
-under which it is cached.
-"""
+"""What Python and the compiled code agree on."""
 
 from enum import IntEnum
 
@@ -27,5 +23,5 @@ class Stop(IntEnum):
 
 # Options of `jit`. Only compiled code may call an inner function, which may not allocate: without
 # wrappers for Python and reference counts it compiles in half the time, and runs faster.
-ENTRY: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+ENTRY: dict[str, object] = {"error_model": "numpy"}
 INNER = ENTRY | {"no_cpython_wrapper": True, "_nrt": False}

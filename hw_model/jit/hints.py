@@ -1,15 +1,15 @@
-"""Two hints to LLVM about the hot loop, for code under hw_model.jit. Neither changes a result."""
+"""Two hints to LLVM about a hot loop. Neither changes a result."""
 
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from hw_model.jit.functions import intrinsic
 
 
 def _unlikely(context: Any, condition: Any) -> Any:
     """`bool(condition)`, with the code for a true one moved out of the straight path."""
+    from llvmlite import ir
+    from numba import types
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         truth = context.is_true(builder, signature.args[0], arguments[0])
@@ -27,6 +27,7 @@ def _forbid_jump_tables(context: Any) -> Any:
     Many hosts, virtual machines above all, guard against Spectre by not predicting indirect jumps.
     One such jump then costs more than three whole instructions.
     """
+    from numba import types
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # llvmlite's own `add` knows only the attributes that have no value.

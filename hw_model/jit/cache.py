@@ -1,0 +1,62 @@
+"""Machine code on disk. A file that is missing, damaged or cannot be written is made again."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def root() -> Path:
+    """The folder of all that midcourse caches."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(os.environ.get("MIDCOURSE_CACHE") or Path(home, "midcourse"))
+
+
+def cached(sources: Path, name: str, key: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, which may depend on the key and on the source files of one folder."""
+    path = _path(sources, name, key)
+    if (contents := _read(path)) is None:
+        _write(path, contents := make())
+    return contents
+
+
+def _path(sources: Path, name: str, key: str) -> Path:
+    digest = hashlib.sha256(key.encode()).hexdigest()
+    return root() / f"{sources.name}-{_source_digest(sources)}" / f"{name}-{digest[:16]}"
+
+
+@functools.cache
+def _source_digest(sources: Path) -> str:
+    digest = hashlib.sha256()
+    for folder in sources, Path(__file__).parent:
+        for path in sorted(folder.glob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _checksum(path: Path, contents: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + contents).digest()
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    checksum, contents = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+    return contents if checksum == _checksum(path, contents) else None
+
+
+def _write(path: Path, contents: bytes) -> None:
+    """Other processes see all of the file or none of it."""
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            partial = Path(folder, path.name)
+            partial.write_bytes(_checksum(path, contents) + contents)
+            partial.replace(path)
