@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/midcourse run moon --out demo --force
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m bench.browser
+	$(BIN)/python -m tests.browser
 	$(BIN)/pytest -n auto
 
 lint: $(VENV)/installed-dev

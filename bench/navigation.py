@@ -13,11 +13,11 @@ import time
 
 import numpy as np
 
-import sim
 from sim.analysis import covariance
 from sim.analysis.decisions import with_decisions_made
 from sim.campaign import Campaign, montecarlo
 from sim.scenario import load_scenario
+from tests.experiments.lunar_return import perilune
 
 # By R_p from 8 h on: sightings, m/s of burns, km of knowledge and km of miss.
 _BOOK = {
@@ -61,14 +61,6 @@ def bias(cases: int) -> None:
         print(f"filter.states = {states}")
         settings = {"errors.sextant.bias_rad": 2e-4, "filter.states": states}
         _show(_flown("moon", cases, settings), "miss_km", "knowledge_km", "sigma_km")
-
-
-def perilune(flight: sim.Flight) -> dict[str, float]:
-    """The least height above the Moon between 62 h and the end of the 63rd hour, to 10 m."""
-    world = flight.result().world
-    times_s = np.arange(62 * 3600.0, min(63 * 3600.0, world.now.time_s), 5.0)
-    offsets_km = world.path(times_s)[0][:, :3] - world.ephemeris.position("moon", "earth", times_s)
-    return {"perilune_km": float(np.linalg.norm(offsets_km, axis=1).min(initial=np.inf)) - 1738}
 
 
 def _flown(name: str, cases: int, settings: dict[str, object] | None = None) -> Campaign:

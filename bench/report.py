@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 
 import sim
-from bench import browser
 from sim.report import write_report
+from tests import browser
 
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "report.png"
 

@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
-from bench.low_thrust import BOOK, figures, knowledge_km
 from hw_model.errors import InputError
 from sim import ground
 from sim.cli import progress
 from sim.flight import Flight, reports
 from sim.scenario import load_scenario
+from tests.experiments.low_thrust import BOOK, figures, knowledge_km
 
 DRIFT_RAD_S = [1e-5, -1.6e-5, 1.2e-5]
 

@@ -7,8 +7,8 @@ import random
 import pytest
 
 import sim
-from bench.flight import campaign
-from bench.replay import replay
+from tests.experiments.moon import campaign
+from tests.experiments.replay import replay
 
 
 @functools.cache

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import sim
-from bench.navigation import perilune
 from sim import truth
 from sim.flight.entry import entry
+from tests.experiments.lunar_return import perilune
 
 EARTH = truth.body("earth")
 

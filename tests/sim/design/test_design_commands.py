@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bench import porkchop
 from sim import design
+from tests.experiments import porkchop
 
 EARTH = "--mu 398600.4362"
 LAMBERT = f"lambert {EARTH} --r1=7000,0,0"

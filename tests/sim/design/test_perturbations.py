@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import sim
-from bench.perturbations import compare
 from hw_model.errors import InputError
 from sim import design, truth
 from sim.design.matrices import conic_transition
+from tests.experiments.perturbations import compare
 
 MU = truth.body("earth").mu_km3_s2
 SKY = truth.Ephemeris(truth.Epoch.parse("2027-01-01"))

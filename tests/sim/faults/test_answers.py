@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from bench import faults as bench
 from sim import Flight, fly
 from sim.flight.reports import messages
+from tests.experiments.faults import Trunk, bit_flips, classify, restarts, wrong_stars
 
 HOUR_S = 3600.0
 SEED = 1
@@ -32,18 +32,18 @@ def believed_m_s(result):
 
 @pytest.fixture(scope="module")
 def trunk(short):
-    return bench.Trunk(short(), SEED)
+    return Trunk(short(), SEED)
 
 
 @pytest.mark.parametrize("when", ["awake", "in a filter update", "in a burn"])
 def test_a_restart_repeats_no_sighting_or_burn(trunk, when):
-    for case in bench.restarts(trunk, when, 8):
+    for case in restarts(trunk, when, 8):
         assert (case.restarts, case.repeated, case.lost_sightings) == (1, False, 0)
         assert case.moved_km < 0.1
 
 
 def test_no_flip_in_standby_does_harm(trunk):
-    outcomes = {case.outcome for case in bench.bit_flips(trunk, "in standby", 20)}
+    outcomes = {case.outcome for case in bit_flips(trunk, "in standby", 20)}
     assert outcomes == {"harmless", "recovered"}
 
 
@@ -66,7 +66,7 @@ def test_running_twice_catches_a_flip_within_a_job(short):
         flip = {"kind": "bit-flip", "variable": "conic.position", "word": 1, "bit": 14}
         result = fly(short(flip | {"at_s": at_s}, **settings), SEED)
         assert alarms(calm) == []
-        return bench.classify(bool(alarms(result)), apart_km(result, calm)), alarms(result)
+        return classify(bool(alarms(result)), apart_km(result, calm)), alarms(result)
 
     assert flown(False) == ("silently wrong", [])
     assert flown(True) == ("recovered", [("runs_differ", 1)])
@@ -88,8 +88,8 @@ def test_a_wrong_star_costs_only_its_sighting(short, engine):
     assert apart_km(result, fly(short(sightings=others), SEED, "float")) < 0.2
 
 
-def test_the_bench_counts_a_wrong_star_against_the_miss(short):
-    calm_km, faulted_km = bench.wrong_stars(short(), 8, "float")
+def test_a_wrong_star_changes_the_miss_but_does_not_treble_it(short):
+    calm_km, faulted_km = wrong_stars(short(), 8, "float")
     assert calm_km != faulted_km < 3 * calm_km
 
 
@@ -168,8 +168,10 @@ def test_every_burn_can_be_cut_off_by_them_restarts_or_not(short, engine):
 
     wanted_m_s = first_m_s(size=0)
     assert abs(first_m_s(size=0.1) - wanted_m_s) > 0.3
-    restarts = [{"kind": "restart", "at_s": 2 * HOUR_S + 0.77 * step} for step in range(-4, 4)]
-    for faults in [], restarts:
+    restart_faults = [
+        {"kind": "restart", "at_s": 2 * HOUR_S + 0.77 * step} for step in range(-4, 4)
+    ]
+    for faults in [], restart_faults:
         found_m_s = first_m_s(*faults, size=0.1, program__settings__cutoff_by_accelerometers=True)
         assert found_m_s == pytest.approx(wanted_m_s, abs=0.05)
 

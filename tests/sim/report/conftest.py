@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import sim
-from bench import browser as browsers
 from sim import truth
 from sim.campaign import montecarlo, sweep
 from sim.common import files
+from tests import browser as browsers
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)><!--"
 SHORT = {

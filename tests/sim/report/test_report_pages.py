@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from plotly.graph_objects import Figure
 
-from bench import browser as browsers
-from bench.browser import LAPTOP, PHONE, visit
 from sim.analysis import covariance
 from sim.campaign import load_campaign
 from sim.report import figure_page, write_report
+from tests import browser as browsers
+from tests.browser import LAPTOP, PHONE, visit
 
 # What plotly has drawn, with its typed arrays as plain ones.
 TRACES = """chart => chart._fullData.map(trace => ({

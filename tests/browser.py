@@ -1,6 +1,6 @@
 """A real Chromium with its network off, for the tests and pictures of the reports.
 
-    python -m bench.browser
+    python -m tests.browser
 
 finds one, or tries to install one, and says which. MIDCOURSE_BROWSER names one by its path.
 """

@@ -1,0 +1,1 @@
+"""Experiments that the tests run small, and that `bench` runs at full size."""
