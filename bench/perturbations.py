@@ -8,7 +8,7 @@ import math
 
 import sim
 from sim import design, truth
-from sim.design.perturbations import METHODS
+from sim.astro.perturbations import METHODS
 
 FLIGHT_S = 48 * 3600.0
 

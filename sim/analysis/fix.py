@@ -11,8 +11,9 @@ import numpy as np
 
 from hw_model.errors import InputError, suggestion
 from sim import truth
+from sim.analysis.greedy import GreedyChoice
 from sim.analysis.moments import trace
-from sim.analysis.sky import BIAS, CLOCK_OFFSET, Measurements, Sky
+from sim.analysis.sky import BIAS, CLOCK_OFFSET, Sky
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
 from sim.ground.reference import Reference
@@ -66,10 +67,10 @@ def celestial_fix(
 
     The clock and the sextant's bias are unknowns too, known beforehand to their stated σ.
     """
-    station = Station(load_scenario(scenario, settings), time_s)
-    sightings = [station.parse(each) if isinstance(each, str) else each for each in angles]
+    point = FixPoint(load_scenario(scenario, settings), time_s)
+    sightings = [point.parse(each) if isinstance(each, str) else each for each in angles]
     _check_count(len(sightings))
-    solutions = [station.solve(sightings[:count]) for count in range(3, len(sightings) + 1)]
+    solutions = [point.solve(sightings[:count]) for count in range(3, len(sightings) + 1)]
     if solutions[-1] is None:
         raise InputError(
             "these angles leave the position undetermined (--angles);"
@@ -78,7 +79,7 @@ def celestial_fix(
     return Fix(
         time_s,
         sightings,
-        [station.sees(sighting) for sighting in sightings],
+        [point.sees(sighting) for sighting in sightings],
         [each and math.sqrt(trace(each[1][:3, :3])) for each in solutions],
         [each and math.sqrt(each[1][3, 3]) for each in solutions],
         *solutions[-1],
@@ -93,29 +94,33 @@ def best_angles(
     bodies: Sequence[str] | None = None,
     stars: int = 20,
 ) -> list[Sighting]:
-    """The visible angles that fix the position best, the most telling first.
+    """The visible angles that fix the position best, the most useful first.
 
     They are chosen one by one, and then exchanged while that helps. `bodies` are by default the
     Sun, the inner planets, the Moon and the target; `stars` counts from the brightest.
     """
     _check_count(count)
-    station = Station(load_scenario(scenario), time_s, _MARGIN_RAD)
-    names = [truth.body(name).name for name in bodies] if bodies else station.near_bodies
-    pairs: list[tuple[str, str]] = [*itertools.combinations(names, 2)]
-    pairs += itertools.product(names, [*star_names(stars, station.scenario.catalogue), "diameter"])
-    choices = list(filter(station.sees, itertools.starmap(station.angle, pairs)))
+    point = FixPoint(load_scenario(scenario), time_s, _MARGIN_RAD)
+    names = [truth.body(name).name for name in bodies] if bodies else point.near_bodies
+    every = possible_angles(time_s, names, star_names(stars, point.scenario.catalogue))
+    choices = list(filter(point.sees, every))
     if len(choices) < count:
         raise InputError(
             f"only {len(choices)} angles are visible at {time_s / DAY_S:g} d;"
             " ask for fewer, or allow more stars"
         )
-    # A search that builds on one body seldom finds its way to another, so each gets a start.
-    starts = [[angle for angle in choices if angle.body == name] for name in names]
-    found = [_exchanged(station, _pair(station, own), choices, count) for own in starts]
-    best, ordered = min(found, key=station.rms_km), list[Sighting]()
-    while len(ordered) < count:
-        ordered.append(station.best_next(ordered, best))
-    return ordered
+    greedy, found = point.choice_among(choices), []
+    for name in names:  # A search that builds on one body seldom finds its way to another.
+        own = [number for number, angle in enumerate(choices) if angle.body == name]
+        start = greedy.filled([], min(2, len(own)), own)
+        found.append(greedy.exchanged(greedy.filled(start, count)))
+    return [choices[number] for number in greedy.filled([], count, min(found, key=greedy.rms))]
+
+
+def possible_angles(time_s: float, bodies: Sequence[str], stars: Sequence[str]) -> list[Sighting]:
+    """Between each two bodies, from each body to each star, and across each body."""
+    pairs = [*itertools.combinations(bodies, 2), *itertools.product(bodies, [*stars, "diameter"])]
+    return [_angle(time_s, *pair) for pair in pairs]
 
 
 def star_names(count: int, among: Sequence[truth.Star] = truth.STARS) -> list[str]:
@@ -130,7 +135,7 @@ def angle_name(angle: Sighting) -> str:
     return f"{angle.body}:{angle.star or angle.other or angle.kind}"
 
 
-class Station:
+class FixPoint:
     """One point of a scenario's reference, and the fixes that can be made there."""
 
     def __init__(self, scenario: ScenarioSource, time_s: float, margin_rad: float = 0.0) -> None:
@@ -145,16 +150,11 @@ class Station:
             Reference(self.scenario.as_assumed()), self.scenario.errors, [time_s], margin_rad
         )
         self.near_bodies = list(dict.fromkeys([*NEAR_BODIES, self.scenario.mission.target]))
-        self.measure = cache(self._measure)
-        self._row = cache(self._weighed_row)
+        self.measure = cache(self.sky.measure)
 
     def angle(self, body: str, target: str) -> Sighting:
         """From a body to a star or another body, or its "diameter"."""
-        if target == "diameter":
-            return Sighting(at_s=self.time_s, kind="diameter", body=body)
-        if any(target == each.name for each in truth.BODIES):
-            return Sighting(at_s=self.time_s, kind="body-body", body=body, other=target)
-        return Sighting(at_s=self.time_s, kind="star-body", body=body, star=target)
+        return _angle(self.time_s, body, target)
 
     def parse(self, text: str) -> Sighting:
         body, _, target = (part.strip().casefold() for part in text.partition(":"))
@@ -179,7 +179,7 @@ class Station:
     def solve(self, angles: Sequence[Sighting]) -> tuple[Floats, Floats] | None:
         """The weights and the true covariance of a fix (7.24, 7.26), if the angles make one."""
         measured = [self.measure(angle) for angle in angles]
-        equations = np.vstack([[self._row(angle) for angle in angles], np.eye(5)[3:]])
+        equations = np.vstack([self._rows(angles), np.eye(5)[3:]])
         if np.linalg.matrix_rank(equations[:, :3], rtol=_LEAST_INDEPENDENCE) < 3:
             return None
         square, triangle = np.linalg.qr(equations)
@@ -193,28 +193,14 @@ class Station:
         root = np.hstack([noise, leaks * errors.scale * self._constant_sigmas(errors)])
         return weights, root @ root.T
 
-    def rms_km(self, angles: Sequence[Sighting]) -> float:
-        """As the assumed statistics have it."""
-        return float(self._rms_with_each(angles[1:], angles[:1])[0])
-
-    def best_next(self, angles: Sequence[Sighting], choices: Sequence[Sighting]) -> Sighting:
-        """The one that adds most to those already taken."""
-        fresh = [choice for choice in choices if choice not in angles]
-        return fresh[int(self._rms_with_each(angles, fresh).argmin())]
-
-    def _rms_with_each(self, angles: Sequence[Sighting], choices: Sequence[Sighting]) -> Floats:
+    def choice_among(self, angles: Sequence[Sighting]) -> GreedyChoice:
+        """For the least error of position, as the assumed statistics have it."""
         # Knowing the position to a million million km lets fewer than three angles be compared.
-        known = np.vstack([np.diag([1e-12] * 3 + [1.0] * 2), *map(self._row, angles)])
-        rows = np.array([[self._row(choice)] for choice in choices])
-        tried = np.concatenate([np.broadcast_to(known, (len(rows), *known.shape)), rows], axis=1)
-        roots = np.linalg.inv(np.linalg.qr(tried, mode="r"))
-        return np.asarray(np.linalg.norm(roots[:, :3], axis=(1, 2)))
+        return GreedyChoice(self._rows(angles), np.diag([1e-12] * 3 + [1.0] * 2), np.eye(3, 5))
 
-    def _measure(self, angle: Sighting) -> Measurements:
-        return self.sky.measure(angle)
-
-    def _weighed_row(self, angle: Sighting) -> Floats:
-        return np.asarray(self.measure(angle).weighed()[0][0, _UNKNOWNS] * self._units)
+    def _rows(self, angles: Sequence[Sighting]) -> Floats:
+        rows = np.array([self.measure(angle).in_sigmas()[0][0, _UNKNOWNS] for angle in angles])
+        return rows * self._units
 
     @cached_property
     def _units(self) -> Floats:
@@ -231,22 +217,9 @@ def _check_count(count: int) -> None:
         raise InputError(f"a fix takes 3 to {MAX_ANGLES} angles, not {count}")
 
 
-def _pair(station: Station, choices: list[Sighting]) -> list[Sighting]:
-    angles: list[Sighting] = []
-    for _ in choices[:2]:
-        angles.append(station.best_next(angles, choices))
-    return angles
-
-
-def _exchanged(
-    station: Station, angles: list[Sighting], choices: list[Sighting], count: int
-) -> list[Sighting]:
-    while len(angles) < count:
-        angles = [*angles, station.best_next(angles, choices)]
-    unchanged = 0
-    while unchanged < count:
-        oldest, *others = angles
-        trial = [*others, station.best_next(others, choices)]
-        better = station.rms_km(trial) < station.rms_km(angles) * (1 - 1e-6)
-        angles, unchanged = (trial, 0) if better else ([*others, oldest], unchanged + 1)
-    return angles
+def _angle(time_s: float, body: str, target: str) -> Sighting:
+    if target == "diameter":
+        return Sighting(at_s=time_s, kind="diameter", body=body)
+    if any(target == each.name for each in truth.BODIES):
+        return Sighting(at_s=time_s, kind="body-body", body=body, other=target)
+    return Sighting(at_s=time_s, kind="star-body", body=body, star=target)

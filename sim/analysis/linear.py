@@ -194,7 +194,7 @@ def _sightings(reference: Reference, errors: Errors) -> Iterator[_Step]:
             alike[sighting.model_copy(update={"at_s": 0.0})].append((time_s, sighting))
     for what, marks in alike.items():
         measured = Sky(reference, errors, [time_s for time_s, _ in marks]).measure(what)
-        rows, noises = measured.weighed()
+        rows, noises = measured.in_sigmas()
         for at, (time_s, sighting) in enumerate(marks):
             if measured.visible[at]:
                 yield _Step(time_s, "sighting", rows[[at]], noises[[at]], sighting)

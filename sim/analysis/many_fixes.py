@@ -42,7 +42,7 @@ class FixEstimator:
         weights = gain @ fix[:3]
         weights[CLOCK_OFFSET] = fix[3]
         root = moments.believed_root
-        return moments.weighed(
+        return moments.sighted_with(
             weights, rows, noises, np.hstack([root - gain @ root[:3], gain @ errors])
         )
 

@@ -84,7 +84,7 @@ class Moments:
         belief = _joined(self._belief - weights @ seen, weights)
         return self._with(belief, self._after(weights, rows, noise))
 
-    def weighed(self, weights: Floats, rows: Floats, noises: Floats, belief: Floats) -> Self:
+    def sighted_with(self, weights: Floats, rows: Floats, noises: Floats, belief: Floats) -> Self:
         """As `sighted`, for an estimator with weights of its own and a root of its own belief."""
         return self._with(belief, self._after(weights, rows, self._noise(noises)))
 

@@ -45,12 +45,10 @@ class Forecaster:
 
     def __init__(self, sky: Sky, options: Sequence[Sighting]) -> None:
         self.times_s, self._options, self._reference = sky.times_s, options, sky.reference
-        measured = [sky.measure(option) for option in options]
-        visible = np.stack([each.visible for each in measured], axis=1)
+        visible, rows, noises = sky.measure_each(options)
         self.slots, self.options = np.nonzero(visible)
         """Of each candidate, in order of time."""
-        rows, noises = zip(*(each.weighed() for each in measured), strict=True)
-        self._rows, self._noises = np.stack(rows, 1)[visible], np.stack(noises, 1)[visible]
+        self._rows, self._noises = rows[visible], noises[visible]
 
         arrival = sky.reference.at([sky.reference.scenario.mission.arrival_s])
         self._transitions = np.concatenate([sky.points.transitions, arrival.transitions])
@@ -61,7 +59,7 @@ class Forecaster:
         self._laws = guidance_laws(sky.reference, sky.points)
         self._start = Moments(sky.reference, sky.errors, by_source=False)
 
-    def written(self, plan: Plan) -> tuple[tuple[Sighting, ...], tuple[Burn, ...]]:
+    def as_events(self, plan: Plan) -> tuple[tuple[Sighting, ...], tuple[Burn, ...]]:
         """A plan as a scenario holds it."""
         chosen = sorted((self.slots[each], self.options[each]) for each in plan.sightings)
         sightings = tuple(

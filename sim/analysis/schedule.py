@@ -73,7 +73,7 @@ def best_schedule(
     scenario = with_decisions_made(load_scenario(scenario, settings))
     if (estimator := scenario.filter.estimator) != "recursive":
         raise InputError(
-            f"schedules are for the recursive filter, not the {estimator} estimate;"
+            f"schedules are for the Kalman filter, not the {estimator} estimate;"
             " set filter.estimator to 'recursive'"
         )
     if (least := _GOALS.get(goal.casefold())) is None:
@@ -97,7 +97,7 @@ def best_schedule(
     if not len(forecaster.slots):
         raise InputError("nothing is ever visible; widen the sextant's limits or allow more stars")
     plan = Search(forecaster, count, least, limit).best(burn_slots, move_burns=not keep_times)
-    new_sightings, new_burns = forecaster.written(plan)
+    new_sightings, new_burns = forecaster.as_events(plan)
     results = [
         covariance(scenario.model_copy(update={"sightings": new_sightings, "burns": new_burns}))
     ]

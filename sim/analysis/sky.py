@@ -1,6 +1,7 @@
 """What each measurement of Battin 7.2 would tell, at many points of the reference at once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,7 @@ class Measurements:
     """By `NOISES`, along the last axis."""
     assumed_variances: Floats
 
-    def weighed(self) -> tuple[Floats, Floats]:
+    def in_sigmas(self) -> tuple[Floats, Floats]:
         """The sensitivities and the true variances, in units of the assumed σ."""
         assumed = self.assumed_variances[:, None]
         return self.sensitivities / np.sqrt(assumed), self.true_variances / assumed
@@ -72,8 +73,7 @@ class _Line:
         across = other.direction - _dot(other.direction, self.direction)[:, None] * self.direction
         return np.asarray(across / np.maximum(np.linalg.norm(across, axis=1), _TINY)[:, None])
 
-    def swelling(self) -> Floats:
-        """The gradient of the half angle."""
+    def half_angle_gradient(self) -> Floats:
         return self.direction * (np.tan(self.half_angle_rad) / self.range_km)[:, None]
 
 
@@ -123,6 +123,12 @@ class Sky:
             self._variances(sighting, lines, self.errors.sextant, self.errors.scale),
             self._variances(sighting, lines, self._scenario.assumed.sextant, 1.0).sum(axis=1),
         )
+
+    def measure_each(self, options: Sequence[Sighting]) -> tuple[Flags, Floats, Floats]:
+        """By time and then by option: whether it is visible, and the two parts of `in_sigmas`."""
+        parts = [(each.visible, *each.in_sigmas()) for each in map(self.measure, options)]
+        visible, rows, noises = (np.stack(part, axis=1) for part in zip(*parts, strict=True))
+        return visible, rows, noises
 
     def _relative(self, body: str, times_s: Floats, states: Floats) -> Floats:
         ephemeris = self.reference.propagator.ephemeris
@@ -247,11 +253,11 @@ def _geometry(sighting: Sighting, lines: list[_Line]) -> tuple[Floats, list[Floa
     if sighting.kind == "range":
         return body.range_km, [-body.direction]
     if sighting.kind == "diameter":
-        return 2 * body.half_angle_rad, [2 * body.swelling()]
+        return 2 * body.half_angle_rad, [2 * body.half_angle_gradient()]
     other = lines[1]
     side = 1 if sighting.kind == "occultation" else LIMB_SIDE.get(sighting.measurement, 0)
     return body.angle_to(other) - side * body.half_angle_rad, [
-        body.towards(other) / body.range_km[:, None] - side * body.swelling(),
+        body.towards(other) / body.range_km[:, None] - side * body.half_angle_gradient(),
         other.towards(body) / other.range_km[:, None],
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.analysis.fix import Station, star_names
+from sim.analysis.fix import FixPoint, star_names
 from sim.scenario import ScenarioSource, Sighting
 
 # "near" and "second" are the nearest visible planets. "two stars" are those whose planes are most
@@ -40,26 +40,27 @@ def strategy_angles(
     """
     if strategy not in _RULES:
         raise InputError(f"there is no strategy {strategy} (--strategy); choose one from 1 to 6")
-    station = Station(scenario, time_s)
-    names = dict(zip(("sun", "near", "second"), ["sun", *_planets(station)], strict=False))
-    close = "near" in names and _diameter_rad(station, names["near"]) >= _CLOSE_RAD
-    allowed = _BOOK_STARS if stars is None else star_names(stars, station.scenario.catalogue)
-    clear = [name for name in allowed if _clear_of_sun(station, name)]
+    point = FixPoint(scenario, time_s)
+    names = dict(zip(("sun", "near", "second"), ["sun", *_planets(point)], strict=False))
+    close = "near" in names and _diameter_rad(point, names["near"]) >= _CLOSE_RAD
+    allowed = _BOOK_STARS if stars is None else star_names(stars, point.scenario.catalogue)
+    clear = [name for name in allowed if _clear_of_sun(point, name)]
     angles: list[Sighting] = []
     for step in (_RULES_WHEN_CLOSE if close else _RULES)[strategy]:
         body, target = (names.get(role, role) for role in step.split(":"))
         if {body, target} & {"near", "second"}:
             raise _unusable(strategy, "planets")
         if target not in ("star", "two stars"):
-            angles.append(station.angle(body, target))
+            angles.append(point.angle(body, target))
             continue
-        choices = [angle for name in clear if station.sees(angle := station.angle(body, name))]
+        choices = [angle for name in clear if point.sees(angle := point.angle(body, name))]
         if len(choices) < 2:
             raise _unusable(strategy, "stars")
         if target == "star":
-            angles.append(station.best_next(angles, choices))
+            every = [*angles, *(choice for choice in choices if choice not in angles)]
+            angles.append(every[point.choice_among(every).best_next([*range(len(angles))])])
         else:
-            angles += _squarest(station, choices)
+            angles += _squarest(point, choices)
     return angles
 
 
@@ -70,30 +71,30 @@ def _unusable(strategy: int, things: str) -> InputError:
     )
 
 
-def _planets(station: Station) -> list[str]:
+def _planets(point: FixPoint) -> list[str]:
     """The visible ones, nearest first. The Moon is second to the Earth if it stands clear of it."""
-    sky, names = station.sky, [name for name in station.near_bodies if name not in ("sun", "moon")]
-    if station.scenario.mission.target == "moon":
+    sky, names = point.sky, [name for name in point.near_bodies if name not in ("sun", "moon")]
+    if point.scenario.mission.target == "moon":
         names = ["earth", "moon"]
-    visible = [name for name in names if _clear_of_sun(station, name)]
+    visible = [name for name in names if _clear_of_sun(point, name)]
     visible.sort(key=lambda name: sky.range_km(name)[0])
     apart = sky.angle_rad("earth", "moon")[0] > _MOON_APART_RAD
-    if visible[:1] == ["earth"] and apart and _clear_of_sun(station, "moon"):
+    if visible[:1] == ["earth"] and apart and _clear_of_sun(point, "moon"):
         return ["earth", "moon"]
     return visible
 
 
-def _clear_of_sun(station: Station, name: str) -> bool:
-    return bool(station.measure(station.angle("sun", name)).values[0] > _GLARE_RAD)
+def _clear_of_sun(point: FixPoint, name: str) -> bool:
+    return bool(point.measure(point.angle("sun", name)).values[0] > _GLARE_RAD)
 
 
-def _diameter_rad(station: Station, name: str) -> float:
-    return float(2 * truth.body(name).radius_km / station.sky.range_km(name)[0])
+def _diameter_rad(point: FixPoint, name: str) -> float:
+    return float(2 * truth.body(name).radius_km / point.sky.range_km(name)[0])
 
 
-def _squarest(station: Station, choices: list[Sighting]) -> tuple[Sighting, Sighting]:
+def _squarest(point: FixPoint, choices: list[Sighting]) -> tuple[Sighting, Sighting]:
     def overlap(pair: tuple[Sighting, Sighting]) -> float:
-        first, second = (station.measure(angle).sensitivities[0, :3] for angle in pair)
+        first, second = (point.measure(angle).sensitivities[0, :3] for angle in pair)
         return float(np.abs(first @ second))
 
     return min(itertools.combinations(choices, 2), key=overlap)

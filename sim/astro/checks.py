@@ -18,7 +18,7 @@ def positive(value: float, what: str) -> float:
     return float(value)
 
 
-def triple(values: ArrayLike, what: str) -> Floats:
+def vector_of(values: ArrayLike, what: str) -> Floats:
     """Three finite numbers, not all zero."""
     vector = np.array(values, dtype=np.float64)
     if vector.shape != (3,) or not (abs(vector) < _LARGEST).all():
@@ -39,19 +39,19 @@ def state_of(values: ArrayLike, what: str) -> Floats:
     state = np.array(values, dtype=np.float64)
     if state.shape != (6,) or not (abs(state) < _LARGEST).all():
         raise InputError(f"{what} must be six finite numbers, not {state.tolist()}")
-    triple(state[:3], f"the position of {what}")
+    vector_of(state[:3], f"the position of {what}")
     return state
 
 
-def spanning(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats]:
+def positions_in_a_plane(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats]:
     """Two positions that make a plane with the centre."""
-    start, end = triple(first, "the first position"), triple(second, "the second position")
+    start, end = vector_of(first, "the first position"), vector_of(second, "the second position")
     if math.hypot(*np.cross(start, end)) <= 1e-12 * math.hypot(*start) * math.hypot(*end):
-        raise without_a_plane(start, end)
+        raise no_plane_error(start, end)
     return start, end
 
 
-def without_a_plane(start: Floats, end: Floats) -> InputError:
+def no_plane_error(start: Floats, end: Floats) -> InputError:
     if np.array_equal(start, end):
         how = "equal"
     else:

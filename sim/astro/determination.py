@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.astro.checks import positive, spanning
+from sim.astro.checks import positions_in_a_plane, positive
 from sim.astro.geometry import angle_rad
 from sim.astro.lambert import LambertSolution
 
@@ -14,7 +14,7 @@ from sim.astro.lambert import LambertSolution
 def gauss(mu_km3_s2: float, r1_km: ArrayLike, r2_km: ArrayLike, time_s: float) -> LambertSolution:
     """By the ratio y of the sector to the triangle: the short way round, on any conic."""
     mu, time_s = positive(mu_km3_s2, "μ"), positive(time_s, "the time of flight")
-    start, end = spanning(r1_km, r2_km)
+    start, end = positions_in_a_plane(r1_km, r2_km)
     from scipy.optimize import brentq
     from scipy.special import hyp2f1
 

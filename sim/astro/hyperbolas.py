@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.astro.checks import positive, triple, within
+from sim.astro.checks import positive, vector_of, within
 from sim.astro.geometry import angle_rad, pole_of, roll_for, roll_of, unit
 from sim.common.arrays import Floats
 
@@ -124,7 +124,7 @@ def approach(
 
     The other such pass has the opposite `roll_rad`.
     """
-    planet, excess = truth.body(body), triple(v_inf_km_s, "the excess velocity")
+    planet, excess = truth.body(body), vector_of(v_inf_km_s, "the excess velocity")
     highest_km = round(min(planet.influence_km / 2, 1e9))
     within(altitude_km, 1, highest_km, f"the height above {planet.name}, in km,")
     inclination_rad = math.radians(within(inclination_deg, 0, 180, "an inclination, in degrees,"))
@@ -135,8 +135,8 @@ def approach(
 def escape_velocity(mu_km3_s2: float, position_km: ArrayLike, v_inf_km_s: ArrayLike) -> Floats:
     """The velocity at a position that becomes this excess velocity, by the short way (4.7)."""
     position, excess = (
-        triple(position_km, "the position"),
-        triple(v_inf_km_s, "the excess velocity"),
+        vector_of(position_km, "the position"),
+        vector_of(v_inf_km_s, "the excess velocity"),
     )
     speed, up = math.hypot(*excess), unit(position)
     halfway = up + excess / speed
@@ -160,7 +160,7 @@ def escape(
     Two planes hold the excess velocity, and there the impulse is along the track. If the orbit is
     inclined too little for that there is one best plane, and the impulse must turn out of it.
     """
-    excess = triple(v_inf_km_s, "the excess velocity")
+    excess = vector_of(v_inf_km_s, "the excess velocity")
     backwards = approach(body, -excess, altitude_km)
     planet, radius_km = backwards.body, backwards.periapsis_km
     circular_km_s, north = math.sqrt(planet.mu_km3_s2 / radius_km), np.array(planet.pole)

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sim.astro.checks import positive, spanning, state_of
-from sim.astro.geometry import inverse_axis, since_periapsis_s, unit
+from sim.astro.checks import positions_in_a_plane, positive, state_of
+from sim.astro.conics import inverse_axis, since_periapsis_s
+from sim.astro.geometry import unit
 from sim.common.arrays import Floats
 
 _SCAN = np.linspace(-14, 14, 561)
@@ -44,13 +45,17 @@ def hohmann(mu_km3_s2: float, r1_km: float, r2_km: float) -> Impulses:
 def one_impulse(mu_km3_s2: float, state: ArrayLike, target_km: ArrayLike) -> Impulses:
     """The least impulse that sends a state through a point (4.2, 4.3)."""
     start = state_of(state, "the state")
-    return _cheapest(positive(mu_km3_s2, "μ"), start, spanning(start[:3], target_km)[1], None)
+    return _cheapest(
+        positive(mu_km3_s2, "μ"), start, positions_in_a_plane(start[:3], target_km)[1], None
+    )
 
 
 def two_impulses(mu_km3_s2: float, state: ArrayLike, wanted: ArrayLike) -> Impulses:
     """The least sum of two that leads from one state to another (4.5); see `hohmann` for 180°."""
     start, end = state_of(state, "the first state"), state_of(wanted, "the second state")
-    return _cheapest(positive(mu_km3_s2, "μ"), start, spanning(start[:3], end[:3])[1], end[3:])
+    return _cheapest(
+        positive(mu_km3_s2, "μ"), start, positions_in_a_plane(start[:3], end[:3])[1], end[3:]
+    )
 
 
 def _cheapest(mu: float, start: Floats, end_km: Floats, end_km_s: Floats | None) -> Impulses:

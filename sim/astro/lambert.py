@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
-from sim.astro.checks import positive, triple, without_a_plane
+from sim.astro.checks import no_plane_error, positive, vector_of
 from sim.common.arrays import Floats
 
 _MOST_REVOLUTIONS = 1_000_000
@@ -29,8 +29,8 @@ def lambert(
 ) -> tuple[LambertSolution, ...]:
     """The one solution with no whole revolution, or the two with so many; prograde about `pole`."""
     mu, time_s = positive(mu_km3_s2, "μ"), positive(time_s, "the time of flight")
-    start, end = triple(r1_km, "the first position"), triple(r2_km, "the second position")
-    axis = triple(pole, "the pole")
+    start, end = vector_of(r1_km, "the first position"), vector_of(r2_km, "the second position")
+    axis = vector_of(pole, "the pole")
     if not 0 <= revolutions <= _MOST_REVOLUTIONS:
         raise InputError(f"revolutions must be 0 to {_MOST_REVOLUTIONS:,}, not {revolutions}")
     from sim.astro import lambert_kernel
@@ -46,7 +46,7 @@ def lambert(
     for upper in (False, True) if revolutions else (False,):
         outcome, velocities = solve(revolutions, upper)
         if outcome == lambert_kernel.NO_PLANE:
-            raise without_a_plane(start, end)
+            raise no_plane_error(start, end)
         if outcome == lambert_kernel.TOO_MANY_TURNS:
             fits, too_many = 0, revolutions
             while (turns := (fits + too_many) // 2) > fits:

@@ -14,10 +14,10 @@ def covariance(
     """
     chosen = options.chosen_scenario(scenario, settings, None, None)
     from sim import analysis
-    from sim.analysis.accounts import covariance_account
+    from sim.analysis.summaries import covariance_summary
 
     result = analysis.covariance(chosen)
     if as_json:
         options.print_json(result.to_json())
     else:
-        print(covariance_account(result))
+        print(covariance_summary(result))

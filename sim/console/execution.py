@@ -27,7 +27,7 @@ class Execution:
     """How a run of a rope ended."""
 
     cycles: int
-    """Cycles since power-up; the last order may end a few past those asked for."""
+    """Cycles since power-up; the last instruction may end a few past those asked for."""
     seconds: float
     """Host time in the core, without compiling, loading or waiting."""
     restarts: tuple[Restart, ...]
@@ -54,10 +54,10 @@ def execute(
     """Power the computer up on a rope and run it for some cycles.
 
     `keys` is a script such as `3:V36E,9:V35E`. `trace` is a CSV file for the registers after every
-    order, compressed if it ends in `.gz`. `dsky` shows a live panel in the terminal, and `listen`
-    serves Virtual AGC's peripherals on `PORT` (loopback) or `HOST:PORT`. With either, `rate`
-    (simulated seconds to a second) is 1 unless given, and without `cycles` the run lasts until
-    Ctrl-C.
+    instruction, compressed if it ends in `.gz`. `dsky` shows a live panel in the terminal, and
+    `listen` serves Virtual AGC's peripherals on `PORT` (loopback) or `HOST:PORT`. With either,
+    `rate` (simulated seconds to a second) is 1 unless given, and without `cycles` the run lasts
+    until Ctrl-C.
     """
     live = dsky or listen is not None
     _check_limits(cycles, rate, live)

@@ -8,13 +8,13 @@ from sim.astro.determination import gauss
 from sim.astro.hyperbolas import approach, escape, escape_velocity
 from sim.astro.impulses import hohmann, one_impulse, two_impulses
 from sim.astro.lambert import lambert
+from sim.astro.perturbations import integrate
 from sim.design.circumlunar import free_return
 from sim.design.matrices import conic_matrices, perturbation_matrices
 from sim.design.missions import scenario_of
-from sim.design.perturbations import integrate
+from sim.design.refinement import Ends, refine
 from sim.design.tours import flyby
 from sim.design.transfers import porkchop, transfer, window
-from sim.design.voyages import Ends, refine
 
 __all__ = [
     "Ends",

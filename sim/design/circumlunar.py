@@ -16,10 +16,16 @@ from hw_model.errors import RunError
 from sim import truth
 from sim.astro import geometry
 from sim.astro.checks import within
+from sim.astro.conics import (
+    eccentricity_vector,
+    inverse_axis,
+    periapsis_to_radius_s,
+    since_periapsis_s,
+)
 from sim.astro.hyperbolas import PARKING_KM, Hyperbola
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S, HOUR_S
-from sim.design.solving import solved
+from sim.design.solving import find_root
 from sim.design.transfers import Date, EphemerisFile, epoch_of
 
 ENTRY_KM = 122.0
@@ -33,7 +39,7 @@ _TIME_SCALE_S = 1e5
 _TOLERANCE = 1e-9
 
 
-class Moment(NamedTuple):
+class TimedState(NamedTuple):
     time_s: float
     state: Floats
     """About the Earth."""
@@ -43,9 +49,9 @@ class Moment(NamedTuple):
 class FreeReturn:
     departure: truth.Epoch
     ephemeris: EphemerisFile
-    injection: Moment
-    perilune: Moment
-    entry: Moment
+    injection: TimedState
+    perilune: TimedState
+    entry: TimedState
     flyby: Hyperbola
     conics: "FreeReturn | None" = None
     """The patched conics from which it was refined."""
@@ -82,26 +88,26 @@ class _End(NamedTuple):
     side: float = 1.0
     """Which of the two planes of that inclination."""
 
-    def momentum(self, to_moon: Floats, inverse_axis: float) -> Floats:
+    def momentum(self, to_moon: Floats, alpha: float) -> Floats:
         roll_rad = self.side * geometry.roll_for(to_moon, _EARTH.pole, self.inclination_rad)
-        speed = math.sqrt(_MU * abs(2 / self.radius_km - inverse_axis))
+        speed = math.sqrt(_MU * abs(2 / self.radius_km - alpha))
         size = self.radius_km * speed * math.cos(self.climb_rad)
         return size * geometry.pole_of(to_moon, _EARTH.pole, roll_rad)
 
     def errors(self, state: Floats) -> list[float]:
         """In angular momentum, which unlike height and inclination is nearly linear."""
-        to_moon = -geometry.eccentricity_vector(_MU, state)
-        wanted = self.momentum(to_moon, geometry.inverse_axis(_MU, state))
+        to_moon = -eccentricity_vector(_MU, state)
+        wanted = self.momentum(to_moon, inverse_axis(_MU, state))
         ratio = np.cross(state[:3], state[3:]) / math.hypot(*wanted)
         pole = geometry.unit(wanted)
         return [float(ratio @ pole) - 1, float(ratio @ np.cross(geometry.unit(to_moon), pole))]
 
     def seconds_ahead(self, state: Floats) -> float:
-        before_s = geometry.periapsis_to_radius_s(_MU, state, self.radius_km) * (self.way > 0)
-        return -geometry.since_periapsis_s(_MU, state) - before_s
+        before_s = periapsis_to_radius_s(_MU, state, self.radius_km) * (self.way > 0)
+        return -since_periapsis_s(_MU, state) - before_s
 
 
-_Follow = Callable[[truth.Ephemeris, Moment, _End], Moment]
+_Follow = Callable[[truth.Ephemeris, TimedState, _End], TimedState]
 
 
 def free_return(
@@ -138,7 +144,7 @@ def free_return(
     def path(unknowns: Floats, follow: _Follow, conics: FreeReturn | None = None) -> FreeReturn:
         time_s = float(unknowns[4]) * _TIME_SCALE_S
         flyby = Hyperbola(_MOON, unknowns[:3], perilune_km, float(unknowns[3]))
-        perilune = Moment(time_s, sky.state("moon", "earth", time_s) + flyby.periapsis_state)
+        perilune = TimedState(time_s, sky.state("moon", "earth", time_s) + flyby.periapsis_state)
         injection, entry = (follow(sky, perilune, end) for end in ends)
         return FreeReturn(sky.epoch, ephemeris, injection, perilune, entry, flyby, conics)
 
@@ -148,7 +154,7 @@ def free_return(
             out, back = ends[0].errors(trial.injection.state), ends[1].errors(trial.entry.state)
             return np.array([*out, *back, trial.injection.time_s / _TIME_SCALE_S])
 
-        return _found(solved(errors, guess, _TOLERANCE))
+        return _found(find_root(errors, guess, _TOLERANCE))
 
     patched = solution(_first_guess(sky, ends, perilune_km), _by_conics)
     return path(solution(patched, _by_integration), _by_integration, path(patched, _by_conics))
@@ -170,32 +176,32 @@ def _first_guess(sky: truth.Ephemeris, ends: tuple[_End, _End], perilune_km: flo
             [
                 math.dist(before, moon[3:]) - math.dist(after, moon[3:]),
                 math.log(flyby.periapsis_km / perilune_km),
-                geometry.since_periapsis_s(_MU, np.append(place, before)) / _TIME_SCALE_S - time,
+                since_periapsis_s(_MU, np.append(place, before)) / _TIME_SCALE_S - time,
             ]
         )
 
-    unknowns = _found(solved(lambda each: meeting(each)[1], np.array([0.7, -0.7, 2.8]), 1e-6))
+    unknowns = _found(find_root(lambda each: meeting(each)[1], np.array([0.7, -0.7, 2.8]), 1e-6))
     flyby = meeting(unknowns)[0]
     return np.array([*flyby.v_inf_km_s, flyby.roll_rad, unknowns[2]])
 
 
-def _by_conics(sky: truth.Ephemeris, perilune: Moment, end: _End) -> Moment:
+def _by_conics(sky: truth.Ephemeris, perilune: TimedState, end: _End) -> TimedState:
     local, mu = perilune.state - sky.state("moon", "earth", perilune.time_s), _MOON.mu_km3_s2
-    inside_s = end.way * geometry.periapsis_to_radius_s(mu, local, _MOON.influence_km)
+    inside_s = end.way * periapsis_to_radius_s(mu, local, _MOON.influence_km)
     time_s = perilune.time_s + inside_s
     state = truth.kepler(mu, local, inside_s) + sky.state("moon", "earth", time_s)
     outside_s = end.seconds_ahead(state)
-    return Moment(time_s + outside_s, truth.kepler(_MU, state, outside_s))
+    return TimedState(time_s + outside_s, truth.kepler(_MU, state, outside_s))
 
 
-def _by_integration(sky: truth.Ephemeris, perilune: Moment, end: _End) -> Moment:
+def _by_integration(sky: truth.Ephemeris, perilune: TimedState, end: _End) -> TimedState:
     fly = truth.Propagator(FORCES, sky).propagate
     # Inside the Earth its oblateness would throw a poor trial anywhere: stop at the surface.
     times_s = perilune.time_s, perilune.time_s + end.way * _LONGEST_S
     arc = fly(perilune.state, *times_s, until_surface=True, until_periapsis="earth")
     for _ in range(2 if end.way > 0 else 0):  # Back from perigee to the top of the air.
         arc = fly(arc.state, arc.time_s, arc.time_s + end.seconds_ahead(arc.state))
-    return Moment(arc.time_s + end.seconds_ahead(arc.state), arc.state)
+    return TimedState(arc.time_s + end.seconds_ahead(arc.state), arc.state)
 
 
 def _found(unknowns: Floats | None) -> Floats:

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hw_model.errors import InputError
-from sim.analysis.fix import star_names
+from sim.analysis.fix import possible_angles, star_names
+from sim.analysis.greedy import GreedyChoice
 from sim.analysis.moments import Moments, guidance_laws
 from sim.analysis.sky import UNKNOWNS, Sky
 from sim.common.arrays import Floats
@@ -25,7 +26,7 @@ _STARS = 20
 _MARGIN_RAD = math.radians(5)
 _BODIES = ("sun", "venus", "earth", "moon", "mars")
 _EXCHANGES = 3
-_WORTH_ALONG = 0.1
+_WEIGHT_ALONG = 0.1
 """Of a kilometre along the approach, which costs a little fuel, against one across it."""
 _FAR_KM = 1e8
 """Knowing the position this well lets angles be compared that do not yet make a fix."""
@@ -68,13 +69,11 @@ def _usual_events(scenario: Scenario) -> Iterator[tuple[float, bool]]:
 
 def _best_angles(scenario: Scenario, fixes_s: Sequence[float]) -> Iterator[Sighting]:
     """Fix by fix, with what the filter knows by then."""
-    reference, options = Reference(scenario.as_assumed()), _options(scenario)
+    bodies = dict.fromkeys([*_BODIES, scenario.mission.target, *scenario.forces.perturbers])
+    options = possible_angles(0, list(bodies), star_names(_STARS, scenario.catalogue))
+    reference = Reference(scenario.as_assumed())
     sky = Sky(reference, scenario.errors, fixes_s, _MARGIN_RAD)
-    measured = [sky.measure(option) for option in options]
-    visible = np.stack([each.visible for each in measured], axis=1)
-    rows, noises = (
-        np.stack(part, 1) for part in zip(*(m.weighed() for m in measured), strict=True)
-    )
+    visible, rows, noises = sky.measure_each(options)
 
     burns_s = [burn.at_s for burn in scenario.burns]
     laws = guidance_laws(reference, reference.at(burns_s))
@@ -84,7 +83,7 @@ def _best_angles(scenario: Scenario, fixes_s: Sequence[float]) -> Iterator[Sight
         for index, time_s in enumerate(times_s)
     )
     coasts = reference.coasts([0.0, *(time_s for time_s, *_ in events)])
-    moments, worths = Moments(reference, scenario.errors, by_source=False), _worths(sky)
+    moments, matrices = Moments(reference, scenario.errors, by_source=False), _miss_matrices(sky)
     for (time_s, burns, index), phi in zip(events, coasts, strict=True):
         moments = moments.coasted(phi)
         if burns:
@@ -95,30 +94,22 @@ def _best_angles(scenario: Scenario, fixes_s: Sequence[float]) -> Iterator[Sight
                 f"only {len(seen)} angles are visible at {time_s / DAY_S:g} d;"
                 " widen the sextant's limits"
             )
-        chosen = seen[_most_telling(rows[index, seen], moments.believed_root, worths[index])]
+        chosen = seen[_chosen(rows[index, seen], moments.believed_root, matrices[index])]
         moments = moments.sighted(rows[index, chosen], noises[index, chosen])
         yield from (options[each].model_copy(update={"at_s": time_s}) for each in chosen)
 
 
-def _options(scenario: Scenario) -> list[Sighting]:
-    bodies = dict.fromkeys([*_BODIES, scenario.mission.target, *scenario.forces.perturbers])
-    pairs, stars = itertools.combinations(bodies, 2), star_names(_STARS, scenario.catalogue)
-    return [
-        *(Sighting(at_s=0, kind="star-body", body=b, star=s) for b in bodies for s in stars),
-        *(Sighting(at_s=0, kind="body-body", body=body, other=other) for body, other in pairs),
-        *(Sighting(at_s=0, kind="diameter", body=body) for body in bodies),
-    ]
-
-
-def _worths(sky: Sky) -> Floats:
+def _miss_matrices(sky: Sky) -> Floats:
     """At each fix, the matrix from the errors of the estimate to that of the miss."""
     reference = sky.reference
-    on_time = _WORTH_ALONG if reference.scenario.guidance.arrival == "fixed" else 0.0
-    worths = np.zeros((len(sky.times_s), 3, UNKNOWNS))
-    for worth, time_s, phi in zip(worths, sky.times_s, reference.onwards(sky.points), strict=True):
+    on_time = _WEIGHT_ALONG if reference.scenario.guidance.arrival == "fixed" else 0.0
+    matrices = np.zeros((len(sky.times_s), 3, UNKNOWNS))
+    for matrix, time_s, phi in zip(
+        matrices, sky.times_s, reference.onwards(sky.points), strict=True
+    ):
         along = _approach(reference, reference.aim_time_s(time_s))
-        worth[:, :6] = (np.eye(3) - (1 - on_time) * np.outer(along, along)) @ phi[:3]
-    return worths
+        matrix[:, :6] = (np.eye(3) - (1 - on_time) * np.outer(along, along)) @ phi[:3]
+    return matrices
 
 
 def _approach(reference: Reference, time_s: float) -> Floats:
@@ -131,23 +122,16 @@ def _approach(reference: Reference, time_s: float) -> Floats:
     return np.asarray(velocity / math.hypot(*velocity))
 
 
-def _most_telling(rows: Floats, root: Floats, worth: Floats) -> list[int]:
+def _chosen(rows: Floats, root: Floats, to_miss: Floats) -> list[int]:
     """One angle makes the others a good fix by themselves; they are for the filter's miss."""
     alone = np.hstack([_FAR_KM * np.eye(UNKNOWNS, 3), np.eye(UNKNOWNS)[:, 6:] @ root[6:]])
+    by_miss = GreedyChoice(rows @ root, np.eye(root.shape[1]), to_miss @ root)
+    by_fix = GreedyChoice(rows @ alone, np.eye(alone.shape[1]), alone[:3])
     for_miss: list[int] = []
     for_fix: list[int] = []
     for _ in range(1 + _EXCHANGES):
         for _ in range(ANGLES - 1):
             for_miss = for_miss[2 - ANGLES :]
-            for_miss.append(_best_next(rows @ root, worth @ root, for_miss + for_fix))
-        for_fix = [_best_next(rows @ alone, alone[:3], for_miss)]
+            for_miss.append(by_miss.best_next(for_miss + for_fix))
+        for_fix = [by_fix.best_next(for_miss)]
     return for_miss + for_fix
-
-
-def _best_next(rows: Floats, worth: Floats, taken: list[int]) -> int:
-    """Of measurements of errors of unit size, the one that most reduces those that matter."""
-    root = np.linalg.inv(np.linalg.qr(np.vstack([np.eye(rows.shape[1]), rows[taken]]), mode="r"))
-    seen = rows @ root
-    falls = ((seen @ (worth @ root).T) ** 2).sum(axis=1) / (1 + (seen**2).sum(axis=1))
-    falls[taken] = -1  # The same angle at the same time would have the same error.
-    return int(falls.argmax())

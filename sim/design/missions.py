@@ -13,8 +13,8 @@ from sim import truth
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.design.circumlunar import ENTRY_KM, FORCES, FreeReturn
+from sim.design.refinement import RefinedPath
 from sim.design.transfers import EphemerisFile
-from sim.design.voyages import Voyage
 
 if TYPE_CHECKING:
     from sim.scenario import Scenario
@@ -26,26 +26,26 @@ _WORTH_SIGHTING = 0.1
 _CORRIDOR_DEG = 1.0
 
 
-def scenario_of(design: Voyage | FreeReturn) -> "Scenario":
+def scenario_of(design: RefinedPath | FreeReturn) -> "Scenario":
     """The flight of a design, with its sightings and burns chosen."""
-    return _planetary(design) if isinstance(design, Voyage) else _lunar(design)
+    return _planetary(design) if isinstance(design, RefinedPath) else _lunar(design)
 
 
-def _planetary(voyage: Voyage) -> "Scenario":
+def _planetary(refined: RefinedPath) -> "Scenario":
     from sim.design.fixes import with_fixes
 
-    stops, states = [each.hyperbola.body.name for each in voyage.passes], voyage.states
-    last = voyage.passes[-1]
+    stops, states = [each.hyperbola.body.name for each in refined.passes], refined.states
+    last = refined.passes[-1]
     waypoints = [
         {"at_s": each.time_s, "aim_km": state[:3].tolist()}
-        for each, state in zip(voyage.passes[1:-1], states[1:-1], strict=True)
+        for each, state in zip(refined.passes[1:-1], states[1:-1], strict=True)
     ]
     changes = {
         "name": "-".join(stops),
         "description": f"{' to '.join(map(str.title, stops))} in the full force model, from burnout"
         f" to a periapsis {last.hyperbola.altitude_km:,.0f} km up",
         "mission": {
-            "epoch": voyage.departure.iso(digits=6),
+            "epoch": refined.departure.iso(digits=6),
             "centre": "sun",
             **_vectors(states[0]),
             "target": stops[-1],
@@ -53,11 +53,11 @@ def _planetary(voyage: Voyage) -> "Scenario":
             "aim_km": states[-1, :3].tolist(),
             "miss": "across",
         },
-        "forces": _forces(voyage.forces),
+        "forces": _forces(refined.forces),
         "guidance": {"arrival": "fixed", "waypoints": waypoints},
         "errors": {"injection": {"velocity_m_s": [round(_BURNOUT_M_S / math.sqrt(3), 2)] * 3}},
     }
-    return with_fixes(_varied("mars-1", changes, voyage.ephemeris))
+    return with_fixes(_varied("mars-1", changes, refined.ephemeris))
 
 
 def _lunar(path: FreeReturn) -> "Scenario":

@@ -12,7 +12,7 @@ _MOST_TRIALS = 40
 """For each unknown."""
 
 
-def solved(errors: Callable[[Floats], Floats], guess: Floats, tolerance: float) -> Floats | None:
+def find_root(errors: Callable[[Floats], Floats], guess: Floats, tolerance: float) -> Floats | None:
     """Unknowns near the guess that bring every error within the tolerance, if there are any.
 
     Unknowns and errors must be scaled so that 1 is a large change.

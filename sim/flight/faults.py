@@ -32,7 +32,7 @@ class _Memory(Protocol):
 
 
 @dataclass
-class _Course:
+class _Progress:
     """How far a fault has got."""
 
     fault: Fault
@@ -55,61 +55,62 @@ class Injector:
 
     @property
     def due(self) -> int:
-        return min((course.due for course in self._courses), default=NEVER)
+        return min((progress.due for progress in self._faults), default=NEVER)
 
     def act(self, cycle: int) -> None:
-        for course in self._courses:
-            if course.due > cycle:
+        for progress in self._faults:
+            if progress.due > cycle:
                 continue
-            course.due = NEVER
-            if course.struck_cycle is None:
-                self._strike(course, cycle)
-            elif cycle >= self._end_cycle(course.fault):
-                course.lasting = False
+            progress.due = NEVER
+            if progress.struck_cycle is None:
+                self._strike(progress, cycle)
+            elif cycle >= self._end_cycle(progress.fault):
+                progress.lasting = False
                 self._set_conditions(cycle)
-            if course.lasting:
-                course.due = self._end_cycle(course.fault)
-                if course.fault.kind == "counter-storm":
-                    self._steal_cycles(course, cycle)
+            if progress.lasting:
+                progress.due = self._end_cycle(progress.fault)
+                if progress.fault.kind == "counter-storm":
+                    self._steal_cycles(progress, cycle)
 
     def report(self) -> list[dict[str, Any]]:
         """Each fault's keys, and when it struck and what it did; None if it never came to that."""
         return [
-            course.fault.model_dump(exclude_none=True)
+            progress.fault.model_dump(exclude_none=True)
             | {
-                "struck_s": course.struck_cycle and self._devices.bus.seconds(course.struck_cycle),
-                "in_standby": course.in_standby,
-                "effect": course.effect,
+                "struck_s": progress.struck_cycle
+                and self._devices.bus.seconds(progress.struck_cycle),
+                "in_standby": progress.in_standby,
+                "effect": progress.effect,
             }
-            for course in self._courses
+            for progress in self._faults
         ]
 
     def snapshot(self) -> list[dict[str, Any]]:
         return [
-            vars(course) | {"fault": course.fault.model_dump(exclude_none=True)}
-            for course in self._courses
+            vars(progress) | {"fault": progress.fault.model_dump(exclude_none=True)}
+            for progress in self._faults
         ]
 
     def restore(self, snapshot: Sequence[Mapping[str, Any]]) -> None:
         """The snapshot's flight may have had other faults ahead of it, but not behind it."""
         self._rewind()
-        unmatched = list(self._courses)
+        unmatched = list(self._faults)
         past = f"and the flight has reached {self._flight.time_s / HOUR_S:g} h (faults)"
         for saved in snapshot:
             fault = Fault(**saved["fault"])
-            course = next((each for each in unmatched if each.fault == fault), None)
-            if course is not None:
-                vars(course).update(saved, fault=fault)
-                unmatched = [each for each in unmatched if each is not course]
+            progress = next((each for each in unmatched if each.fault == fault), None)
+            if progress is not None:
+                vars(progress).update(saved, fault=fault)
+                unmatched = [each for each in unmatched if each is not progress]
             elif saved["struck_cycle"] is not None:
                 raise InputError(f"{fault} has struck, {past}; keep it in the list")
-        for course in unmatched:
-            if course.due < self._flight.cycle - _OVERSHOOT_CYCLES:
-                raise InputError(f"{course.fault} is new, {past}; move it later")
+        for progress in unmatched:
+            if progress.due < self._flight.cycle - _OVERSHOOT_CYCLES:
+                raise InputError(f"{progress.fault} is new, {past}; move it later")
 
     def _rewind(self) -> None:
         flight = self._flight
-        self._courses = [_Course(it, flight.cycle_at(it.at_s)) for it in flight.scenario.faults]
+        self._faults = [_Progress(it, flight.cycle_at(it.at_s)) for it in flight.scenario.faults]
 
     def _check(self, fault: Fault) -> None:
         flight = self._flight
@@ -149,23 +150,23 @@ class Injector:
             raise InputError(f"{fault.variable} has no word {fault.word} ({fault}); {remedy}")
         return addresses[fault.word : fault.word + 1]
 
-    def _strike(self, course: _Course, cycle: int) -> None:
-        fault, asleep = course.fault, self._devices.clock.in_standby
+    def _strike(self, progress: _Progress, cycle: int) -> None:
+        fault, asleep = progress.fault, self._devices.clock.in_standby
         if fault.kind == "restart" and asleep:
-            course.due = self._next_look(_WAKING_CYCLES)
+            progress.due = self._next_look(_WAKING_CYCLES)
             return
-        course.struck_cycle, course.in_standby = cycle, asleep
+        progress.struck_cycle, progress.in_standby = cycle, asleep
         if fault.kind in _EVENTS:
-            course.effect = _EVENTS[fault.kind](self, course)
+            progress.effect = _EVENTS[fault.kind](self, progress)
             return
-        course.lasting = True
+        progress.lasting = True
         self._set_conditions(cycle)
         span = f"for {fault.duration_s:g} s" if fault.duration_s else "to the end"
-        course.effect = f"{_CONDITIONS[fault.kind].format_map(vars(fault))} {span}"
+        progress.effect = f"{_CONDITIONS[fault.kind].format_map(vars(fault))} {span}"
 
     def _next_look(self, after_wake_cycles: int) -> int:
         """When the standby will be over, or sooner if a jump of the clock will change that."""
-        jumps = (each.due + 1 for each in self._courses if each.fault.kind == "clock-jump")
+        jumps = (each.due + 1 for each in self._faults if each.fault.kind == "clock-jump")
         return min(self._devices.clock.wake_cycle + after_wake_cycles, NEVER, *jumps)
 
     def _end_cycle(self, fault: Fault) -> int:
@@ -177,7 +178,7 @@ class Injector:
         """From all that last, so that faults which overlap add up and end apart."""
 
         def lasting(kind: str) -> list[Fault]:
-            return [it.fault for it in self._courses if it.lasting and it.fault.kind == kind]
+            return [it.fault for it in self._faults if it.lasting and it.fault.kind == kind]
 
         sextant = self._devices.sextant
         sextant.added_bias_rad = sum(fault.bias_rad or 0.0 for fault in lasting("sextant-bias"))
@@ -185,22 +186,22 @@ class Injector:
         left = math.prod(1 - (fault.share or 0.0) for fault in lasting("thruster-dead"))
         self._devices.thrusters.set_strength(cycle, left)
 
-    def _steal_cycles(self, course: _Course, cycle: int) -> None:
+    def _steal_cycles(self, progress: _Progress, cycle: int) -> None:
         if self._devices.clock.in_standby:
-            course.due = min(course.due, self._next_look(0))
+            progress.due = min(progress.due, self._next_look(0))
             return
-        course.due = min(course.due, cycle + _STORM_PERIOD_CYCLES)
-        span = course.due - cycle
-        self._flight.board.pulse(STORM_COUNTER, int((course.fault.share or 0.0) * span), span)
+        progress.due = min(progress.due, cycle + _STORM_PERIOD_CYCLES)
+        span = progress.due - cycle
+        self._flight.board.pulse(STORM_COUNTER, int((progress.fault.share or 0.0) * span), span)
 
-    def _restart(self, _: _Course) -> str:
+    def _restart(self, _: _Progress) -> str:
         self._flight.board.restart()
         return "the computer was restarted"
 
-    def _flip_bit(self, course: _Course) -> str:
-        flight, fault = self._flight, course.fault
-        twins = [each for each in self._courses if each.fault.at_s == fault.at_s]
-        place = [each is course for each in twins].index(True)
+    def _flip_bit(self, progress: _Progress) -> str:
+        flight, fault = self._flight, progress.fault
+        twins = [each for each in self._faults if each.fault.at_s == fault.at_s]
+        place = [each is progress for each in twins].index(True)
         of_word, of_bit = self._devices.bus.noise.uniform(f"bit flip {place} at {fault.at_s}", 2)
         addresses = self._addresses(fault)
         address = addresses[int(of_word * len(addresses))]
@@ -210,20 +211,20 @@ class Injector:
         owner = fault.variable or flight.preparation.image.owner_of(address) or "unused"
         return f"bit {bit} of word {address:#06o} ({owner}) flipped"
 
-    def _mistake_star(self, course: _Course) -> str:
-        star = course.fault.star
+    def _mistake_star(self, progress: _Progress) -> str:
+        star = progress.fault.star
         number = truth.star(star, self._flight.scenario.catalogue).number if star else NEAREST_STAR
         self._devices.sextant.wrong_stars.append(number)
         return f"the next star sighted is mistaken for {star or 'its neighbour'}"
 
-    def _jump_clock(self, course: _Course) -> str:
-        by_s = course.fault.by_s or 0.0
-        self._devices.clock.jump(course.struck_cycle or 0, by_s)
+    def _jump_clock(self, progress: _Progress) -> str:
+        by_s = progress.fault.by_s or 0.0
+        self._devices.clock.jump(progress.struck_cycle or 0, by_s)
         return f"the clock jumped {abs(by_s):g} s {'back' if by_s < 0 else 'ahead'}"
 
-    def _stick_valve(self, course: _Course) -> str:
-        self._devices.thrusters.overrun_s += course.fault.overrun_s or 0.0
-        return f"the valve next closes {course.fault.overrun_s:g} s late"
+    def _stick_valve(self, progress: _Progress) -> str:
+        self._devices.thrusters.overrun_s += progress.fault.overrun_s or 0.0
+        return f"the valve next closes {progress.fault.overrun_s:g} s late"
 
 
 def _unsuitable(engine: Engine, reason: str, fault: Fault) -> InputError:
@@ -231,7 +232,7 @@ def _unsuitable(engine: Engine, reason: str, fault: Fault) -> InputError:
     return InputError(f"{cause}: it cannot suffer {fault} (faults); use --engine cycle")
 
 
-_EVENTS: dict[str, Callable[[Injector, _Course], str]] = {
+_EVENTS: dict[str, Callable[[Injector, _Progress], str]] = {
     "restart": Injector._restart,
     "bit-flip": Injector._flip_bit,
     "wrong-star": Injector._mistake_star,

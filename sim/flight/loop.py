@@ -14,9 +14,9 @@ from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
 from sim.common.units import HOUR_S
 from sim.engines import engine_named
+from sim.flight.devices import make_devices
 from sim.flight.faults import Injector
 from sim.flight.onboard import FlightComputer, Onboard
-from sim.flight.outfit import outfit
 from sim.flight.preparation import Preparation, prepare
 from sim.flight.result import Result, assess
 from sim.flight.world import TrueWorld
@@ -66,7 +66,7 @@ class Flight:
         error = scenario.errors.injection.covariance_root(intended) @ noise.normal("injection", 6)
         self.world = TrueWorld(scenario, self.preparation.propagator, intended + error)
         self.cycle_time_s = scenario.computer.profile.cycle_time_s
-        self.devices = outfit(scenario, Bus(self.board, self.world, noise, self.cycle_time_s))
+        self.devices = make_devices(scenario, Bus(self.board, self.world, noise, self.cycle_time_s))
 
         self.ended = False
         self.failure: str | None = None

@@ -10,7 +10,7 @@ from sim.scenario.assumed import AssumedScenario
 from sim.scenario.plan import Decisions
 
 MAX_POINTS = 2000
-_ELBOW_ROOM_S = 120.0
+_LEAST_GAP_S = 120.0
 """Time enough to filter a sighting and turn to a burn."""
 
 
@@ -29,7 +29,7 @@ def decision_points(scenario: AssumedScenario) -> dict[float, Decisions]:
         # The last point keeps its distance from the next period's first.
         for step in range(math.ceil((to_s - from_s) / period.every_s - 0.5)):
             time_s = from_s + step * period.every_s
-            if abs(taken_s - time_s).min() >= _ELBOW_ROOM_S:
+            if abs(taken_s - time_s).min() >= _LEAST_GAP_S:
                 points[time_s] = period
             if len(points) > MAX_POINTS:
                 raise InputError(f"decisions has over {MAX_POINTS:,} points; lengthen every_s")

@@ -132,7 +132,7 @@ def _greet(server: Peer, repeats: bool, deadline: float, wait_s: float) -> Welco
     """A serial port that is not yet open loses a hello, so there it is repeated."""
     server.send(Hello(0, _NAME))
     said_at = time.monotonic()
-    while (welcome := server.hunt(Welcome)) is None:
+    while (welcome := server.look_for(Welcome)) is None:
         overdue = time.monotonic() > deadline
         if server.noise is not None and (overdue or not repeats):
             raise server.noise
@@ -191,34 +191,34 @@ class _Session:
         server, computer = self._server, _power_up(rope, self._profile)
         server.send(Ready(0, foreign))
         round_trips = 0
-        while isinstance(order := server.receive(self._timeout_s, Run, End), Run):
+        while isinstance(request := server.receive(self._timeout_s, Run, End), Run):
             round_trips += 1
-            if order.cycle != server.last_sent_cycle:
-                stamps = f"{order.cycle:,} to a board at {server.last_sent_cycle:,}"
+            if request.cycle != server.last_sent_cycle:
+                stamps = f"{request.cycle:,} to a board at {server.last_sent_cycle:,}"
                 raise server.sent(f"a RUN stamped {stamps}")
             try:
-                server.send(self._answer(computer, order))
+                server.send(self._answer(computer, request))
             except InputError as error:
                 raise server.sent(f"a RUN that cannot be obeyed: {error}") from None
-        assert isinstance(order, End)
-        server.acknowledge(order)
+        assert isinstance(request, End)
+        server.acknowledge(request)
         return BoardRun(
             self._welcome.scenario,
             computer.cycles_executed,
             computer.cycle,
             computer.restart_count,
             round_trips,
-            order.cause if order.failed else None,
+            request.cause if request.failed else None,
         )
 
-    def _answer(self, computer: "Computer", order: Run) -> Report:
+    def _answer(self, computer: "Computer", request: Run) -> Report:
         """With more writes than a packet holds, it reports an early stop and is asked again."""
         unsent = self._unsent
-        for command in order.commands:
+        for command in request.commands:
             _obey(computer, command)
         if not unsent:
-            horizon = order.until_cycle if computer.in_standby else order.cycle + _SLICE_CYCLES
-            computer.run(min(order.until_cycle, horizon), lambda *write: unsent.append(write))
+            horizon = request.until_cycle if computer.in_standby else request.cycle + _SLICE_CYCLES
+            computer.run(min(request.until_cycle, horizon), lambda *write: unsent.append(write))
         writes = [unsent.popleft() for _ in range(min(len(unsent), MAX_WRITES))]
         cycle = writes[-1][0] if unsent else computer.cycle
         return Report(cycle, computer.restart_count, writes)

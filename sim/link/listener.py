@@ -1,4 +1,4 @@
-"""The server's side of a meeting: of all who call, the first to say hello is the board."""
+"""Waiting for a board: of all who call the server, the first to say hello is it."""
 
 import contextlib
 import selectors
@@ -17,17 +17,17 @@ _MOST_CALLERS = 32
 _BOARD = "the board"
 
 
-class Door(ABC):
+class Listener(ABC):
     place: Tcp | Serial | Pty
 
-    def admit(self, wait_s: float, timeout_s: float) -> tuple[Peer, Hello]:
+    def wait_for_board(self, wait_s: float, timeout_s: float) -> tuple[Peer, Hello]:
         """Wait for a board. Noise may be a broken one, so it leaves only `timeout_s` to wait."""
         deadline = time.monotonic() + wait_s
         noise: LinkError | None = None
         while time.monotonic() < deadline:
             for caller in self._callers():
                 try:
-                    if (hello := caller.hunt(Hello)) is not None:
+                    if (hello := caller.look_for(Hello)) is not None:
                         self._keep(caller)
                         return caller, hello
                 except VersionError as error:
@@ -41,7 +41,7 @@ class Door(ABC):
             raise LinkError(f"{noise}, and no hello followed")
         raise LinkError(f"timed out: no board said hello on {self.place} in {wait_s:g} s (--wait)")
 
-    def turn_away(self) -> None:  # noqa: B027
+    def refuse_others(self) -> None:  # noqa: B027
         """Tell any later caller that there is a board already."""
 
     @abstractmethod
@@ -58,19 +58,19 @@ class Door(ABC):
     def _drop(self, caller: Peer, error: LinkError) -> None: ...
 
 
-class _TcpDoor(Door):
+class _TcpListener(Listener):
     def __init__(self, place: Tcp) -> None:
         family = socket.AF_INET6 if ":" in place.host else socket.AF_INET
-        self._listener = socket.create_server((place.host, place.port), family=family)
-        self._listener.setblocking(False)
+        self._socket = socket.create_server((place.host, place.port), family=family)
+        self._socket.setblocking(False)
         self._selector = selectors.DefaultSelector()
-        self._selector.register(self._listener, selectors.EVENT_READ)
-        self._sockets: dict[Peer, socket.socket] = {}
+        self._selector.register(self._socket, selectors.EVENT_READ)
+        self._connections: dict[Peer, socket.socket] = {}
         self._board: Peer | None = None
         self._next_look = 0.0
-        self.place = Tcp(self._listener.getsockname()[1], place.host)
+        self.place = Tcp(self._socket.getsockname()[1], place.host)
 
-    def turn_away(self) -> None:
+    def refuse_others(self) -> None:
         if time.monotonic() < self._next_look:
             return
         self._next_look = time.monotonic() + POLL_S
@@ -81,10 +81,10 @@ class _TcpDoor(Door):
             self._refuse(caller)
 
     def close(self) -> None:
-        for caller in list(self._sockets):
+        for caller in list(self._connections):
             self._hang_up(caller)
         self._selector.close()
-        self._listener.close()
+        self._socket.close()
 
     def _callers(self) -> list[Peer]:
         self._make_room()
@@ -95,7 +95,7 @@ class _TcpDoor(Door):
 
     def _keep(self, board: Peer) -> None:
         self._board = board
-        for caller in self._sockets:
+        for caller in self._connections:
             if caller is not board:
                 self._refuse(caller)
 
@@ -104,11 +104,11 @@ class _TcpDoor(Door):
 
     def _accept(self) -> Peer | None:
         try:
-            connection, _ = self._listener.accept()
+            connection, _ = self._socket.accept()
             caller = Peer(SocketLine(connection), _BOARD)
         except OSError:
             return None
-        self._sockets[caller] = connection
+        self._connections[caller] = connection
         self._selector.register(connection, selectors.EVENT_READ, caller)
         return caller
 
@@ -118,16 +118,16 @@ class _TcpDoor(Door):
             caller.send(End(0, True, "it already has a board"))
 
     def _make_room(self) -> None:
-        strays = [caller for caller in self._sockets if caller is not self._board]
+        strays = [caller for caller in self._connections if caller is not self._board]
         for caller in strays[:-_MOST_CALLERS]:
             self._hang_up(caller)
 
     def _hang_up(self, caller: Peer) -> None:
-        self._selector.unregister(self._sockets.pop(caller))
+        self._selector.unregister(self._connections.pop(caller))
         caller.close()
 
 
-class _SerialDoor(Door):
+class _SerialListener(Listener):
     """A line has one caller, and without it there is nothing to wait for."""
 
     def __init__(self, place: Serial | Pty, line: Line) -> None:
@@ -147,7 +147,7 @@ class _SerialDoor(Door):
         raise error
 
 
-class _PtyDoor(_SerialDoor):
+class _PtyListener(_SerialListener):
     def __init__(self, place: Pty) -> None:
         self._line, self._path = PtyLine(), Path(place.path)
         super().__init__(place, self._line)
@@ -163,16 +163,16 @@ class _PtyDoor(_SerialDoor):
         super().close()
 
     def _keep(self, board: Peer) -> None:
-        self._line.let_go()
+        self._line.release_far_end()
 
 
-def open_door(place: Tcp | Serial | Pty) -> Door:
+def listen_on(place: Tcp | Serial | Pty) -> Listener:
     try:
         if isinstance(place, Tcp):
-            return _TcpDoor(place)
+            return _TcpListener(place)
         if isinstance(place, Pty):
-            return _PtyDoor(place)
-        return _SerialDoor(place, SerialLine(place.device, place.baud))
+            return _PtyListener(place)
+        return _SerialListener(place, SerialLine(place.device, place.baud))
     except (OSError, ValueError) as error:
         cause = reason(error) if isinstance(error, OSError) else error
         flag = {Tcp: "--port or --host", Serial: "--serial", Pty: "--pty"}[type(place)]

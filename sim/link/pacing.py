@@ -38,9 +38,10 @@ class Pacer:
             raise InputError(f"--realtime is {rate:g}; give a rate above 0, such as 1 or 3600")
         self._rate = rate
         self._wall_s_a_cycle = profile.cycle_time_s / rate
-        longest_order = max(profile.multiply_cycles, profile.divide_cycles, 3)
-        if 2 * longest_order * self._wall_s_a_cycle > timeout_s:
-            raise InputError(f"at --realtime {rate:g} one order would outlast --timeout; raise one")
+        longest_cycles = max(profile.multiply_cycles, profile.divide_cycles, 3)
+        if 2 * longest_cycles * self._wall_s_a_cycle > timeout_s:
+            cause = f"at --realtime {rate:g} one instruction would outlast --timeout"
+            raise InputError(f"{cause}; raise one")
         self.step_cycles = max(1, int(min(STEP_S * rate / profile.cycle_time_s, 2.0**62)))
         self._started = 0.0
         self._steps = self._late_steps = 0

@@ -33,7 +33,7 @@ class Peer:
     def __init__(self, line: Line, name: str) -> None:
         self.name = name
         self.noise: PacketError | None = None
-        """The first thing that `hunt` could not read."""
+        """The first thing that `look_for` could not read."""
         self.last_sent_cycle = 0
         self._line = line
         self._reader = Reader()
@@ -68,7 +68,7 @@ class Peer:
             elif not isinstance(packet, Hello):  # A board may say that several times.
                 raise self.sent(f"{name_of(type(packet))} where {name_of(kinds[0])} was due")
 
-    def hunt(self, kind: type[_Kind]) -> _Kind | None:
+    def look_for(self, kind: type[_Kind]) -> _Kind | None:
         """Read once, and look for a greeting among whatever a line carries before it is in use."""
         self._read()
         while True:

@@ -14,7 +14,7 @@ from hw_model.board import (
 )
 from hw_model.profile import Profile
 from sim.link import packets
-from sim.link.listener import Door
+from sim.link.listener import Listener
 from sim.link.pacing import Pacer
 from sim.link.packets import Action, Fetch, Piece, Ready, Report, Run, Welcome
 from sim.link.peer import Peer
@@ -27,7 +27,7 @@ class RemoteBoard:
     """What the devices do to it is kept until it next runs, so a run costs one round trip."""
 
     _peer: Peer
-    _door: Door
+    _listener: Listener
 
     def __init__(self, timeout_s: float, pacer: Pacer | None) -> None:
         self.cycle = self.cycles_executed = self.restart_count = 0
@@ -36,9 +36,11 @@ class RemoteBoard:
         self._timeout_s, self._pacer = timeout_s, pacer
         self._commands: list[tuple[int, int, int, int]] = []
 
-    def welcome(self, peer: Peer, door: Door, scenario: str, rope: bytes, profile: Profile) -> None:
+    def welcome(
+        self, peer: Peer, listener: Listener, scenario: str, rope: bytes, profile: Profile
+    ) -> None:
         """Answer a hello, and hand over as much of the rope as is asked for."""
-        self._peer, self._door = peer, door
+        self._peer, self._listener = peer, listener
         rope_check = len(rope), zlib.crc32(rope)
         timeout_ms = round(1000 * self._timeout_s)
         peer.send(Welcome(0, dataclasses.astuple(profile), *rope_check, timeout_ms, scenario))
@@ -96,23 +98,23 @@ class RemoteBoard:
         commands = self._commands[: packets.MAX_COMMANDS]
         del self._commands[: packets.MAX_COMMANDS]
         self._peer.send(Run(self.cycle, until_cycle, commands))
-        self._door.turn_away()
+        self._listener.refuse_others()
         report = self._peer.receive(self._timeout_s, Report)
-        if fault := self._fault_of_stamp(report, until_cycle) or self._fault_of_writes(report):
+        if fault := self._error_in_stamp(report, until_cycle) or self._error_in_writes(report):
             raise self._peer.sent(f"a REPORT {fault}")
         if not self.in_standby:
             self.cycles_executed += report.cycle - self.cycle
         self.cycle, self.restart_count = report.cycle, report.restarts
         return report.writes
 
-    def _fault_of_stamp(self, report: Report, until_cycle: int) -> str | None:
+    def _error_in_stamp(self, report: Report, until_cycle: int) -> str | None:
         runs = until_cycle > self.cycle
         overshoot = _MOST_OVERSHOOT_CYCLES if runs and not self.in_standby else 0
         if self.cycle + runs <= report.cycle <= until_cycle + overshoot:
             return None
         return f"stamped {report.cycle:,} for a RUN from {self.cycle:,} to {until_cycle:,}"
 
-    def _fault_of_writes(self, report: Report) -> str | None:
+    def _error_in_writes(self, report: Report) -> str | None:
         if report.writes and self.in_standby:
             return "with a write in standby"
         last_cycle, last_channel = self.cycle, 0

@@ -14,7 +14,7 @@ from sim.common import files
 from sim.flight import Flight, Result, save
 from sim.flight.saving import reserve
 from sim.link.endpoints import Pty, Serial, Tcp
-from sim.link.listener import Door, open_door
+from sim.link.listener import Listener, listen_on
 from sim.link.pacing import Lateness, Pacer
 from sim.link.packets import LinkError
 from sim.link.peer import check_seconds
@@ -64,9 +64,9 @@ def serve(
     rope = flight.preparation.image.rope.to_bytes()
     _warm_up(flight)
 
-    with contextlib.closing(open_door(place)) as door:
-        on_open(door.place)
-        _fly(flight, board, door, rope, (wait_s, timeout_s), on_hello)
+    with contextlib.closing(listen_on(place)) as listener:
+        on_open(listener.place)
+        _fly(flight, board, listener, rope, (wait_s, timeout_s), on_hello)
 
     flown = _foreign_result(flight) if board.foreign else flight.result()
     fields = {each.name: getattr(flown, each.name) for each in dataclasses.fields(flown)}
@@ -93,16 +93,16 @@ def _warm_up(flight: Flight) -> None:
 def _fly(
     flight: Flight,
     board: RemoteBoard,
-    door: Door,
+    listener: Listener,
     rope: bytes,
     limits_s: tuple[float, float],
     on_hello: Callable[[str], object],
 ) -> None:
     peer = None
     try:
-        peer, hello = door.admit(*limits_s)
+        peer, hello = listener.wait_for_board(*limits_s)
         on_hello(hello.name)
-        board.welcome(peer, door, flight.scenario.name, rope, flight.scenario.computer.profile)
+        board.welcome(peer, listener, flight.scenario.name, rope, flight.scenario.computer.profile)
         flight.run()
     except LinkError as error:
         _fail_at_the_start(flight, error)

@@ -76,7 +76,7 @@ class PtyLine:
         self.device = os.ttyname(far)
         self._far: int | None = far
 
-    def let_go(self) -> None:
+    def release_far_end(self) -> None:
         """Leave the far end to whoever has opened it, so that the line breaks when they go."""
         if self._far is not None:
             os.close(self._far)
@@ -96,7 +96,7 @@ class PtyLine:
             data = data[os.write(self._near, data) :]
 
     def close(self) -> None:
-        self.let_go()
+        self.release_far_end()
         os.close(self._near)
 
 

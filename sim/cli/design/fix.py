@@ -38,7 +38,7 @@ def fix(
         raise InputError("--angles, --strategy and --best each choose the angles; give one of them")
     chosen = options.chosen_scenario(scenario, settings, None, None)
     from sim import analysis
-    from sim.analysis.accounts import fix_account
+    from sim.analysis.summaries import fix_summary
     from sim.scenario import Sighting
 
     time_s = days * DAY_S
@@ -53,4 +53,4 @@ def fix(
     if as_json:
         options.print_json(result.to_json())
     else:
-        print(fix_account(result))
+        print(fix_summary(result))

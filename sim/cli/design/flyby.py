@@ -32,13 +32,13 @@ def flyby(
     guesses_days = options.numbers(days, "--days", "144,315", any_count=True)
     from sim import design
     from sim.astro.checks import positive
-    from sim.design.accounts import tour_account, voyage_account
+    from sim.design.summaries import ends_summary, tour_summary
 
     speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
     data = tour.to_json() | ends.to_json(tour)
     if out is not None:
-        voyage = design.refine(tour, ends, ephemeris=ephemeris)
-        data |= {"refined": voyage.to_json(), "scenario": options.saved(voyage, out, force)}
-    options.show(data, f"{tour_account(data)}\n{voyage_account(data)}", as_json)
+        refined = design.refine(tour, ends, ephemeris=ephemeris)
+        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, out, force)}
+    options.show(data, f"{tour_summary(data)}\n{ends_summary(data)}", as_json)

@@ -29,7 +29,7 @@ def free_return(
     Example: midcourse design free-return --depart 2027-03-14 --out around.toml
     """
     from sim import design
-    from sim.design.accounts import free_return_account
+    from sim.design.summaries import free_return_summary
 
     path = design.free_return(
         depart,
@@ -43,4 +43,4 @@ def free_return(
     data = path.to_json()
     if out is not None:
         data["scenario"] = options.saved(path, out, force)
-    options.show(data, free_return_account(data), as_json)
+    options.show(data, free_return_summary(data), as_json)

@@ -11,7 +11,7 @@ from sim.cli import options
 
 if TYPE_CHECKING:
     from sim.design.circumlunar import FreeReturn
-    from sim.design.voyages import Voyage
+    from sim.design.refinement import RefinedPath
 
 FORMAT = 1
 
@@ -70,7 +70,7 @@ def numbers(text: str, flag: str, example: str, *, any_count: bool = False) -> l
     return values
 
 
-def saved(design: "Voyage | FreeReturn", out: Path, force: bool) -> dict[str, Any]:
+def saved(design: "RefinedPath | FreeReturn", out: Path, force: bool) -> dict[str, Any]:
     """Write the design's scenario, and say how it should fly."""
     from sim.analysis import covariance
     from sim.design import scenario_of
@@ -88,10 +88,10 @@ def saved(design: "Voyage | FreeReturn", out: Path, force: bool) -> dict[str, An
     }
 
 
-def show(data: dict[str, Any], account: str, as_json: bool) -> None:
-    from sim.design.accounts import saved_account
+def show(data: dict[str, Any], summary: str, as_json: bool) -> None:
+    from sim.design.summaries import saved_summary
 
     if as_json:
         options.print_json({"format": FORMAT} | data)
     else:
-        print(account, *([saved_account(data)] if "scenario" in data else []), sep="\n")
+        print(summary, *([saved_summary(data)] if "scenario" in data else []), sep="\n")

@@ -39,7 +39,7 @@ def porkchop(
 
     from sim import design
     from sim.astro import checks
-    from sim.design import accounts, plots, transfers
+    from sim.design import plots, summaries, transfers
 
     if days is None:
         shortest, longest = transfers.usual_days(origin, target)
@@ -55,9 +55,9 @@ def porkchop(
     best = design.transfer(origin, target, *grid.cheapest, ephemeris=ephemeris).to_json()
     if out is not None:
         plots.save_porkchop(grid, out, force=force)
-    account = (
-        f"Of {points**2:,} transfers, the slowest to leave is\n{accounts.transfer_account(best)}"
+    summary = (
+        f"Of {points**2:,} transfers, the slowest to leave is\n{summaries.transfer_summary(best)}"
     )
     ending = f"\n\nSaved as {out}" if out else "\n\nAdd --out FILE.html for the plot."
     data = {"points": points**2, "span_days": span_days, "days": [shortest, longest], "best": best}
-    options.show(data, account + ending, as_json)
+    options.show(data, summary + ending, as_json)

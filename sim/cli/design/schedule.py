@@ -38,7 +38,7 @@ def schedule(
     """
     chosen = options.chosen_scenario(scenario, settings, None, None)
     from sim.analysis import best_schedule
-    from sim.analysis.accounts import schedule_account
+    from sim.analysis.summaries import schedule_summary
     from sim.scenario.saving import save_scenario
 
     result = best_schedule(
@@ -56,4 +56,4 @@ def schedule(
     if as_json:
         options.print_json(result.to_json())
     else:
-        print(schedule_account(result) + (f"\n\nSaved as {out}" if out else ""))
+        print(schedule_summary(result) + (f"\n\nSaved as {out}" if out else ""))

@@ -39,7 +39,7 @@ def transfer(
     Example: midcourse design transfer earth mars --window 2028 --out mars-2028.toml
     """
     from sim import design
-    from sim.design.accounts import transfer_account, voyage_account
+    from sim.design.summaries import ends_summary, transfer_summary
 
     if window is None and depart is not None and days is not None:
         leg = design.transfer(origin, target, depart, days, revolutions=revs, ephemeris=ephemeris)
@@ -50,6 +50,6 @@ def transfer(
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     data = leg.to_json() | ends.to_json(leg)
     if out is not None:
-        voyage = design.refine(leg, ends, ephemeris=ephemeris)
-        data |= {"refined": voyage.to_json(), "scenario": options.saved(voyage, out, force)}
-    options.show(data, f"{transfer_account(data)}\n{voyage_account(data)}", as_json)
+        refined = design.refine(leg, ends, ephemeris=ephemeris)
+        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, out, force)}
+    options.show(data, f"{transfer_summary(data)}\n{ends_summary(data)}", as_json)

@@ -8,7 +8,7 @@ import pytest
 
 from sim import truth
 from sim.analysis import best_angles, celestial_fix, strategy_angles
-from sim.analysis.fix import Station, angle_name
+from sim.analysis.fix import FixPoint, angle_name
 from sim.scenario import load_scenario
 from sim.scenario.saving import save_scenario
 
@@ -105,11 +105,11 @@ def test_the_first_strategy_chooses_the_books_angles(conic):
 
 def test_the_search_finds_the_best_of_all_triples(conic):
     place, bodies = (conic("venus-2"), 0.2 * YEAR_S), ["sun", "venus", "earth"]
-    station = Station(*place)
+    point = FixPoint(*place)
     pairs = [*itertools.combinations(bodies, 2)]
     pairs += itertools.product(bodies, [star.name for star in truth.STARS[:5]])
-    angles = list(filter(station.sees, itertools.starmap(station.angle, pairs)))
-    least_km = min(map(station.rms_km, itertools.combinations(angles, 3)))
+    angles = list(filter(point.sees, itertools.starmap(point.angle, pairs)))
+    least_km = min(map(point.rms_km, itertools.combinations(angles, 3)))
     found = best_angles(*place, 3, bodies=bodies, stars=5)
     assert celestial_fix(*place, found).rms_km == pytest.approx([least_km])
 

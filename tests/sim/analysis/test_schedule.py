@@ -39,7 +39,7 @@ def spread_plan(forecaster):
 def test_a_forecast_by_legs_equals_the_analysis_sighting_by_sighting(forecaster):
     scenario, forecaster = forecaster
     plan = spread_plan(forecaster)
-    sightings, burns = forecaster.written(plan)
+    sightings, burns = forecaster.as_events(plan)
     full = covariance(scenario.model_copy(update={"sightings": sightings, "burns": burns}))
     expected = full.miss_km**2, full.delta_v_m_s, full.knowledge_km**2
     assert forecaster.forecast(plan)[0] == pytest.approx(expected, rel=1e-6)

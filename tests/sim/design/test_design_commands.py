@@ -61,7 +61,7 @@ def test_a_transfer_and_a_tour_of_the_book(ask):
         ("free-return --depart 2027-03-14", "Patched conics"),
     ],
 )
-def test_each_gives_an_account(midcourse, line, words):
+def test_each_gives_a_summary(midcourse, line, words):
     assert words in midcourse("design", *line.split())
 
 

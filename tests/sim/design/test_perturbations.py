@@ -9,7 +9,7 @@ import sim
 from bench.perturbations import compare
 from hw_model.errors import InputError
 from sim import design, truth
-from sim.design.matrices import conic_transition
+from sim.astro.conics import conic_transition
 
 MU = truth.body("earth").mu_km3_s2
 SKY = truth.Ephemeris(truth.Epoch.parse("2027-01-01"))

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from hw_model.errors import InputError
 from sim import design, truth
-from sim.astro.geometry import periapsis_to_radius_s, since_periapsis_s
+from sim.astro.conics import periapsis_to_radius_s, since_periapsis_s
 
 MU = 398_600.4362
 

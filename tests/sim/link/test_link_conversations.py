@@ -11,7 +11,7 @@ from hw_model.board import Counter, Interrupt
 from hw_model.computer import Computer
 from hw_model.profile import Profile
 from sim import link
-from sim.link.listener import open_door
+from sim.link.listener import listen_on
 from sim.link.remote import RemoteBoard
 from tests.sim.link import wire
 from tests.sim.link.wire import Wire
@@ -47,11 +47,11 @@ def echo_rope(turns):
 
 
 @contextlib.contextmanager
-def remote_board(door, rope):
-    with contextlib.closing(door):
-        peer, _ = door.admit(120, 120)
+def remote_board(listening, rope):
+    with contextlib.closing(listening):
+        peer, _ = listening.wait_for_board(120, 120)
         board = RemoteBoard(120, None)
-        board.welcome(peer, door, "echo", rope.to_bytes(), Profile())
+        board.welcome(peer, listening, "echo", rope.to_bytes(), Profile())
         yield board
         peer.end(board.cycle, None)
 
@@ -74,9 +74,9 @@ def pester(board, seed, turns):
 
 
 def test_a_remote_board_cannot_be_told_from_a_local_one_even_when_packets_overflow(beside):
-    rope, door = echo_rope(100), open_door(link.Tcp(0))
-    far = beside(link.run_board, door.place)
-    with remote_board(door, rope) as board:
+    rope, listening = echo_rope(100), listen_on(link.Tcp(0))
+    far = beside(link.run_board, listening.place)
+    with remote_board(listening, rope) as board:
         assert pester(board, 1, 300) == pester(Computer(rope), 1, 300)
     assert far.result().round_trips > 400 and board.restart_count > 5
 

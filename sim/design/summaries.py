@@ -10,7 +10,7 @@ def vector_text(values: Iterable[float], unit: str) -> str:
     return ", ".join(f"{value + 0.0:.12g}" for value in values) + f" {unit}"
 
 
-def transfer_account(leg: _Data) -> str:
+def transfer_summary(leg: _Data) -> str:
     return (
         f"{leg['origin'].title()} to {leg['target'].title()} in {leg['days']:.6g} days,"
         f" on a conic of a = {leg['semi_major_axis_au']:.5f} AU\n"
@@ -19,14 +19,14 @@ def transfer_account(leg: _Data) -> str:
     )
 
 
-def tour_account(tour: _Data) -> str:
-    lines = [transfer_account(tour["legs"][0])]
+def tour_summary(tour: _Data) -> str:
+    lines = [transfer_summary(tour["legs"][0])]
     for altitude_km, leg in zip(tour["flyby_altitudes_km"], tour["legs"][1:], strict=True):
-        lines += [f"  passes   {altitude_km:,.0f} km up", transfer_account(leg)]
+        lines += [f"  passes   {altitude_km:,.0f} km up", transfer_summary(leg)]
     return "\n".join(lines)
 
 
-def voyage_account(data: _Data) -> str:
+def ends_summary(data: _Data) -> str:
     """The two ends of a transfer or a tour, and the refined path if there is one."""
     lines = ["", _burnout(data), _periapsis(data["approach"])]
     if refined := data.get("refined"):
@@ -37,7 +37,7 @@ def voyage_account(data: _Data) -> str:
     return "\n".join(lines)
 
 
-def free_return_account(data: _Data) -> str:
+def free_return_summary(data: _Data) -> str:
     rows = {
         "burnout_m_s": "Burnout, m/s",
         "injection_m_s": "Injection, m/s",
@@ -57,7 +57,7 @@ def free_return_account(data: _Data) -> str:
     return "\n".join(lines)
 
 
-def saved_account(data: _Data) -> str:
+def saved_summary(data: _Data) -> str:
     saved = data["scenario"]
     lines = [
         "",

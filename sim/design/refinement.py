@@ -20,7 +20,7 @@ from sim.astro.geometry import roll_for
 from sim.astro.hyperbolas import PARKING_DEG, PARKING_KM, PERIAPSIS_KM, Hyperbola, approach
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
-from sim.design.solving import solved
+from sim.design.solving import find_root
 from sim.design.tours import Tour
 from sim.design.transfers import EphemerisFile, Transfer
 
@@ -44,7 +44,7 @@ class Pass:
 
 
 @dataclass(frozen=True, eq=False)
-class Voyage:
+class RefinedPath:
     departure: truth.Epoch
     forces: truth.ForceModel
     ephemeris: EphemerisFile
@@ -98,7 +98,7 @@ class Ends:
 
 def refine(
     design: Transfer | Tour, ends: Ends | None = None, *, ephemeris: EphemerisFile = None
-) -> Voyage:
+) -> RefinedPath:
     """The coast from a parking orbit to a periapsis, on the design's first and last dates."""
     ends, legs = ends or Ends(), _legs(design)
     leaving, arriving = ends.hyperbolas(design)
@@ -122,7 +122,7 @@ def refine(
                 f"in the full force model the tour would pass {-height_km:,.0f} km below the"
                 f" surface of {each.hyperbola.body.name}; try other days"
             )
-    return Voyage(legs[0].departure, forces, ephemeris, tuple(passes))
+    return RefinedPath(legs[0].departure, forces, ephemeris, tuple(passes))
 
 
 def _legs(design: Transfer | Tour) -> tuple[Transfer, ...]:
@@ -165,7 +165,7 @@ def _joined(propagator: truth.Propagator, passes: Sequence[Pass]) -> list[Pass]:
             found += [gap[:3] / half_s, gap[3:]]
         return np.concatenate(found)
 
-    changes = solved(gaps, np.zeros(6 * len(passes) - 6), _GAP_KM_S)
+    changes = find_root(gaps, np.zeros(6 * len(passes) - 6), _GAP_KM_S)
     if changes is None:
         raise RunError(
             "no path in the full force model is near these conics, as happens when a leg is"

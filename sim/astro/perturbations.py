@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from hw_model.errors import InputError, RunError, suggestion
 from sim import truth
 from sim.astro.checks import positive, state_of, within
+from sim.astro.conics import conic_transition
 from sim.common.arrays import Floats
-from sim.design.matrices import conic_transition
 
 _SLOPES = [legendre.legder(np.eye(6)[n]) for n in range(6)]
 _RECTIFY = 0.01

@@ -8,7 +8,7 @@ from sim.analysis.schedule import Schedule
 from sim.common.units import DAY_S
 
 
-def covariance_account(analysis: Covariance) -> str:
+def covariance_summary(analysis: Covariance) -> str:
     end = analysis.history[-1]
     across = " across the approach" if analysis.scenario.mission.miss == "across" else ""
     parts = {
@@ -25,7 +25,7 @@ def covariance_account(analysis: Covariance) -> str:
     return "\n".join([title, "", *_labelled(parts.items())])
 
 
-def fix_account(fix: Fix) -> str:
+def fix_summary(fix: Fix) -> str:
     lines = [f"{'angle':26}{'position, km':>14}{'clock, s':>10}"]
     errors = zip([None, None, *fix.rms_km], [None, None, *fix.clock_rms_s], strict=True)
     for angle, visible, (rms_km, clock_s) in zip(fix.angles, fix.visible, errors, strict=True):
@@ -36,7 +36,7 @@ def fix_account(fix: Fix) -> str:
     return "\n".join([title, "", *lines])
 
 
-def schedule_account(schedule: Schedule) -> str:
+def schedule_summary(schedule: Schedule) -> str:
     lines = [f"{'RMS':8}{'miss, km':>10}{'fuel, m/s':>11}{'knowledge, km':>15}{'sightings':>11}"]
     for label, each in ("before", schedule.before), ("after", schedule.after):
         figures = f"{each.miss_km:10,.2f}{each.delta_v_m_s:11.2f}{each.knowledge_km:15,.2f}"

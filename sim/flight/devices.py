@@ -16,7 +16,7 @@ _MAX_DRIFT = 0.5
 _LEAST_IMPULSE = 0.01
 
 
-def outfit(scenario: Scenario, bus: Bus) -> Harness:
+def make_devices(scenario: Scenario, bus: Bus) -> Harness:
     errors, fixed = scenario.errors, scenario.errors.fixed
 
     def drawn(name: str, sigma: float, count: int = 1) -> list[float]:
