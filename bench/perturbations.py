@@ -5,7 +5,7 @@ python -m bench.perturbations
 
 import argparse
 
-from sim.design.perturbations import METHODS
+from sim.astro.perturbations import METHODS
 from tests.experiments.perturbations import compare
 
 

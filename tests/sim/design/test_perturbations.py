@@ -8,7 +8,7 @@ import pytest
 import sim
 from hw_model.errors import InputError
 from sim import design, truth
-from sim.design.matrices import conic_transition
+from sim.astro.conics import conic_transition
 from tests.experiments.perturbations import compare
 
 MU = truth.body("earth").mu_km3_s2
