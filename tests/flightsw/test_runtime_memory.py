@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from flightsw.compiler.agc.runtime import Operand, Runtime, decode
+from flightsw.compiler.agc.runtime import Operand, Runtime, decode, encode
 from hw_model.assembler import assemble
 from hw_model.computer import Computer
 from hw_model.profile import Profile
@@ -165,3 +165,19 @@ def test_interrupts_change_nothing_and_no_hardware_alarm_fires(bits):
         assert (computer.peek(at["word"] + 1) > 1000) == bool(start)
         outcomes.append(words)
     assert outcomes[0] == outcomes[1]
+
+
+@pytest.mark.parametrize(
+    ("array", "part", "exponent"),
+    [([3, -1, 0], 0.25, 2), ([3, -1, 0], -40, 6), ([0, 0, 0], 2**-50, -49), ([3, -1, 0], 0, 2)],
+)
+def test_align_finds_the_least_exponent_that_holds_both(bits, array, part, exponent):
+    profile = Profile(bits)
+    runtime = Runtime(profile)
+    loose = [*encode(array, 2, 9, profile), 9, *encode(part, 2, None, profile)]
+    lines = runtime.copy("to", "loose", 10)
+    lines += runtime.emit("align", None, Operand("to", 2, None, (3,)), Operand("to+7", 2, None))
+    *_, words = run(runtime, lines, bits, f"loose: .word {', '.join(map(str, loose))}")
+    assert words[6] == words[9] == exponent
+    assert decode(words[:7], 2, None, profile) == array
+    assert decode(words[7:10], 2, None, profile) == [part]

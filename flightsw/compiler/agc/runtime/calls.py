@@ -43,7 +43,9 @@ class Runtime:
         shape = result_shape(op, [each.shape for each in operands])
         if shape != (result.shape if result else None):
             raise ValueError(f"the result of this {op} must have the shape {shape}")
-        if result is None:
+        if op == "align":
+            lines = self._align(*operands)
+        elif result is None:
             lines = _sign(*operands) if op == "sign" else self._call(op, None, *operands)
         else:
             lines = self._compute(op, result, *operands) + self._mask(result)
@@ -94,6 +96,17 @@ class Runtime:
 
     def _number(self, value: Fraction, words: int, scale: int | None) -> str:
         return ", ".join(map(str, encode(value, words, scale, self._profile)))
+
+    def _align(self, x: Operand, y: Operand) -> list[str]:
+        """Brings two block-floating operands to the least exponent that holds both."""
+        return [
+            *self._compute("move", x, x),
+            *self._compute("move", y, y),
+            *(f"CS {x.exponent}", f"AD {y.exponent}", "BZMF $+10"),
+            *self._plans.raise_exponent(x, y),
+            "TCF $+9",
+            *self._plans.raise_exponent(y, x),
+        ]
 
     def _compute(self, op: str, result: Operand, *operands: Operand) -> list[str]:
         if op in _FUNCTIONS:

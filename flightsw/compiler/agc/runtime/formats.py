@@ -39,6 +39,11 @@ class Operand:
         """The number of elements."""
         return math.prod(self.shape)
 
+    @property
+    def exponent(self) -> str:
+        """The address of the exponent, if it is block floating."""
+        return f"{self.address}+{self.count * self.words}"
+
 
 def size(operand: Operand) -> int:
     """The words of memory that an operand takes."""

@@ -4,6 +4,8 @@ A call site holds the addresses. What many sites share, the word counts and the 
 arrays, is pooled as a plan in a switched bank.
 """
 
+from dataclasses import replace
+
 from flightsw.compiler.agc.runtime.formats import Operand
 
 _SUM_WORDS = 7
@@ -26,6 +28,12 @@ class Plans:
             x, y = y, x  # Fewer product routines are needed, and a scalar comes first.
         entry, site = self._general(op, result or _NOTHING, x, y)
         return [*(_short_way(op, result, x, y) or [entry]), site]
+
+    def raise_exponent(self, x: Operand, to: Operand) -> list[str]:
+        """Rounds a block-floating operand, in place, to the greater exponent of another."""
+        entry, site = self._general("move", replace(x, scale=0), x, None)
+        site = site.replace(self._scale_at(replace(x, scale=0)), to.exponent)
+        return [entry, site, f"CA {to.exponent}", f"TS {x.exponent}"]
 
     def _general(self, op: str, result: Operand, x: Operand, y: Operand | None) -> list[str]:
         if op == "transpose":
@@ -97,7 +105,7 @@ class Plans:
 
     def _scale_at(self, operand: Operand) -> str:
         if operand.scale is None:
-            return f"{operand.address}+{operand.count * operand.words}"
+            return operand.exponent
         name = f"rt_scale_{operand.scale}".replace("-", "minus_")
         return self._scales.setdefault(operand.scale, name)
 
@@ -113,6 +121,8 @@ def _short_way(op: str, result: Operand | None, x: Operand, y: Operand | None) -
         return None
     if not x.shape and not y.shape:
         return [f"TC rt_quick_{op}"]
+    if result and result.shape and result.count == 1:
+        return None
     if op == "matmul" and x.shape == y.shape == (3,):
         return ["TC rt_quick_dot"]
     if op == "multiply" and not x.shape:

@@ -6,9 +6,9 @@ Shape = tuple[int, ...]
 
 
 def result_shape(op: str, shapes: Sequence[Shape]) -> Shape | None:
-    """None for an operation that answers in A. Raises ValueError for shapes that it refuses."""
+    """None for an operation that has no result. Raises ValueError for shapes that it refuses."""
     match op, list(shapes):
-        case ("sign", [()]) | ("compare", [(), ()]):
+        case ("sign", [()]) | ("compare", [(), ()]) | ("align", [_, _]):
             return None
         case "move" | "negate" | "abs" | "sqrt", [shape]:
             return shape
