@@ -9,14 +9,11 @@ import sim
 from hw_model.errors import InputError
 from sim.campaign import montecarlo
 from sim.scenario import load_scenario
+from tests.short_flights import short_settings
 
 HOUR_S = 3600.0
 BIASED = {"errors.sextant.bias_rad": 2e-4}
-ONE_BURN = {
-    "sightings": [{"at_h": 2.6, "body": "earth", "star": "Pollux"}],
-    "burns": [{"at_h": 3}],
-    "mission.arrival_h": 3.5,
-    "mission.aim_km": "coast",
+ONE_BURN = short_settings(3.5, [(2.6, "earth", "Pollux")], [3]) | {
     "filter.burns": "measured",
     "errors.burn": {"size": 0.05, "direction_rad": 0.05},
 }

@@ -5,18 +5,12 @@ import pytest
 
 import sim
 from sim.scenario import load_scenario
+from tests.short_flights import short_settings
 
 HOUR_S = 3600.0
 POLLUX = {"body": "earth", "star": "Pollux"}
-SHORT = {
-    "sightings": [
-        {"at_h": 0.6, "body": "moon", "star": "Antares"},
-        {"at_h": 2.6} | POLLUX,
-        {"at_h": 3.0, "body": "earth", "star": "Procyon"},
-    ],
-    "burns": [{"at_h": 5}],
-    "mission.arrival_h": 8,
-}
+SIGHTINGS = [(0.6, "moon", "Antares"), (2.6, "earth", "Pollux"), (3.0, "earth", "Procyon")]
+SHORT = short_settings(8, SIGHTINGS, [5])
 
 
 @pytest.fixture(params=["float", "cycle"])
@@ -24,9 +18,7 @@ def flight(request):
     """Makes a flight of eight hours, which aims at the end of the intended coast."""
 
     def make(settings=None):
-        scenario = load_scenario("moon", SHORT | (settings or {}))
-        mission = scenario.mission.model_copy(update={"aim_km": None})
-        return sim.Flight(scenario.model_copy(update={"mission": mission}), 1, request.param)
+        return sim.Flight(load_scenario("moon", SHORT | (settings or {})), 1, request.param)
 
     return make
 

@@ -12,41 +12,16 @@ import pytest
 
 from hw_model.rope import Rope
 from sim.common import files
+from tests.short_flights import program_source, short_toml
 
 SAVED = Path(__file__).parents[1] / "formats" / "run-1"
 RUN_FILES = {"estimate.csv", "result.json", "scenario.toml", "telemetry.csv", "truth.csv"}
-
-SHORT = """
-extends = "moon"
-sightings = [
-    { at_h = 0.6, body = "moon", star = "Antares" },
-    { at_h = 0.9, body = "earth", star = "Fomalhaut" },
-]
-burns = [{ at_h = 1.0 }]
-
-[mission]
-arrival_h = 2
-aim_km = "coast"
-"""
-
-PROGRAM = """
-from flightsw.executive import shut_down
-from flightsw.language import Program, job
-
-
-@job(1, at_power_up=True)
-def begin() -> None:
-    {body}
-
-
-PROGRAM = Program("mine", (begin,))
-"""
 
 
 @pytest.fixture
 def short(midcourse):
     """Flies two hours of `moon`, by default on the float engine."""
-    Path("short.toml").write_text(SHORT)
+    Path("short.toml").write_text(short_toml())
 
     def run(*arguments, engine="float", status=0):
         return midcourse("run", "short.toml", "--engine", engine, *arguments, status=status)
@@ -175,14 +150,14 @@ def test_a_crash_exits_1_with_its_cause_and_history(short, midcourse):
 @pytest.mark.parametrize("engine", ["cycle", "float"])
 @pytest.mark.parametrize("body", ["pass", "while True:\\n        pass"])
 def test_a_program_that_never_ends_exits_1(short, engine, body):
-    Path("mine.py").write_text(PROGRAM.format(body=body.replace("\\n", "\n")))
+    Path("mine.py").write_text(program_source(body.replace("\\n", "\n")))
     message = short("--set", "program.file=mine.py", "--out", "a", engine=engine, status=1)
     assert "the flight failed" in message
     assert contents("a").keys() >= RUN_FILES
 
 
 def test_a_program_that_reports_nothing_still_has_a_miss(short):
-    Path("mine.py").write_text(PROGRAM.format(body="shut_down()"))
+    Path("mine.py").write_text(program_source("shut_down()"))
     run = json.loads(short("--set", "program.file=mine.py", "--set", "errors.scale=0", "--json"))
     assert run["miss_km"] == pytest.approx(0, abs=1e-6)
     assert (run["knowledge_km"], run["sightings"], run["burns"]) == (None, 0, [])
@@ -203,7 +178,7 @@ def test_a_program_that_reports_nothing_still_has_a_miss(short):
     ],
 )
 def test_bad_input_gets_one_message_and_exit_2(short, midcourse, arguments, words):
-    Path("mine.py").write_text(PROGRAM.format(body="print({1, 2})"))
+    Path("mine.py").write_text(program_source("print({1, 2})"))
     message = short("--json", *arguments, engine="cycle", status=2)
     assert all(word in message for word in words), message
     assert midcourse.out == ""

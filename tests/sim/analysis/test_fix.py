@@ -109,7 +109,9 @@ def test_the_search_finds_the_best_of_all_triples(conic):
     pairs = [*itertools.combinations(bodies, 2)]
     pairs += itertools.product(bodies, [star.name for star in truth.STARS[:5]])
     angles = list(filter(point.sees, itertools.starmap(point.angle, pairs)))
-    least_km = min(map(point.rms_km, itertools.combinations(angles, 3)))
+    least_km = min(
+        point.choice_among(each).rms([0, 1, 2]) for each in itertools.combinations(angles, 3)
+    )
     found = best_angles(*place, 3, bodies=bodies, stars=5)
     assert celestial_fix(*place, found).rms_km == pytest.approx([least_km])
 

@@ -2,15 +2,9 @@ from pathlib import Path
 
 import pytest
 
-SHORT = """
-extends = "moon"
-sightings = [{ at_h = 0.9, body = "earth", star = "Fomalhaut" }]
-burns = [{ at_h = 1 }]
+from tests.short_flights import short_toml
 
-[mission]
-arrival_h = 1.5
-aim_km = "coast"
-"""
+SHORT = short_toml(1.5, [(0.9, "earth", "Fomalhaut")])
 
 
 @pytest.fixture

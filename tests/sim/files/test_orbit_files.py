@@ -14,16 +14,9 @@ import sim
 from hw_model.errors import InputError
 from sim.flight.saving import save
 from sim.scenario import load_scenario
+from tests.short_flights import short_settings
 
-SHORT = {
-    "sightings": [
-        {"at_h": 0.9, "body": "earth", "star": "Fomalhaut"},
-        {"at_h": 1.2, "body": "earth", "star": "Deneb"},
-    ],
-    "burns": [{"at_h": 1.0}, {"at_h": 1.5}],
-    "mission.arrival_h": 2,
-    "mission.aim_km": "coast",
-}
+SHORT = short_settings(2, [(0.9, "earth", "Fomalhaut"), (1.2, "earth", "Deneb")], [1.0, 1.5])
 RADIUS_KM, RATE_RAD_S = 8000.0, 8.8e-4
 
 

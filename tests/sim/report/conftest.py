@@ -14,29 +14,10 @@ from bench import browser as browsers
 from sim import truth
 from sim.campaign import montecarlo, sweep
 from sim.common import files
+from tests.short_flights import program_source, short_settings
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror=alert(2)><!--"
-SHORT = {
-    "sightings": [
-        {"at_h": 0.6, "body": "moon", "star": "Antares"},
-        {"at_h": 0.9, "body": "earth", "star": "Fomalhaut"},
-    ],
-    "burns": [{"at_h": 1.0}],
-    "mission.arrival_h": 2,
-    "mission.aim_km": "coast",
-}
-COASTING = """
-from flightsw.executive import shut_down
-from flightsw.language import Program, job
-
-
-@job(1, at_power_up=True)
-def begin() -> None:
-    shut_down()
-
-
-PROGRAM = Program("coasting", (begin,))
-"""
+SHORT = short_settings()
 
 
 class Folders:
@@ -139,7 +120,7 @@ class Folders:
 
     def _coast(self, out, settings, scenario="moon"):
         program = self.root / "coasting.py"
-        program.write_text(COASTING)
+        program.write_text(program_source())
         unplanned = {"program.file": str(program), "sightings": [], "burns": []}
         sim.fly(scenario, engine="float", settings=unplanned | settings, out=out)
         program.unlink()  # A report needs the folder alone.
