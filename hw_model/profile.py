@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from hw_model.errors import InputError
+from hw_model.errors import InputError, suggestion
 
 __all__ = ["Profile"]
 
+PROCESSORS = ("agc", "hazard3")
 FIXED_BANK_WORDS = 1024
 ERASABLE_BANK_WORDS = 256
 
@@ -16,15 +17,18 @@ _LIMITS = {
     "cycle_time_us": (0.1, 100_000),
     "multiply_cycles": (1, 64),
     "divide_cycles": (1, 64),
+    "clock_mhz": (0.001, 1000),
+    "ram_kib": (16, 4096),
 }
 
 
 @dataclass(frozen=True)
 class Profile:
-    """A variant of the Block II computer; the defaults are the real one.
+    """A flight computer. The defaults are Apollo's Block II, and for hazard3 the RP2350's clock.
 
-    The scaler divides the same oscillator as the memory cycle, so the timers of a slower
-    computer tick more slowly too.
+    Block II's scaler divides the same oscillator as the memory cycle, so the timers of a slower
+    one tick more slowly too. Of its keys hazard3 heeds only `word_bits`, which sets how many bits
+    the flight program's formats have.
     """
 
     word_bits: int = 15
@@ -33,8 +37,15 @@ class Profile:
     cycle_time_us: float = 11.71875
     multiply_cycles: int = 3
     divide_cycles: int = 6
+    processor: str = "agc"
+    clock_mhz: float = 150.0
+    """Like `ram_kib`, for hazard3 only."""
+    ram_kib: int = 512
 
     def __post_init__(self) -> None:
+        if self.processor not in PROCESSORS:
+            remedy = suggestion(self.processor, PROCESSORS)
+            raise InputError(f"there is no processor '{self.processor}'{remedy}")
         for key, (least, most) in _LIMITS.items():
             if not least <= getattr(self, key) <= most:
                 raise InputError(f"{key} is {getattr(self, key)}; it must be {least} to {most}")
@@ -44,7 +55,7 @@ class Profile:
 
     @property
     def cycle_time_s(self) -> float:
-        return self.cycle_time_us * 1e-6
+        return 1e-6 / self.clock_mhz if self.processor == "hazard3" else self.cycle_time_us * 1e-6
 
     @property
     def magnitude_bits(self) -> int:

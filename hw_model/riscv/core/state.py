@@ -1,0 +1,178 @@
+"""The whole machine as one flat record, so that the core needs one pointer and no allocation.
+
+The record has room for the largest RAM, but the host maps only the pages that are touched.
+A *place* is an address of RAM counted in halfwords from its start.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+
+from hw_model.jit import called, inlined
+from hw_model.riscv.core.memory_map import CHANNEL_COUNT, COUNTER_COUNT, RAM
+
+Machine: TypeAlias = Any
+"""One record of `MACHINE`, whose fields numba reads as attributes."""
+Slot: TypeAlias = Any
+"""One record of `SLOT`."""
+
+WORD = 0xFFFF_FFFF
+NEVER = 1 << 62
+NONE = -1
+MAX_RAM_BYTES = 1 << 22
+PLACES = MAX_RAM_BYTES // 2
+OUTSIDE = PLACES + 2
+"""The slot that stands for every address outside RAM."""
+DISCARD = 32
+"""The register that takes the place of x0 as a destination."""
+
+# Bits of `exits`: why the core handed control back early.
+STROBED, LOG_FULL, EXITED, RESET_ASKED, UNHANDLED, TOO_BUSY = (1 << n for n in range(6))
+AT_BREAKPOINT, AT_WATCHPOINT, AT_INSTRUCTION = (1 << n for n in range(6, 9))
+
+# Bits of `marks`.
+BREAKPOINT, WATCH_STORES, WATCH_LOADS = 1, 2, 4
+
+# Kinds of row in `log`.
+TRACE_ROW, CHANNEL_WRITE, UART_BYTE = range(3)
+_LOG_ROWS = 1024
+
+SLOT = np.dtype(
+    [
+        ("op", np.uint8),
+        ("rd", np.uint8),
+        ("rs1", np.uint8),
+        ("rs2", np.uint8),
+        ("immediate", np.int32),  # of a branch, its target's place
+        ("following", np.uint32),  # the place of the next instruction
+        ("shape", np.uint8),  # see `fetch`
+    ],
+    align=True,
+)
+"""A decoded instruction. Its second operand is rs2 plus the immediate; one of them is zero."""
+
+RESET_VALUES = {
+    "pc": RAM,
+    "fetch": 0,  # the state of the fetch buffer
+    "remembered": NONE,  # the place of the branch that is predicted taken
+    "redirect_word": 0,  # where the last redirect went; NONE after a branch predicted taken
+    "bus_cycle": NONE,  # in which the last load or store has the bus
+    "asleep": 0,
+    "trap_cycle": NONE,  # of the redirect of an exception or mret that has left
+    "trap_cause": 0,
+    "trap_pc": 0,
+    "has_handler": 0,
+    "jumped_from": NONE,
+    "mstatus": 0,
+    "mie": 0,
+    "mip": 0,
+    "mtvec": RAM,
+    "mscratch": 0,
+    "mepc": 0,
+    "mcause": 0,
+    "mcountinhibit": 5,
+    "mcycle": 0,
+    "minstret": 0,
+    "requests": 0,
+    # A store takes two cycles to reach an interrupt line: these are its three stages.
+    **dict.fromkeys(("msip", "msip_on_bus", "msip_at_line"), 0),
+    **dict.fromkeys(("mtimecmp", "mtimecmp_on_bus", "mtimecmp_at_line"), -1),
+    **dict.fromkeys(("acknowledged", "acknowledged_on_bus", "external_line"), 0),
+    "settled_cycle": 0,  # from which those stages agree
+}
+STATE_NUMBERS = (
+    *RESET_VALUES,
+    "cycle",  # all before it are over
+    "due",  # the first cycle in which the instruction at pc is buffered, and held by no load
+    "instructions",
+    "retired_excess",  # what minstret has counted beyond `instructions`
+    "counted_cycle",  # mcycle and minstret are brought up to date only when they are used
+    "counted_retired",
+    "sleep_cycles",
+    "standby_cycles",
+    "rested_cycle",  # when it was last asleep or in standby
+    "events_since_rest",  # for the host
+    "in_standby",
+    "restart_count",
+    "reset_cause",
+    "fault_count",
+    "fault_cause",
+    "fault_pc",
+    "fault_value",  # the address of a load or store; otherwise the instruction
+    "exit_code",
+)
+_CONTROL_NUMBERS = (
+    "ram_bytes",
+    "has_devices",
+    "max_busy_cycles",
+    "decoded_end",  # no slot depends on a byte of RAM from this offset on
+    "exits",
+    "log_length",
+    "tracing",
+    "profiling",
+    "debugging",
+    "stop_instruction",
+    "passed_instruction",  # the breakpoint that has been reported, and so lets the program go on
+    "watched_address",
+    "charged_place",  # whose cycles the profile is counting
+)
+NUMBERS = np.dtype([(name, np.int64) for name in STATE_NUMBERS + _CONTROL_NUMBERS])
+"""The head of `MACHINE`."""
+
+# Rows of `counters`. The last `COMING` of the total arrive evenly over a span of cycles.
+UNREAD, COMING, START, SPAN = range(4)
+STATE_TABLES = ("registers", "channels", "counters")
+
+MACHINE = np.dtype(
+    [
+        *NUMBERS.descr,
+        ("registers", np.int32, (DISCARD + 2,)),
+        ("channels", np.int64, (CHANNEL_COUNT,)),
+        ("counters", np.int64, (COUNTER_COUNT, 4)),
+        ("log", np.int64, (_LOG_ROWS, 7)),
+        ("ram", np.uint32, (MAX_RAM_BYTES // 4,)),
+        ("slots", SLOT, (OUTSIDE + 2,)),
+        ("marks", np.uint8, (MAX_RAM_BYTES,)),
+        ("place_cycles", np.int64, (PLACES,)),
+        ("executions", np.int64, (PLACES,)),
+    ],
+    align=True,
+)
+
+widened = cast(Callable[[Any], int], np.int64)
+"""Numba makes a float of any sum of a signed and an unsigned 64-bit number, so all are signed."""
+
+
+@inlined
+def signed(word: int) -> int:
+    return widened(np.int32(word))
+
+
+@inlined
+def place_of(address: int) -> int:
+    return (address - RAM & WORD) >> 1
+
+
+@inlined
+def address_of(place: int) -> int:
+    return RAM + 2 * place & WORD
+
+
+@inlined
+def halfword(m: Machine, place: int) -> int:
+    """Zero outside RAM."""
+    if 2 * place >= m.ram_bytes:
+        return 0
+    return widened(m.ram[np.uint64(place >> 1)]) >> 16 * (place & 1) & 0xFFFF
+
+
+@called
+def log(m: Machine, kind: int, cycle: int, subject: int, value: int) -> None:
+    """Note an event for the host, leaving room for all that one more cycle can add."""
+    row = m.log[m.log_length]
+    row[0], row[1], row[2], row[3] = kind, cycle, subject, value
+    m.log_length += 1
+    m.events_since_rest += kind != TRACE_ROW
+    if m.log_length > _LOG_ROWS - 4:
+        m.exits |= LOG_FULL

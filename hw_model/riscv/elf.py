@@ -1,0 +1,183 @@
+"""An ELF file for the core: what it loads, and what its addresses mean in the source."""
+
+import bisect
+import io
+import itertools
+import os
+import posixpath
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from elftools.elf.constants import SH_FLAGS
+from elftools.elf.descriptions import describe_e_machine
+from elftools.elf.elffile import ELFFile
+
+from hw_model.errors import InputError
+from hw_model.riscv.core.memory_map import RAM
+
+MAGIC = b"\x7fELF"
+_REMEDY = "build it for rv32imc with the ilp32 ABI"
+_EXTENSIONS = {"i", "e", "m", "c", "zca", "zmmul", "zicsr", "zifencei", "zicntr", "zihintpause"}
+
+
+class Segment(NamedTuple):
+    address: int
+    data: bytes
+    size: int
+    """In memory, where zeros follow the data."""
+
+
+class Symbol(NamedTuple):
+    name: str
+    address: int
+    size: int
+    is_function: bool
+
+
+class Line(NamedTuple):
+    file: str
+    number: int
+
+    def __str__(self) -> str:
+        return f"{posixpath.basename(self.file)}:{self.number}"
+
+
+class Firmware:
+    """A linked program. `name` is for messages."""
+
+    def __init__(self, data: bytes, name: str = "the firmware") -> None:
+        self.data, self.name = data, name
+        if not data.startswith(MAGIC):
+            raise InputError(f"{name} is not an ELF file; give the output of the linker")
+        try:
+            elf = self._open()
+            self._check_header(elf)
+            self.segments = tuple(self._segments(elf))
+            self.symbols = {each.name: each for each in _symbols(elf)}
+            self.architecture = _architecture(elf)
+            """What the compiler was told, such as rv32i2p1_m2p0; empty if it did not say."""
+            self._code = [
+                (each["sh_addr"], each.data())
+                for each in elf.iter_sections("SHT_PROGBITS")
+                if each["sh_flags"] & SH_FLAGS.SHF_EXECINSTR
+            ]
+        except InputError:
+            raise
+        except Exception:  # On a damaged file, pyelftools raises errors of many kinds.
+            raise InputError(f"{name} is cut short or damaged; link it again") from None
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "Firmware":
+        try:
+            return cls(Path(path).read_bytes(), os.fspath(path))
+        except OSError as error:
+            raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+
+    @property
+    def foreign_extensions(self) -> list[str]:
+        """Those that the compiler was allowed to use, and the core lacks."""
+        names = re.findall(r"(?:^rv32|_)([a-z][a-z0-9]*?)\d+p\d+", self.architecture)
+        return [name for name in names if name not in _EXTENSIONS]
+
+    def instructions(self) -> Iterator[tuple[int, int]]:
+        """The address and bits of each instruction, reading every section of code from its top."""
+        for address, code in self._code:
+            at = 0
+            while at + 2 <= len(code):
+                length = 4 if code[at] & 3 == 3 else 2
+                yield address + at, int.from_bytes(code[at : at + length], "little")
+                at += length
+
+    def function_at(self, address: int) -> str | None:
+        at = bisect.bisect_right(self._functions, address, key=lambda each: each.address)
+        found = self._functions[at - 1] if at else None
+        return found.name if found and address < found.address + found.size else None
+
+    def line_at(self, address: int) -> Line | None:
+        """None without DWARF, and for code that the compiler has merged from several lines."""
+        at = bisect.bisect_right(self.lines, address, key=lambda row: row[0].start)
+        return self.lines[at - 1][1] if at and address in self.lines[at - 1][0] else None
+
+    def describe(self, address: int) -> str:
+        """An address of code as a message gives it."""
+        known = [str(each) for each in (self.function_at(address), self.line_at(address)) if each]
+        return f"{address:#010x}" + (f" ({', '.join(known)})" if known else "")
+
+    @cached_property
+    def lines(self) -> list[tuple[range, Line]]:
+        """Each run of addresses that has a source line, in order."""
+        try:
+            return sorted(_lines(self._open()), key=lambda row: row[0].start)
+        except Exception:  # The program runs as well without them.
+            return []
+
+    @cached_property
+    def _functions(self) -> list[Symbol]:
+        functions = (each for each in self.symbols.values() if each.is_function and each.size)
+        return sorted(functions, key=lambda each: each.address)
+
+    def _open(self) -> Any:
+        return ELFFile(io.BytesIO(self.data))
+
+    def _check_header(self, elf: Any) -> None:
+        if elf["e_machine"] != "EM_RISCV":
+            processor = describe_e_machine(elf["e_machine"]).replace("<unknown>", "another kind")
+            raise InputError(f"{self.name} is for {processor}, not RISC-V; {_REMEDY}")
+        if elf.elfclass != 32 or not elf.little_endian:
+            kind = "64-bit" if elf.elfclass != 32 else "big-endian"
+            raise InputError(f"{self.name} is for {kind} RISC-V; {_REMEDY}")
+        if elf["e_type"] != "ET_EXEC":
+            raise InputError(f"{self.name} is an object file or a library; link it statically")
+        self._require_bytes(elf["e_shoff"] + elf["e_shnum"] * elf["e_shentsize"])
+        if elf["e_entry"] != RAM:
+            raise InputError(
+                f"{self.name} starts at {elf['e_entry']:#010x}, but the core starts at {RAM:#010x};"
+                " link it with its start-up code there"
+            )
+
+    def _segments(self, elf: Any) -> Iterator[Segment]:
+        for each in elf.iter_segments("PT_LOAD"):
+            self._require_bytes(each["p_offset"] + each["p_filesz"])
+            if size := max(each["p_memsz"], each["p_filesz"]):
+                yield Segment(each["p_paddr"], each.data(), size)
+
+    def _require_bytes(self, count: int) -> None:
+        if count > len(self.data):
+            raise InputError(
+                f"{self.name} is cut short: it has {len(self.data):,} bytes of at least {count:,}"
+            )
+
+
+def _symbols(elf: Any) -> Iterator[Symbol]:
+    for table in elf.iter_sections("SHT_SYMTAB"):
+        for each in table.iter_symbols():
+            kind = each["st_info"]["type"]
+            if each.name and not each.name.startswith(("$", ".L")) and kind != "STT_FILE":
+                yield Symbol(each.name, each["st_value"], each["st_size"], kind == "STT_FUNC")
+
+
+def _architecture(elf: Any) -> str:
+    section = elf.get_section_by_name(".riscv.attributes")
+    found = re.search(rb"rv32\w+", section.data()) if section else None
+    return found[0].decode() if found else ""
+
+
+def _lines(elf: Any) -> Iterator[tuple[range, Line]]:
+    dwarf = elf.get_dwarf_info()
+    for unit in dwarf.iter_CUs():
+        if (program := dwarf.line_program_for_CU(unit)) is None:
+            continue
+        # Before version 5, both tables count from 1.
+        first = [b""] * (program["version"] < 5)
+        folders = [*first, *program["include_directory"]]
+        paths = (
+            posixpath.join(folders[each.dir_index], each.name) for each in program["file_entry"]
+        )
+        files = [path.decode(errors="replace") for path in (*first, *paths)]
+        states = (entry.state for entry in program.get_entries() if entry.state)
+        for row, following in itertools.pairwise(states):
+            if row.line and not row.end_sequence and row.address < following.address:
+                yield range(row.address, following.address), Line(files[row.file], row.line)

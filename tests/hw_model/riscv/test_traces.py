@@ -1,0 +1,97 @@
+"""The core against traces measured on Hazard3's RTL, tag v1.0.1, under Verilator.
+
+`corners` is dense in what the others seldom meet: divides and jumps behind a wfi or a bus error,
+and one-cycle pulses of the external line. Its handler sends minstret and mcause to the UART.
+"""
+
+import csv
+import gzip
+from pathlib import Path
+
+import pytest
+
+from hw_model.riscv import TRACE_HEADER, Bench, Firmware
+
+PROGRAMS = Path(__file__).with_name("programs")
+TRACED = ["random-1", "random-2", "interrupts-14", "interrupts-16", "c-orbit", "c-filter"]
+END = 100_000
+
+
+def recorded(name):
+    return gzip.decompress((PROGRAMS / name).read_bytes()).decode().split()
+
+
+def drive(name, run, pauses=()):
+    """Calls `run(bench, cycle)` up to each change of the external line, and each pause."""
+    bench, path = Bench(Firmware.read(PROGRAMS / f"{name}.elf")), PROGRAMS / f"{name}.irq.csv"
+    rows = list(csv.reader(path.read_text().split()))[1:] if path.exists() else []
+    levels = {int(cycle): int(level) for cycle, level in rows}
+    for cycle in sorted({*levels, *pauses, END}):
+        run(bench, cycle)
+        if cycle in levels:
+            bench.set_external_line(levels[cycle])
+    return bench
+
+
+def traced(name):
+    rows = []
+    return drive(name, lambda bench, cycle: rows.extend(bench.trace(cycle))), rows
+
+
+@pytest.mark.parametrize("name", TRACED)
+def test_every_row_is_the_hardwares(name):
+    bench, rows = traced(name)
+    assert [TRACE_HEADER, *(row.csv() for row in rows)] == recorded(f"{name}.csv.gz")
+    assert bench.exit_code == 0x5555
+
+
+def test_the_corners_are_the_hardwares():
+    bench, rows = traced("corners")
+    times = [f"{row.cycle},{row.pc:08x}" for row in rows if (row.trap or 0) < 1 << 31]
+    assert times == recorded("corners.times.gz")[1 : len(times) + 1]
+    assert bench.uart == bytes.fromhex((PROGRAMS / "corners.uart").read_text())
+    assert bench.exit_code == 0x5555
+
+
+@pytest.mark.parametrize("pauses", [(), range(0, 20_000, 7)], ids=["flat out", "paused"])
+@pytest.mark.parametrize("name", TRACED)
+def test_an_untraced_run_ends_as_the_hardware_did(name, pauses):
+    bench, registers = drive(name, Bench.run, pauses), [0] * 32
+    rows = list(csv.DictReader(recorded(f"{name}.csv.gz")))
+    for row in rows:
+        registers[int(row["rd"])] = int(row["value"], 16)
+    assert (bench.cycle, bench.registers) == (int(rows[-1]["cycle"]) + 1, registers)
+
+
+def test_a_snapshot_at_any_cycle_holds_the_whole_future():
+    def run_ahead_and_go_back(bench, cycle):
+        bench.run(cycle)
+        if cycle < 3000:
+            snapshot, sent = bench.snapshot(), len(bench.uart)
+            bench.run(cycle + 50)
+            bench.restore(snapshot)
+            del bench.uart[sent:]
+
+    bench = drive("corners", run_ahead_and_go_back, range(0, 3000, 11))
+    assert bench.uart == bytes.fromhex((PROGRAMS / "corners.uart").read_text())
+
+
+def test_the_profile_has_every_instruction_and_every_cycle_awake():
+    bench = Bench(Firmware.read(PROGRAMS / "c-filter.elf"))
+    bench.start_profile()
+    bench.run(END)
+    profile, rows = bench.cycle_profile(), list(csv.DictReader(recorded("c-filter.csv.gz")))
+    left = [int(row["pc"], 16) for row in rows if not row["trap"]]
+    assert profile.executions == {pc: left.count(pc) for pc in set(left)}
+    assert profile.total == bench.cycles_executed < bench.cycle
+
+
+def test_a_breakpoint_stops_before_each_visit():
+    rows = list(csv.DictReader(recorded("c-orbit.csv.gz")))
+    pc = rows[3000]["pc"]
+    bench, stops = Bench(Firmware.read(PROGRAMS / "c-orbit.elf")), []
+    bench.set_stops([int(pc, 16)])
+    while bench.run(END) or bench.stopped:
+        stops.append((bench.cycle, bench.stopped))
+    expected = ("breakpoint", int(pc, 16))
+    assert stops == [(int(row["cycle"]), expected) for row in rows if row["pc"] == pc]
