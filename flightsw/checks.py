@@ -1,12 +1,14 @@
 """What the executive asks of a program before either engine will fly it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from flightsw.executive import alarms, events
 from flightsw.executive.events import LAST_PROGRAM_CODE, MAX_ACTIVITIES
 from flightsw.executive.state import CYCLE_TIME_S, CYCLES_PER_TICK
 from flightsw.executive.timers import ARMING_TICKS
 from flightsw.language import Alarm, Load, Telemetry
+from flightsw.language.discovery import bundled
 from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY, Activity
 from hw_model.errors import InputError
 
@@ -53,35 +55,29 @@ def _complaints(activity: Activity, load: Load, *, repeated: bool) -> Iterator[s
 
 def alarms_of(load: Load) -> dict[int, Alarm]:
     """The executive's alarms and the program's, by code."""
-    known = {each.code: each for each in vars(alarms).values() if isinstance(each, Alarm)}
-    for each in load.program.declarations:
-        if isinstance(each, Alarm) and known.get(each.code) != each:
-            taken = known.get(each.code)
-            _check_code(f"alarm {each.name}", each.code, alarms.FIRST_PROGRAM_CODE)
-            if taken:
-                raise InputError(f"alarms {taken.name} and {each.name} share code {each.code}")
-            known[each.code] = each
-    return known
+    found = *vars(alarms).values(), *load.program.declarations
+    declared = [each for each in found if isinstance(each, Alarm)]
+    return _by_code("alarm", {each: each.name for each in declared}, alarms.FIRST_PROGRAM_CODE)
 
 
 def messages_of(load: Load) -> dict[int, type[Telemetry]]:
     """The executive's messages and the program's, by code."""
-    known: dict[int, type[Telemetry]] = {
-        each.code: each for each in (events.Committing, events.Restored)
-    }
-    for each in load.program.declarations:
-        if not isinstance(each, type) or not issubclass(each, Telemetry) or each is Telemetry:
-            continue
-        if (taken := known.get(each.code)) is not each:
-            _check_code(f"message {each.__name__}", each.code, 1)
-            if taken:
-                raise InputError(
-                    f"messages {taken.__name__} and {each.__name__} share code {each.code}"
-                )
-            known[each.code] = each
+    found = events.Committing, events.Restored, *load.program.declarations
+    declared = [it for it in found if isinstance(it, type) and issubclass(it, Telemetry)]
+    return _by_code("message", {it: it.__name__ for it in declared if it is not Telemetry}, 1)
+
+
+def _by_code(kind: str, names: Mapping[Any, str], least: int) -> dict[int, Any]:
+    known: dict[int, Any] = {}
+    codes = range(least, LAST_PROGRAM_CODE + 1)
+    for each, ours in zip(names, bundled(names), strict=True):
+        if not ours and each.code not in codes:
+            raise InputError(
+                f"{kind} {names[each]} has code {each.code}; it must be {least} to {codes[-1]}"
+            )
+        if (taken := known.setdefault(each.code, each)) is not each:
+            raise InputError(
+                f"{kind}s {names[taken]} and {names[each]} share code {each.code};"
+                f" no bundled {kind} has one from 1000 to {codes[-1]}"
+            )
     return known
-
-
-def _check_code(what: str, code: int, least: int) -> None:
-    if not least <= code <= LAST_PROGRAM_CODE:
-        raise InputError(f"{what} has code {code}; it must be {least} to {LAST_PROGRAM_CODE}")

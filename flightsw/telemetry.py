@@ -26,6 +26,9 @@ class Estimate(Telemetry, code=16):
     velocity: _Motion
     sigma: _Distance
     velocity_sigma: _Speed
+    axis_sigmas: Annotated[Vector, Format(34, 3, "m")]
+    correlations: Annotated[Vector, Format(1, 3)]
+    """Of x with y, y with z and z with x. With `axis_sigmas`, the covariance of the position."""
 
 
 class Sighting(Telemetry, code=17):

@@ -29,6 +29,8 @@ class Message:
     cycle: int
     name: str
     fields: dict[str, Any]
+    standard: bool = False
+    """It is one of `flightsw.telemetry`, and not a user's message of the same name."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ class RaisedAlarm:
     """For an arithmetic alarm, the physical address of the call."""
     place: str | None
     """The `file:line` of an arithmetic alarm, or the job or task that a scheduling one is about."""
+
+    def is_a(self, *kinds: Alarm) -> bool:
+        """The name alone does not tell, as a user's alarm may have the same."""
+        return any((self.name, self.meaning) == (kind.name, kind.meaning) for kind in kinds)
+
+    @property
+    def is_overflow(self) -> bool:
+        return self.is_a(alarms.OVERFLOW, alarms.INTEGER_OVERFLOW)
 
 
 @dataclass(frozen=True)
@@ -54,8 +64,7 @@ class Downlink:
 
     @property
     def overflows(self) -> int:
-        names = alarms.OVERFLOW.name, alarms.INTEGER_OVERFLOW.name
-        return sum(alarm.name in names for alarm in self.alarms)
+        return sum(alarm.is_overflow for alarm in self.alarms)
 
 
 def decode(
@@ -93,7 +102,9 @@ def decode(
             raised.append(RaisedAlarm(cycle, alarm.name, alarm.meaning, detail, text))
     timeline.break_off(max((tape[-1][0] for tape in (telemetry, trace) if tape), default=0))
 
-    counts = collections.Counter((each.name, each.detail) for each in raised)
+    counts = collections.Counter(
+        (it.name, it.detail) for it in raised if it.is_a(*alarms.SCHEDULING)
+    )
     deadlines = [round(seconds / cycle_time_s) or None for _, seconds in dictionary.activities]
     tasks = [
         timing_of(
@@ -157,7 +168,7 @@ def _messages(tape: Tape, layouts: Mapping[int, Layout]) -> Iterator[tuple[int, 
         if len(body := digits[at : at + layout.digits]) < layout.digits:
             return
         fields = {field.name: _value(field, body) for field in layout.fields}
-        yield digits[at], Message(tape[at][0], layout.name, fields)
+        yield digits[at], Message(tape[at][0], layout.name, fields, layout.standard)
         at += layout.digits
 
 

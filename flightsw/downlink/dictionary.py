@@ -4,10 +4,18 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from flightsw import checks
+from flightsw import checks, telemetry
 from flightsw.downlink.layout import Field, Layout, layout_of
-from flightsw.language import Alarm, Load
+from flightsw.language import Alarm, Load, Telemetry
+from flightsw.language.data import name_of
 from hw_model.board import Port
+
+_STANDARD = {
+    each.code: name_of(each)
+    for each in Telemetry.__subclasses__()
+    if each.__module__ == telemetry.__name__
+}
+"""For the checkpoints that do not say which of their messages are standard."""
 
 
 @dataclass(frozen=True)
@@ -21,8 +29,9 @@ class Dictionary:
 
     @classmethod
     def of(cls, load: Load) -> "Dictionary":
+        deadlines_s = [load.value(each.deadline_s) for each in load.program.activities]
         return cls(
-            [(each.name, load.value(each.deadline_s)) for each in load.program.activities],
+            list(zip(load.program.activity_names, deadlines_s, strict=True)),
             checks.alarms_of(load),
             {code: layout_of(each, load) for code, each in checks.messages_of(load).items()},
         )
@@ -45,4 +54,5 @@ class Dictionary:
 
 def _layout(plain: Mapping[str, Any]) -> Layout:
     fields = (Field(it["name"], Port(**it["port"]), tuple(it["shape"])) for it in plain["fields"])
-    return Layout(plain["name"], tuple(fields), max(1, plain["digits"]))
+    standard = plain.get("standard", _STANDARD.get(plain["code"]) == plain["name"])
+    return Layout(plain["name"], tuple(fields), max(1, plain["digits"]), standard)

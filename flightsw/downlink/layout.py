@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from flightsw import telemetry
 from flightsw.language import Load, Telemetry
 from flightsw.language.data import fields_of, name_of
 from hw_model.board import DIGIT_BITS, Port
@@ -23,6 +24,8 @@ class Layout:
     fields: tuple[Field, ...]
     digits: int
     """With the code."""
+    standard: bool = False
+    """It is one of `flightsw.telemetry`, by which a flight is scored, and no namesake."""
 
 
 def layout_of(message: type[Telemetry], load: Load) -> Layout:
@@ -34,4 +37,4 @@ def layout_of(message: type[Telemetry], load: Load) -> Layout:
         quantum_log2 = None if form.scale is None else form.scale - DIGIT_BITS * form.words
         fields.append(Field(name, Port(digits, form.words, quantum_log2, form.count), form.shape))
         digits += form.size
-    return Layout(name_of(message), tuple(fields), digits)
+    return Layout(name_of(message), tuple(fields), digits, message.__module__ == telemetry.__name__)

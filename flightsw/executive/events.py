@@ -14,7 +14,7 @@ BOOTED = -0o37777
 
 MAX_ACTIVITIES = 256
 LAST_PROGRAM_CODE = 16000
-"""The codes of alarms and of messages above this are the executive's."""
+"""The codes of alarms and of messages above this are kept for `flightsw` itself."""
 
 
 class Event(IntEnum):

@@ -3,16 +3,15 @@
 from typing import Annotated
 
 from flightsw.language import Format, Integers, Record, Setting, Vector, routine
-from hw_model.profile import Profile
+from flightsw.language.program import ACTIVITIES as ACTIVITIES
+from flightsw.language.program import CYCLE_TIME_S as CYCLE_TIME_S
 
 STANDBY = Setting("standby", True)
 """Whether to switch off between events."""
 RUNS_TWICE = Setting("runs_twice", False)
 """Whether `confirmed` has work done twice, to catch a bit that flips in the course of it."""
-CLOCK_TOLERANCE = Setting("clock_tolerance", 1e-4)
+CLOCK_TOLERANCE = Setting("clock_tolerance", 1e-4, limits=(0, 1))
 """The seconds in a second that the clock may gain or lose on the scaler by drift alone."""
-ACTIVITIES = Setting("activities", 1)
-CYCLE_TIME_S = Setting("cycle_time_s", Profile().cycle_time_s)
 
 CYCLES_PER_TICK = 80 / 3
 """The scaler ticks 3,200 times a second on the real computer, and more slowly on a slower one."""

@@ -24,7 +24,6 @@ from flightsw.language import (
 from flightsw.navigation.choice import best, choose_sighting
 from flightsw.navigation.square_root import motion_covariance
 from flightsw.navigation.state import estimate
-from flightsw.navigation.transition import VELOCITY_UNIT_S
 
 # One word serves a comparison with a threshold, and there are hundreds of rows.
 _Sensitivity = Annotated[Matrix, Format(words=1, unit="s", name="reach")]
@@ -81,10 +80,9 @@ def apply_rules(point: int) -> tuple[bool, bool]:
 def _correction_covariances(correction: int) -> tuple[Matrix, Matrix, Matrix]:
     """Of the errors in position, in the correction with position, and in the correction."""
     position, mixed, velocity = motion_covariance()
-    mixed = mixed / VELOCITY_UNIT_S.value
     gain: Matrix = CORRECTIONS[correction].gain
     by_position = gain @ position - mixed.T
-    by_velocity = gain @ mixed - velocity / VELOCITY_UNIT_S.value**2
+    by_velocity = gain @ mixed - velocity
     return position, by_position, by_position @ gain.T - by_velocity
 
 

@@ -3,15 +3,19 @@
 import copy
 import dataclasses
 import inspect
+import math
 import re
 import sys
 import typing
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 from hw_model.errors import InputError, suggestion
 
 _Value = TypeVar("_Value")
+
+NOT_NEGATIVE = (0.0, math.inf)
+"""The limits of most settings."""
 
 
 def fields_of(declaration: type) -> dict[str, Any]:
@@ -32,6 +36,10 @@ class Setting(Generic[_Value]):
     name: str
     value: _Value
     """The default here; in flight code, the load's value."""
+    _: KW_ONLY
+    unit: str = ""
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    """The least and the most that a scenario may set it, or each of its elements, to."""
 
 
 class Record:

@@ -6,9 +6,9 @@ import itertools
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from types import ModuleType
 from typing import Annotated, Any, TypeVar
 
+from flightsw.language import discovery
 from flightsw.language.data import Row, Setting, Table
 from flightsw.language.formats import Form, Format, Override, Shape, Size
 from flightsw.language.routines import Activity, Routine
@@ -20,6 +20,10 @@ _Row = TypeVar("_Row", bound=Row)
 
 AnyRoutine = Routine[..., Any]
 Replacements = Mapping[AnyRoutine, AnyRoutine]
+
+ACTIVITIES = Setting("activities", 1)
+CYCLE_TIME_S = Setting("cycle_time_s", Profile().cycle_time_s, unit="s")
+"""These two follow from the program and the computer, and no scenario sets them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,28 +122,39 @@ class Program:
                 chain += [new] if new is routine else self._chain(new, above)
         return chain
 
+    def default(self, setting: Setting[_Value]) -> _Value:
+        return typing.cast(_Value, self.defaults.get(setting, setting.value))
+
     @functools.cached_property
     def declarations(self) -> tuple[object, ...]:
         """Everything named in the modules of its routines, and in those of theirs."""
-        roots: list[AnyRoutine] = [*self.activities, *(new for _, new in self._pairs)]
-        found: dict[int, object] = {id(root): root for root in roots}
-        waiting = [root.function.__globals__ for root in roots]
-        visited = set()
+        return discovery.declarations([*self.activities, *(new for _, new in self._pairs)])
+
+    def calls(self, routine: AnyRoutine) -> bool:
+        """Whether any of its jobs or tasks can come to call a routine."""
+        waiting, seen = [self.callee(each, None) for each in self.activities], set()
         while waiting:
-            if id(namespace := waiting.pop()) in visited:
-                continue
-            visited.add(id(namespace))
-            for value in namespace.values():
-                found[id(value)] = value
-                if isinstance(value, Routine):
-                    waiting.append(value.function.__globals__)
-                elif isinstance(value, ModuleType) and value.__name__.startswith("flightsw."):
-                    waiting.append(vars(value))
-        return tuple(found.values())
+            if (caller := waiting.pop()) not in seen:
+                seen.add(caller)
+                if routine in (named := discovery.routines_named_by(caller)):
+                    return True
+                waiting += [self.callee(each, caller) for each in named]
+        return False
 
     @property
-    def settings(self) -> dict[str, Setting[Any]]:
-        return {each.name: each for each in self.declarations if isinstance(each, Setting)}
+    def activity_names(self) -> list[str]:
+        """What each job and task is called in results. No two are the same."""
+        names: list[str] = []
+        for name in discovery.names(self.activities):
+            numbered = (f"{name}_{number}" for number in itertools.count(2))
+            names.append(next(it for it in itertools.chain([name], numbered) if it not in names))
+        return names
+
+    @property
+    def settings(self) -> dict[Setting[Any], str]:
+        """Each with the name by which a scenario sets it."""
+        found = [each for each in self.declarations if isinstance(each, Setting)]
+        return dict(zip(found, discovery.names(found), strict=True))
 
     @property
     def formats(self) -> Iterator[Format]:
@@ -153,7 +168,8 @@ class Load:
     """All that either engine needs to fly: a program, and what the ground prepared for it."""
 
     program: Program
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[Any, Any] = field(default_factory=dict)
+    """Values by `Setting`; and by name, for the settings that are not there themselves."""
     tables: Mapping[Table[Any], Sequence[Row]] = field(default_factory=dict)
     overrides: tuple[Override, ...] = ()
     """Applied in order, after the program's own."""
@@ -169,12 +185,12 @@ class Load:
 
     def for_computer(self, profile: Profile) -> "Load":
         """With the settings that follow from the program and the computer, not from the ground."""
-        derived = {"activities": len(self.program.activities), "cycle_time_s": profile.cycle_time_s}
+        derived = {ACTIVITIES: len(self.program.activities), CYCLE_TIME_S: profile.cycle_time_s}
         return dataclasses.replace(self, settings={**self.settings, **derived})
 
     def value(self, setting: Setting[_Value]) -> _Value:
-        default = self.program.defaults.get(setting, setting.value)
-        return typing.cast(_Value, self.settings.get(setting.name, default))
+        by_name = self.settings.get(setting.name, self.program.default(setting))
+        return typing.cast(_Value, self.settings.get(setting, by_name))
 
     def rows(self, table: Table[_Row]) -> Sequence[_Row]:
         return typing.cast(Sequence[_Row], self.tables.get(table, ()))

@@ -17,12 +17,13 @@ from flightsw.language import (
     write,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.quantities import Velocity
 from hw_model.devices.wiring import ACCELEROMETER_PULSE_M_S, ACCELEROMETERS, CLOCK_LATCH
 
-PULSE_M_S = Setting("pulse_m_s", ACCELEROMETER_PULSE_M_S)
-SCALE_SIGMA = Setting("accelerometer_scale_sigma", 0.0)
-BIAS_SIGMA_M_S2 = Setting("accelerometer_bias_sigma_m_s2", 0.0)
+PULSE_M_S = Setting("pulse_m_s", ACCELEROMETER_PULSE_M_S, unit="m/s", limits=NOT_NEGATIVE)
+SCALE_SIGMA = Setting("accelerometer_scale_sigma", 0.0, limits=NOT_NEGATIVE)
+BIAS_SIGMA_M_S2 = Setting("accelerometer_bias_sigma_m_s2", 0.0, unit="m/s²", limits=NOT_NEGATIVE)
 LATCHES_CLOCK = Setting("counting_latches_clock", False)
 """Whether `gather_pulses` leaves on `CLOCK_TIME` the time at which it emptied the counters."""
 

@@ -4,6 +4,8 @@ Like every state they are held in metres: each has a unit that makes it about as
 of position. One that is not estimated has no place in the state vector, and costs nothing.
 """
 
+import math
+
 from flightsw.language import Record, Setting, Time, routine
 
 BIAS_STATE = Setting("bias_state", 0)
@@ -13,9 +15,9 @@ CLOCK_STATE = Setting("clock_state", 0)
 CORRECTS_CLOCK = Setting("corrects_clock", False)
 """Whether the clock is estimated at all: by those states, or in each celestial fix."""
 
-BIAS_UNIT_M = Setting("bias_unit_m", 2.0**26)
-OFFSET_UNIT_M_S = Setting("offset_unit_m_s", 2.0**10)
-DRIFT_UNIT_M = Setting("drift_unit_m", 2.0**28)
+BIAS_UNIT_M = Setting("bias_unit_m", 2.0**26, unit="m", limits=(1, math.inf))
+OFFSET_UNIT_M_S = Setting("offset_unit_m_s", 2.0**10, unit="m/s", limits=(2**-10, math.inf))
+DRIFT_UNIT_M = Setting("drift_unit_m", 2.0**28, unit="m", limits=(1, math.inf))
 
 
 class Calibration(Record):

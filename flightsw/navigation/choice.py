@@ -18,6 +18,7 @@ from flightsw.language import (
     unit,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.measurements import SEXTANT_VARIANCE_RAD2, STARS, horizon_variance
 from flightsw.navigation.star_horizon import limb_vertical
@@ -26,10 +27,10 @@ from flightsw.quantities import Direction
 
 CANDIDATE_STARS = Setting("candidate_stars", 20)
 """So many of the brightest."""
-MARGIN_RAD = Setting("margin_rad", 0.01)
+MARGIN_RAD = Setting("margin_rad", 0.01, unit="rad", limits=(0.001, 0.5))
 """How far inside each of the sextant's limits to keep, as the estimate is not the truth."""
-MAX_ANGLE_RAD = Setting("max_angle_rad", math.pi)
-SUN_AVOIDANCE_RAD = Setting("sun_avoidance_rad", 0.0)
+MAX_ANGLE_RAD = Setting("max_angle_rad", math.pi, unit="rad", limits=NOT_NEGATIVE)
+SUN_AVOIDANCE_RAD = Setting("sun_avoidance_rad", 0.0, unit="rad", limits=NOT_NEGATIVE)
 NEEDS_LIT_HORIZON = Setting("needs_lit_horizon", False)
 SUN = Setting("sun_row", 0)
 BODY_COUNT = Setting("body_count", 1)

@@ -18,7 +18,7 @@ from flightsw.language import (
     sqrt,
 )
 from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
-from flightsw.navigation.transition import STATES, Transition
+from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
 
 NEGATIVE_VARIANCE = Alarm(104, "negative_variance", "rounding has ruined the covariance")
 
@@ -86,13 +86,29 @@ def add_uncertainty(first: int, errors: Matrix) -> None:
 
 
 @routine
-def rms_uncertainty(first: int) -> float:
+def add_white_acceleration(density_m2_s3: float, step_s: float) -> None:
+    variance = density_m2_s3 * abs(step_s)
+    for k in range(3):
+        covariance.matrix[k, k] += variance * step_s * step_s / 3
+        covariance.matrix[k, k + 3] += variance * step_s * (VELOCITY_UNIT_S.value / 2)
+        covariance.matrix[k + 3, k] = covariance.matrix[k, k + 3]
+        covariance.matrix[k + 3, k + 3] += variance * VELOCITY_UNIT_S.value**2
+
+
+@routine
+def reported_uncertainty() -> tuple[Matrix, float]:
     variance = 0.0
-    for k in range(first, first + 3):
-        variance += _checked(covariance.matrix[k, k])
-    return sqrt(variance)
+    for k in range(6):
+        checked = _checked(covariance.matrix[k, k])
+        if k >= 3:
+            variance += checked
+    return covariance.matrix[0:3, 0:3], sqrt(variance) / VELOCITY_UNIT_S.value
 
 
 @routine
 def motion_covariance() -> tuple[Matrix, Matrix, Matrix]:
-    return covariance.matrix[0:3, 0:3], covariance.matrix[0:3, 3:6], covariance.matrix[3:6, 3:6]
+    return (
+        covariance.matrix[0:3, 0:3],
+        covariance.matrix[0:3, 3:6] / VELOCITY_UNIT_S.value,
+        covariance.matrix[3:6, 3:6] / VELOCITY_UNIT_S.value**2,
+    )

@@ -1,10 +1,11 @@
 """Coasting flight by Encke's method (Battin 6.1): a conic, and the deviation from it integrated."""
 
 from flightsw.language import Matrix, Setting, Time, Vector, dot, norm, routine, sqrt
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES, INFINITE_RADIUS_M, ORIGIN
 from flightsw.navigation.gravity import disturbance, gravity_difference
 from flightsw.navigation.kepler import kepler
-from flightsw.navigation.square_root import propagate_uncertainty
+from flightsw.navigation.square_root import add_white_acceleration, propagate_uncertainty
 from flightsw.navigation.state import (
     Deviation,
     change_centre,
@@ -16,11 +17,13 @@ from flightsw.navigation.state import (
 from flightsw.navigation.transition import transition
 from flightsw.quantities import Real, RealVector
 
-MAX_STEP_S = Setting("max_step_s", 14_400.0)
-STEP_FRACTION = Setting("step_fraction", 0.25)
+MAX_STEP_S = Setting("max_step_s", 14_400.0, unit="s", limits=(1, 2**28))
+STEP_FRACTION = Setting("step_fraction", 0.25, limits=(0.001, 1))
 """Of the time in which the distance or direction of an attracting body can change altogether."""
-RECTIFY_FRACTION = Setting("rectify_fraction", 0.01)
+RECTIFY_FRACTION = Setting("rectify_fraction", 0.01, limits=(0, 0.1))
 """Of the radius: a deviation as large as this starts a new conic."""
+PROCESS_NOISE_M2_S3 = Setting("process_noise_m2_s3", 0.0, unit="m²/s³", limits=NOT_NEGATIVE)
+"""The spectral density, on each axis, of a white acceleration that stands for what is left out."""
 
 
 @routine
@@ -43,7 +46,10 @@ def coast_step(until: Time) -> None:
         until = estimate.time + longest_s
     elif remaining_s < -longest_s:
         until = estimate.time - longest_s
+    step_s: float = until - estimate.time
     _nystrom(until)
+    if PROCESS_NOISE_M2_S3.value:
+        add_white_acceleration(PROCESS_NOISE_M2_S3.value, step_s)
 
 
 @routine

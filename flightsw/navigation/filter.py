@@ -1,7 +1,10 @@
 """The Kalman filter (Battin 9.3): what a measurement or a burn does to the estimate."""
 
+from typing import Annotated
+
 from flightsw import telemetry
 from flightsw.language import (
+    Format,
     Matrix,
     Row,
     Setting,
@@ -13,8 +16,10 @@ from flightsw.language import (
     routine,
     send,
     sqrt,
+    vector,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES, ORIGIN
 from flightsw.navigation.calibration import (
     BIAS_STATE,
@@ -24,14 +29,14 @@ from flightsw.navigation.calibration import (
     OFFSET_UNIT_M_S,
     calibration,
 )
-from flightsw.navigation.measurements import KINDS, expected
+from flightsw.navigation.measurements import KINDS, expect, expected
 from flightsw.navigation.square_root import (
     Gain,
     Root,
     Sensitivity,
     add_uncertainty,
     reduce_uncertainty,
-    rms_uncertainty,
+    reported_uncertainty,
     set_uncertainty,
     variance_along,
 )
@@ -40,25 +45,31 @@ from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S
 from flightsw.quantities import Direction, Position, Real, Velocity
 from hw_model.devices.wiring import Measurement
 
-GATE = Setting("gate", 10.0)
+GATE = Setting("gate", 10.0, limits=NOT_NEGATIVE)
 """A residual of more standard deviations than this is refused.
 
 It is wide because a filter that underrates its errors, and so refuses good sightings, gets lost.
 """
-BURN_SIZE_SIGMA = Setting("burn_size_sigma", 0.0)
-BURN_TILT_SIGMA_RAD = Setting("burn_tilt_sigma_rad", 0.0)
+BURN_SIZE_SIGMA = Setting("burn_size_sigma", 0.0, limits=NOT_NEGATIVE)
+BURN_TILT_SIGMA_RAD = Setting("burn_tilt_sigma_rad", 0.0, unit="rad", limits=NOT_NEGATIVE)
 """About each of the two axes across the thrust."""
 
-_POSITION, _VELOCITY = 0, 3
+_VELOCITY = 3
 _UNBIASED = (Measurement.OCCULTATION, Measurement.RANGE, Measurement.RANGE_RATE)
+
+_Block = Annotated[Matrix, Format(words=3)]
 
 
 class Injection(Row):
-    """The estimate at time zero, about the origin."""
+    """The estimate at time zero, about the origin, with its covariance both as W and in blocks."""
 
     position: Position
     velocity: Velocity
     root: Root
+    position_covariance: _Block
+    cross_covariance: _Block
+    """Of position, by row, with velocity."""
+    velocity_covariance: _Block
 
 
 INJECTION = Table("injection", Injection)
@@ -72,6 +83,15 @@ def start_estimate() -> None:
     estimate.velocity = INJECTION[0].velocity
     set_uncertainty(INJECTION[0].root)
     rectify()
+
+
+@routine
+def use_reading(
+    kind: Measurement, body: int, target: int, landmark: int, reading: Real
+) -> tuple[bool, float, float]:
+    """Update by a reading at the estimate's time. Returns as `incorporate_reading` does."""
+    expect(kind, body, target, landmark)
+    return incorporate_reading(kind, reading)
 
 
 @routine
@@ -156,16 +176,18 @@ def incorporate_impulse(delta_v: Vector, errors: Matrix) -> None:
 
 @routine
 def report_estimate() -> None:
-    sigma = rms_uncertainty(_POSITION)
-    velocity_sigma = rms_uncertainty(_VELOCITY) / VELOCITY_UNIT_S.value
+    covariance, velocity_sigma = reported_uncertainty()
+    sigmas, correlations = _sigmas_and_correlations(covariance)
     send(
         telemetry.Estimate(
             time=estimate.time,
             centre=BODIES[estimate.centre].name,
             position=estimate.position,
             velocity=estimate.velocity,
-            sigma=sigma,
+            sigma=norm(sigmas),
             velocity_sigma=velocity_sigma,
+            axis_sigmas=sigmas,
+            correlations=correlations,
         )
     )
     if BIAS_STATE.value:
@@ -184,6 +206,22 @@ def report_estimate() -> None:
                 drift_sigma=drift_sigma,
             )
         )
+
+
+@routine
+def _sigmas_and_correlations(covariance: Matrix) -> tuple[Vector, Vector]:
+    x = sqrt(max(covariance[0, 0], 0.0))
+    y = sqrt(max(covariance[1, 1], 0.0))
+    z = sqrt(max(covariance[2, 2], 0.0))
+    xy = _correlation(covariance[0, 1], x * y)
+    yz = _correlation(covariance[1, 2], y * z)
+    zx = _correlation(covariance[2, 0], z * x)
+    return vector(x, y, z), vector(xy, yz, zx)
+
+
+@routine
+def _correlation(covariance: float, sigmas: float) -> float:
+    return max(-1.0, min(covariance / sigmas, 1.0)) if sigmas > 0 else 0.0
 
 
 @routine

@@ -24,14 +24,15 @@ from flightsw.language import (
     vector,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.calibration import CORRECTS_CLOCK, calibration
 from flightsw.navigation.measurements import expected
 from flightsw.navigation.square_root import Sensitivity, variance_along
 from flightsw.navigation.state import estimate
 from flightsw.navigation.transition import STATES
 
-CLOCK_OFFSET_SIGMA_S = Setting("clock_offset_sigma_s", 0.0)
-CLOCK_DRIFT_SIGMA = Setting("clock_drift_sigma", 0.0)
+CLOCK_OFFSET_SIGMA_S = Setting("clock_offset_sigma_s", 0.0, unit="s", limits=NOT_NEGATIVE)
+CLOCK_DRIFT_SIGMA = Setting("clock_drift_sigma", 0.0, limits=NOT_NEGATIVE)
 
 UNIT_M = 2.0**20
 NO_ANGLES = np.diag([0.0, 0.0, 0.0, 1.0])

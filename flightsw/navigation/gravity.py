@@ -64,3 +64,10 @@ def disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, Matr
             pull += gravity_difference(BODIES[body].mu, from_body, position)
             gradient += gravity_gradient(BODIES[body].mu, from_body + position)
     return pull, gradient
+
+
+@routine
+def gravity(centre: int, position: Vector, time: Time) -> tuple[Vector, Matrix]:
+    """The whole acceleration at a position about a centre, and its gradient."""
+    pull, gradient = disturbance(centre, position, time)
+    return pull - BODIES[centre].mu / norm(position) ** 3 * position, gradient

@@ -19,6 +19,7 @@ from flightsw.language import (
     sqrt,
     unit,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.calibration import CORRECTS_CLOCK
 from flightsw.navigation.gravity import disturbance
@@ -29,9 +30,11 @@ from hw_model.devices.wiring import Measurement
 
 KINDS = Setting[tuple[int, ...]]("kinds", (Measurement.STAR_HORIZON,))
 """The measurements that the plan uses. No other is compiled."""
-SEXTANT_VARIANCE_RAD2 = Setting("sextant_variance_rad2", 0.0)
-RANGE_VARIANCE_M2 = Setting("range_variance_m2", 0.0)
-RANGE_RATE_VARIANCE_M2_S2 = Setting("range_rate_variance_m2_s2", 0.0)
+SEXTANT_VARIANCE_RAD2 = Setting("sextant_variance_rad2", 0.0, unit="rad²", limits=NOT_NEGATIVE)
+RANGE_VARIANCE_M2 = Setting("range_variance_m2", 0.0, unit="m²", limits=NOT_NEGATIVE)
+RANGE_RATE_VARIANCE_M2_S2 = Setting(
+    "range_rate_variance_m2_s2", 0.0, unit="m²/s²", limits=NOT_NEGATIVE
+)
 
 _LEAST_VARIANCE_RAD2 = 2.0**-52
 """The arithmetic's own, which is all that an occultation by a perfect limb has."""

@@ -1,11 +1,12 @@
 """The rocket equation, both ways, for thrusters of constant force."""
 
 from flightsw.language import Alarm, Record, Setting, exp, log, routine
+from flightsw.language.data import NOT_NEGATIVE
 
-FLOW_KG_S = Setting("flow_kg_s", 1.0)
-EXHAUST_M_S = Setting("exhaust_m_s", 3000.0)
-FULL_MASS_KG = Setting("full_mass_kg", 2.0)
-PROPELLANT_KG = Setting("propellant_kg", 1.0)
+FLOW_KG_S = Setting("flow_kg_s", 1.0, unit="kg/s", limits=NOT_NEGATIVE)
+EXHAUST_M_S = Setting("exhaust_m_s", 3000.0, unit="m/s", limits=NOT_NEGATIVE)
+FULL_MASS_KG = Setting("full_mass_kg", 2.0, unit="kg", limits=NOT_NEGATIVE)
+PROPELLANT_KG = Setting("propellant_kg", 1.0, unit="kg", limits=NOT_NEGATIVE)
 
 THRUST_LOST = Alarm(121, "thrust_lost", "the engine has lost its thrust")
 

@@ -19,7 +19,7 @@ from flightsw.language import (
     sqrt,
     zeros,
 )
-from flightsw.navigation.transition import STATES, Transition
+from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
 
 ROOT_SCALE = 24  # Room for the thousands of kilometres of a flight to the Moon without sightings.
 
@@ -28,6 +28,9 @@ Root = Annotated[
 ]
 Column = Annotated[
     Vector, Format(ROOT_SCALE, unit="m", shape=(STATES,), name="root_column", group="covariance")
+]
+_Columns = Annotated[
+    Matrix, Format(ROOT_SCALE, unit="m", shape=(STATES, 6), name="root_column", group="covariance")
 ]
 Sensitivity = Annotated[Vector, Format(1, shape=(STATES,), name="sensitivity")]
 """The book's b: how a measurement, taken as a length, changes with each element of the state."""
@@ -69,47 +72,61 @@ def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
 
 
 @routine
-def _rotated(pivot: Column, other: Column, row: int) -> tuple[Column, Column]:
-    """Two columns that add up to the same covariance, the second with a zero in the row."""
-    if other[row] == 0:
-        return pivot, other
-    length = sqrt(normalise(pivot[row]) ** 2 + normalise(other[row]) ** 2)
-    cosine = pivot[row] / length
-    sine = other[row] / length
-    rest: Column = cosine * other - sine * pivot
-    rest[row] = 0.0
-    return cosine * pivot + sine * other, rest
-
-
-@routine
 def add_uncertainty(first: int, errors: Matrix) -> None:
-    """Add three independent errors, the columns of a matrix, to three elements of the state.
-
-    Rotations turn W triangular and, with it, each new column into zeros.
-    """
-    for source in range(3):
-        column: Column = zeros(STATES.value)
-        for k in range(3):
-            column[first + k] = errors[k, source]
-        for i in range(STATES.value):
-            pivot, column = _rotated(uncertainty.root[:, i], column, i)
-            for j in range(i + 1, STATES.value):
-                pivot, uncertainty.root[:, j] = _rotated(pivot, uncertainty.root[:, j], i)
-            uncertainty.root[:, i] = pivot
+    """Add three independent errors, the columns of a matrix, to three elements of the state."""
+    columns: _Columns = zeros(STATES.value, 6)
+    for k in range(3):
+        columns[first + k, 0:3] = errors[k]
+    _add_columns(columns)
 
 
 @routine
-def rms_uncertainty(first: int) -> float:
-    """The RMS length of the error in three elements of the state."""
-    variance = 0.0
+def add_white_acceleration(density_m2_s3: float, step_s: float) -> None:
+    """Add Q = q [[h³/3, h²/2], [h²/2, h]] on each axis, for a step of length h."""
+    speed = sqrt(density_m2_s3 * abs(step_s))
+    columns: _Columns = zeros(STATES.value, 6)
     for k in range(3):
-        variance += norm(uncertainty.root[first + k]) ** 2
-    return sqrt(variance)
+        columns[k, k] = speed * step_s / 2
+        columns[k + 3, k] = speed * VELOCITY_UNIT_S.value
+        columns[k, k + 3] = speed * step_s * 12**-0.5
+    _add_columns(columns)
+
+
+@routine
+def _add_columns(columns: _Columns) -> None:
+    """W Wᵀ + G Gᵀ, by modified Gram-Schmidt on the rows of [W G], which leaves W triangular."""
+    for i in range(STATES.value):
+        length = sqrt(norm(uncertainty.root[i]) ** 2 + norm(columns[i]) ** 2)
+        found: Column = zeros(STATES.value)
+        if length > 0:
+            old = uncertainty.root[i] / length
+            new = columns[i] / length
+            found[i] = length
+            for j in range(i + 1, STATES.value):
+                share = dot(old, uncertainty.root[j]) + dot(new, columns[j])
+                uncertainty.root[j] -= share * old
+                columns[j] -= share * new
+                found[j] = share
+        uncertainty.root[i] = found  # The row is done with, and keeps the column for now.
+    for i in range(STATES.value):
+        for j in range(i):
+            uncertainty.root[i, j] = uncertainty.root[j, i]
+            uncertainty.root[j, i] = 0.0
+
+
+@routine
+def reported_uncertainty() -> tuple[Matrix, float]:
+    """The covariance of the position in m², and the RMS error of the velocity in m/s."""
+    position = normalise(uncertainty.root[0:3])
+    variance = 0.0
+    for k in range(3, 6):
+        variance += norm(uncertainty.root[k]) ** 2
+    return position @ position.T, sqrt(variance) / VELOCITY_UNIT_S.value
 
 
 @routine
 def motion_covariance() -> tuple[Matrix, Matrix, Matrix]:
-    """The blocks of E for position, for position by velocity, and for velocity."""
+    """The blocks of E for position, for position by velocity, and for velocity, in SI units."""
     position = normalise(uncertainty.root[0:3])
-    velocity = normalise(uncertainty.root[3:6])
+    velocity = normalise(uncertainty.root[3:6]) / VELOCITY_UNIT_S.value
     return position @ position.T, position @ velocity.T, velocity @ velocity.T

@@ -18,18 +18,20 @@ from flightsw.language import (
     sqrt,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.accelerometers import counting_errors, gather_pulses, sensed
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.calibration import true_time
+from flightsw.navigation.encke import PROCESS_NOISE_M2_S3
 from flightsw.navigation.filter import incorporate_impulse
 from flightsw.navigation.gravity import disturbance
-from flightsw.navigation.square_root import propagate_uncertainty
+from flightsw.navigation.square_root import add_white_acceleration, propagate_uncertainty
 from flightsw.navigation.state import estimate
 from flightsw.navigation.transition import transition
 from flightsw.quantities import RealVector, Velocity
 from hw_model.devices.wiring import CLOCK_TIME
 
-DRIFT_SIGMA_RAD_S = Setting("platform_drift_sigma_rad_s", 0.0)
+DRIFT_SIGMA_RAD_S = Setting("platform_drift_sigma_rad_s", 0.0, unit="rad/s", limits=NOT_NEGATIVE)
 
 _LONGEST_STEP_S = 120.0
 """Of the covariance. Only after a long overload is it so far behind."""
@@ -123,6 +125,8 @@ def _allow_preemption() -> None:
 def end_motion(duration_s: float) -> None:
     """Hand the estimate back to coasting flight, less sure by the instruments' errors."""
     follow_motion(0.0)
+    if PROCESS_NOISE_M2_S3.value:
+        add_white_acceleration(PROCESS_NOISE_M2_S3.value, duration_s)
     tilt_rad = DRIFT_SIGMA_RAD_S.value * duration_s
     errors = counting_errors(duration_s) + tilt_rad * norm(sensed.velocity) * identity(3)
     incorporate_impulse(zeros(3), errors)

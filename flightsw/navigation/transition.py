@@ -8,8 +8,8 @@ from typing import Annotated
 
 from flightsw.language import Format, Matrix, Setting, identity, routine, zeros
 
-STATES = Setting("states", 6)
-VELOCITY_UNIT_S = Setting("velocity_unit_s", 4096.0)
+STATES = Setting("states", 6, limits=(6, 12))
+VELOCITY_UNIT_S = Setting("velocity_unit_s", 4096.0, unit="s", limits=(1, 2**28))
 """A power of two near the time in which an error of velocity becomes one of position."""
 
 Transition = Annotated[Matrix, Format(3, shape=(6, 6), name="transition")]

@@ -28,7 +28,8 @@ CONVENTIONAL = Part(
         square_root.variance_along: conventional.variance_along,
         square_root.reduce_uncertainty: conventional.reduce_uncertainty,
         square_root.add_uncertainty: conventional.add_uncertainty,
-        square_root.rms_uncertainty: conventional.rms_uncertainty,
+        square_root.add_white_acceleration: conventional.add_white_acceleration,
+        square_root.reported_uncertainty: conventional.reported_uncertainty,
         square_root.motion_covariance: conventional.motion_covariance,
     },
 )

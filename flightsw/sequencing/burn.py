@@ -1,5 +1,7 @@
 """One burn: turning to it, timing the valve, and telling the filter what was done."""
 
+import math
+
 from flightsw import telemetry
 from flightsw.executive import alarm, clock_jumps, from_device, now, start_at, stay_awake
 from flightsw.language import (
@@ -18,6 +20,7 @@ from flightsw.language import (
     write,
     zeros,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.accelerometers import (
     BIAS_SIGMA_M_S2,
     PULSE_M_S,
@@ -28,24 +31,25 @@ from flightsw.navigation.accelerometers import (
 from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import GATE, incorporate_burn, incorporate_impulse
-from flightsw.navigation.rocket import burn_duration, burn_effect, tanks
+from flightsw.navigation.rocket import FLOW_KG_S, PROPELLANT_KG, burn_duration, burn_effect, tanks
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
-POINTING_TIME_S = Setting("pointing_time_s", 20.0)
-MINIMUM_ON_S = Setting("minimum_on_s", 0.005)
-SETTLING_S = Setting("settling_s", 1.0)
+POINTING_TIME_S = Setting("pointing_time_s", 20.0, unit="s", limits=NOT_NEGATIVE)
+MINIMUM_ON_S = Setting("minimum_on_s", 0.005, unit="s", limits=NOT_NEGATIVE)
+SETTLING_S = Setting("settling_s", 1.0, unit="s", limits=NOT_NEGATIVE)
 """From cutoff until the thrusters, and any accelerometers, have had their last word."""
 MEASURES_BURNS = Setting("measures_burns", False)
 COUNTS_PULSES = Setting("counts_pulses", False)
 """False only where the thrust would overflow the accelerometers' counters."""
-ACCELEROMETER_LATENCY_S = Setting("accelerometer_latency_s", 0.1)
-THRUST_TOLERANCE = Setting("thrust_tolerance", 0.1)
+ACCELEROMETER_LATENCY_S = Setting("accelerometer_latency_s", 0.1, unit="s", limits=NOT_NEGATIVE)
+THRUST_TOLERANCE = Setting("thrust_tolerance", 0.1, limits=NOT_NEGATIVE)
 """The share by which the counted velocity may differ from that of a sound thruster."""
 CUTOFF_BY_ACCELEROMETERS = Setting("cutoff_by_accelerometers", False)
 """For every burn, and not only for one whose thrust is out of tolerance."""
-COUNTING_PERIOD_S = Setting("counting_period_s", 1.0)
+COUNTING_PERIOD_S = Setting("counting_period_s", 1.0, unit="s", limits=(0.1, math.inf))
 """Well within the time in which thrust fills an accelerometer's counter."""
+MAX_CORRECTION_M_S = Setting("max_correction_m_s", 1e5, unit="m/s", limits=(0, 1e5))
 
 ARMING_S = 0.5
 """The valve's tasks are armed at least this long before ignition."""
@@ -54,10 +58,15 @@ _LEAST_COUNTED_S = 0.5
 _LEAST_THRUST = 0.1
 """With less than this share of its thrust, a burn is not drawn out."""
 _OVERRUN_S = 0.1
+_USABLE_SHARE = 0.95
+"""Of the propellant that is left. The rest allows for the errors of the burns."""
 
 BURN_NOT_LIT = Alarm(103, "burn_not_lit", "the thrusters did not fire")
 THRUST_WRONG = Alarm(110, "thrust_wrong", "the accelerometers did not count the expected thrust")
 BURN_OVERRAN = Alarm(111, "burn_overran", "the valve stayed open after cutoff")
+CORRECTION_REFUSED = Alarm(
+    16_100, "correction_refused", "a correction was beyond its limit or the propellant that is left"
+)
 
 
 class PlannedBurn(Record):
@@ -92,10 +101,10 @@ def close_valve() -> None:
 
 @routine
 def prepare_burn(number: int, delta_v: Vector, middle: Time) -> bool:
-    """Begin to turn, and centre the burn on a true time if we can. False if it is too small."""
+    """Begin to turn, and centre the burn on a true time if we can. False if there is to be none."""
     burn.speed = norm(delta_v)
     burn.duration_s = burn_duration(burn.speed)
-    if burn.duration_s <= MINIMUM_ON_S.value / 2:
+    if burn.duration_s <= MINIMUM_ON_S.value / 2 or _refused(number):
         send(telemetry.Burn(number=number, time=middle, delta_v=zeros(3), duration=0.0))
         return False
     write(wiring.THRUSTER_BURN, number)
@@ -106,6 +115,16 @@ def prepare_burn(number: int, delta_v: Vector, middle: Time) -> bool:
     sensed.velocity = zeros(3)
     burn.gained, burn.counted_s, burn.overran = 0.0, 0.0, False
     burn.by_accelerometers = COUNTS_PULSES.value and CUTOFF_BY_ACCELEROMETERS.value
+    return True
+
+
+@routine
+def _refused(number: int) -> bool:
+    """A correction so large means that guidance has lost its way, and more thrust will not help."""
+    usable_kg = _USABLE_SHARE * (PROPELLANT_KG.value - tanks.used_kg)
+    if burn.speed < MAX_CORRECTION_M_S.value and burn.duration_s * FLOW_KG_S.value < usable_kg:
+        return False
+    alarm(CORRECTION_REFUSED, number)
     return True
 
 

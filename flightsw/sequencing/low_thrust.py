@@ -7,7 +7,7 @@ time. Every few steps is a checkpoint, with an alignment of the platform and a s
 
 from typing import Annotated
 
-from flightsw.executive import give_up, now, shut_down, start, start_at, stay_awake
+from flightsw.executive import confirmed, give_up, now, shut_down, start, start_at, stay_awake
 from flightsw.language import (
     Format,
     Record,
@@ -19,6 +19,7 @@ from flightsw.language import (
     send,
     write,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.accelerometers import gather_pulses
 from flightsw.navigation.calibration import clock_reading
 from flightsw.navigation.choice import best, choose_sighting
@@ -49,11 +50,11 @@ from flightsw.sequencing.sighting import SEXTANT_LATENCY_S, request, request_sig
 from flightsw.telemetry import Stage
 from hw_model.devices import wiring
 
-CHECKPOINT_STEPS = Setting("checkpoint_steps", 7)
+CHECKPOINT_STEPS = Setting("checkpoint_steps", 7, limits=(1, 1000))
 """A third of a revolution, so that sightings come from all sides of the orbit."""
-CHECKPOINT_S = Setting("checkpoint_s", 7200.0)
+CHECKPOINT_S = Setting("checkpoint_s", 7200.0, unit="s", limits=(1, 2**27))
 """Or sooner, when this long has passed."""
-COUNTING_S = Setting("counting_s", 120.0)
+COUNTING_S = Setting("counting_s", 120.0, unit="s", limits=NOT_NEGATIVE)
 """The end of a step that calibrates the thrust, when all pulses are of that step's direction."""
 
 _LEAD_S = 0.5
@@ -97,8 +98,11 @@ def begin() -> None:
 
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def guide() -> None:
-    coast(sequence.until)
-    plan_step()
+    while True:
+        coast(sequence.until)
+        plan_step()
+        if confirmed():
+            break
     sequence.steps_since += 1
     lights = step.lit and not sequence.lit
     overdue = sequence.steps_since >= CHECKPOINT_STEPS.value
@@ -172,10 +176,13 @@ def _use_calibration() -> None:
 
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S)
 def navigate() -> None:
-    add_thrust_noise()
-    if sequence.sights:
-        use_sighting(sequence.checkpoints, sequence.checked)
-    report_estimate()
+    while True:
+        add_thrust_noise()
+        if sequence.sights:
+            use_sighting(sequence.checkpoints, sequence.checked)
+        report_estimate()
+        if confirmed():
+            break
     start(guide)
 
 

@@ -24,6 +24,7 @@ from flightsw.language import (
     sqrt,
     unit,
 )
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES, ORIGIN, body_position, body_velocity
 from flightsw.navigation.low_thrust import exhaust_speed, thrust_acceleration
 from flightsw.navigation.state import estimate, position_from, velocity_from
@@ -31,16 +32,16 @@ from flightsw.quantities import Direction
 from flightsw.telemetry import Phase, Stage
 
 MOON = Setting("moon_row", 1)
-LATEST_S = Setting("latest_s", 6e6)
-FINAL_RADIUS_M = Setting("final_radius_m", 1.898e6)
-SPIRAL_APOGEE_M = Setting("spiral_apogee_m", 59_730e3)
-PRE_COAST_SHARE = Setting("pre_coast_share", 0.6)
+LATEST_S = Setting("latest_s", 6e6, unit="s", limits=NOT_NEGATIVE)
+FINAL_RADIUS_M = Setting("final_radius_m", 1.898e6, unit="m", limits=NOT_NEGATIVE)
+SPIRAL_APOGEE_M = Setting("spiral_apogee_m", 59_730e3, unit="m", limits=(1e7, 1.5e8))
+PRE_COAST_SHARE = Setting("pre_coast_share", 0.6, limits=(0.4, 0.95))
 """Pre-coast begins when the apogee is this part of the way to the Moon."""
-APPROACH_RANGE_M = Setting("approach_range_m", 80_000e3)
-STEP_RAD = Setting("steering_step_rad", 0.3)
+APPROACH_RANGE_M = Setting("approach_range_m", 80_000e3, unit="m", limits=(1e7, 2e8))
+STEP_RAD = Setting("steering_step_rad", 0.3, unit="rad", limits=(0.1, 1))
 """The thrust is turned this often. Between turns it is off the tangent, and wastes 0.4 %."""
-CALIBRATION_STEP_S = Setting("weighing_step_s", 520.0)
-CALIBRATION_PERIOD_S = Setting("weighing_period_s", 86_400.0)
+CALIBRATION_STEP_S = Setting("weighing_step_s", 520.0, unit="s", limits=NOT_NEGATIVE)
+CALIBRATION_PERIOD_S = Setting("weighing_period_s", 86_400.0, unit="s", limits=(600, 2**27))
 
 OUT_OF_REACH = Alarm(125, "moon_out_of_reach", "the Moon cannot be reached in the time allowed")
 

@@ -5,7 +5,7 @@ finish a cycle still cuts off, by the last prediction.
 """
 
 from flightsw import telemetry
-from flightsw.executive import cancel, give_up, now, start, start_at, stay_awake
+from flightsw.executive import cancel, confirmed, give_up, now, start, start_at, stay_awake
 from flightsw.guidance.fixed_arrival import CORRECTIONS
 from flightsw.guidance.manoeuvre import (
     MANOEUVRES,
@@ -17,6 +17,7 @@ from flightsw.guidance.manoeuvre import (
     turn_course,
 )
 from flightsw.language import Part, Setting, Time, job, read, routine, send, write
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation import filter
 from flightsw.navigation.accelerometers import sensed
 from flightsw.navigation.calibration import clock_reading, true_time
@@ -47,13 +48,13 @@ from flightsw.telemetry import Stage
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
-GUIDANCE_PERIOD_S = Setting("guidance_period_s", 2.0)
-FOLLOWING_PERIOD_S = Setting("following_period_s", 12.0)
+GUIDANCE_PERIOD_S = Setting("guidance_period_s", 2.0, unit="s", limits=(0.1, 60))
+FOLLOWING_PERIOD_S = Setting("following_period_s", 12.0, unit="s", limits=(0.1, 600))
 """Of the navigation that goes on behind the steering."""
-AIMING_S = Setting("aiming_s", 20.0)
+AIMING_S = Setting("aiming_s", 20.0, unit="s", limits=(1, 3600))
 """For the first solution, before the turn to it."""
-RISE_S = Setting("rise_s", 0.0)
-TAIL_S = Setting("tail_s", 0.0)
+RISE_S = Setting("rise_s", 0.0, unit="s", limits=NOT_NEGATIVE)
+TAIL_S = Setting("tail_s", 0.0, unit="s", limits=NOT_NEGATIVE)
 
 STEERING = NAVIGATION + 10
 _LEAST_THRUST = 0.1
@@ -179,10 +180,13 @@ def follow() -> None:
 def after_manoeuvre() -> None:
     if read(wiring.THRUSTER_LAST_BURN) != progress.burns:
         give_up(BURN_NOT_LIT)
-    stay_awake(now())
     duration: Time = read(wiring.THRUSTER_CUTOFF_TIME) - read(wiring.THRUSTER_IGNITION_TIME)
-    tanks.used_kg += FLOW_KG_S.value * (duration + (TAIL_S.value - RISE_S.value) / 2)
-    end_motion(duration)
+    while True:
+        tanks.used_kg += FLOW_KG_S.value * (duration + (TAIL_S.value - RISE_S.value) / 2)
+        end_motion(duration)
+        if confirmed():
+            break
+    stay_awake(now())
     ignition = true_time(burn.ignition)
     middle: Time = ignition + duration / 2
     send(

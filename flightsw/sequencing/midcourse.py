@@ -7,6 +7,7 @@ through the plan, and it runs again on the same answer, which is still on the de
 from flightsw.executive import cancel, confirmed, now, restart_point, shut_down, start, start_at
 from flightsw.guidance.fixed_arrival import velocity_correction
 from flightsw.language import Setting, job, routine
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.calibration import clock_reading
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import report_estimate, start_estimate
@@ -26,9 +27,9 @@ from flightsw.sequencing.plan import PLAN, Action, event_time, progress
 from flightsw.sequencing.sighting import SIGHTINGS, choose_planned, request_sighting, use_sighting
 from hw_model.devices import wiring
 
-NAVIGATION_DEADLINE_S = Setting("navigation_deadline_s", 300.0)
+NAVIGATION_DEADLINE_S = Setting("navigation_deadline_s", 300.0, unit="s", limits=NOT_NEGATIVE)
 """For each job that coasts the estimate."""
-GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0)
+GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0, unit="s", limits=NOT_NEGATIVE)
 
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""

@@ -3,11 +3,12 @@
 from flightsw import telemetry
 from flightsw.executive import alarm, for_device, from_device
 from flightsw.language import Alarm, Record, Row, Setting, Table, Time, read, routine, send, write
+from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
-from flightsw.navigation.filter import incorporate_reading
-from flightsw.navigation.measurements import KINDS, expect
+from flightsw.navigation.filter import use_reading
+from flightsw.navigation.measurements import KINDS
 from flightsw.navigation.state import estimate
 from flightsw.quantities import Real
 from flightsw.telemetry import MAX_RESIDUAL
@@ -15,7 +16,7 @@ from hw_model.devices import wiring
 from hw_model.devices.sextant import OCCULTATION_WATCH_S
 from hw_model.devices.wiring import Measurement, SextantStatus
 
-SEXTANT_LATENCY_S = Setting("sextant_latency_s", 0.1)
+SEXTANT_LATENCY_S = Setting("sextant_latency_s", 0.1, unit="s", limits=NOT_NEGATIVE)
 
 _ON_TIME_S = 2.0**-13
 """Two counts of the clock, in which the spacecraft moves a metre or so: not worth a step."""
@@ -82,8 +83,9 @@ def use_sighting(number: int, time: Time) -> None:
         time = true_time(from_device(read(wiring.SEXTANT_MARK_TIME)))
         if abs(time - estimate.time) > _ON_TIME_S:
             coast(time)
-        expect(request.kind, request.body, request.target, request.landmark)
-        accepted, residual, spread = incorporate_reading(request.kind, _reading())
+        accepted, residual, spread = use_reading(
+            request.kind, request.body, request.target, request.landmark, _reading()
+        )
         if not accepted:
             alarm(SIGHTING_REFUSED, number)
     else:

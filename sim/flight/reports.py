@@ -43,8 +43,8 @@ class Estimate:
 
 
 def messages(downlink: "Downlink", name: str) -> list[dict[str, Any]]:
-    """The fields of each record of one kind."""
-    return [record.fields for record in downlink.records if record.name == name]
+    """The fields of each record of one kind in `flightsw.telemetry`."""
+    return [record.fields for record in downlink.records if record.name == name and record.standard]
 
 
 def sightings(downlink: "Downlink") -> list[dict[str, Any]]:

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from flightsw.guidance.low_thrust import approach, pre_coast, spiral
 from flightsw.guidance.low_thrust.approach import ESCAPE_RATIO, Descent
 from flightsw.language import Load, Program, Setting
-from flightsw.navigation.low_thrust import THRUST_NOISE
 from flightsw.navigation.measurements import KINDS
 from flightsw.sequencing import low_thrust, low_thrust_phases
 from hw_model.devices.wiring import Measurement
@@ -18,26 +16,12 @@ from sim.common.arrays import Floats
 from sim.ground.bodies import body_names
 from sim.scenario.assumed import AssumedScenario
 
-RANGES: dict[Setting[Any], tuple[float, float]] = {
-    spiral.NORMAL_SHARE: (0, 1),
-    pre_coast.BLEND_M2_S3: (0.001, 1000),
-    approach.TIME_CONSTANT_S: (300, 14_400),
-    low_thrust_phases.SPIRAL_APOGEE_M: (1e7, 1.5e8),
-    low_thrust_phases.PRE_COAST_SHARE: (0.4, 0.95),
-    low_thrust_phases.APPROACH_RANGE_M: (1e7, 2e8),
-    low_thrust_phases.STEP_RAD: (0.1, 1),
-    low_thrust_phases.CALIBRATION_PERIOD_S: (600, 2**27),
-    low_thrust.CHECKPOINT_STEPS: (1, 1000),
-    low_thrust.CHECKPOINT_S: (1, 2**27),
-    THRUST_NOISE: (0, 1),
-}
-
 _COUNTING_S = 120.0
 _MOST_PULSES = 12_000
 """In one count: what a 15-bit counter holds, less a margin for an engine that is too strong."""
 _LEAST_PULSES = 200
 _LONGEST_LATENCY_S = 400.0
-"""Weighing holds the thrust still for two of these, which must be a small part of an orbit."""
+"""Calibration holds the thrust still for two of these, which must be a small part of an orbit."""
 _DESCENT_ROWS = 49
 _FIRST_RATIO = 0.004
 """Below this the spiral is a circle that climbs at twice the ratio, to a part in a thousand."""
@@ -67,13 +51,15 @@ def _final_radius_m(scenario: AssumedScenario) -> float:
     for key in "sightings", "burns":
         if getattr(scenario, key):
             raise InputError(f"{name} chooses its own {key}; set {key} to []")
+    if scenario.filter.estimator != "recursive":
+        raise InputError(f"{name} takes no fixes; set filter.estimator to 'recursive'")
     if mission.orbit_altitude_km is None:
         raise InputError(f"{name} ends in an orbit; give mission.orbit_altitude_km")
     return 1e3 * (truth.body("moon").radius_km + mission.orbit_altitude_km)
 
 
 def _calibration_step_s(scenario: AssumedScenario) -> float:
-    """Refuses accelerometers that cannot weigh this thrust."""
+    """Refuses accelerometers that cannot measure this thrust."""
     device, craft = scenario.accelerometers, scenario.spacecraft
     if device.latency_s > _LONGEST_LATENCY_S:
         raise InputError(
@@ -84,7 +70,7 @@ def _calibration_step_s(scenario: AssumedScenario) -> float:
     coarsest_m_s = max(impulse_n_s / craft.mass_kg / _LEAST_PULSES, 2 * finest_m_s)
     if not finest_m_s <= device.pulse_m_s <= coarsest_m_s:
         raise InputError(
-            "the accelerometers cannot weigh this thrust; set accelerometers.pulse_m_s between"
+            "the accelerometers cannot measure this thrust; set accelerometers.pulse_m_s between"
             f" {1.05 * finest_m_s:.2g} and {0.95 * coarsest_m_s:.2g}"
         )
     return 2 * device.latency_s + _COUNTING_S

@@ -67,6 +67,8 @@ def injection_rows(scenario: AssumedScenario, load: Load) -> list[Injection]:
     state_km = scenario.mission.initial_state
     root_m = np.zeros((states, states))
     root_m[:6, :6] = assumed.injection.covariance_root(state_km) * 1e3
+    covariance = root_m[:6] @ root_m[:6].T
+    blocks = covariance[:3, :3], covariance[:3, 3:], covariance[3:, 3:]
     root_m[3:6] *= load.value(VELOCITY_UNIT_S)
 
     sigmas_m = {}
@@ -79,4 +81,4 @@ def injection_rows(scenario: AssumedScenario, load: Load) -> list[Injection]:
         if not 6 <= state < states:
             raise InputError("program.settings has no room for filter.states; leave 'states' out")
         root_m[state, state] = sigma_m
-    return [Injection(state_km[:3] * 1e3, state_km[3:] * 1e3, root_m)]
+    return [Injection(state_km[:3] * 1e3, state_km[3:] * 1e3, root_m, *blocks)]

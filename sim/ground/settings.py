@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from flightsw.executive import STANDBY
-from flightsw.executive.state import CLOCK_TOLERANCE
+from flightsw.executive import STANDBY, confirmed
+from flightsw.executive.state import ACTIVITIES, CLOCK_TOLERANCE, CYCLE_TIME_S, RUNS_TWICE
 from flightsw.language import Program, Setting
+from flightsw.language.discovery import bundled
 from flightsw.navigation import (
     accelerometers,
     calibration,
@@ -20,53 +19,56 @@ from flightsw.navigation import (
     rocket,
     transition,
 )
-from flightsw.sequencing import burn as burning
-from flightsw.sequencing import manoeuvres as powered
-from flightsw.sequencing import midcourse, sighting
+from flightsw.sequencing import burn, midcourse, sighting
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
 from sim.ground import low_thrust
 from sim.ground.bodies import body_names
 from sim.ground.manoeuvres import manoeuvre_settings
+from sim.ground.setting_values import checked
 from sim.scenario.assumed import AssumedScenario
 
-_RANGES: dict[Setting[Any], tuple[float, float]] = {
-    transition.STATES: (6, 12),
-    transition.VELOCITY_UNIT_S: (1, 2**28),
-    encke.MAX_STEP_S: (1, 2**28),
-    encke.STEP_FRACTION: (0.001, 1),
-    encke.RECTIFY_FRACTION: (0, 0.1),
-    filter.GATE: (0, math.inf),
-    CLOCK_TOLERANCE: (0, 1),
-    burning.THRUST_TOLERANCE: (0, math.inf),
-    calibration.BIAS_UNIT_M: (1, math.inf),
-    calibration.OFFSET_UNIT_M_S: (2**-10, math.inf),
-    calibration.DRIFT_UNIT_M: (1, math.inf),
-    choice.MARGIN_RAD: (0.001, 0.5),
-    burning.COUNTING_PERIOD_S: (0.1, math.inf),
-    powered.GUIDANCE_PERIOD_S: (0.1, 60),
-    powered.FOLLOWING_PERIOD_S: (0.1, 600),
-    powered.AIMING_S: (1, 3600),
-    **low_thrust.RANGES,
-}
-"""Outside these the program would not end, or not make sense."""
-
+_DERIVED = ACTIVITIES, CYCLE_TIME_S
 _PULSES_BETWEEN_COUNTS = 8000
 """Half of what the shortest counter holds."""
 
 
-def program_settings(scenario: AssumedScenario, program: Program) -> dict[str, Any]:
-    known, implied = program.settings, _implied(scenario) | low_thrust.implied(scenario, program)
-    values = {setting.name: value for setting, value in implied.items() if setting.name in known}
+def program_settings(scenario: AssumedScenario, program: Program) -> dict[Any, Any]:
+    """Ours go by the settings themselves, so that a user's of the same name is left alone.
+
+    A user's go by name, which also reaches them in a test's own import of the program.
+    """
+    names = {each: name for each, name in program.settings.items() if each not in _DERIVED}
+    implied = _implied(scenario) | low_thrust.implied(scenario, program)
+    ours = [each for each, is_ours in zip(names, bundled(names), strict=True) if is_ours]
+    values: dict[Any, Any] = {STANDBY: scenario.program.standby}
+    values |= {
+        each: implied.get(each, program.default(each)) for each in ours if each is not STANDBY
+    }
     for name, value in scenario.program.settings.items():
-        if name not in known:
+        if not (named := [each for each in names if names[each] == name]):
             raise InputError(
                 f"program {program.name} has no setting '{name}' (program.settings)"
-                f"{suggestion(name, known)}"
+                f"{suggestion(name, names.values())}"
             )
-        values[name] = _checked(known[name], value, scenario)
-    return {STANDBY.name: scenario.program.standby} | values
+        for each in named:
+            values[each if each in ours else name] = checked(each, name, value)
+    _check_together(values, scenario, program)
+    return values
+
+
+def _check_together(values: dict[Any, Any], scenario: AssumedScenario, program: Program) -> None:
+    if values.get(RUNS_TWICE) and not program.calls(confirmed):
+        raise InputError(
+            f"program {program.name} never calls confirmed(), so it can run nothing twice"
+            " (program.settings.runs_twice); leave the setting out"
+        )
+    if not 1 <= (count := values.get(choice.CANDIDATE_STARS, 1)) <= len(scenario.catalogue):
+        raise InputError(
+            f"program.settings.candidate_stars must be from 1 to {len(scenario.catalogue)},"
+            f" not {count}"
+        )
 
 
 def _implied(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
@@ -79,10 +81,11 @@ def _implied(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
         **manoeuvre_settings(scenario),
         **_of_accelerometers(scenario),
         CLOCK_TOLERANCE: _tolerance(CLOCK_TOLERANCE, assumed.clock.drift),
+        encke.PROCESS_NOISE_M2_S3: scenario.filter.process_noise_m2_s3,
         filter.BURN_SIZE_SIGMA: assumed.burn.size,
         filter.BURN_TILT_SIGMA_RAD: assumed.burn.direction_rad / math.sqrt(2),
-        burning.POINTING_TIME_S: thrusters.pointing_time_s,
-        burning.MINIMUM_ON_S: thrusters.minimum_on_s,
+        burn.POINTING_TIME_S: thrusters.pointing_time_s,
+        burn.MINIMUM_ON_S: thrusters.minimum_on_s,
         rocket.FLOW_KG_S: thrusters.force_n / thrusters.exhaust_m_s,
         rocket.EXHAUST_M_S: thrusters.exhaust_m_s,
         rocket.FULL_MASS_KG: scenario.spacecraft.mass_kg,
@@ -152,8 +155,8 @@ def _of_states(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
 
 def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     device, errors = scenario.accelerometers, scenario.assumed.accelerometers
-    measured, burn = scenario.filter.burns == "measured", scenario.assumed.burn
-    spread = math.hypot(burn.size, burn.direction_rad, errors.scale)
+    measured, thrust = scenario.filter.burns == "measured", scenario.assumed.burn
+    spread = math.hypot(thrust.size, thrust.direction_rad, errors.scale)
     values: dict[Setting[Any], Any] = {
         accelerometers.PULSE_M_S: device.pulse_m_s,
         accelerometers.SCALE_SIGMA: errors.scale,
@@ -161,7 +164,7 @@ def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     }
     dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
     period_s = _PULSES_BETWEEN_COUNTS * device.pulse_m_s * dry_kg / scenario.thrusters.force_n
-    if period_s < (least_s := _RANGES[burning.COUNTING_PERIOD_S][0]):
+    if period_s < (least_s := burn.COUNTING_PERIOD_S.limits[0]):
         if not (measured or scenario.manoeuvres):
             return values
         enough_m_s = 1.05 * device.pulse_m_s * least_s / period_s
@@ -170,29 +173,10 @@ def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
             f" accelerometers.pulse_m_s to {enough_m_s:.2g} or more"
         )
     return values | {
-        burning.MEASURES_BURNS: measured,
-        burning.COUNTS_PULSES: True,
-        burning.ACCELEROMETER_LATENCY_S: device.latency_s,
-        burning.THRUST_TOLERANCE: _tolerance(burning.THRUST_TOLERANCE, spread),
-        burning.COUNTING_PERIOD_S: min(period_s, burning.COUNTING_PERIOD_S.value),
-        burning.SETTLING_S: burning.SETTLING_S.value + 2 * device.latency_s,
+        burn.MEASURES_BURNS: measured,
+        burn.COUNTS_PULSES: True,
+        burn.ACCELEROMETER_LATENCY_S: device.latency_s,
+        burn.THRUST_TOLERANCE: _tolerance(burn.THRUST_TOLERANCE, spread),
+        burn.COUNTING_PERIOD_S: min(period_s, burn.COUNTING_PERIOD_S.value),
+        burn.SETTLING_S: burn.SETTLING_S.value + 2 * device.latency_s,
     }
-
-
-def _checked(setting: Setting[Any], value: Any, scenario: AssumedScenario) -> Any:
-    """The value, as the same kind of thing as the setting's default."""
-    default, place = setting.value, f"program.settings.{setting.name}"
-    if isinstance(default, np.ndarray):
-        if not isinstance(value, tuple) or len(value) != default.size:
-            raise InputError(f"{place} must be a list of {default.size} numbers, not {value!r}")
-        return np.array(value, dtype=default.dtype).reshape(default.shape)
-    if type(value) is int and (default is None or isinstance(default, float)):
-        value = float(value)
-    if default is not None and type(value) is not type(default):
-        raise InputError(f"{place} must be of the same kind as {default!r}, not {value!r}")
-    ranges = _RANGES | {choice.CANDIDATE_STARS: (1, len(scenario.catalogue))}
-    if setting in ranges:
-        least, most = ranges[setting]
-        if not least <= value <= most:
-            raise InputError(f"{place} must be from {least:g} to {most:g}, not {value:g}")
-    return value

@@ -135,6 +135,8 @@ class Filter(Section):
     """Whether it takes a burn as it was ordered, or as the accelerometers counted it."""
     update: Annotated[Literal["square-root", "conventional"], AnyCase] = "square-root"
     """Whether it keeps a square root of the covariance (Battin, problem 9.11) or the covariance."""
+    process_noise_m2_s3: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    """The spectral density, on each axis, of a white acceleration that it allows for."""
 
 
 class Waypoint(Section):

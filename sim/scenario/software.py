@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from hw_model.profile import Profile
 from sim.scenario.base import AnyCase, FieldError, Flag, Integer, Number, Section
 
+_Numbers = tuple[Number, ...]
+
 
 class Computer(Section):
     """The keys of `Profile`. In a file, `profile = "FILE.toml"` reads them from there."""
@@ -39,7 +41,7 @@ class Program(Section):
     """A Python file to fly in its place. Loading it runs it."""
     standby: Flag = True
     """Whether the computer goes to standby on coasts."""
-    settings: dict[str, Flag | Integer | Number | str | tuple[Number, ...]] = Field(
+    settings: dict[str, Flag | Integer | Number | str | _Numbers | tuple[_Numbers, ...]] = Field(
         default_factory=dict
     )
     """Values for the program's own settings."""

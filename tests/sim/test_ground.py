@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import sim
+from flightsw.executive import STANDBY
 from flightsw.guidance.fixed_arrival import CORRECTIONS
 from flightsw.language import Override
 from flightsw.sequencing.plan import PLAN, Action
@@ -64,7 +65,7 @@ def test_formats_and_standby_are_passed_on():
     formats = {"covariance": {"keep_bits": 20, "rounding": "truncate"}}
     loaded = load({"formats": formats, "program.standby": False})
     assert loaded.overrides == (Override("covariance", rounding=False, keep_bits=20),)
-    assert loaded.settings["standby"] is False
+    assert loaded.value(STANDBY) is False
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,7 @@ def test_a_users_program_gets_its_own_settings_and_no_tables_that_it_does_not_na
     (file := tmp_path / "mine.py").write_text(USERS_PROGRAM)
     loaded = load({"program.file": str(file), "program.settings.knob": 2})
     assert (loaded.program.name, loaded.tables) == ("mine", {})
-    assert loaded.settings == {"knob": 2.0, "standby": True}
+    assert loaded.settings["knob"] == 2.0
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ serves for any acceleration a, by the ratio of a to gravity.
 from flightsw.language import Row, Setting, Table, Vector, cross, norm, routine, sqrt, unit
 from flightsw.quantities import Constant
 
-TIME_CONSTANT_S = Setting("approach_time_constant_s", 2000.0)
+TIME_CONSTANT_S = Setting("approach_time_constant_s", 2000.0, unit="s", limits=(300, 14_400))
 """The book's T_c: how soon a difference from the commanded velocity is to be taken out."""
 
 ESCAPE_RATIO = 0.772
