@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.floating.arithmetic import Arithmetic
 from flightsw.floating.host import Host
-from flightsw.floating.transform import HOST, rewritten
+from flightsw.floating.transform import ARITHMETIC, HOST, rewritten
 from flightsw.language import Alarm, Record, Row, Setting, Table
-from flightsw.language.data import fields_of, name_of
+from flightsw.language.data import fields_of, initial_values, name_of_record
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Activity, Routine
 from hw_model.errors import InputError
@@ -40,16 +41,23 @@ class _Module:
 
 
 class Binder:
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, arithmetic: Arithmetic) -> None:
         self.records: dict[str, SimpleNamespace] = {}
         self.saved_records: dict[str, SimpleNamespace] = {}
         self._host = host
         self._load = host.load
         self._bound: dict[int, Any] = {}
+        self._defaults: dict[str, dict[str, Any]] = {}
+        self._globals = {HOST: host, ARITHMETIC: arithmetic, "__builtins__": builtins}
+        self.add_twins(arithmetic.functions())
 
     def add_twins(self, twins: Mapping[Any, Callable[..., Any]]) -> None:
-        """Give the functions that stand for intrinsics and for primitives in assembly."""
+        """Give the functions that stand for intrinsics and for primitives."""
         self._bound |= {id(original): twin for original, twin in twins.items()}
+
+    def set_defaults(self) -> None:
+        for name, values in self._defaults.items():
+            vars(self.records[name]).update(values)
 
     def activities(self) -> tuple[Any, ...]:
         return tuple(map(self.bind, self._load.program.activities))
@@ -104,7 +112,7 @@ class Binder:
 
     def _routine(self, routine: AnyRoutine) -> Any:
         if routine.primitive:
-            raise InputError(f"{routine.name} is in assembly, which only the cycle engine can run")
+            raise InputError(f"{routine.name} is a primitive that the float engine does not have")
         wrap = self._host.atomic if routine.atomic else lambda function: function
         self._function(routine, lambda function: self._remember(routine, wrap(function)))
         return self._bound[id(routine)]
@@ -115,8 +123,8 @@ class Binder:
         """The function is announced before its names are bound, as they may lead back to it."""
         original: Any = routine.function
         source = original.__code__
-        code = rewritten(source, source.co_filename, watched=self._host.on_assign is not None)
-        namespace: dict[str, Any] = {HOST: self._host, "__builtins__": builtins}
+        code = rewritten(original, watched=self._host.on_assign is not None)
+        namespace: dict[str, Any] = dict(self._globals)
         function = FunctionType(code, namespace, argdefs=self.bind(original.__defaults__))
         function.__kwdefaults__ = original.__kwdefaults__
         announce(watched := self._host.watched(routine, function))
@@ -126,15 +134,22 @@ class Binder:
                 namespace[name] = self.bind(cells[name].cell_contents, routine)
             elif name in original.__globals__:
                 namespace[name] = self.bind(original.__globals__[name], routine)
+            elif hasattr(builtins, name):
+                namespace[name] = self.bind(getattr(builtins, name))
         return watched
 
     def _record(self, record: Record) -> SimpleNamespace:
         fields = fields_of(type(record)).items()
-        bound = SimpleNamespace(**{name: self._host.blank(hint) for name, hint in fields})
-        name = name_of(type(record))
+        zeros = {name: self._host.blank(hint) for name, hint in fields}
+        defaults = {
+            name: (zeros[name] + np.asarray(value)) if np.ndim(zeros[name]) else self.bind(value)
+            for name, value in initial_values(record).items()
+        }
+        bound = SimpleNamespace(**zeros | defaults)
+        name = name_of_record(record)
         while name in self.records:
             name += "'"
-        self.records[name] = bound
+        self.records[name], self._defaults[name] = bound, defaults
         if record.saved:
             self.saved_records[name] = bound
         return bound
@@ -154,4 +169,6 @@ def _plain(value: Any) -> Any:
 @functools.cache
 def _global_names(code: CodeType) -> tuple[str, ...]:
     loads = (each for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL")
-    return tuple(dict.fromkeys(each.argval for each in loads))
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    names = [each.argval for each in loads] + [it for each in inner for it in _global_names(each)]
+    return tuple(dict.fromkeys(names))

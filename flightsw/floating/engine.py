@@ -18,13 +18,21 @@ from typing import Any
 import numpy as np
 
 from flightsw import checks
-from flightsw.executive import primitives, scheduler
+from flightsw.executive import alarms, primitives, scheduler
 from flightsw.executive.events import BOOTED, Event
 from flightsw.executive.interrupts import serve_interrupt
 from flightsw.executive.state import HALF_TURN, status
 from flightsw.floating import copies
+from flightsw.floating.arithmetic import Arithmetic
 from flightsw.floating.binding import Binder
-from flightsw.floating.host import AssignmentHook, CallHook, Host, Place, is_flight_code
+from flightsw.floating.host import (
+    AssignmentHook,
+    CallHook,
+    Host,
+    Place,
+    current_place,
+    is_flight_code,
+)
 from flightsw.floating.wires import Wires
 from flightsw.language import Alarm, Load, Record, intrinsics
 from flightsw.language.program import AnyRoutine
@@ -75,14 +83,19 @@ class FloatEngine:
         on_assign: AssignmentHook | None = None,
         on_call: CallHook | None = None,
     ) -> None:
-        load = load.for_computer(profile or Profile())
+        profile = profile or Profile()
+        load = load.for_computer(profile)
         checks.check(load)
         self._machine = _Machine()
         self._output: Output | None = None
         self._strobed = False
+        self.call_alarms: list[tuple[int, Place]] = []
+        """The code and place of each alarm in the last `call`."""
         self._host = Host(load, self._alarm, on_assign, on_call)
         self._wires = Wires(self._host, self._emit)
-        self._binder = binder = Binder(self._host)
+        self._binder = binder = Binder(
+            self._host, Arithmetic(profile.magnitude_bits, self._host.alarm)
+        )
         self._copies = copies.Copies(binder.saved_records)
         binder.add_twins(self._twins())
         self._activities = binder.activities()
@@ -158,7 +171,7 @@ class FloatEngine:
             self._wait(_RESTART_CYCLES)
 
     def call(self, routine: AnyRoutine, *arguments: Any, **keywords: Any) -> Any:
-        """Run one routine on numbers, lists or arrays. An arithmetic alarm is a `RunError`."""
+        """Run one routine on numbers, lists or arrays."""
         try:
             given = inspect.signature(routine.function).bind(*arguments, **keywords).arguments
         except TypeError as error:
@@ -171,7 +184,7 @@ class FloatEngine:
             if isinstance(zero, np.ndarray):
                 given[name] = np.array(value, zero.dtype)
         function = self._binder.bind(routine)
-        self._host.turns = 0
+        self._host.turns, self.call_alarms = 0, []
         return self._guard(lambda: self._host.run_at(1, lambda: function(**given), atomic=True))
 
     def record(self, record: Record) -> SimpleNamespace:
@@ -271,13 +284,16 @@ class FloatEngine:
             self._serve_interrupts()
 
     def _trace(self, head: int, detail: int) -> None:
+        if self._output is None and head < 0:
+            self.call_alarms.append((-head, current_place(alarms.alarm.function.__code__)))
         self._wires.write(wiring.TRACE, int(head))
         self._wires.write(wiring.TRACE, int(detail))
 
     def _alarm(self, alarm: Alarm, place: Place) -> None:
-        line = "{}:{}".format(*place)
         if self._output is None:
-            raise RunError(f"{line}: {alarm.meaning}")
+            self.call_alarms.append((alarm.code, place))
+            return
+        line = "{}:{}".format(*place)
         if line not in (lines := self._machine.alarm_lines):
             lines.append(line)
         bank, offset = divmod(lines.index(line), FIXED_BANK_WORDS)
@@ -306,7 +322,7 @@ class FloatEngine:
 
     def _twins(self) -> dict[Any, Callable[..., Any]]:
         host, wires = self._host, self._wires
-        return host.guarded_functions() | {
+        return {
             intrinsics.read: wires.read,
             intrinsics.read_vector: wires.read_vector,
             intrinsics.write: wires.write,
@@ -323,7 +339,7 @@ class FloatEngine:
             primitives.latch_clock: self._latch_clock,
             primitives.wait_for: self._wait_for,
             primitives.set_fine_timer: self._set_fine_timer,
-            primitives.set_defaults: lambda: None,
+            primitives.set_defaults: self._binder.set_defaults,
             primitives.restart_cause: lambda: 0,
             primitives.store_copy: self._copies.store,
             primitives.load_copy: self._copies.load,

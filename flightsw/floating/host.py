@@ -1,19 +1,18 @@
-"""What rewritten flight code calls on: preemption, guards on arithmetic, and its place."""
+"""What rewritten flight code calls on: preemption, alarms, and its place in the source."""
 
 import functools
 import inspect
-import math
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 import numpy as np
 
 from flightsw.executive import alarms
 from flightsw.floating.transform import HOST
-from flightsw.language import Alarm, Load, intrinsics
+from flightsw.language import Alarm, Load
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import IDLE_PRIORITY
 from hw_model.errors import RunError
@@ -30,6 +29,9 @@ _TURNS_PER_ACTIVITY = 100
 
 
 class Host:
+    # Flight code may have given these names another meaning.
+    array, slice = staticmethod(np.asarray), slice
+
     def __init__(
         self,
         load: Load,
@@ -116,46 +118,22 @@ class Host:
     def alarm(self, alarm: Alarm) -> None:
         self._on_alarm(alarm, current_place())
 
-    def divisor(self, value: Any) -> Any:
-        """Zero raises the alarm, and the division goes on as if by one."""
-        if value.all() if type(value) is np.ndarray else value:
-            return value
-        self.alarm(alarms.DIVISION_BY_ZERO)
-        return value + (value == 0)
-
-    def guarded_functions(self) -> dict[Any, Callable[..., Any]]:
-        """Intrinsics that raise an alarm, and give a finite value, where Python would stop."""
-        domain = alarms.DOMAIN_ERROR
-        answers: dict[Callable[[Any], Any], tuple[Alarm, Callable[[Any], Any]]] = {
-            intrinsics.sqrt: (domain, lambda _: 0.0),
-            intrinsics.log: (domain, lambda _: 0.0),
-            intrinsics.asin: (domain, lambda sine: math.copysign(math.pi / 2, sine)),
-            intrinsics.acos: (domain, lambda cosine: 0.0 if cosine > 0 else math.pi),
-            intrinsics.exp: (alarms.OVERFLOW, lambda _: sys.float_info.max),
-            intrinsics.unit: (alarms.DIVISION_BY_ZERO, lambda vector: vector),
-        }
-        return {function: self._guarded(function, *answer) for function, answer in answers.items()}
-
-    def _guarded(
-        self, function: Callable[[Any], Any], alarm: Alarm, fallback: Callable[[Any], Any]
-    ) -> Callable[[Any], Any]:
-        def guarded(value: Any) -> Any:
-            try:
-                return function(value)
-            except (ValueError, OverflowError):
-                self.alarm(alarm)
-                return fallback(value)
-
-        return guarded
+    def assertion_failed(self) -> None:
+        self.alarm(alarms.ASSERTION_FAILED)
 
 
 def is_flight_code(frame: FrameType) -> bool:
     return HOST in frame.f_globals
 
 
-def current_place() -> Place:
-    """The line of flight code that is being run."""
+def current_place(outside: CodeType | None = None) -> Place:
+    """The line of flight code that is being run, or that has called the routine `outside`."""
     frame = sys._getframe()
-    while frame.f_back is not None and not is_flight_code(frame):
+    while frame.f_back is not None and (not is_flight_code(frame) or _is_of(frame, outside)):
         frame = frame.f_back
     return frame.f_code.co_filename, frame.f_lineno
+
+
+def _is_of(frame: FrameType, code: CodeType | None) -> bool:
+    own = frame.f_code
+    return code is not None and (own.co_filename, own.co_name) == (code.co_filename, code.co_name)

@@ -1,113 +1,283 @@
 """Rewrites a routine so that Python gives it the flight language's meaning.
 
 No array is ever changed in place: a store to an element goes to a fresh copy. That makes every
-value safe to share, so passing, assigning and committing cost nothing.
+value safe to share, so passing, assigning and committing cost nothing. Operations that can meet a
+fault go through `Arithmetic`, and loops let other jobs in.
 """
 
 import ast
 import copy
 import functools
-from collections.abc import Iterator
+import itertools
+import typing
+from collections.abc import Callable, Iterator
 from types import CodeType
+from typing import Any
 
+from flightsw.floating.kinds import ROUNDINGS, Kinds, array_type, is_among
+from flightsw.language.routines import Routine
 from flightsw.language.source import find_definition
 from hw_model.errors import InputError
 
-HOST = "__host__"
-"""The global through which rewritten code reaches its engine."""
-_VALUE = "__value__"
+HOST, ARITHMETIC = "__host__", "__arithmetic__"
+"""The globals through which rewritten code reaches its engine."""
+
+_GUARDED: dict[type[ast.operator], str] = {
+    ast.Div: "divide",
+    ast.FloorDiv: "floor_divide",
+    ast.Mod: "remainder",
+    ast.LShift: "shift_left",
+    ast.RShift: "shift_right",
+    ast.Pow: "power",
+}
 
 
-@functools.cache
-def rewritten(code: CodeType, filename: str, *, watched: bool) -> CodeType:
+@functools.lru_cache(maxsize=4096)
+def rewritten(function: Callable[..., Any], *, watched: bool) -> CodeType:
     """The code of a function, rewritten. What it took from enclosing scopes is now global."""
+    code = function.__code__
     if (definition := copy.deepcopy(find_definition(code))) is None:
         raise InputError(f"the source of {code.co_name} cannot be read; define it in a .py file")
-    definition.decorator_list, definition.returns = [], None
-    for argument in ast.walk(definition.args):
-        if isinstance(argument, ast.arg):
-            argument.annotation = None
-    module = ast.Module([_Rewriter(watched).visit(definition)], [])
-    compiled = compile(ast.fix_missing_locations(module), filename, "exec")
+    definition.decorator_list = []
+    module = ast.Module([_Statements(Kinds(function, definition), watched).visit(definition)], [])
+    compiled = compile(ast.fix_missing_locations(module), code.co_filename, "exec")
     return next(each for each in compiled.co_consts if isinstance(each, CodeType))
 
 
-class _Rewriter(ast.NodeTransformer):
-    def __init__(self, watched: bool) -> None:
-        self.watched = watched
+class _Expressions(ast.NodeTransformer):
+    """Each node's kind is read before its operands are rewritten, and the original is kept."""
 
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+    def __init__(self, kinds: Kinds) -> None:
+        self._kinds = kinds
+
+    def __call__(self, node: ast.expr) -> ast.expr:
+        return typing.cast(ast.expr, self.visit(copy.deepcopy(node)))
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        if self._kinds.is_constant(node):
+            return node
+        is_integer = self._kinds.is_integer(node)
+        result = self._operation(node)
+        return result if is_integer else _arithmetic("finite", result)
+
+    def _operation(self, node: ast.expr) -> ast.expr:
+        """An infinity lasts to the end of a real expression, so one look there is enough."""
+        if not isinstance(node, ast.BinOp) or self._kinds.is_constant(node):
+            return typing.cast(ast.expr, self.visit(node))
+        is_integer = self._kinds.is_integer(node)
+        operands = self._operation(node.left), self._operation(node.right)
+        return operate(node.op, *operands, is_integer=is_integer)
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        may_overflow = isinstance(node.op, ast.Invert) and not self._kinds.is_constant(node)
         self.generic_visit(node)
-        is_constant = isinstance(node.right, ast.Constant) and node.right.value
-        if isinstance(node.op, ast.Div | ast.FloorDiv | ast.Mod) and not is_constant:
-            node.right = ast.copy_location(_host_call("divisor", node.right), node.right)
+        return _arithmetic("integer", node) if may_overflow else node
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        kinds = self._kinds
+        function = kinds.resolve(node.func)
+        is_checked = isinstance(function, Routine) or kinds.is_constant(node)
+        may_overflow = not is_checked and kinds.is_integer(node)
+        self.generic_visit(node)
+        check = "rounded" if is_among(function, ROUNDINGS) else "integer"
+        return _arithmetic(check, node) if may_overflow else node
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        is_known = self._kinds.is_constant(node.slice)
+        self.generic_visit(node)
+        return node if is_known else _arithmetic("item", node.value, _key(node.slice))
+
+
+def operate(op: ast.operator, left: ast.expr, right: ast.expr, *, is_integer: bool) -> ast.expr:
+    guard = _GUARDED.get(type(op))
+    guard = "divide_integers" if is_integer and isinstance(op, ast.FloorDiv) else guard
+    number = right.value if isinstance(right, ast.Constant) else None
+    is_safe = isinstance(number, int if guard == "power" else int | float) and number > 0
+    result = (
+        _arithmetic(guard, left, right) if guard and not is_safe else ast.BinOp(left, op, right)
+    )
+    return _arithmetic("integer", result) if is_integer else result
+
+
+class _Statements(ast.NodeTransformer):
+    def __init__(self, kinds: Kinds, watched: bool) -> None:
+        self._kinds, self._watched = kinds, watched
+        self._expression = _Expressions(kinds)
+        self._numbers = itertools.count()
+
+    def visit(self, node: ast.AST) -> Any:
+        if isinstance(node, ast.expr):
+            return self._expression(node)
+        result = super().visit(node)
+        if isinstance(node, ast.stmt) and not isinstance(node, ast.FunctionDef):
+            for each in result if isinstance(result, list) else [result]:
+                _place(each, node)
+        return result
+
+    def visit_pattern(self, node: ast.pattern) -> ast.pattern:
+        return node
+
+    visit_MatchValue = visit_MatchOr = visit_pattern
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        arrays: list[ast.stmt] = []
+        for argument in ast.walk(node.args):
+            if isinstance(argument, ast.arg):
+                argument.annotation, name = None, ast.Name(argument.arg, ast.Load())
+                if (value := _conformed(name, self._kinds.annotation(name))) is not name:
+                    arrays.append(ast.Assign([ast.Name(name.id, ast.Store())], value))
+        node.returns = None
+        self.generic_visit(node)
+        node.body[:0] = [_place(each, node) for each in arrays]
         return node
 
     def visit_For(self, node: ast.For) -> ast.AST:
+        target = node.target
         self.generic_visit(node)
-        node.body[:0] = _statements(f"if {HOST}.attention: {HOST}.preempt()", node)
+        node.target = target
+        node.body.insert(0, _parsed(f"if {HOST}.attention: {HOST}.preempt()"))
         return node
 
     def visit_While(self, node: ast.While) -> ast.AST:
         self.generic_visit(node)
-        node.body[:0] = _statements(f"{HOST}.turn()", node)
+        node.body.insert(0, _parsed(f"{HOST}.turn()"))
         return node
 
-    def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
-        value = ast.copy_location(ast.BinOp(_loaded(node.target), node.op, node.value), node)
-        return self._assign([node.target], self.visit(value), node)
+    def visit_Assert(self, node: ast.Assert) -> ast.AST:
+        failed = ast.UnaryOp(ast.Not(), self._expression(node.test))
+        return ast.If(failed, [_parsed(f"{HOST}.assertion_failed()")], [])
+
+    def visit_Return(self, node: ast.Return) -> ast.AST:
+        if node.value is None:
+            return node
+        return ast.Return(_conformed(self._expression(node.value), self._kinds.result_annotation))
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> list[ast.stmt]:
-        match node.value:
-            case None | ast.Call(func=ast.Name("zeros")):  # The annotation says if they are whole.
-                value: ast.expr = _host_call("blank", node.annotation)
-            case _:
-                value = self.visit(node.value)
-        return self._assign([node.target], value, node)
+        if node.value is None:
+            return self._store(node.target, _method(HOST, "blank", node.annotation))
+        return self._store(node.target, self._expression(node.value))
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
-        return self._assign(node.targets, self.visit(node.value), node)
+        value = self._expression(node.value)
+        if _is_list(node.value):
+            value = _method(HOST, "array", value)
+        if len(node.targets) == 1:
+            return self._store(node.targets[0], value)
+        keep, kept = self._kept(value)
+        return [keep, *(line for target in node.targets for line in self._store(target, kept))]
 
-    def _assign(self, targets: list[ast.expr], value: ast.expr, place: ast.stmt) -> list[ast.stmt]:
-        stores = [store for target in targets for store in _stores(target)]
-        variables = [ast.unparse(_variable(store)) for store in stores]
-        before: list[ast.stmt] = []
-        if any(isinstance(store, ast.Subscript) for store in stores):
-            before.append(ast.Assign([ast.Name(_VALUE, ast.Store())], value))
-            value = ast.Name(_VALUE, ast.Load())
-            for store, name in zip(stores, variables, strict=True):
-                if isinstance(store, ast.Subscript):
-                    before += _statements(f"{name} = {name}.copy()", place)
-        statements = [*before, ast.Assign(targets, value)]
-        for name in variables if self.watched else ():
-            statements += _statements(f"{HOST}.assigned({name!r}, {name})", place)
-        return [ast.copy_location(statement, place) for statement in statements]
+    def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
+        """Python reads the target, indices and all, before it works out the other operand."""
+        whole, indices = _split(node.target)
+        statements, keys, old = [], [], self._expression(whole)
+        for index in indices:
+            keep, key = self._kept(_arithmetic("key", old, _key(self._expression(index))))
+            statements.append(keep)
+            keys.append(key)
+            old = ast.Subscript(old, key, ast.Load())
+        is_integer = self._kinds.is_integer(ast.BinOp(node.target, node.op, node.value))
+        new = operate(node.op, old, self._expression(node.value), is_integer=is_integer)
+        new = new if is_integer else _arithmetic("finite", new)
+        return statements + self._store_at(whole, keys, new)
+
+    def _store(self, target: ast.expr, value: ast.expr) -> list[ast.stmt]:
+        if isinstance(target, ast.Tuple | ast.List):
+            names = [f"__{next(self._numbers)}__" for _ in target.elts]
+            unpack = ast.Tuple([ast.Name(name, ast.Store()) for name in names], ast.Store())
+            parts = zip(target.elts, (ast.Name(name, ast.Load()) for name in names), strict=True)
+            stores = [line for part, name in parts for line in self._store(part, name)]
+            return [ast.Assign([unpack], value), *stores]
+        whole, indices = _split(target)
+        return self._store_at(whole, [_key(self._expression(each)) for each in indices], value)
+
+    def _store_at(self, whole: ast.expr, keys: list[ast.expr], value: ast.expr) -> list[ast.stmt]:
+        statements: list[ast.stmt] = []
+        if keys:
+            # The value comes first and the array last, as either of the others may change it.
+            keep_value, value = self._kept(value)
+            keep_keys, kept_keys = self._kept(ast.Tuple(keys, ast.Load()))
+            statements += [keep_value, keep_keys]
+            value = _arithmetic("stored", whole, kept_keys, value)
+        target: Any = copy.copy(whole)
+        target.ctx = ast.Store()
+        statements.append(ast.Assign([target], _conformed(value, self._kinds.annotation(whole))))
+        if self._watched:
+            name = ast.Constant(ast.unparse(whole))
+            statements.append(ast.Expr(_method(HOST, "assigned", name, whole)))
+        return statements
+
+    def _kept(self, value: ast.expr) -> tuple[ast.stmt, ast.expr]:
+        """A statement that works a value out once, and the name that then holds it."""
+        name = f"__{next(self._numbers)}__"
+        return ast.Assign([ast.Name(name, ast.Store())], value), ast.Name(name, ast.Load())
 
 
-def _stores(target: ast.expr) -> Iterator[ast.expr]:
-    if isinstance(target, ast.Tuple | ast.List):
-        for element in target.elts:
-            yield from _stores(element)
-    else:
-        yield target
-
-
-def _variable(store: ast.expr) -> ast.expr:
-    return _variable(store.value) if isinstance(store, ast.Subscript) else store
-
-
-def _loaded(target: ast.Name | ast.Attribute | ast.Subscript) -> ast.expr:
-    loaded = copy.deepcopy(target)
+def _split(target: ast.expr) -> tuple[ast.expr, list[ast.expr]]:
+    """The variable or field that a store changes, to be read, and the indices that follow it."""
+    if isinstance(target, ast.Subscript):
+        whole, indices = _split(target.value)
+        return whole, [*indices, target.slice]
+    loaded: Any = copy.copy(target)
     loaded.ctx = ast.Load()
-    return loaded
+    return loaded, []
 
 
-def _host_call(method: str, argument: ast.expr) -> ast.Call:
-    return ast.Call(ast.Attribute(ast.Name(HOST, ast.Load()), method, ast.Load()), [argument], [])
+def _is_list(node: ast.expr) -> bool:
+    if isinstance(node, ast.BinOp):
+        return _is_list(node.left) or _is_list(node.right)
+    if isinstance(node, ast.IfExp):
+        return _is_list(node.body) or _is_list(node.orelse)
+    return isinstance(node, ast.List | ast.ListComp)
 
 
-def _statements(source: str, place: ast.stmt) -> list[ast.stmt]:
-    module = ast.parse(source)
-    for node in ast.walk(module):
-        ast.copy_location(node, place)
-    return module.body
+def _conformed(value: ast.expr, annotation: object) -> ast.expr:
+    """What is declared an array becomes one, whatever sequence was given."""
+    if typing.get_origin(annotation) is tuple and isinstance(value, ast.Tuple):
+        parts = map(_conformed, value.elts, typing.get_args(annotation))
+        return ast.Tuple(list(parts), ast.Load())
+    if (element := array_type(annotation)) is None:
+        return value
+    return _method(HOST, "array", value, ast.Constant(element.__name__))
+
+
+def _key(index: ast.expr) -> ast.expr:
+    """An index as an expression that can stand outside brackets."""
+    if isinstance(index, ast.Tuple):
+        return ast.Tuple(list(map(_key, index.elts)), ast.Load())
+    if isinstance(index, ast.Slice):
+        bounds = [each or ast.Constant(None) for each in (index.lower, index.upper, index.step)]
+        return _method(HOST, "slice", *bounds)
+    return index
+
+
+def _arithmetic(method: str, *arguments: ast.expr) -> ast.expr:
+    return _method(ARITHMETIC, method, *arguments)
+
+
+def _method(owner: str, name: str, *arguments: ast.expr) -> ast.expr:
+    return ast.Call(ast.Attribute(ast.Name(owner, ast.Load()), name, ast.Load()), [*arguments], [])
+
+
+def _parsed(source: str) -> ast.stmt:
+    statement = ast.parse(source).body[0]
+    for node in ast.walk(statement):
+        if hasattr(node, "lineno"):
+            del node.lineno
+    return statement
+
+
+def _place(statement: ast.stmt, original: ast.stmt) -> ast.stmt:
+    """An alarm names a statement's first line, on the computer and so here."""
+    for node in _own_nodes(statement):
+        if isinstance(node, ast.expr | ast.stmt | ast.keyword):
+            node.lineno = node.end_lineno = original.lineno
+            node.col_offset = node.end_col_offset = 0
+    return statement
+
+
+def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
+    """All but the inner statements that already have their place."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not (isinstance(child, ast.stmt) and hasattr(child, "lineno")):
+            yield from _own_nodes(child)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from flightsw.checks import alarms_of
 from flightsw.compiler import CompiledRoutine
+from flightsw.executive import alarms
 from flightsw.floating import FloatEngine
 from flightsw.language import Load, Program
 from flightsw.language.program import AnyRoutine
@@ -15,18 +17,28 @@ from hw_model.errors import InputError, RunError
 from sim.scenario import ScenarioSource, load_scenario
 from sim.scenario.software import Computer
 
+_PYTHON_ERRORS = {
+    alarms.DIVISION_BY_ZERO.code: "division by zero",
+    alarms.DOMAIN_ERROR.code: "domain error",
+    alarms.INDEX_ERROR.code: "index out of range",
+    alarms.ASSERTION_FAILED.code: "assertion failed",
+}
+_FAULTS = _PYTHON_ERRORS | {alarms.INTEGER_OVERFLOW.code: alarms.OVERFLOW.name}
+
 
 @dataclass(frozen=True)
 class Call:
     value: Any
     """What the computer returned: a number, an array, a tuple of those, or None."""
     float_value: Any
-    """What the same source returns in float64; None if it divides by zero or leaves a domain."""
+    """What the same source returns in float64; None where Python would raise an error."""
     error: Any
     """The largest difference between the two, in the value's unit. A tuple has one for each."""
     cycles: int
     alarms: tuple[str, ...]
     """Each as `overflow at file:line`."""
+    float_alarms: tuple[str, ...] = ()
+    """Those of the float engine, which has no formats to overflow."""
 
 
 class OnboardRoutine:
@@ -55,6 +67,7 @@ class OnboardRoutine:
         if word_bits is not None:
             computer = computer.model_copy(update={"word_bits": word_bits})
         self._routine = routine
+        self._alarm_names = {code: each.name for code, each in alarms_of(load).items()}
         self._compiled = CompiledRoutine(routine, computer.profile, load)
         self._floating = FloatEngine(load, computer.profile)
 
@@ -64,8 +77,16 @@ class OnboardRoutine:
             float_value = self._floating.call(self._routine, *arguments, **keywords)
         except RunError:
             float_value = None
+        raised = dict.fromkeys(self._floating.call_alarms)
+        if any(code in _PYTHON_ERRORS for code, _ in raised):
+            float_value = None
         error = _error(called.value, float_value)
-        return Call(called.value, float_value, error, called.cycles, called.alarms)
+        float_alarms = tuple(self._described(code, *place) for code, place in raised)
+        return Call(called.value, float_value, error, called.cycles, called.alarms, float_alarms)
+
+    def _described(self, code: int, file: str, line: int) -> str:
+        name = _FAULTS.get(code) or self._alarm_names.get(code, f"alarm {code}")
+        return f"{name} at {file}:{line}"
 
 
 def _error(value: Any, float_value: Any) -> Any:

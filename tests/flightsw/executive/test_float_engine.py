@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flightsw import executive
+from flightsw.executive import alarms
 from flightsw.floating import FloatEngine
 from flightsw.language import (
     Format,
@@ -142,8 +143,6 @@ def root_of_element(values: Vector, index: int) -> float:
 @pytest.mark.parametrize(
     ("arguments", "error", "message"),
     [
-        (([-1, 0, 0], 0), RunError, r"test_float_engine.py:\d+: .* outside its domain"),
-        (([1, 0, 0], 3), RunError, r"test_float_engine.py:\d+: flight code failed: index 3"),
         (([1, 0], 0), InputError, r"argument values of root_of_element needs shape \(3,\)"),
         (([1, 0, 0],), InputError, "missing a required argument: 'index'"),
     ],
@@ -151,6 +150,16 @@ def root_of_element(values: Vector, index: int) -> float:
 def test_a_call_that_goes_wrong_says_where(arguments, error, message):
     with pytest.raises(error, match=message):
         engine().call(root_of_element, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "alarm"),
+    [(([-1, 0, 0], 0), alarms.DOMAIN_ERROR), (([1, 0, 0], 3), alarms.INDEX_ERROR)],
+)
+def test_a_fault_in_a_call_is_an_alarm_with_its_line(arguments, alarm):
+    (called := engine()).call(root_of_element, *arguments)
+    line = root_of_element.function.__code__.co_firstlineno + 2
+    assert called.call_alarms == [(alarm.code, (__file__, line))]
 
 
 @job(1, at_power_up=True)
