@@ -110,12 +110,12 @@ def test_channel_77_shows_the_night_watchman_for_one_more_period():
     source = """
         .fixed t3 at 0o4014
                 TS ARUPT
-                CA =0o37770
+                CA =0o37774
                 TS TIME3
                 CA ARUPT
                 RESUME
         .fixed body at 0o4100
-        main:   CA =0o37770
+        main:   CA =0o37774
                 TS TIME3
                 RELINT
         again:  READ 0o77
