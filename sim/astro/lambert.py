@@ -10,6 +10,8 @@ from sim.astro.checks import no_plane_error, positive, vector_of
 from sim.common.arrays import Floats
 
 _MOST_REVOLUTIONS = 1_000_000
+_POLAR_RAD = 1e-6
+"""So near the pole, a plane's tilt may be no more than the rounding of typed positions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +28,18 @@ def lambert(
     revolutions: int = 0,
     *,
     pole: ArrayLike = (0.0, 0.0, 1.0),
+    retrograde: bool = False,
 ) -> tuple[LambertSolution, ...]:
-    """The one solution with no whole revolution, or the two with so many; prograde about `pole`."""
+    """The one solution with no whole revolution, or the two with so many; prograde about `pole`.
+
+    In a plane that holds the pole, the short way counts as prograde.
+    """
     mu, time_s = positive(mu_km3_s2, "μ"), positive(time_s, "the time of flight")
     start, end = vector_of(r1_km, "the first position"), vector_of(r2_km, "the second position")
-    axis = vector_of(pole, "the pole")
+    axis, normal = vector_of(pole, "the pole"), np.cross(start, end)
+    if abs(normal @ axis) <= _POLAR_RAD * np.linalg.norm(normal) * np.linalg.norm(axis):
+        axis = normal
+    axis = -axis if retrograde else axis
     if not 0 <= revolutions <= _MOST_REVOLUTIONS:
         raise InputError(f"revolutions must be 0 to {_MOST_REVOLUTIONS:,}, not {revolutions}")
     from sim.astro import lambert_kernel

@@ -14,6 +14,9 @@ def lambert(
     r2: Annotated[str, typer.Option(metavar="X,Y,Z", help="The second.")],
     time_s: Annotated[float, typer.Option(metavar="T", help="The time of flight.")],
     revs: Annotated[int, typer.Option(metavar="N", help="Whole revolutions on the way.")] = 0,
+    retrograde: Annotated[
+        bool, typer.Option("--retrograde", help="The other way round; in a polar plane, the long.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Give the conics that join two positions in a time, prograde about +z.
@@ -24,7 +27,7 @@ def lambert(
     from sim import design
     from sim.design.summaries import vector_text
 
-    found = design.lambert(mu, *ends, time_s, revs)
+    found = design.lambert(mu, *ends, time_s, revs, retrograde=retrograde)
     solutions = [{"v1_km_s": x.v1_km_s.tolist(), "v2_km_s": x.v2_km_s.tolist()} for x in found]
     summary = "\n\n".join(
         f"v1  {vector_text(each.v1_km_s, 'km/s')}\nv2  {vector_text(each.v2_km_s, 'km/s')}"

@@ -61,3 +61,13 @@ def test_it_recovers_a_conic_of_any_kind(speed_km_s, time_s):
 def test_a_case_without_an_answer_names_the_cause(end, time_s, turns, cause):
     with pytest.raises(InputError, match=cause):
         lambert(MU, (7000, 0, 0), end, time_s, turns)
+
+
+@pytest.mark.parametrize("scale", [1, 1.1, 0.7, 1.3])
+def test_in_a_polar_plane_prograde_is_the_short_way(scale):
+    start, end = scale * np.array([3000, 4000, 5100.0]), np.array([-1200, -1600, 6900.0])
+    for retrograde in False, True:
+        (found,) = lambert(MU, start, end, 900, retrograde=retrograde)
+        assert (np.cross(start, found.v1_km_s) @ np.cross(start, end) < 0) == retrograde
+        arrival = truth.kepler(MU, [*start, *found.v1_km_s], 900)
+        assert arrival[:3] == pytest.approx(end)
