@@ -9,7 +9,7 @@ from hw_model.board import Port
 from hw_model.devices import sky, wiring
 from hw_model.devices.clock import Clock
 from hw_model.devices.device import NEVER, Command, Device
-from hw_model.devices.sky import Sight
+from hw_model.devices.sky import Optics, Sight
 from hw_model.devices.wiring import Body, Measurement, SextantStatus
 from hw_model.devices.world import Vector
 
@@ -33,6 +33,10 @@ class Sextant(Device):
     max_angle_rad: float = math.pi
     sun_avoidance_rad: float = 0.0
     needs_lit_horizon: bool = False
+    aberration: bool = False
+    light_time: bool = False
+    earth_ellipsoid: bool = False
+    horizon_height_m: float = 0.0
 
     bias_rad: float = 0.0
     angle_sigma_rad: float = 0.0
@@ -118,7 +122,7 @@ class Sextant(Device):
         """Mark if the star has crossed the limb, either way; if not, choose when to look again."""
         body, star = sights
         height_m = self.horizon_sigmas_m[self.body] * self.bus.noise.normal(self.stream)[0]
-        elevation_rad = body.angle_to(star) - body.half_angle_rad - height_m / body.range_m
+        elevation_rad = body.elevation_of(star, 1) - height_m / body.range_m
         wait = 1.0
         if self.last_look:
             then, then_rad = self.last_look
@@ -158,11 +162,11 @@ class Sextant(Device):
 
     def _sights(self, time_s: float) -> list[Sight] | None:
         """The body or landmark, then any star or second body; None if the request is bad."""
-        world = self.bus.world
+        world, optics = self.bus.world, self._optics
         bodies = [self.body, self.target] if self.kind == Measurement.BODY_BODY else [self.body]
         if self.kind not in _MEASUREMENTS or len(set(bodies) & set(Body)) < len(bodies):
             return None
-        sights = [Sight.to_body(world, Body(body), time_s) for body in bodies]
+        sights = [optics.to_body(world, Body(body), time_s) for body in bodies]
         if self.kind not in sky.STAR_MEASUREMENTS:
             return sights
         if self.kind == Measurement.STAR_LANDMARK:
@@ -173,7 +177,7 @@ class Sextant(Device):
         star = world.star(self.target)
         if star is not None and self.wrong_stars:
             star = world.star(self.wrong_stars[0] or self._nearest_to(star))
-        return None if star is None else [*sights, Sight(star)]
+        return None if star is None else [*sights, optics.to_star(world, star, time_s)]
 
     def _nearest_to(self, star: Vector) -> int:
         cosines = {}
@@ -186,7 +190,8 @@ class Sextant(Device):
 
     def _is_hidden(self, sights: list[Sight], time_s: float) -> bool:
         world, sighted = self.bus.world, [sight.body for sight in sights]
-        others = [Sight.to_body(world, at, time_s) for at in world.obstacles if at not in sighted]
+        unsighted = (body for body in world.obstacles if body not in sighted)
+        others = [self._optics.to_body(world, body, time_s) for body in unsighted]
         if (up := sights[0].up) is not None:
             ground = Sight.to_body(world, Body(self.body), time_s)
             if up @ sights[0].direction >= 0 or ground.hides(sights[1]):
@@ -228,6 +233,10 @@ class Sextant(Device):
         self.bus.write(wiring.SEXTANT_MARK_TIME, self.mark_time_s)
         self.bus.write(wiring.SEXTANT_STATUS, self.outcome)
         self.bus.board.interrupt(wiring.SEXTANT_MARK)
+
+    @property
+    def _optics(self) -> Optics:
+        return Optics(self.aberration, self.light_time, self.earth_ellipsoid, self.horizon_height_m)
 
     @property
     def _port(self) -> Port[float]:

@@ -20,6 +20,9 @@ class World(Protocol):
 
     def radius_m(self, body: Body) -> float: ...
 
+    def pole(self, body: Body, time_s: float) -> Vector:
+        """The direction of a body's north pole."""
+
     def star(self, number: int) -> Vector | None:
         """The direction of a star in the catalogue, or None if it has no such number."""
 

@@ -14,7 +14,7 @@ from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
 from sim.common.units import HOUR_S
 from sim.engines import engine_named
-from sim.flight.devices import make_devices
+from sim.flight.devices import make_devices, with_force_errors
 from sim.flight.faults import Injector
 from sim.flight.onboard import FlightComputer, Onboard
 from sim.flight.preparation import Preparation, prepare
@@ -64,7 +64,8 @@ class Flight:
 
         noise, intended = Noise(self.seed, scenario.errors.scale), scenario.mission.initial_state
         error = scenario.errors.injection.covariance_root(intended) @ noise.normal("injection", 6)
-        self.world = TrueWorld(scenario, self.preparation.propagator, intended + error)
+        propagator = with_force_errors(self.preparation.propagator, scenario, noise)
+        self.world = TrueWorld(scenario, propagator, intended + error)
         self.cycle_time_s = scenario.computer.profile.cycle_time_s
         self.devices = make_devices(scenario, Bus(self.board, self.world, noise, self.cycle_time_s))
 

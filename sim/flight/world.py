@@ -94,6 +94,9 @@ class TrueWorld:
     def radius_m(self, body: Body) -> float:
         return 1000 * truth.body(body.name).radius_km
 
+    def pole(self, body: Body, time_s: float) -> Vector:
+        return truth.body_axes(body.name.lower(), self.ephemeris.epoch, time_s)[:, 2]
+
     def star(self, number: int) -> Vector | None:
         known = 1 <= number <= len(self._stars)
         return np.array(self._stars[number - 1].direction) if known else None
@@ -164,9 +167,7 @@ class TrueWorld:
             now.burn,
         )
         if arc.event is not None:
-            hit = f"the spacecraft hit the surface of {arc.event.body}"
-            cause = "the propellant ran out" if arc.event.kind == "propellant" else hit
-            self._loss = f"{cause} at {arc.time_s / HOUR_S:.4f} h"
+            self._loss = f"{arc.event} at {arc.time_s / HOUR_S:.4f} h"
 
     def path(self, times_s: ArrayLike) -> tuple[Vector, Vector]:
         """The states and masses at rising times, from the start on, as they were flown."""

@@ -50,7 +50,7 @@ def body_rows(scenario: AssumedScenario, _: Load) -> list[CelestialBody]:
     forces, horizons_km = scenario.force_model, scenario.assumed.sextant.horizon_km
     rows: list[CelestialBody] = []
     for name, paths in _paths(scenario).items():
-        body = truth.body(name)
+        body = forces.body(name)
         rows.append(
             CelestialBody(
                 name=Body[body.name.upper()],

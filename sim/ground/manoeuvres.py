@@ -59,7 +59,7 @@ def manoeuvre_rows(scenario: AssumedScenario, load: Load) -> list[manoeuvre.Mano
         aim_km, arrival_s = _aim(scenario, each)
         if cutoff := cutoffs.get(index):
             # The program flies a conic, so it aims off by what the other forces will do.
-            mu = truth.body(mission.centre).mu_km3_s2
+            mu = scenario.force_model.body(mission.centre).mu_km3_s2
             aim_km = truth.kepler(mu, cutoff.state, arrival_s - cutoff.time_s)[:3]
         rows.append(manoeuvre.Manoeuvre(Law.LAMBERT, 0, 1e3 * aim_km, arrival_s))
     return rows
@@ -131,12 +131,17 @@ def _conic_velocity(
     mission = scenario.mission
     if planned.kind == "lambert":
         aim_km, arrival_s = _aim(scenario, planned)
-        mu, pole = truth.body(mission.centre).mu_km3_s2, np.cross(state[:3], state[3:])
+        mu, pole = (
+            scenario.force_model.body(mission.centre).mu_km3_s2,
+            np.cross(state[:3], state[3:]),
+        )
         return lambert(mu, state[:3], aim_km, arrival_s - time_s, pole=pole)[0].v1_km_s
     target = scenario.ephemeris().state(mission.target, mission.centre, time_s)
     position, velocity = (state - target).reshape(2, 3)
     ahead = np.cross(np.cross(position, velocity), position)
-    speed_km_s = math.sqrt(truth.body(mission.target).mu_km3_s2 / math.hypot(*position))
+    speed_km_s = math.sqrt(
+        scenario.force_model.body(mission.target).mu_km3_s2 / math.hypot(*position)
+    )
     return np.asarray(target[3:] + speed_km_s / math.hypot(*ahead) * ahead)
 
 

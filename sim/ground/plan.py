@@ -17,6 +17,7 @@ from sim.ground.bodies import body_names
 from sim.ground.decisions import decision_points
 from sim.scenario.assumed import AssumedScenario
 from sim.scenario.plan import Sighting
+from sim.truth.orientation import SPINS_RAD_S
 
 
 def event_rows(scenario: AssumedScenario, _: Load) -> list[Event]:
@@ -34,16 +35,17 @@ def star_rows(scenario: AssumedScenario, _: Load) -> list[Star]:
 
 
 def landmark_rows(scenario: AssumedScenario, _: Load) -> list[Landmark]:
+    """The program turns a body evenly about a fixed pole: that in the middle of its sightings."""
     epoch, rows = scenario.mission.start_epoch, []
-    for landmark in scenario.landmarks.values():
-        pole = np.array(truth.body(landmark.body).pole)
-        position_m = landmark.state(epoch, 0.0)[:3] * 1e3
-        axial_m = pole * (pole @ position_m)
-        on_equator = landmark.model_copy(update={"latitude_deg": 0.0}).state(epoch, 0.0)
-        turns_per_s = math.hypot(*on_equator[3:]) / math.hypot(*on_equator[:3]) / math.tau
-        rows.append(
-            Landmark(axial_m, position_m - axial_m, np.cross(pole, position_m), turns_per_s)
-        )
+    for name, landmark in scenario.landmarks.items():
+        times_s = [each.at_s for each in scenario.sightings if each.landmark == name] or [0.0]
+        middle_s, spin_rad_s = (times_s[0] + times_s[-1]) / 2, SPINS_RAD_S[landmark.body]
+        pole = truth.body_axes(landmark.body, epoch, middle_s)[:, 2]
+        position_m = landmark.state(epoch, middle_s)[:3] * 1e3
+        axial_m, turned_rad = pole * (pole @ position_m), spin_rad_s * middle_s
+        outward_m = math.cos(turned_rad) * (position_m - axial_m)
+        outward_m -= math.sin(turned_rad) * np.cross(pole, position_m)
+        rows.append(Landmark(axial_m, outward_m, np.cross(pole, outward_m), spin_rad_s / math.tau))
     return rows
 
 

@@ -11,6 +11,8 @@ from sim.scenario.mission import Forces, Mission
 from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Statistics
+from sim.truth.epoch import J2000
+from sim.truth.stars import APOLLO_ONLY
 
 
 class Derived:
@@ -20,14 +22,24 @@ class Derived:
         mission: Mission
         forces: Forces
         guidance: Guidance
+        spacecraft: Spacecraft
+        sextant: Sextant
+        sightings: tuple[Sighting, ...]
         stars: tuple[Star, ...]
         landmarks: dict[str, Landmark]
 
     @property
     def catalogue(self) -> tuple[truth.Star, ...]:
-        """The stars in the order of their numbers: the built-in, and then the scenario's own."""
-        rows = ((each.name, each.ra_deg, each.dec_deg, each.magnitude) for each in self.stars)
-        return truth.catalogue(tuple(rows))
+        """The stars in the order of their numbers: the built-in, and then the scenario's own.
+
+        The rest of Apollo's come last, if a sighting names one of them.
+        """
+        named = {each.star for each in self.sightings} - {each.name for each in self.stars}
+        return truth.catalogue(
+            tuple(each.row for each in self.stars),
+            apollo=not named.isdisjoint(APOLLO_ONLY),
+            epoch=self.mission.start_epoch if self.sextant.proper_motion else J2000,
+        )
 
     @property
     def overtime_s(self) -> float:
@@ -37,7 +49,7 @@ class Derived:
 
     @property
     def force_model(self) -> truth.ForceModel:
-        return truth.ForceModel(self.mission.centre, self.forces.perturbers, self.forces.zonals)
+        return self.forces.model(self.mission.centre, self.spacecraft)
 
     def ephemeris(self) -> truth.Ephemeris:
         """The bodies' motion, in seconds from the start of the flight."""

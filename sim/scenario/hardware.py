@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from hw_model.devices import wiring
-from sim.scenario.base import FieldError, NonNegative, Number, Positive, Seconds, Section
+from sim.scenario.base import FieldError, Flag, NonNegative, Number, Positive, Seconds, Section
 
 _Degrees = Annotated[Number, Field(ge=0, le=180)]
 
@@ -14,6 +14,11 @@ class Spacecraft(Section):
     mass_kg: Positive = 10_000.0
     """At the start, propellant included."""
     propellant_kg: NonNegative = 5_000.0
+    area_m2: Positive | None = None
+    """The cross-section that sunlight and air meet, the same from every side."""
+    reflectivity: Annotated[Number, Field(gt=0, le=3)] = 1.3
+    """C_R: 1 absorbs all the light, and 2 sends it all back."""
+    drag_coefficient: Annotated[Number, Field(gt=0, le=10)] = 2.2
 
     @model_validator(mode="after")
     def _has_a_structure(self) -> Self:
@@ -31,7 +36,17 @@ class Sextant(Section):
     """The field of view: a wider angle is not visible."""
     sun_avoidance_deg: _Degrees = 0.0
     """Nothing but the Sun itself is visible this near to it."""
-    needs_lit_horizon: Annotated[bool, Field(strict=True)] = False
+    needs_lit_horizon: Flag = False
+    aberration: Flag = False
+    """Whether the spacecraft's velocity about the Sun shifts all that it sees."""
+    light_time: Flag = False
+    """Whether a body is seen where it was when the light left it."""
+    proper_motion: Flag = False
+    """Whether the stars have moved from their places of J2000 to those of the start."""
+    earth_ellipsoid: Flag = False
+    """Whether the Earth's horizon is that of the WGS 84 ellipsoid, and not of a sphere."""
+    horizon_height_km: Annotated[Number, Field(ge=-100, le=100)] = 0.0
+    """Of the Earth's horizon, above that surface."""
 
 
 class Thrusters(Section):

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S, HOUR_S
@@ -14,6 +15,7 @@ from sim.scenario.base import (
     AnyCase,
     BodyName,
     FieldError,
+    Flag,
     Integer,
     NonNegative,
     Positive,
@@ -22,6 +24,7 @@ from sim.scenario.base import (
     SignedSeconds,
     Vector,
 )
+from sim.scenario.hardware import Spacecraft
 
 
 def date_as_text(date: object) -> object:
@@ -87,10 +90,53 @@ class Mission(Section):
 
 
 class Forces(Section):
-    """Gravity beside that of the mission's centre as a point."""
+    """What acts beside the gravity of the mission's centre as a point."""
 
     perturbers: tuple[BodyName, ...] = ()
     zonals: dict[BodyName, Annotated[Integer, Field(ge=2, le=4)]] = Field(default_factory=dict)
     """The highest zonal harmonic of each body that has any."""
     ephemeris: str | None = None
     """An SPK file to use in place of DE421."""
+    gravity_fields: dict[BodyName, str] = Field(default_factory=dict)
+    """An ICGEM file for each body that has one, in place of its zonals and its μ."""
+    gravity_degrees: dict[BodyName, Integer] = Field(default_factory=dict)
+    """The degree and order at which each field is cut; by default the file's, or 100 if less."""
+    mu_km3_s2: dict[BodyName, Positive] = Field(default_factory=dict)
+    solar_pressure: Flag = False
+    drag: Flag = False
+    """In the Earth's atmosphere."""
+
+    @model_validator(mode="after")
+    def _fields_can_be_read(self) -> Self:
+        for name in self.gravity_degrees.keys() - self.gravity_fields.keys():
+            message = f"{name} has a degree but no field; name its file in gravity_fields"
+            raise FieldError(message, "gravity_degrees", name)
+        for name, file in self.gravity_fields.items():
+            key = "gravity_fields"
+            try:
+                truth.GravityField.read(file)
+                key = "gravity_degrees"
+                truth.GravityField.read(file, self.gravity_degrees.get(name))
+            except InputError as error:
+                raise FieldError(str(error), key, name) from None
+        return self
+
+    def model(self, centre: str, spacecraft: Spacecraft) -> truth.ForceModel:
+        feels_area = self.solar_pressure or self.drag
+        if feels_area and spacecraft.area_m2 is None:
+            force = "drag" if self.drag else "solar_pressure"
+            raise InputError(f"{force} needs the spacecraft's area; give spacecraft.area_m2")
+        area_m2 = spacecraft.area_m2 or 0.0
+        return truth.ForceModel(
+            centre,
+            self.perturbers,
+            self.zonals,
+            gravity_fields={
+                name: truth.GravityField.read(file, self.gravity_degrees.get(name))
+                for name, file in self.gravity_fields.items()
+            },
+            mu_km3_s2=self.mu_km3_s2,
+            solar_pressure_m2=area_m2 * spacecraft.reflectivity if self.solar_pressure else 0.0,
+            drag_m2=area_m2 * spacecraft.drag_coefficient if self.drag else 0.0,
+            mass_kg=spacecraft.mass_kg if feels_area else None,
+        )

@@ -20,7 +20,9 @@ from sim.scenario.base import (
     StarName,
     Vector,
 )
+from sim.truth.stars import Row
 
+_ProperMotion = Annotated[Number, Field(ge=-20_000, le=20_000)]
 _Kind = Literal[
     "star-horizon",
     "star-far-horizon",
@@ -54,6 +56,14 @@ class Star(Section):
     ra_deg: Annotated[Number, Field(ge=0, le=360)]
     dec_deg: Annotated[Number, Field(ge=-90, le=90)]
     magnitude: Number = 0.0
+    pm_ra_mas_yr: _ProperMotion = 0.0
+    """Its proper motion from J2000 to the east: that in right ascension times cos(declination)."""
+    pm_dec_mas_yr: _ProperMotion = 0.0
+
+    @property
+    def row(self) -> Row:
+        motion = self.pm_ra_mas_yr, self.pm_dec_mas_yr
+        return self.name, self.ra_deg, self.dec_deg, self.magnitude, *motion
 
 
 class Sighting(Section):

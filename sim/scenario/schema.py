@@ -189,7 +189,10 @@ class Scenario(Section, Derived):
         except InputError as error:
             raise FieldError(str(error), "forces", "ephemeris") from None
         try:
-            bodies = self.mission.target, *self.forces.perturbers
+            needs_sun = (
+                self.force_model.has_area or self.sextant.aberration or self.sextant.light_time
+            )
+            bodies = self.mission.target, *self.forces.perturbers, *["sun"] * needs_sun
             ephemeris.require(bodies, self.mission.centre, 0.0, self.mission.arrival_s)
         except InputError as error:
             raise FieldError(str(error), "mission", "epoch") from None

@@ -20,6 +20,7 @@ MAX_NESTING = 16
 
 _ORBIT_KEYS = ("mission", "opm"), ("mission", "oem")
 _PATH_KEYS = ("program", "file"), ("forces", "ephemeris"), *_ORBIT_KEYS
+_FIELDS = "forces", "gravity_fields"
 
 
 class _Context(Section):
@@ -64,7 +65,9 @@ def profile_keys(path: Path) -> Table:
 
 def with_files_read(table: Table, folder: Path, source: str, *, overriding: bool) -> Table:
     """Anchor the table's paths in the folder, and read the profile and lists that it names."""
-    for place in _PATH_KEYS:
+    fields = _at(table, _FIELDS)
+    of_fields = [(*_FIELDS, body) for body in fields] if isinstance(fields, dict) else []
+    for place in *_PATH_KEYS, *of_fields:
         if isinstance(name := _at(table, place), str):
             table = assigned(table, place, str((folder / name).absolute()))
     for key in FORMS:

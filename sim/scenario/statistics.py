@@ -120,6 +120,11 @@ class AccelerometerErrors(Section):
     bias_m_s2: _Small = 0.0
 
 
+class ScaleError(Section):
+    scale: _Small = 0.0
+    """As a fraction of the force, the same through one flight."""
+
+
 class Statistics(Section):
     injection: InjectionErrors = InjectionErrors()
     sextant: SextantErrors = SextantErrors()
@@ -128,6 +133,8 @@ class Statistics(Section):
     platform: PlatformErrors = PlatformErrors()
     clock: ClockErrors = ClockErrors()
     accelerometers: AccelerometerErrors = AccelerometerErrors()
+    solar_pressure: ScaleError = ScaleError()
+    drag: ScaleError = ScaleError()
 
 
 class Errors(Statistics):

@@ -10,6 +10,8 @@ from sim.truth.dates import SCALES as SCALES
 from sim.truth.ephemeris import Ephemeris
 from sim.truth.epoch import Epoch
 from sim.truth.forces import ForceModel
+from sim.truth.gravity_field import GravityField
+from sim.truth.orientation import body_axes as body_axes
 from sim.truth.propagator import Arc, Event, Propagator, Track
 from sim.truth.stars import STARS, Star, star
 from sim.truth.stars import catalogue as catalogue
@@ -27,6 +29,7 @@ __all__ = [
     "Epoch",
     "Event",
     "ForceModel",
+    "GravityField",
     "Propagator",
     "Star",
     "Track",

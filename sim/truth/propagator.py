@@ -1,7 +1,7 @@
 """Flight under a force model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypedDict, Unpack
 
 import numpy as np
@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError, RunError
 from sim.common.arrays import Floats
+from sim.common.units import HOUR_S
 from sim.truth.bodies import Body, body
 from sim.truth.burn import Burn
 from sim.truth.conics import checked_state
+from sim.truth.effects import EffectTables
 from sim.truth.ephemeris import Ephemeris
-from sim.truth.forces import ForceModel
+from sim.truth.forces import RE_ENTRY_KM, ForceModel
 from sim.truth.kernels.layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, Stop
 
-_Kind = Literal["surface", "periapsis", "propellant"]
+_Kind = Literal["surface", "re-entry", "periapsis", "propellant"]
 _KINDS: dict[int, _Kind] = {
     Stop.SURFACE: "surface",
     Stop.PERIAPSIS: "periapsis",
@@ -31,6 +33,14 @@ class Event:
 
     kind: _Kind
     body: str
+
+    def __str__(self) -> str:
+        return {
+            "surface": f"the spacecraft hit the surface of {self.body}",
+            "re-entry": f"the spacecraft re-entered the atmosphere, falling to {RE_ENTRY_KM:g} km",
+            "periapsis": f"the spacecraft passed closest to {self.body}",
+            "propellant": "the propellant ran out",
+        }[self.kind]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +110,13 @@ class Options(TypedDict, total=False):
     burn: Burn | None
     """Only the part of it between the two times acts."""
     mass_kg: float
-    """At the start. A burn needs it."""
+    """At the start. A burn needs it, unless the force model has one."""
     dry_mass_kg: float
     """Stop when a burn has brought the mass down to this."""
     transition: bool
     """Integrate the transition matrix too."""
     until_surface: bool
-    """Stop at the surface of any body of the force model."""
+    """Stop at the surface of any body of the force model; with drag, at re-entry."""
     until_periapsis: str | None
     """Stop at the next closest approach to this body of the force model."""
 
@@ -123,13 +133,30 @@ class Propagator:
 
         if not 1e-8 <= tolerance <= 0.1:
             raise InputError(f"the tolerance must be between 1e-8 and 0.1, not {tolerance}")
-        self.forces, self.ephemeris = forces, ephemeris
+        self.forces, self.ephemeris, self._tolerance = forces, ephemeris, tolerance
+        records = [_record(each, forces) for each in forces.bodies]
         self._names = [each.name for each in forces.bodies]
-        self._series = series = ephemeris._series(self._names, forces.centre)
-        records = [_record(each, forces.zonals.get(each.name, 1)) for each in forces.bodies]
+        if forces.has_area and "sun" not in self._names:  # It shines, though it does not pull.
+            self._names.append("sun")
+            records.append(_record(replace(body("sun"), mu_km3_s2=0.0), forces))
+        self._effects = None
+        if forces.has_area or forces.gravity_fields:
+            self._effects = EffectTables(forces, self._names, ephemeris.epoch)
+        self._series = series = ephemeris.series(self._names, forces.centre)
         bodies = np.array(records, dtype=gravity.BODY)
         self._world = series.words, series.segments, series.signs, bodies, float(tolerance)
         self._kernel = integrator.fly
+
+    def scaled(self, solar_pressure: float, drag: float) -> "Propagator":
+        """One with those two forces multiplied by these factors."""
+        if not self.forces.has_area:
+            return self
+        forces = replace(
+            self.forces,
+            solar_pressure_m2=solar_pressure * self.forces.solar_pressure_m2,
+            drag_m2=drag * self.forces.drag_m2,
+        )
+        return Propagator(forces, self.ephemeris, self._tolerance)
 
     def propagate(
         self, state: ArrayLike, from_s: float, to_s: float, **options: Unpack[Options]
@@ -163,8 +190,8 @@ class Propagator:
         until_surface: bool = False,
         until_periapsis: str | None = None,
     ) -> tuple[Arc, Floats]:
-        self.ephemeris._require(self._series, from_s, times_s[-1])
-        if mass_kg is None:
+        self.ephemeris.require_span(self._series, from_s, times_s[-1])
+        if mass_kg is None and (mass_kg := self.forces.mass_kg) is None:
             if burn is not None:
                 raise InputError("a burn needs the spacecraft's mass; pass mass_kg")
             mass_kg = 1.0
@@ -173,6 +200,7 @@ class Propagator:
         motions = np.empty((len(times_s) + 1, 2, ROWS if transition else PARTIALS))
         reached, outcome, index, end_s = self._kernel(
             *self._world,
+            self._effects.between(from_s, times_s[-1]) if self._effects else None,
             _COAST if burn is None else burn._engine(),
             float(dry_mass_kg),
             bool(until_surface),
@@ -189,17 +217,24 @@ class Propagator:
                 " a body, burns its whole mass, or has made some 500,000 revolutions"
             )
         event = Event(_KINDS[outcome], self._names[index]) if outcome in _KINDS else None
+        if self.forces.drag_m2 and event and event == Event("surface", "earth"):
+            event = Event("re-entry", "earth")
+            if not until_surface:
+                remedy = "end the flight sooner, start higher, or give it less area"
+                raise RunError(f"{event} at {end_s / HOUR_S:.4f} h; {remedy}")
         return Arc(end_s, event, motions[reached]), motions[:reached]
 
     def _index(self, name: str) -> int:
-        if (name := body(name).name) not in self._names:
+        if (name := body(name).name) not in (self.forces.centre, *self.forces.perturbers):
             raise InputError(f"{name} is not in the force model; add it to the perturbers")
         return self._names.index(name)
 
 
-def _record(body: Body, degree: int) -> tuple[float, ...]:
+def _record(body: Body, forces: ForceModel) -> tuple[float, ...]:
+    degree = 1 if body.name in forces.gravity_fields else forces.zonals.get(body.name, 1)
     zonals = (*body.zonals[: degree - 1], 0.0, 0.0, 0.0)[:3]
-    return body.mu_km3_s2, body.radius_km, *zonals, *body.pole
+    floor_km = body.radius_km + (RE_ENTRY_KM if body.name == "earth" and forces.drag_m2 else 0.0)
+    return body.mu_km3_s2, body.radius_km, floor_km, *zonals, *body.pole
 
 
 def _partials(motion: Floats) -> Floats:

@@ -15,7 +15,7 @@ from hw_model.errors import InputError
 from sim.common.arrays import Floats
 
 _COMPONENTS_BY_TYPE = {2: 3, 3: 6}
-_ICRF = 1
+_ICRF, _ECLIPTIC = 1, 17
 _RECORD_BYTES = 1024
 
 
@@ -27,23 +27,41 @@ class Segment:
     centre: int
     first_s: float
     last_s: float
-    start_s: float
-    interval_s: float
-    first_word: int
-    record_words: int
-    records: int
-    terms: int
+    frame: int
+    kind: int
+    start_s: float = 0.0
+    interval_s: float = 0.0
+    first_word: int = 0
+    record_words: int = 0
+    records: int = 0
+    terms: int = 0
+
+    @property
+    def is_ecliptic(self) -> bool:
+        return self.frame == _ECLIPTIC
+
+    @property
+    def unsupported(self) -> str | None:
+        """What keeps us from evaluating it."""
+        if self.kind not in _COMPONENTS_BY_TYPE:
+            return f"of type {self.kind}"
+        return None if self.frame in (_ICRF, _ECLIPTIC) else f"in frame {self.frame}"
 
 
 @dataclass(frozen=True)
 class SpkFile:
     words: Floats
     segments: tuple[Segment, ...]
-    """Those that we can evaluate; a later one overrides an earlier."""
+    """A later one overrides an earlier."""
 
 
 def de421_path() -> Path:
     return Path(str(importlib.resources.files("skyfield_data")), "data", "de421.bsp")
+
+
+def is_spk(start: bytes) -> bool:
+    """Whether a file that begins so is one."""
+    return start.startswith((b"DAF/SPK", b"NAIF/DAF"))
 
 
 def open_spk(path: Path) -> SpkFile:
@@ -62,6 +80,9 @@ def _read(path: Path, _modified_ns: int, size: int) -> SpkFile:
     if size < _RECORD_BYTES:
         raise ValueError("no header")
     with path.open("rb") as file:
+        if not is_spk(file.read(8)):
+            raise ValueError("another kind of file")
+        file.seek(0)
         daf = DAF(file)
         # The summaries are a linked list, which damage can close into a ring.
         most = size // 40
@@ -73,7 +94,11 @@ def _read(path: Path, _modified_ns: int, size: int) -> SpkFile:
     words.flags.writeable = False
     segments = []
     for first_s, last_s, target, centre, frame, kind, begin, end in summaries:
-        if frame != _ICRF or kind not in _COMPONENTS_BY_TYPE:
+        if not first_s <= last_s:
+            raise ValueError("no span")
+        summary = target, centre, first_s, last_s, frame, kind
+        if kind not in _COMPONENTS_BY_TYPE:
+            segments.append(Segment(*summary))
             continue
         start_s, interval_s, record_words, records = words[end - 4 : end].tolist()
         terms = (int(record_words) - 2) // _COMPONENTS_BY_TYPE[kind]
@@ -84,5 +109,5 @@ def _read(path: Path, _modified_ns: int, size: int) -> SpkFile:
             raise ValueError("inconsistent segment")
         # Addresses count from 1, and a record opens with its midpoint and radius.
         layout = begin + 1, int(record_words), int(records), terms
-        segments.append(Segment(target, centre, first_s, last_s, start_s, interval_s, *layout))
+        segments.append(Segment(*summary, start_s, interval_s, *layout))
     return SpkFile(words, tuple(segments))

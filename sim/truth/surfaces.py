@@ -1,22 +1,12 @@
-"""Points on the ground of a body that turns evenly about a fixed pole."""
-
-import math
+"""Points on the ground of a turning body."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hw_model.errors import InputError
 from sim.common.arrays import Floats
-from sim.common.units import DAY_S
-from sim.truth.bodies import body
-from sim.truth.epoch import J2000, Epoch
-
-# The IAU's angle from the equator's node to the prime meridian at J2000, and its degrees a day.
-_MERIDIANS = {
-    "earth": (190.147, 360.9856235),
-    "moon": (38.3213, 13.17635815),
-    "mars": (176.630, 350.89198226),
-}
+from sim.truth.bodies import body, sky_direction
+from sim.truth.epoch import Epoch
+from sim.truth.orientation import SPINS_RAD_S, body_axes
 
 
 def surface_state(
@@ -29,19 +19,11 @@ def surface_state(
 ) -> Floats:
     """Position and velocity about the body's centre: six numbers, or six for each time.
 
-    Longitude is to the east. The body is a sphere, without precession or libration.
+    Longitude is to the east. The body is a sphere, so latitude is measured at its centre.
     """
     ground = body(name)
-    if ground.name not in _MERIDIANS:
-        raise InputError(f"{ground.name} has no landmarks; choose from {', '.join(_MERIDIANS)}")
-    meridian_deg, daily_deg = _MERIDIANS[ground.name]
-    days = (epoch.seconds_since(J2000) + np.asarray(t_s, np.float64)) / DAY_S
-    turn_rad = np.radians(meridian_deg + longitude_deg + daily_deg * days)[..., np.newaxis]
-    pole, latitude_rad = np.array(ground.pole), math.radians(latitude_deg)
-    ascension_rad = math.atan2(pole[1], pole[0])
-    node = np.array([-math.sin(ascension_rad), math.cos(ascension_rad), 0.0])
-    outwards = np.cos(turn_rad) * node + np.sin(turn_rad) * np.cross(pole, node)
-    up = math.cos(latitude_rad) * outwards + math.sin(latitude_rad) * pole
+    axes = body_axes(ground.name, epoch, t_s)
+    up = axes @ sky_direction(longitude_deg, latitude_deg)
     position_km = (ground.radius_km + height_km) * up
-    velocity_km_s = np.cross(pole, position_km) * math.radians(daily_deg) / DAY_S
+    velocity_km_s = SPINS_RAD_S[ground.name] * np.cross(axes[..., 2], position_km)
     return np.concatenate([position_km, velocity_km_s], axis=-1)

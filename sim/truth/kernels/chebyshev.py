@@ -8,6 +8,24 @@ from sim.truth.kernels.layout import ENTRY, INNER
 
 State = tuple[float, float, float, float, float, float]
 
+_OBLIQUITY_RAD = math.radians(84_381.448 / 3600)  # That of SPICE's ECLIPJ2000.
+_TILT_COSINE, _TILT_SINE = math.cos(_OBLIQUITY_RAD), math.sin(_OBLIQUITY_RAD)
+
+
+@jit(**INNER)
+def covers(segment: Records, t_s: float) -> bool:
+    return bool(segment["from_s"] <= t_s < segment["until_s"])
+
+
+@jit(**INNER)
+def seamless_until(segments: Records, t_s: float, goal_s: float) -> float:
+    """The first change of segment on the way to `goal_s`, or else `goal_s`."""
+    for index in range(len(segments)):
+        for seam_s in segments[index]["from_s"], segments[index]["until_s"]:
+            if t_s < seam_s < goal_s or goal_s < seam_s < t_s:
+                goal_s = seam_s
+    return goal_s
+
 
 @jit(**INNER)
 def evaluate(words: Floats, segment: Records, t_s: float) -> State:
@@ -26,6 +44,9 @@ def evaluate(words: Floats, segment: Records, t_s: float) -> State:
         vx, vy, vz = vx + cx * slope, vy + cy * slope, vz + cz * slope
         slope, last_slope = 2.0 * (value + u * slope) - last_slope, slope
         value, last_value = 2.0 * u * value - last_value, value
+    if segment["ecliptic"]:
+        y, z = _TILT_COSINE * y - _TILT_SINE * z, _TILT_SINE * y + _TILT_COSINE * z
+        vy, vz = _TILT_COSINE * vy - _TILT_SINE * vz, _TILT_SINE * vy + _TILT_COSINE * vz
     rate = 2.0 / length_s
     return x, y, z, vx * rate, vy * rate, vz * rate
 
@@ -36,7 +57,7 @@ def locate(words: Floats, segments: Records, signs: Floats, t_s: float) -> State
     x = y = z = vx = vy = vz = 0.0
     for index in range(len(segments)):
         sign = signs[index]
-        if sign != 0.0:
+        if sign != 0.0 and covers(segments[index], t_s):
             part = evaluate(words, segments[index], t_s)
             x, y, z = x + sign * part[0], y + sign * part[1], z + sign * part[2]
             vx, vy, vz = vx + sign * part[3], vy + sign * part[4], vz + sign * part[5]

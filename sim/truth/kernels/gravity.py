@@ -13,8 +13,9 @@ from sim.common.arrays import Floats, Records, Vector
 from sim.truth.kernels.layout import INNER
 
 BODY = np.dtype(
-    [(name, np.float64) for name in ("mu", "radius", "j2", "j3", "j4", "px", "py", "pz")]
+    [(name, np.float64) for name in ("mu", "radius", "floor", "j2", "j3", "j4", "px", "py", "pz")]
 )
+"""A flight can end at the distance `floor`. It must, if that is above the surface."""
 
 
 @jit(**INNER)

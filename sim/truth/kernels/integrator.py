@@ -6,9 +6,25 @@ import numpy as np
 
 from hw_model.jit import jit
 from sim.common.arrays import Floats, Records
-from sim.truth.kernels.chebyshev import locate
-from sim.truth.kernels.layout import ENTRY, INNER, MASS, PARTIALS, RATE, VALUE, Stop
-from sim.truth.kernels.step import NODES, advance, fire, place_bodies, solve_partials, solve_path
+from sim.truth.kernels.chebyshev import locate, seamless_until
+from sim.truth.kernels.effects import (
+    add_gradients,
+    prepare_nodes,
+    settle,
+    shadow_edge,
+    slack_of_fields,
+)
+from sim.truth.kernels.layout import ENTRY, INNER, MASS, NODES, PARTIALS, RATE, VALUE, Effects, Stop
+from sim.truth.kernels.step import (
+    Step,
+    advance,
+    begin_path,
+    find_gradients,
+    fire,
+    place_bodies,
+    solve_partials,
+    solve_path,
+)
 from sim.truth.kernels.thrust import smooth_until
 
 _MOST_STEPS = 5_000_000
@@ -24,6 +40,7 @@ def fly(
     signs: Floats,
     bodies: Records,
     tolerance: float,
+    effects: Effects | None,
     engine: Floats,
     dry_mass_kg: float,
     until_surface: bool,
@@ -37,6 +54,7 @@ def fly(
     """Write the motion at each time to `out`, and where the flight ended to the row after.
 
     Returns how many times were reached, why the flight ended, at which body, and when.
+    Numba compiles it apart for `effects=None`, and leaves out there all that the effects need.
     """
     rows, goal_s = out.shape[2], times_s[-1]
     motion, probe = np.empty((2, rows)), np.empty((2, rows))
@@ -47,25 +65,39 @@ def fly(
     sense = 1.0 if goal_s >= t_s else -1.0
     radius_km = math.sqrt(state[0] ** 2 + state[1] ** 2 + state[2] ** 2)
     stride_s = 0.3 * math.sqrt(radius_km**3 / bodies[0]["mu"])
-    last_ideal_s = 0.0
+    last_ideal_s, edge_s = 0.0, goal_s
     reached, outcome, culprit = 0, Stop.STALLED, 0
     for _ in range(_MOST_STEPS):
-        limit_s = smooth_until(engine, t_s, goal_s)
+        limit_s = smooth_until(engine, t_s, seamless_until(segments, t_s, edge_s))
         end_s = limit_s if abs(limit_s - t_s) <= stride_s else t_s + sense * stride_s
         step_s = end_s - t_s
         if step_s == 0.0 and t_s != goal_s:
             break
         place_bodies(words, segments, signs, t_s, step_s, places)
         fire(engine, t_s, step_s, motion[RATE, MASS], accel)
+        begin_path(bodies, places, accel, pushes)
+        step = motion, accel, t_s, step_s, probe
         roughness = solve_path(bodies, places, motion, step_s, accel, values, pushes)
         slack = (tolerance / roughness) ** (1.0 / (NODES - 1))
+        if effects is not None and slack >= 1.0 and step_s != 0.0:
+            slack = slack_of_fields(effects, places, values, step_s)
+            if slack >= 1.0:
+                prepare_nodes(effects, words, segments, signs, t_s, step_s)
+                roughness = settle(effects, bodies, places, step, values, pushes)
+                slack = min((tolerance / roughness) ** (1.0 / (NODES - 1)), slack)
+            share = shadow_edge(effects, words, segments, signs, bodies, step)
+            if share < 1.0 and slack > 0.0:
+                edge_s = t_s + share * step_s
+                continue
         if not slack >= 1.0:
             stride_s = min(stride_s, abs(step_s)) * (0.85 * slack if slack > 0.25 else 0.2)
             continue
         if rows > PARTIALS:
-            solve_partials(bodies, places, motion, step_s, accel, values, gradients)
+            find_gradients(bodies, places, values, gradients)
+            if effects is not None and step_s != 0.0:
+                add_gradients(effects, bodies, places, values, gradients)
+            solve_partials(motion, step_s, accel, values, gradients)
 
-        step = motion, accel, t_s, step_s, probe
         fraction, event, body = _first_event(
             words, segments, signs, bodies, places, values, step, dry_mass_kg, until_surface,
             periapsis_body,
@@ -82,6 +114,8 @@ def fly(
             outcome, culprit = event, body
             break
         advance(motion, accel, step_s, fraction, motion)
+        if t_s == edge_s:
+            edge_s = goal_s
         if end_s != limit_s:  # a step cut short by a corner says little of the next
             # On the way in to a body the steps keep shrinking: expect that, and save a retry.
             ideal_s = abs(step_s) * min(slack, 4.0)
@@ -103,8 +137,6 @@ def _begin(motion: Floats, state: Floats, mass_kg: float) -> None:
             motion[VALUE, diagonal] = motion[RATE, diagonal + 3] = 1.0
 
 
-_Step = tuple[Floats, Floats, float, float, Floats]
-"""A solved step: the motion at its start, its accelerations, its start, its length, and scratch."""
 _Gauge = tuple[Floats, Records, Floats, Stop, float]
 """A body's ephemeris, a kind of event, and the radius or mass at which it happens."""
 
@@ -117,7 +149,7 @@ def _first_event(
     bodies: Records,
     places: Floats,
     values: Floats,
-    step: _Step,
+    step: Step,
     dry_mass_kg: float,
     until_surface: bool,
     periapsis_body: int,
@@ -128,8 +160,9 @@ def _first_event(
         tank = words, segments, signs[0], Stop.PROPELLANT, dry_mass_kg
         first, event = _crossing(tank, step, 1.0), Stop.PROPELLANT
     for body in range(len(bodies)):
-        radius_km = bodies[body]["radius"]
-        close = until_surface and _nearest_km(values, places[body]) < _CLEAR_RADII * radius_km
+        radius_km = bodies[body]["floor"]
+        stops = until_surface or radius_km > bodies[body]["radius"]
+        close = stops and _nearest_km(values, places[body]) < _CLEAR_RADII * radius_km
         if not (close or body == periapsis_body):
             continue
         approach = words, segments, signs[body], Stop.PERIAPSIS, 0.0
@@ -156,7 +189,7 @@ def _nearest_km(values: Floats, place: Floats) -> float:
 
 
 @jit(**INNER)
-def _read(gauge: _Gauge, step: _Step, fraction: float) -> float:
+def _read(gauge: _Gauge, step: Step, fraction: float) -> float:
     """A number that is positive until the event."""
     words, segments, signs, event, level = gauge
     motion, accel, t_s, step_s, probe = step
@@ -173,7 +206,7 @@ def _read(gauge: _Gauge, step: _Step, fraction: float) -> float:
 
 
 @jit(**INNER)
-def _crossing(gauge: _Gauge, step: _Step, after: float) -> float:
+def _crossing(gauge: _Gauge, step: Step, after: float) -> float:
     """The fraction at which the event has just happened, if it has by `after`.
 
     Erring late keeps a flight that goes on from a periapsis from finding the same one again.

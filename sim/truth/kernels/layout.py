@@ -1,6 +1,13 @@
 """What Python and the compiled code agree on."""
 
 from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.common.arrays import Floats, Records
+
+NODES = 8
 
 # The motion is two planes of rows. Rows 0 to 2 are the position, whose rate is the velocity.
 VALUE, RATE = range(2)
@@ -19,6 +26,41 @@ class Stop(IntEnum):
     PERIAPSIS = 2
     PROPELLANT = 3
     STALLED = 4
+
+
+KNOT_S = 10_800.0
+"""Between the times at which a body's axes are tabulated."""
+TURNING = np.dtype(
+    [(name, np.float64) for name in ("spin", "mu", "radius")]
+    + [(name, np.int64) for name in ("degree", "first_term")]
+)
+"""A body's spin, or zero if no force needs its axes; and its field, if `degree` is not zero."""
+TERM = np.dtype(
+    [(name, np.float64) for name in ("last", "before_last")]
+    + [(name, np.float64, 3) for name in ("by_cosine", "by_sine")]
+)
+"""A solid harmonic: the weights of the two before it, and what its two parts add to the pull."""
+
+
+class Effects(NamedTuple):
+    """Gravity fields, sunlight pressure and drag."""
+
+    sunlight: float
+    """Its force times the square of the distance from the Sun, in kg km³/s²."""
+    drag_m2: float
+    sun: int
+    earth: int
+    """Their places among the bodies."""
+    turning: Records
+    terms: Records
+    first_knot: int
+    knots: Floats
+    """By body and knot, its axes without its mean spin."""
+    axes: Floats
+    rates: Floats
+    earth_rates: Floats
+    pushes: Floats
+    """Those four are scratch, for the nodes of one step."""
 
 
 # Options of `jit`. Only compiled code may call an inner function, which may not allocate: without

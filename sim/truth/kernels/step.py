@@ -14,12 +14,14 @@ from numpy.polynomial import legendre
 
 from hw_model.jit import jit
 from sim.common.arrays import Floats, Records
-from sim.truth.kernels.chebyshev import evaluate
+from sim.truth.kernels.chebyshev import covers, evaluate
 from sim.truth.kernels.gravity import add_gradient, pull
-from sim.truth.kernels.layout import INNER, MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
+from sim.truth.kernels.layout import INNER, MASS, NODES, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
 from sim.truth.kernels.thrust import EXHAUST, force_n, pointing
 
-NODES = 8
+Step = tuple[Floats, Floats, float, float, Floats]
+"""A solved step: the motion at its start, its accelerations, its start, its length, and scratch."""
+
 _MOST_ITERATIONS = 16
 _ROOTS, _WEIGHTS = legendre.leggauss(NODES)
 FRACTIONS = (_ROOTS + 1.0) / 2.0
@@ -28,6 +30,7 @@ _FIT = legendre.legvander(_ROOTS, NODES - 1).T * _WEIGHTS * (np.arange(NODES) + 
 _ONCE, _TWICE = (legendre.legint(_FIT, times, lbnd=-1, scl=0.5) for times in (1, 2))
 _HIGHEST = _FIT[-1].copy()
 _TO_NODES = legendre.legvander(_ROOTS, NODES + 1) @ _TWICE
+_RATES_TO_NODES = legendre.legvander(_ROOTS, NODES) @ _ONCE
 # The integrals again, for each node as a power series in -1 ≤ u ≤ 1, highest power first.
 _ONCE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _ONCE.T])
 _TWICE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _TWICE.T])
@@ -43,6 +46,8 @@ def place_bodies(
             for node in range(NODES):
                 places[body, axis, node] = 0.0
     for index in range(len(segments)):
+        if not covers(segments[index], t_s + 0.5 * step_s):  # A step crosses no seam.
+            continue
         for node in range(NODES):
             state = evaluate(words, segments[index], t_s + step_s * FRACTIONS[node])
             for body in range(1, len(places)):
@@ -83,6 +88,29 @@ def _integrate_to_nodes(
 
 
 @jit(**INNER)
+def rates_at_nodes(motion: Floats, accel: Floats, step_s: float, rates: Floats) -> None:
+    for row in range(len(rates)):
+        for node in range(NODES):
+            gain = 0.0
+            for other in range(NODES):
+                gain += _RATES_TO_NODES[node, other] * accel[row, other]
+            rates[row, node] = motion[RATE, row] + step_s * gain
+
+
+@jit(**INNER)
+def begin_path(bodies: Records, places: Floats, accel: Floats, pushes: Floats) -> None:
+    """Fill `pushes` with the acceleration that does not depend on the path, and guess none."""
+    for node in range(NODES):
+        ax, ay, az = accel[SENSED, node], accel[SENSED + 1, node], accel[SENSED + 2, node]
+        for body in range(1, len(bodies)):  # the axes fall with the centre
+            x, y, z = places[body, 0, node], places[body, 1, node], places[body, 2, node]
+            gx, gy, gz = pull(bodies[body], -x, -y, -z)
+            ax, ay, az = ax - gx, ay - gy, az - gz
+        pushes[0, node], pushes[1, node], pushes[2, node] = ax, ay, az
+        accel[0, node] = accel[1, node] = accel[2, node] = 0.0
+
+
+@jit(**INNER)
 def solve_path(
     bodies: Records,
     places: Floats,
@@ -92,19 +120,11 @@ def solve_path(
     values: Floats,
     pushes: Floats,
 ) -> float:
-    """Find the position and acceleration at the nodes.
+    """Find the position and acceleration at the nodes, from the guess in `accel`.
 
     Returns the polynomial's highest term as a share of the acceleration, or infinity if the
     step is too long for the iteration to settle.
     """
-    for node in range(NODES):
-        ax, ay, az = accel[SENSED, node], accel[SENSED + 1, node], accel[SENSED + 2, node]
-        for body in range(1, len(bodies)):  # the axes fall with the centre
-            x, y, z = places[body, 0, node], places[body, 1, node], places[body, 2, node]
-            gx, gy, gz = pull(bodies[body], -x, -y, -z)
-            ax, ay, az = ax - gx, ay - gy, az - gz
-        pushes[0, node], pushes[1, node], pushes[2, node] = ax, ay, az
-        accel[0, node] = accel[1, node] = accel[2, node] = 0.0
     last_change = math.inf
     for _ in range(_MOST_ITERATIONS):
         _integrate_to_nodes(motion, accel, step_s, range(3), values)
@@ -141,16 +161,8 @@ def solve_path(
 
 
 @jit(**INNER)
-def solve_partials(
-    bodies: Records,
-    places: Floats,
-    motion: Floats,
-    step_s: float,
-    accel: Floats,
-    values: Floats,
-    gradients: Floats,
-) -> None:
-    """Solve the variational equations along the path that `solve_path` found."""
+def find_gradients(bodies: Records, places: Floats, values: Floats, gradients: Floats) -> None:
+    """Fill `gradients[node]` along the path that `solve_path` found."""
     for node in range(NODES):
         for axis in range(3):
             for other in range(3):
@@ -163,6 +175,14 @@ def solve_partials(
                 values[2, node] - places[body, 2, node],
                 gradients[node],
             )
+
+
+@jit(**INNER)
+def solve_partials(
+    motion: Floats, step_s: float, accel: Floats, values: Floats, gradients: Floats
+) -> None:
+    """Solve the variational equations."""
+    for node in range(NODES):
         for row in range(PARTIALS, ROWS):
             accel[row, node] = 0.0
     for _ in range(_MOST_ITERATIONS):

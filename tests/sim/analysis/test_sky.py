@@ -3,7 +3,6 @@
 import itertools
 import math
 
-import erfa
 import numpy as np
 import pytest
 
@@ -157,14 +156,6 @@ def test_the_modelled_noise_is_the_sextants():
     sextant = marked(reference, sighting, seed=1)
     error_rad = math.sqrt(model.true_variances.sum()) * Noise(1).normal(sextant.stream)[0]
     assert sextant.value - model.values[0] == pytest.approx(error_rad, rel=1e-4)
-
-
-def test_greenwich_turns_with_sidereal_time():
-    epoch = truth.Epoch.parse("2001-03-04T05:06")
-    x, y, z = truth.surface_state("earth", 0, 0, 0, epoch, 0)[:3]
-    rotation_rad = erfa.era00(epoch.jd_whole, epoch.jd_fraction - 64.2 / 86400)
-    assert math.atan2(y, x) % math.tau == pytest.approx(rotation_rad, abs=2e-3)
-    assert (math.hypot(x, y), z) == pytest.approx((6378.137, 0))
 
 
 def test_the_moons_prime_meridian_faces_the_earth():

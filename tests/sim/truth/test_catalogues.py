@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from skyfield import api as skyfield
 
 from hw_model.errors import InputError
 from sim import truth
@@ -65,3 +66,27 @@ def test_checking_a_scenario_needs_neither_numba_nor_scipy():
         "print({'numba', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_stars_move_as_in_skyfield():
+    """From the Hipparcos catalogue's own epoch and figures, for its star 69673."""
+    arcturus = skyfield.Star(
+        ra_hours=213.91811403 / 15,
+        dec_degrees=19.18726997,
+        ra_mas_per_year=-1093.45,
+        dec_mas_per_year=-1999.40,
+        epoch=2448349.0625,
+    )
+    place = arcturus._position_au + arcturus._velocity_au_per_d * (2440045.5 - 2448349.0625)
+    then = truth.star("Arcturus", truth.catalogue(epoch=truth.Epoch(2440045.5)))
+    assert then.direction == pytest.approx(place / np.linalg.norm(place), abs=2e-7)
+    assert math.dist(then.direction, truth.star("Arcturus").direction) > 3e-4
+
+
+def test_the_rest_of_apollos_stars_come_after_a_scenarios_own():
+    names = ["Navi", "Regor", "Dnoces", "Dabih"]
+    assert [truth.star(name.lower()).number for name in names] == [61, 62, 63, 64]
+    own = ("Regor", 1.0, 2.0, 3.0, 0.0, 0.0), ("Mine", 4.0, 5.0, 6.0, 0.0, 0.0)
+    last = truth.catalogue(own, apollo=True)[60:]
+    assert [star.name for star in last] == ["Regor", "Mine", "Navi", "Dnoces", "Dabih"]
+    assert last[0].magnitude == 3
