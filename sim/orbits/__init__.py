@@ -1,5 +1,7 @@
 """CCSDS orbit files: OPM and OEM, as KVN or XML. See docs/orbit-files.md."""
 
+from sim.orbits.burns import FoundBurn as FoundBurn
+from sim.orbits.burns import find_burns as find_burns
 from sim.orbits.orbit import Orbit as Orbit
 from sim.orbits.orbit import Segment as Segment
 from sim.orbits.reading import MAX_ORBIT_BYTES as MAX_ORBIT_BYTES

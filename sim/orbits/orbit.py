@@ -1,6 +1,7 @@
 """What an orbit file holds, and what that means in our frame, time scale and bodies."""
 
 import bisect
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,10 +11,9 @@ import numpy as np
 from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
+from sim.orbits import frames
+from sim.orbits.interpolation import NODES, Interpolated, interpolate
 
-FRAMES = "ICRF", "GCRF", "EME2000", "J2000"
-"""Taken as one, as JPL's ephemerides take them."""
-COVARIANCE_FRAMES = *FRAMES, "RTN", "RSW", "TNW"
 _CENTRES = {body.name.upper(): body.name for body in truth.BODIES}
 # A planet whose number is below 10 is its whole system to us.
 _CENTRES |= {
@@ -24,7 +24,6 @@ _CENTRES |= {
 }
 
 _SAME_TIME_S = 1e-6
-_NODES = 4
 _INTERPOLATION_KM = 0.1
 
 
@@ -45,20 +44,6 @@ class Covariance(NamedTuple):
         scales[scales == 0] = 1e-15
         return bool(np.linalg.eigvalsh(self.matrix / np.outer(scales, scales))[0] >= -1e-6)
 
-    def in_icrf(self, state: Floats) -> Floats:
-        """A local frame is that of the state, and is taken not to turn."""
-        if self.frame in FRAMES:
-            return self.matrix
-        if self.frame not in COVARIANCE_FRAMES:
-            raise InputError(_lacking("COV_REF_FRAME", self.frame, COVARIANCE_FRAMES))
-        first = state[3:] if self.frame == "TNW" else state[:3]
-        normal = np.cross(state[:3], state[3:])
-        if not normal.any():
-            raise InputError(f"a vertical flight has no frame {self.frame}; use ICRF")
-        axes = np.column_stack([first, np.cross(normal, first), normal])
-        turn = np.kron(np.eye(2), axes / np.linalg.norm(axes, axis=0))
-        return np.asarray(turn @ self.matrix @ turn.T, np.float64)
-
 
 @dataclass(frozen=True, eq=False)
 class Segment:
@@ -75,6 +60,8 @@ class Segment:
     stop: str
     """The span that its maker calls usable."""
     covariances: list[Covariance]
+    frame_date: str | None = None
+    """The date at which a frame of date is held still."""
 
     @property
     def centre(self) -> str:
@@ -85,8 +72,8 @@ class Segment:
 
     def unsupported(self) -> Iterator[tuple[str, str]]:
         """Each keyword whose value we lack, with the cause and the remedy."""
-        if self.frame not in FRAMES:
-            yield "REF_FRAME", _lacking("frame", self.frame, FRAMES)
+        if not self._can_turn(self.frame):
+            yield "REF_FRAME", self._why_not("frame", self.frame, frames.FRAMES)
         if self.time_system not in truth.SCALES:
             yield "TIME_SYSTEM", _lacking("time system", self.time_system, truth.SCALES)
         if self.centre_name not in _CENTRES:
@@ -101,40 +88,86 @@ class Segment:
         ended_s = max(after_s(self.stop), after_s(self.dates[-1]))
         return begun_s >= -_SAME_TIME_S and ended_s <= _SAME_TIME_S
 
+    def times_s(self, origin: truth.Epoch) -> Floats:
+        """Of every state, to within the 2 ms by which TDB strays from other scales."""
+        first_s, last_s = (self.epoch(self.dates[row]).seconds_since(origin) for row in (0, -1))
+        with contextlib.suppress(ValueError):  # Numpy is far quicker, but knows no leap second.
+            dates = np.array(self.dates, "datetime64[us]")
+            since_s = (dates - dates[0]) / np.timedelta64(1, "s")
+            if abs(first_s + since_s[-1] - last_s) < 0.01:
+                return np.asarray(np.interp(since_s, since_s[[0, -1]], [first_s, last_s]))
+        return np.array([self.epoch(date).seconds_since(origin) for date in self.dates])
+
+    def usable_rows(self) -> range:
+        start = self.epoch(self.start).after(-_SAME_TIME_S)
+        stop = self.epoch(self.stop).after(_SAME_TIME_S)
+        return range(*(bisect.bisect(self.dates, end, key=self.epoch) for end in (start, stop)))
+
+    def listed(self, row: int) -> Floats:
+        """One of its states, in the ICRF."""
+        if self.frame in frames.INERTIAL:
+            return np.array(self.states[row])
+        return np.asarray(self._to_icrf(self.frame, self.dates[row]) @ self.states[row])
+
+    def state(self, epoch: truth.Epoch) -> Floats:
+        """In the ICRF."""
+        return self.interpolated(epoch).state
+
+    def interpolated(self, epoch: truth.Epoch) -> Interpolated:
+        """A listed state or one between them, if that can be trusted, with its likely error."""
+        after = bisect.bisect(self.dates, epoch, key=self.epoch)
+        rows = range(max(0, after - NODES), min(len(self.dates), after + NODES))
+        offsets_s = np.array([self.epoch(self.dates[row]).seconds_since(epoch) for row in rows])
+        nearest = rows[abs(offsets_s).argmin()]
+        if abs(offsets_s).min() <= 2 * _SAME_TIME_S:
+            return Interpolated(self.listed(nearest), 0.0, 0.0)
+        found = interpolate(offsets_s, np.array([self.listed(row) for row in rows]))
+        if not found.position_error_km <= _INTERPOLATION_KM:
+            raise InputError(
+                f"the states around {self.date_of(epoch)} are too far apart to interpolate, or a"
+                " burn lies between them; write them more densely, or choose a listed time such"
+                f" as {self.dates[nearest]} {self.time_system}"
+            )
+        return found
+
+    def date_of(self, epoch: truth.Epoch) -> str:
+        """As this segment would write it."""
+        return f"{epoch.iso(self.time_system)} {self.time_system}"
+
     def covariance(self, epoch: truth.Epoch) -> Floats | None:
         """In the ICRF, if one is given for just that time."""
         for each in self.covariances:
-            if abs(self.epoch(each.date).seconds_since(epoch)) <= _SAME_TIME_S:
-                if not each.is_possible:
-                    remedy = "correct it, write it with more digits, or remove it"
-                    raise InputError(f"the covariance is not positive semidefinite; {remedy}")
-                return each.in_icrf(self.state(epoch))
+            if abs(self.epoch(each.date).seconds_since(epoch)) > _SAME_TIME_S:
+                continue
+            if not each.is_possible:
+                remedy = "correct it, write it with more digits, or remove it"
+                raise InputError(f"the covariance is not positive semidefinite; {remedy}")
+            if not self.can_use(each):
+                known = *frames.FRAMES, *frames.LOCAL_FRAMES
+                raise InputError(self._why_not("COV_REF_FRAME", each.frame, known))
+            if each.frame in frames.LOCAL_FRAMES:
+                turn = frames.local_to_icrf(each.frame, self.state(epoch))
+            else:
+                turn = self._to_icrf(each.frame, each.date)
+            return np.asarray(turn @ each.matrix @ turn.T, np.float64)
         return None
 
-    def state(self, epoch: truth.Epoch) -> Floats:
-        """A listed state, or Hermite's polynomial through the nearest, if that can be trusted."""
-        after = bisect.bisect(self.dates, epoch, key=self.epoch)
-        rows = range(max(0, after - _NODES), min(len(self.dates), after + _NODES))
-        offsets_s = {row: self.epoch(self.dates[row]).seconds_since(epoch) for row in rows}
-        nearest = sorted(rows, key=lambda row: abs(offsets_s[row]))[:_NODES]
-        if abs(offsets_s[nearest[0]]) <= 2 * _SAME_TIME_S:
-            return np.array(self.states[nearest[0]])
-        times_s, states = np.array([offsets_s[row] for row in nearest]), self.states[nearest]
-        state, cruder = _hermite(times_s, states), _hermite(times_s[:-1], states[:-1])
-        if not np.linalg.norm((state - cruder)[:3]) <= _INTERPOLATION_KM:
-            raise InputError(
-                f"the states around {epoch} are too far apart to interpolate; write them more"
-                f" densely, or choose a listed time such as {self.dates[nearest[0]]}"
-            )
-        return state
+    def can_use(self, covariance: Covariance) -> bool:
+        return covariance.frame in frames.LOCAL_FRAMES or self._can_turn(covariance.frame)
 
+    def _can_turn(self, frame: str) -> bool:
+        """About another body, a frame of date would be of that body's equator."""
+        of_the_earth = frame in frames.OF_DATE or frames.is_earth_fixed(frame)
+        return frame in frames.INERTIAL or (of_the_earth and self.centre_name == "EARTH")
 
-def _hermite(times_s: Floats, states: Floats) -> Floats:
-    """At time zero."""
-    from scipy.interpolate import KroghInterpolator
+    def _why_not(self, what: str, frame: str, known: tuple[str, ...]) -> str:
+        if frame in frames.OF_DATE or frames.is_earth_fixed(frame):
+            return f"the {what} {frame} is the Earth's, but the centre is not; use ICRF"
+        return _lacking(what, frame, known)
 
-    curve = KroghInterpolator(np.repeat(times_s, 2), states.reshape(-1, 3))
-    return np.asarray(curve.derivatives(0.0, 2), np.float64).ravel()
+    def _to_icrf(self, frame: str, date: str) -> Floats:
+        held = self.frame_date if frame == self.frame and frame in frames.OF_DATE else None
+        return frames.to_icrf(frame, self.epoch(held or date))
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +201,7 @@ class Orbit:
                 return segment
         first, last = self.segments[0], self.segments[-1]
         raise InputError(
-            f"{self.file} has no usable state at {epoch}; choose a time within one of its segments,"
-            f" whose states run from {first.dates[0]} to {last.dates[-1]} {last.time_system}"
+            f"{self.file} has no usable state at {last.date_of(epoch)}; choose a time within one of"
+            f" its segments, whose states run from {first.dates[0]} to {last.dates[-1]}"
+            f" {last.time_system}"
         )

@@ -11,17 +11,15 @@ import numpy as np
 
 from hw_model.errors import InputError
 from sim.common.reading import read_text
-from sim.orbits.orbit import COVARIANCE_FRAMES, Covariance, Orbit, Segment
+from sim.orbits.kvn import AXES, tidy_lines
+from sim.orbits.orbit import Covariance, Orbit, Segment
 
 MAX_ORBIT_BYTES = 64 << 20
 
 _LARGEST = 1e15
-_VERSIONS = "2.0", "3.0"
-_AXES = "x", "y", "z", "x_dot", "y_dot", "z_dot"
+_VERSIONS = "1.0", "2.0", "3.0"
+_AXES = [axis.lower() for axis in AXES]
 _OPENING = re.compile(r"^\s*CCSDS_[A-Z]{3}_VERS\s*=|\A\s*<", re.MULTILINE | re.IGNORECASE)
-_ASSIGNMENT = re.compile(r"([A-Za-z_][\w]*)\s*=\s*(.*)")
-_QUANTITY = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?(\s*\[[^\]]*\])?", re.ASCII)
-_NUMERIC_KEY = re.compile(r"C?[XYZ](_DOT)?(_[XYZ](_DOT)?)?")
 _REMEDY = "correct it, or export the file again"
 
 
@@ -37,17 +35,19 @@ def read_orbit(path: str | os.PathLike[str]) -> Orbit:
         remedy = "one begins with CCSDS_OPM_VERS or CCSDS_OEM_VERS, or is XML"
         raise InputError(f"{path.name} is not an orbit file; {remedy}")
     notation = "XML" if text.lstrip().startswith("<") else "KVN"
-    message = _parsed(text.strip() if notation == "XML" else _tidied(text, path.name), path.name)
+    message = (
+        _parsed(text.strip(), path.name) if notation == "XML" else _parsed_kvn(text, path.name)
+    )
     kind = type(message).__name__.upper()
     if kind not in ("OPM", "OEM"):
         raise InputError(f"the message type {kind} is not supported ({path.name}); use OPM or OEM")
     if message.version not in _VERSIONS:
         place = f"{path.name}, CCSDS_{kind}_VERS"
-        raise InputError(f"version {message.version} is not supported ({place}); use 2.0 or 3.0")
+        raise InputError(f"version {message.version} is not supported ({place}); use 1.0 to 3.0")
     segments = [_of_opm(message.segment)] if kind == "OPM" else [*map(_of_oem, message.segments)]
     originator, unused = message.header.originator, _unused(message) if kind == "OPM" else []
-    frames = {each.frame for segment in segments for each in segment.covariances}
-    unused += [f"a covariance in {frame}" for frame in sorted(frames - {*COVARIANCE_FRAMES})]
+    frames = {each.frame for s in segments for each in s.covariances if not s.can_use(each)}
+    unused += [f"a covariance in {frame}" for frame in sorted(frames)]
     orbit = Orbit(path.name, kind, message.version, notation, originator, segments, unused)
     for number, segment in enumerate(segments, 1):
         try:
@@ -59,33 +59,18 @@ def read_orbit(path: str | os.PathLike[str]) -> Orbit:
     return orbit
 
 
-def _tidied(text: str, file: str) -> str:
-    """The library stumbles on spaces and small letters, keeps the last of a repeated keyword, and
-    blames a bad number on the next line.
-    """
-    lines, seen = [line.strip() for line in text.split("\n")], set[str]()
-    for index, line in enumerate(lines):
-        if line.upper() in ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
-            lines[index], seen = line.upper(), set()
-        elif line.startswith("#"):
-            lines[index] = ""
-        elif line[:7].upper() == "COMMENT":
-            lines[index] = "COMMENT" + line[7:]
-        elif assignment := _ASSIGNMENT.fullmatch(line):
-            key, value = assignment[1].upper(), assignment[2]
-            place = f"({file}, line {index + 1})"
-            if key in seen and not key.startswith("MAN_"):
-                raise InputError(f"{key} is given twice {place}; keep one")
-            if _NUMERIC_KEY.fullmatch(key):
-                if not _QUANTITY.fullmatch(value):
-                    remedy = "write a finite number with a decimal point, like 6655.99"
-                    raise InputError(f"{key} is {value[:40]!r} {place}; {remedy}")
-                value = value.lower()
-            lines[index] = f"{key} = {value}"
-            seen.add(key)
-        elif line:  # After a row of numbers, the next covariance has its own EPOCH.
-            seen = set()
-    return "\n".join(lines) + "\n"
+def _parsed_kvn(text: str, file: str) -> Any:
+    lines = tidy_lines(text, file)
+
+    def as_in_the_file(place: re.Match[str]) -> str:
+        number = list(lines)[min(int(place[1]), len(lines)) - 1]
+        return f"at line {number}, {lines[number][:60]!r}"
+
+    try:
+        return _parsed("\n".join(lines.values()) + "\n", file)
+    except InputError as error:
+        place = r"at line (\d+)(?:, column \d+)?"
+        raise InputError(re.sub(place, as_in_the_file, str(error), count=1)) from None
 
 
 def _parsed(text: str, file: str) -> Any:
@@ -101,7 +86,8 @@ def _of_opm(segment: Any) -> Segment:
     date = _date(vector.epoch)
     covariances = [_covariance(covariance, date, segment.metadata)] if covariance else []
     state = np.array([[getattr(vector, axis) for axis in _AXES]])
-    return Segment(*_names(segment.metadata), [date], state, date, date, covariances)
+    about = segment.metadata
+    return Segment(*_names(about), [date], state, date, date, covariances, _frame_date(about))
 
 
 def _of_oem(segment: Any) -> Segment:
@@ -113,6 +99,7 @@ def _of_oem(segment: Any) -> Segment:
         _date(about.useable_start_time or about.start_time),
         _date(about.useable_stop_time or about.stop_time),
         [_covariance(each, _date(each.epoch), about) for each in data.covariance_matrix],
+        _frame_date(about),
     )
 
 
@@ -128,6 +115,10 @@ def _name(text: str) -> str:
 def _date(text: str) -> str:
     """Here a Z only ends the date; TIME_SYSTEM gives its scale."""
     return text.strip().removesuffix("Z")
+
+
+def _frame_date(about: Any) -> str | None:
+    return _date(about.ref_frame_epoch) if about.ref_frame_epoch else None
 
 
 def _covariance(held: Any, date: str, about: Any) -> Covariance:
@@ -155,6 +146,7 @@ def _check(segment: Segment) -> None:
         return
     for date in segment.start, segment.stop, segment.dates[0], segment.dates[-1]:
         segment.epoch(date)
+    segment.epoch(segment.frame_date or segment.start)
     for before, date in itertools.pairwise(segment.dates):
         # Dates of one form are in order as text, which is far quicker to see.
         in_order = len(before) == len(date) and before < date

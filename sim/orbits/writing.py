@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-import ccsds_ndm
-
 from sim import truth
 from sim.common.arrays import Floats
 
 _DIGITS = 9
 """Of a second. In a microsecond a spacecraft flies a centimetre."""
 _HERMITE_DEGREE = 7
+_ROW = "{}" + 6 * " {: .15e}"
+"""CCSDS 502.0-B-3 allows 16 digits, and ccsds-ndm would write more."""
 
 
 def oem_text(
@@ -27,18 +27,18 @@ def oem_text(
     they may interpolate. The file is dated by its last state, so that a run repeats exactly.
     """
     name = "".join(c if c.isascii() and c.isprintable() else "_" for c in name).strip()[:80]
-    segments = []
+    lines = []
     for arc in arcs:
         dates = [start.after(time_s).iso(digits=_DIGITS) for time_s in arc[:, 0].tolist()]
-        about = ccsds_ndm.OemMetadata(
-            name or "UNKNOWN", "UNKNOWN", dates[0], dates[-1], centre.upper(), "ICRF", "TDB"
-        )
+        about = {"OBJECT_NAME": name or "UNKNOWN", "OBJECT_ID": "UNKNOWN"}
+        about |= {"CENTER_NAME": centre.upper(), "REF_FRAME": "ICRF", "TIME_SYSTEM": "TDB"}
+        about |= {"START_TIME": dates[0], "STOP_TIME": dates[-1]}
         if smooth and 2 * len(arc) > _HERMITE_DEGREE:
-            about.interpolation, about.interpolation_degree = "HERMITE", _HERMITE_DEGREE
-        rows = zip(dates, arc[:, 1:7].tolist(), strict=True)
-        states = [ccsds_ndm.StateVectorAcc(date, *state) for date, state in rows]
-        segments.append(ccsds_ndm.OemSegment(about, ccsds_ndm.OemData(states)))
-    header = ccsds_ndm.OdmHeader(dates[-1][:19], "MIDCOURSE", comment=[comment])
-    message = ccsds_ndm.Oem(header, segments)
-    message.version = "2.0"  # More tools read it, and we use nothing that version 3 added.
-    return str(message.to_str("kvn"))
+            about |= {"INTERPOLATION": "HERMITE", "INTERPOLATION_DEGREE": str(_HERMITE_DEGREE)}
+        lines += ["", "META_START", *(f"{key} = {about[key]}" for key in about), "META_STOP", ""]
+        lines += [
+            _ROW.format(date, *row) for date, row in zip(dates, arc[:, 1:7].tolist(), strict=True)
+        ]
+    # More tools read version 2, and we use nothing that version 3 added.
+    header = ["CCSDS_OEM_VERS = 2.0", f"COMMENT {comment}", f"CREATION_DATE = {dates[-1][:19]}"]
+    return "\n".join([*header, "ORIGINATOR = MIDCOURSE", *lines, ""])

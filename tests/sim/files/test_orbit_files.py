@@ -90,7 +90,11 @@ def test_the_covariance_is_the_truths_and_the_filters_and_outlives_the_file(samp
         assert found @ found.T == pytest.approx(root @ root.T, rel=1e-9)
 
 
-@pytest.mark.parametrize(("frame", "up_across_along"), [("RTN", [1, 3, 2]), ("TNW", [2, 3, 1])])
+@pytest.mark.parametrize(
+    ("frame", "up_across_along"),
+    [(name, [1, 3, 2]) for name in ("RTN", "RIC", "QSW", "RSW_INERTIAL")]
+    + [(name, [2, 3, 1]) for name in ("TNW", "TNW_INERTIAL")],
+)
 def test_a_covariance_in_a_local_frame(samples, write, frame, up_across_along):
     covariance = np.diag([1, 4, 9, 1e-6, 4e-6, 9e-6])
     write("a.opm", samples.opm(state=circle(500), covariance=covariance, local=frame))
@@ -176,5 +180,5 @@ def test_a_run_is_the_reference_of_the_next(flown, midcourse):
     assert (facts["kind"], len(facts["segments"]), facts["unsupported"]) == ("OEM", 3, [])
     changes = {"mission.oem": str(folder / "truth.oem")}
     mission = load_scenario(folder / "scenario.toml", changes).mission
-    assert list(mission.initial_state) == result.truth["initial_state"]
+    assert mission.initial_state == pytest.approx(result.truth["initial_state"], rel=1e-15)
     assert mission.aim_km == pytest.approx(result.truth["final_state"][:3], abs=1e-6)

@@ -97,12 +97,15 @@ def test_a_list_reads_back_from_any_dialect(folder, rows, delimiter, encoding):
 
 @seeded
 @given(st.lists(st.lists(st.floats(-1e10, 1e10), min_size=6, max_size=6), min_size=1, max_size=5))
-def test_an_oem_reads_back_exactly(folder, states):
+def test_an_oem_reads_back_from_16_digits(folder, states):
     arc = np.column_stack([np.arange(len(states)), states])
     text = oem_text("é\n", "mars", truth.Epoch(2461478.5), [arc], "Any", smooth=True)
     (folder / "a.oem").write_text(text)
     (segment,) = read_orbit(folder / "a.oem").segments
-    assert (segment.states.tolist(), segment.dates[0][:19]) == (states, "2027-03-14T00:00:00")
+    assert segment.states == pytest.approx(np.array(states), rel=1e-15, abs=0)
+    assert segment.dates[0][:19] == "2027-03-14T00:00:00"
+    for number in text.split("META_STOP")[1].split()[1:7]:
+        assert sum(map(str.isdigit, number.split("e")[0])) <= 16
 
 
 @pytest.mark.parametrize("key", ["mission.opm", "xml", "mission.oem", "sightings", "stars", "toml"])
