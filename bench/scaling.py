@@ -48,13 +48,12 @@ def mission(days: float, sightings: int) -> dict[str, Any]:
 
 def cost(days: float, sightings: int, engine: str) -> Cost:
     import sim
-    from sim.flight.saving import save
 
     with tempfile.TemporaryDirectory() as folder:
-        save(sim.fly("moon", engine=engine, settings=mission(0.05, 1)), folder)
+        sim.fly("moon", engine=engine, settings=mission(0.05, 1), out=folder)
         started = time.process_time()
         result = sim.fly("moon", engine=engine, settings=mission(days, sightings))
-        save(result, folder, force=True)
+        result.save(folder, force=True)
         seconds = time.process_time() - started
     result.check()
     if result.sightings < 0.95 * sightings:

@@ -1,6 +1,5 @@
 """Fixtures for testing flight code. Every pytest run loads this, so it imports its work late."""
 
-import functools
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -27,11 +26,10 @@ def fly(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
         __tracebackhide__ = True
         import sim
         from sim.check.clues import clues, failures
-        from sim.flight.account import account
 
         with _as_failures():
             result = sim.fly(_beside(request, scenario), *arguments, **options)
-            request.node.add_report_section("call", "flight", f"{account(result)}\n")
+            request.node.add_report_section("call", "flight", f"{result}\n")
             if check and not result.passed:
                 raise RunError("\n".join([*failures(result), *clues(result)]))
         return result
@@ -63,23 +61,23 @@ def call_routine(request: pytest.FixtureRequest) -> Callable[..., "Call"]:
     It gives `value`, `error` against float64, `cycles` and `alarms`.
     """
 
-    @functools.cache
-    def compiled(routine: Any, scenario: Any, word_bits: int | None) -> "OnboardRoutine":
-        from sim.check import OnboardRoutine
-
-        return OnboardRoutine(routine, _beside(request, scenario), word_bits)
+    compiled: dict[tuple[Any, str, int | None], OnboardRoutine] = {}
 
     def call_routine(
         routine: Any,
         /,
         *arguments: Any,
-        scenario: str | Path | None = None,
+        scenario: Any = None,
         word_bits: int | None = None,
         **keywords: Any,
     ) -> "Call":
         __tracebackhide__ = True
+        from sim.check import OnboardRoutine
+
         with _as_failures():
-            return compiled(routine, scenario, word_bits)(*arguments, **keywords)
+            if (key := (routine, repr(scenario), word_bits)) not in compiled:
+                compiled[key] = OnboardRoutine(routine, _beside(request, scenario), word_bits)
+            return compiled[key](*arguments, **keywords)
 
     return call_routine
 
@@ -88,7 +86,7 @@ def _beside(request: pytest.FixtureRequest, scenario: Any) -> Any:
     """A file beside the test is found from whatever folder pytest was started in."""
     if isinstance(scenario, str | os.PathLike):
         path = request.path.parent / scenario
-        if os.path.isfile(path) or any(path.glob("*.toml")):  # noqa: PTH113 (never raises)
+        if os.path.isfile(path) or any(path.glob("*.toml")):
             return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else path
     return scenario
 

@@ -2,10 +2,13 @@
 
 import importlib
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+import midcourse as package
 from hw_model.board import Counter, Interrupt, Port
 from hw_model.devices import wiring
 
@@ -27,6 +30,22 @@ def test_a_public_module_exports_what_the_page_lists(name, listed):
     module = importlib.import_module(name)
     assert sorted(module.__all__) == sorted(listed)
     assert [each for each in listed if not hasattr(module, each)] == []
+
+
+def test_midcourse_offers_the_public_names_of_sim():
+    offered = {}
+    for module, names in promised().items():
+        if module.startswith(("sim", "hw_model.errors")):
+            home = importlib.import_module(module)
+            offered = {name: getattr(home, name) for name in names} | offered
+    assert {name: getattr(package, name) for name in package.__all__} == offered
+    assert package.debug.Point is not package.Point
+    assert not hasattr(package, "flyy")
+
+
+def test_importing_midcourse_imports_nothing_heavy():
+    code = "import sys, midcourse; print({'numpy', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
 def test_the_examples_import_only_what_is_promised():

@@ -33,6 +33,7 @@ def wheel(tmp_path_factory):
 def test_the_wheel_holds_scenarios_assembly_and_type_information(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {f"{package}/py.typed" for package in ("hw_model", "flightsw", "sim")} <= names
+    assert {"midcourse.py", "midcourse-stubs/__init__.pyi"} <= names
     assert {f"sim/_scenarios/{each.name}" for each in ROOT.glob("scenarios/*.toml")} <= names
     assert {each.relative_to(ROOT).as_posix() for each in ROOT.glob("flightsw/**/*.asm")} <= names
     assert not [name for name in names if name.startswith(("tests", "bench", "docs"))]
@@ -54,7 +55,9 @@ def test_an_install_flies_to_the_moon_and_writes_nothing_into_itself(source, req
         path.chmod(0o555)
     python = shutil.which("python", path=places["scripts"])
     try:
-        where = call(python, "-c", "import sim; print(sim.__file__)", cwd=tmp_path)
+        where = call(
+            python, "-c", "import midcourse; print(midcourse.truth.__file__)", cwd=tmp_path
+        )
         flown = call(python, site / "bin" / "midcourse", "run", "moon", "--json", cwd=tmp_path)
     finally:
         for path in installed:

@@ -1,10 +1,11 @@
 """The analyses told in a few lines."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from sim.analysis.fix import Fix, angle_name
 from sim.analysis.linear import Covariance
 from sim.analysis.schedule import Schedule
+from sim.common.text import labelled
 from sim.common.units import DAY_S
 
 
@@ -22,7 +23,7 @@ def covariance_summary(analysis: Covariance) -> str:
         "Budget": _budget(analysis),
     }
     title = f"{analysis.scenario.name}, by linear covariance; every figure is an RMS"
-    return "\n".join([title, "", *_labelled(parts.items())])
+    return "\n".join([title, "", labelled(parts)])
 
 
 def fix_summary(fix: Fix) -> str:
@@ -43,12 +44,7 @@ def schedule_summary(schedule: Schedule) -> str:
         lines.append(f"{label:8}{figures}{each.sightings:11}")
     if schedule.after is schedule.before:
         lines.append("No better plan was found, so the present one is kept.")
-    return "\n".join([*lines, "", *_labelled([("Burns", _burns(schedule.after))])])
-
-
-def _labelled(parts: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
-    for label, lines in parts:
-        yield from (f"{'' if at else label:11}{line}" for at, line in enumerate(lines))
+    return "\n".join([*lines, "", labelled({"Burns": _burns(schedule.after)})])
 
 
 def _sightings(analysis: Covariance) -> Iterator[str]:

@@ -46,12 +46,12 @@ def fly_on_cluster(cases: Iterator[Case], url: str) -> Outcomes:
     cases = itertools.chain([first], cases)
     with _connected(url) as client:
         flying: dict[Any, Case] = {}
-        staff, news = _Staff(client, url), threading.Event()
+        workers, news = _WorkerCount(client, url), threading.Event()
         while True:
             # Only a few are handed over at a time, so that memory does not grow with the campaign.
-            room = _CASES_A_WORKER * max(1, staff.count()) - len(flying)
+            room = _CASES_A_WORKER * max(1, workers.count()) - len(flying)
             for case in itertools.islice(cases, max(0, room)):
-                future = client.submit(_fly_alone, _Parcel(case), pure=False)
+                future = client.submit(_fly_alone, _Opaque(case), pure=False)
                 future.add_done_callback(lambda _: news.set())
                 flying[future] = case
             if not flying:
@@ -63,16 +63,16 @@ def fly_on_cluster(cases: Iterator[Case], url: str) -> Outcomes:
                     yield flying.pop(future), outcome
 
 
-class _Parcel:
+class _Opaque:
     """Keeps Dask from searching a case for tasks of its own."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
 
 
-def _fly_alone(parcel: _Parcel) -> Outcome:
+def _fly_alone(wrapped: _Opaque) -> Outcome:
     with _ONE_AT_A_TIME:
-        return fly_case(parcel.case)
+        return fly_case(wrapped.case)
 
 
 def _outcome(future: Any) -> Outcome | None:
@@ -93,7 +93,7 @@ def _outcome(future: Any) -> Outcome | None:
     return outcome
 
 
-class _Staff:
+class _WorkerCount:
     """Counts the workers now and then, and gives up when there have long been none."""
 
     def __init__(self, client: Any, url: str) -> None:

@@ -5,42 +5,29 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sim.common.arrays import Floats
+from sim.results.campaign import approach_axes
+from sim.results.run import Alarm
 
 if TYPE_CHECKING:
     from sim.flight import Result
 
 _MAX_ITEMS = 64
 # The same in every row, or the host's, or given in another form below.
-_NOT_COLUMNS = "format", "scenario", "engine", "seed", "seconds", "expect"
-
-
-def approach_axes(velocity: ArrayLike) -> Floats:
-    """The B-plane's axes as rows: along the velocity, T in the ICRF equator, and R = along × T."""
-    along = np.asarray(velocity, np.float64) / np.linalg.norm(velocity)
-    level = np.cross(along, (0.0, 0.0, 1.0)) if along[:2].any() else np.array([1.0, 0.0, 0.0])
-    level /= np.linalg.norm(level)
-    return np.array([along, level, np.cross(along, level)])
+_NOT_COLUMNS = "format", "scenario", "engine", "seed", "seconds", "expect", "program_digest"
 
 
 def flight_columns(result: "Result") -> dict[str, Any]:
     """Every scalar of the run's JSON, and what the campaign's summary needs beside them."""
     run = {key: value for key, value in result.to_json().items() if key not in _NOT_COLUMNS}
-    alarms, tasks = result.computer["alarms"], result.computer["tasks"]
-    run["computer"] = result.computer | {
-        "alarms": len(alarms),
-        "deadline_misses": sum(task["deadline_misses"] for task in tasks),
-    }
-    run["burns"] = [burn | {"size_m_s": math.hypot(*burn["delta_v_m_s"])} for burn in run["burns"]]
-    unmet = [str(verdict) for verdict in result.verdicts if not verdict.passed]
+    alarms = result.computer["alarms"]
+    run["computer"] = {**result.computer, **result.mishap_counts}
+    run["burns"] = [vars(burn) | {"size_m_s": burn.size_m_s} for burn in result.burns]
     return {
         **dict(scalars(run)),
         **_miss(result),
         **_residuals(result),
-        "unmet": None if result.failure else "; ".join(unmet),
-        "first_late": result.downlink.first_late,
+        "unmet": None if result.failure else "; ".join(result.unmet),
         "first_alarm": _alarm(alarms[0]) if alarms else None,
     }
 
@@ -86,12 +73,10 @@ def _miss(result: "Result") -> dict[str, float]:
 
 
 def _residuals(result: "Result") -> dict[str, float]:
-    from sim.flight.reports import sightings
-
-    taken = [each for each in sightings(result.downlink) if each["accepted"] and each["spread"]]
-    squares = [(each["residual"] / each["spread"]) ** 2 for each in taken]
+    taken = [each for each in result.sighting_reports if each.accepted and each.spread]
+    squares = [(each.residual / each.spread) ** 2 for each in taken]
     return {"residuals.count": len(squares), "residuals.chi_square": math.fsum(squares)}
 
 
-def _alarm(alarm: Mapping[str, Any]) -> str:
-    return f"{alarm['name']} ({alarm['place']})" if alarm["place"] else str(alarm["name"])
+def _alarm(alarm: Alarm) -> str:
+    return f"{alarm['name']} ({alarm['place']})" if alarm["place"] else alarm["name"]

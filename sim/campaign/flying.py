@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 
 from hw_model.errors import InputError, RunError
 from sim.campaign.columns import flight_columns, float_columns, scalars
-from sim.campaign.plan import Case, Plan, installed_version
+from sim.campaign.plan import Case, Plan
 from sim.common import files
+from sim.common.versions import VERSION, build_digest
+from sim.results.campaign import HOST_FAILURE
 from sim.scenario import Scenario, load_scenario
-
-HOST_FAILURE = "the host failed: "
-"""Begins a cause that may be no fault of the flight. Such a case is flown again on resuming."""
 
 
 class Outcome(NamedTuple):
@@ -98,8 +97,9 @@ def _interrupted(error: BaseException | None) -> bool:
 
 
 def _check_worker(plan: Plan) -> None:
-    if (version := installed_version()) != plan.version:
-        raise RunError(f"a worker has midcourse {version}; install {plan.version} there")
+    if (plan.version, plan.build) != (VERSION, build_digest()):
+        remedy = f"install the same build of {plan.version} there"
+        raise RunError(f"a worker has another build of midcourse, of version {VERSION}; {remedy}")
     ephemeris = plan.scenario.forces.ephemeris
     if ephemeris is not None and not Path(ephemeris).is_file():
         raise RunError(f"a worker has no {ephemeris} (forces.ephemeris); copy it to that path")
@@ -120,5 +120,5 @@ def _copy(name: str, content: bytes) -> str:
     except OSError as error:
         raise RunError(f"a worker has no room for a copy of {name}: {error.strerror}") from None
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    files.write_files(folder, {name: content})
+    files.write({folder / name: content})
     return str(folder / name)

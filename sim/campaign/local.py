@@ -45,7 +45,7 @@ def fly_in_processes(cases: Iterator[Case], jobs: int) -> Outcomes:
                         worker.restart()
                         worker.fly(case)
                         continue
-                    outcome = worker.last_words()
+                    outcome = worker.death_outcome()
                     worker.restart()
                 # The next case goes out first, so that no core waits for the disk.
                 worker.fly(next(cases, None))
@@ -82,7 +82,7 @@ class _Worker:
             raise answer
         return answer
 
-    def last_words(self) -> Outcome:
+    def death_outcome(self) -> Outcome:
         # Python's own status for an exception, which can only have come before any flight.
         if self._process.exitcode == 1:
             raise RunError(
@@ -106,14 +106,14 @@ class _Worker:
         try:
             self.pipe, theirs = context.Pipe()
             self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            with contextlib.closing(theirs), _deaf_to_ctrl_c():
+            with contextlib.closing(theirs), _ignoring_ctrl_c():
                 self._process.start()
         except OSError as error:
             raise RunError(f"cannot start a process: {error.strerror}; lower --jobs") from None
 
 
 @contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
+def _ignoring_ctrl_c() -> Iterator[None]:
     """A process that is started meanwhile stays so, and leaves Ctrl-C to its owner."""
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -2,8 +2,7 @@
 
 import functools
 import hashlib
-import importlib.metadata
-import json
+import operator
 import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
@@ -12,12 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hw_model.errors import InputError
-from sim.scenario import Scenario, ScenarioSource, Settings, parse_value
+from sim.engines import DEFAULT
+from sim.results.campaign import MAX_FLIGHTS, Manifest
+from sim.results.folders import FORMAT
+from sim.results.grid import typed
+from sim.scenario import Scenario, ScenarioSource
 
 if TYPE_CHECKING:
     from sim.flight import Flight
-
-MAX_FLIGHTS = 1_000_000
 
 Measure = Callable[["Flight"], Mapping[str, Any]]
 """Is given each flight before it flies, and returns more columns for its row."""
@@ -35,18 +36,21 @@ class Plan:
     program: bytes | None
     """The user's flight program, as it was when the campaign began."""
     version: str
+    build: str
     command: str
     """What flies this scenario, but for the seed."""
 
-    def identity(self) -> dict[str, Any]:
-        """Beside the scenario, what two campaigns must share if one is to resume the other."""
+    def manifest(self, cases: int) -> Manifest:
         return {
+            "format": FORMAT,
             "seed": self.seed,
             "engine": self.engine,
             "against_float": self.against_float,
-            "measure": self.measure and _name_of(self.measure),
-            "program": self.program and hashlib.sha256(self.program).hexdigest(),
+            "measure": _name_of(self.measure) if self.measure else None,
+            "program": hashlib.sha256(self.program).hexdigest() if self.program else None,
             "version": self.version,
+            "build": self.build,
+            "cases": cases,
         }
 
 
@@ -57,22 +61,15 @@ class Case(NamedTuple):
     number: int
 
 
-@functools.cache
-def installed_version() -> str:
-    try:
-        return importlib.metadata.version("midcourse")
-    except importlib.metadata.PackageNotFoundError:
-        return "unknown"
-
-
-def check_size(cases: int, points: int = 1) -> None:
-    if cases < 1:
+def checked_cases(cases: int, points: int = 1) -> int:
+    if (cases := operator.index(cases)) < 1:
         raise InputError(f"a campaign needs at least one case, not {cases} (--cases); try 100")
     if cases * points > MAX_FLIGHTS:
         raise InputError(
             f"{cases * points:,} cases are more than the limit of {MAX_FLIGHTS:,} (--cases);"
             " split the study by --seed"
         )
+    return cases
 
 
 def read_program(scenario: Scenario) -> bytes | None:
@@ -83,33 +80,16 @@ def read_program(scenario: Scenario) -> bytes | None:
         raise InputError(f"cannot read {file} (program.file): {error.strerror}") from None
 
 
-def setting_pairs(settings: Settings | None) -> list[tuple[str, Any]]:
-    return list(settings.items() if isinstance(settings, Mapping) else settings or ())
-
-
 def run_command(
     source: ScenarioSource, settings: Sequence[tuple[str, Any]], engine: str, saved_as: Path
 ) -> str:
     """The `run` of a scenario. One that was made in Python is flown from its saved copy."""
-    if isinstance(source, Scenario):
+    if not isinstance(source, str | os.PathLike):
         source, settings = saved_as, []
     words = ["midcourse", "run", os.fspath(source)]
     for key, value in settings:
         words += ["--set", f"{key}={typed(value)}"]
-    return shlex.join(words if engine == "cycle" else [*words, "--engine", engine])
-
-
-def typed(value: Any) -> str:
-    """A value as it is written after `--set KEY=`."""
-    return value if isinstance(value, str) and parse_value(value) == value else _toml(value)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"{_toml(key)}={_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ",".join(map(_toml, value)) + "]"
-    return json.dumps(value, default=str, ensure_ascii=False)
+    return shlex.join(words if engine == DEFAULT.name else [*words, "--engine", engine])
 
 
 def _name_of(measure: Callable[..., Any]) -> str:

@@ -10,7 +10,6 @@ from typing import Any
 
 from hw_model.errors import InputError, RunError
 from sim.campaign import storage
-from sim.campaign.campaign import Campaign
 from sim.campaign.cluster import check_scheduler, fly_on_cluster
 from sim.campaign.flying import Outcome, Outcomes, fly_here
 from sim.campaign.local import MAX_JOBS, fly_in_processes, usable_cores
@@ -18,20 +17,22 @@ from sim.campaign.plan import (
     Case,
     Measure,
     Plan,
-    check_size,
-    installed_version,
+    checked_cases,
     read_program,
     run_command,
-    setting_pairs,
 )
-from sim.campaign.table import Table
 from sim.common import files
+from sim.common.versions import VERSION, build_digest
 from sim.engines import engine_named
-from sim.scenario import ScenarioSource, Settings, load_scenario
+from sim.results.campaign import Campaign, CampaignManifest
+from sim.results.folders import CAMPAIGN, CASES, SCENARIO, SUMMARY
+from sim.results.opening import read_cases
+from sim.results.table import Table
+from sim.scenario import ScenarioSource, Settings, load_scenario, setting_pairs
 
 Progress = Callable[[int, int], None]
 """Is told how many cases are finished, and of how many: at the start and after each."""
-Crew = Callable[[Iterator[Case]], Outcomes]
+Workers = Callable[[Iterator[Case]], Outcomes]
 
 
 def montecarlo(
@@ -58,14 +59,14 @@ def montecarlo(
     `Flight` before it flies, and returns more columns for its row.
     """
     started = time.perf_counter()
-    check_size(cases)
-    crew, folder = chosen_crew(jobs, scheduler), None if out is None else Path(out)
+    cases = checked_cases(cases)
+    workers, folder = chosen_workers(jobs, scheduler), None if out is None else Path(out)
     changes = setting_pairs(settings)
     plan = make_plan(scenario, changes, seed, engine, against_float, measure, folder)
     with storage.locked(folder):
-        underway = Underway(plan, cases, folder, force=force)
-        fly_all([underway], crew, progress, on_refusal=_refuse)
-        return underway.finish(time.perf_counter() - started)
+        active = ActiveCampaign(plan, cases, folder, force=force)
+        fly_all([active], workers, progress, on_refusal=_refuse)
+        return active.finish(time.perf_counter() - started)
 
 
 def make_plan(
@@ -81,13 +82,13 @@ def make_plan(
     engine = engine_named(engine).name
     if against_float and not engine_named(engine).fixed_point:
         raise InputError("--against-float compares the cycle engine with it; drop --engine float")
-    command = run_command(source, settings, engine, (folder or Path()) / storage.SCENARIO)
-    program, version = read_program(scenario), installed_version()
-    seed = operator.index(seed)
-    return Plan(scenario, seed, engine, against_float, measure, program, version, command)
+    command = run_command(source, settings, engine, (folder or Path()) / SCENARIO)
+    program, seed = read_program(scenario), operator.index(seed)
+    flown = scenario, seed, engine, bool(against_float), measure, program
+    return Plan(*flown, VERSION, build_digest(), command)
 
 
-def chosen_crew(jobs: int | None, scheduler: str | None) -> Crew:
+def chosen_workers(jobs: int | None, scheduler: str | None) -> Workers:
     count = usable_cores() if jobs is None else jobs
     if not 1 <= count <= MAX_JOBS:
         raise InputError(f"cannot fly with {count} jobs (--jobs); give 1 to {MAX_JOBS:,}")
@@ -97,7 +98,7 @@ def chosen_crew(jobs: int | None, scheduler: str | None) -> Crew:
     return fly_here if count == 1 else lambda cases: fly_in_processes(cases, count)
 
 
-class Underway:
+class ActiveCampaign:
     """A campaign that is being flown, and its folder if it has one."""
 
     def __init__(self, plan: Plan, cases: int, folder: Path | None, *, force: bool) -> None:
@@ -106,18 +107,18 @@ class Underway:
         self._campaign = Campaign(plan.scenario, plan.seed, plan.engine, cases, plan.command, table)
         self.flying_s = 0.0
         """The host's time in its cases, whichever process flew them."""
-        self._ledger = None
+        self._file = None
         if folder is not None:
-            manifest = plan.identity() | {"cases": cases, "command": plan.command}
-            storage.claim(folder, storage.CAMPAIGN, manifest, plan.scenario, force=force)
-            storage.read_rows(folder, table, resuming=True)
-            self._ledger = storage.Ledger(folder, table)
+            manifest = CampaignManifest(**plan.manifest(cases), command=plan.command)
+            storage.claim(folder, CAMPAIGN, manifest, plan.scenario, force=force)
+            read_cases(folder / CASES, table, resuming=True)
+            self._file = storage.CasesFile(folder, table)
 
     def record(self, case: int, outcome: Outcome) -> None:
         self._add(case, outcome.row)
         self.flying_s += outcome.seconds
-        if self._ledger:
-            self._ledger.append(case)
+        if self._file:
+            self._file.append(case)
 
     def give_up(self, cause: str) -> None:
         """Fail every case that is left, unflown."""
@@ -127,9 +128,9 @@ class Underway:
 
     def finish(self, seconds: float) -> Campaign:
         campaign = dataclasses.replace(self._campaign, seconds=seconds)
-        if self._ledger and self.folder:
-            self._ledger.rewrite()
-            files.write_files(self.folder, {storage.SUMMARY: files.json_text(campaign.to_json())})
+        if self._file and self.folder:
+            self._file.rewrite()
+            files.write({self.folder / SUMMARY: files.json_text(campaign.to_json())})
         return campaign
 
     def _add(self, case: int, row: dict[str, Any]) -> None:
@@ -139,10 +140,10 @@ class Underway:
 
 
 def fly_all(
-    campaigns: Sequence[Underway],
-    crew: Crew,
+    campaigns: Sequence[ActiveCampaign],
+    workers: Workers,
     progress: Progress | None,
-    on_refusal: Callable[[Underway, str], None],
+    on_refusal: Callable[[ActiveCampaign, str], None],
 ) -> None:
     """Fly what is left of them all, as one queue."""
 
@@ -156,7 +157,7 @@ def fly_all(
     tell = progress or (lambda done, total: None)
     try:
         tell(sum(counts), total)
-        with contextlib.closing(crew(left())) as outcomes:
+        with contextlib.closing(workers(left())) as outcomes:
             for case, outcome in outcomes:
                 campaign = campaigns[case.point]
                 if outcome.refusal is not None:
@@ -175,5 +176,5 @@ def fly_all(
         raise KeyboardInterrupt(kept) from None
 
 
-def _refuse(campaign: Underway, cause: str) -> None:
+def _refuse(campaign: ActiveCampaign, cause: str) -> None:
     raise InputError(cause)

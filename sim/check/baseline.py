@@ -5,20 +5,20 @@ import itertools
 import json
 import linecache
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from hw_model.errors import InputError
 from sim.check.source import definitions, short_path
 from sim.common import files
+from sim.results.folders import FORMAT, read_json
 
 if TYPE_CHECKING:
     from sim.flight import Flight, Result
 
-FORMAT = 1
 _SAME_WITHIN = 1e-9
 """The truth's last digits differ between hosts, and may turn the last digit of the telemetry."""
 _NOT_FLOWN = "format", "name", "description", "expect"
@@ -97,20 +97,15 @@ class Baseline(BaseModel):
     @classmethod
     def read(cls, path: Path) -> Self:
         try:
-            data = json.loads(path.read_bytes())
-            if (version := data["format"]) == FORMAT:
-                return cls.model_validate(data)
-        except OSError as error:
-            raise InputError(f"cannot read the baseline {path}: {error.strerror}") from None
-        except (ValidationError, ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{path} is not a baseline; delete it and --record again") from None
-        raise InputError(f"{path} has format {version}; this midcourse reads baselines of {FORMAT}")
+            return read_json(path, cls)
+        except InputError as error:
+            raise InputError(f"{path} is not a baseline that can be used: {error}") from None
 
     def write(self, path: Path) -> None:
         """With one event a line, so that version control shows which have changed."""
         head = json.dumps(self.model_dump(exclude={"events"}), indent=2).removesuffix("\n}")
         events = ",\n".join(f"    {json.dumps(each.model_dump())}" for each in self.events)
-        files.write_files(path.parent, {path.name: f'{head},\n  "events": [\n{events}\n  ]\n}}\n'})
+        files.write({path: f'{head},\n  "events": [\n{events}\n  ]\n}}\n'})
 
     def change_to(self, now: "Baseline", flight: "Flight") -> Change:
         pairs = enumerate(itertools.zip_longest(self.events, now.events))
@@ -191,12 +186,3 @@ def _same(was: Any, now: Any) -> bool:
 def _same_total(was: float | None, now: float | None) -> bool:
     """To a decimetre, or a tenth of a millimetre a second."""
     return was == now if was is None or now is None else abs(was - now) < 1e-4
-
-
-def totals_of(summary: Mapping[str, Any]) -> Totals:
-    """From the JSON of a run or of a campaign."""
-    miss_km, delta_v_m_s = summary["miss_km"], summary["delta_v_m_s"]
-    if "cases" in summary:
-        miss_km, delta_v_m_s = miss_km["rms"], delta_v_m_s["mean"]
-    cycles = summary["computer"]["cycles_executed"]
-    return Totals(miss_km=miss_km, delta_v_m_s=delta_v_m_s, cycles_executed=cycles)

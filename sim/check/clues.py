@@ -16,7 +16,7 @@ _MOST_KINDS = 5
 def failures(result: "Result") -> list[str]:
     if result.failure is not None:
         return [f"the flight failed: {result.failure}"]
-    return [str(verdict) for verdict in result.verdicts if not verdict.passed]
+    return result.unmet
 
 
 def clues(result: "Result") -> Iterator[str]:

@@ -12,9 +12,9 @@ from sim.check.baseline import Change, Divergence, Event
 from sim.check.coverage import Coverage
 from sim.check.source import short_path
 from sim.common.units import HOUR_S
+from sim.results.folders import FORMAT
 from sim.scenario import Verdict
 
-FORMAT = 1
 _MOST_LISTED = 6
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -66,10 +66,7 @@ class Outcome:
             "failures": self.failures,
             "clues": [] if self.passed else self.clues,
             "cases": self.cases,
-            "expect": [
-                {"name": each.name, **dict(each.bounds), "value": each.value, "passed": each.passed}
-                for each in self.verdicts
-            ],
+            "expect": [each.to_json() for each in self.verdicts],
             "baseline": self.baseline and str(self.baseline),
             "change": self.change and self.change.model_dump(),
             "recorded": self.recorded,

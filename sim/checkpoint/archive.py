@@ -18,16 +18,12 @@ _MAGIC = b"midcourse checkpoint "
 _HEADER = re.compile(re.escape(_MAGIC) + rb"(\d{1,9})\n")
 _MAX_BYTES = 1 << 29
 _ARRAY = "$array"
+CHECKPOINT_FILE = files.Kind("a checkpoint", _HEADER.match, precious=True)
 
 
-def write(path: Path, contents: Mapping[str, Any], *, force: bool) -> None:
+def packed(contents: Mapping[str, Any]) -> bytes:
     text = json.dumps(contents, default=_to_plain, separators=(",", ":"))
-    data = b"%s%d\n%s" % (_MAGIC, VERSION, gzip.compress(text.encode(), 6, mtime=0))
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; a checkpoint needs the name of a file")
-    if path.exists() and not force and not files.holds(path, data):
-        raise InputError(f"{path} already holds something else; move it, or add --force")
-    files.write_files(path.parent, {path.name: data})
+    return b"%s%d\n%s" % (_MAGIC, VERSION, gzip.compress(text.encode(), 6, mtime=0))
 
 
 def read(path: Path) -> Any:

@@ -3,8 +3,6 @@
 import base64
 import dataclasses
 import functools
-import hashlib
-import importlib.metadata
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -13,17 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import flightsw
 from flightsw.executive.dictionary import Dictionary
 from hw_model.errors import InputError
 from hw_model.rope import Rope
 from sim.checkpoint import archive
+from sim.common import files
 from sim.common.units import HOUR_S
+from sim.common.versions import VERSION
 from sim.engines import engine_named
 from sim.flight import Flight
 from sim.flight.image import Image
 from sim.flight.preparation import Preparation
-from sim.scenario import Scenario, Settings, load_scenario, read_text
+from sim.scenario import Scenario, Settings, load_scenario, setting_pairs
 from sim.scenario.layers import parse_place
 from sim.scenario.loading import scenario_from_table
 
@@ -53,22 +52,35 @@ class _Stored(Preparation):
         raise InputError("a resumed flight has its rope but not its source; fly the scenario anew")
 
 
+def reserve_checkpoint(flight: Flight, path: Path, *, force: bool) -> files.Output:
+    """Refuse a file before the flight has reached its time. The same may be saved there again."""
+    output = files.Output(path, archive.CHECKPOINT_FILE, force, flight.scenario.input_files)
+    if not force and files.has_content(path):
+        stored = archive.read(path)
+        if not isinstance(stored, dict) or stored | _identity(flight) != stored:
+            files.reserve([path], f"{path} is a checkpoint of another flight", force=force)
+    return output
+
+
 def save_checkpoint(flight: Flight, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Save a flight as it stands. `force` lets it replace a file that holds something else."""
-    contents = {
-        "midcourse": importlib.metadata.version("midcourse"),
-        "scenario": flight.scenario.to_table(),
-        "seed": flight.seed,
-        "snapshot": flight.snapshot(),
-    }
+    output = reserve_checkpoint(flight, Path(path), force=force)
+    contents = _identity(flight) | {"snapshot": flight.snapshot()}
     preparation = flight.preparation
     if image := flight.onboard.image:
         fields = {each.name: getattr(image, each.name) for each in dataclasses.fields(image)}
         contents["image"] = fields | {"rope": base64.b64encode(image.rope.to_bytes()).decode()}
         contents |= {"dictionary": preparation.dictionary.to_plain(), "aim_km": preparation.aim_km}
-    else:
-        contents["source_digest"] = _source_digest(flight.scenario)
-    archive.write(Path(path), contents, force=force)
+    output.write(archive.packed(contents))
+
+
+def _identity(flight: Flight) -> dict[str, Any]:
+    return {
+        "midcourse": VERSION,
+        "scenario": flight.scenario.to_table(),
+        "seed": flight.seed,
+        "source_digest": flight.onboard.digest,
+    }
 
 
 def load_checkpoint(
@@ -101,7 +113,7 @@ def load_checkpoint(
                     f" {scenario.program.file}; if you trust that file, add --run-program"
                 )
             flight = Flight(scenario, seed, snapshot["engine"])
-            if stored["source_digest"] != _source_digest(scenario):
+            if stored["source_digest"] != flight.onboard.digest:
                 snapshot = _flown_again(path, stored)
         flight.restore(snapshot)
     except InputError:
@@ -134,7 +146,7 @@ def describe_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _branched(
     scenario: Scenario, faults: Iterable[Mapping[str, Any]], settings: Settings | None
 ) -> Scenario:
-    changes = list(settings.items() if isinstance(settings, Mapping) else settings or ())
+    changes = setting_pairs(settings)
     for key, _ in changes:
         if not any(parse_place(key)[: len(place)] == place for place in _CHANGEABLE):
             raise InputError(
@@ -144,18 +156,6 @@ def _branched(
     scenario = load_scenario(scenario, changes)
     added = enumerate(faults, len(scenario.faults))
     return load_scenario(scenario, {f"faults[{index}]": dict(fault) for index, fault in added})
-
-
-def _source_digest(scenario: Scenario) -> str:
-    """Of what the float engine runs in place of a rope."""
-    own = "" if scenario.program.file is None else read_text(Path(scenario.program.file))
-    return hashlib.sha256(_library_digest() + own.encode()).hexdigest()
-
-
-@functools.cache
-def _library_digest() -> bytes:
-    sources = sorted(Path(flightsw.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
 
 
 def _flown_again(path: Path, stored: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import os
 import sys
 from typing import Annotated
@@ -10,6 +9,7 @@ from typing import Annotated
 import typer
 
 from hw_model.errors import InputError, RunError
+from sim.cli import terminal
 from sim.cli.assemble import assemble
 from sim.cli.board import board
 from sim.cli.build import build
@@ -31,6 +31,7 @@ from sim.cli.schema import schema
 from sim.cli.serve import serve
 from sim.cli.sweep import sweep
 from sim.cli.timing import timing
+from sim.common.versions import VERSION
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run)
@@ -58,9 +59,7 @@ app.add_typer(design, name="design")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"midcourse {version('midcourse')}")
+        terminal.say(f"midcourse {VERSION}")
         raise typer.Exit
 
 
@@ -86,10 +85,13 @@ def main() -> None:
     # Imports make many lasting objects; searching them for cycles cost a sixth of a short command.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # Not every code page has a σ.
+    terminal.spell_missing_letters()
     try:
         app(prog_name="midcourse")
     except (InputError, RunError) as error:
-        print(f"midcourse: {error}", file=sys.stderr)
+        terminal.remark(f"midcourse: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        terminal.remark(f"midcourse: {error.filename or 'cannot print'}: {error.strerror or error}")
+        sys.stdout = None  # What it still holds would fail again on the way out.
+        sys.exit(1)

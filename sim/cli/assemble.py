@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hw_model.errors import InputError
+from sim.cli import options, terminal
 
 
 def assemble(
@@ -13,6 +14,7 @@ def assemble(
     out: Annotated[Path, Option(help="The rope file to write.")],
     word_bits: Annotated[int, Option(help="The word length, 15 to 32.")] = 15,
     listing: Annotated[bool, Option("--listing", help="Print each line with its words.")] = False,
+    force: options.ForceFile = False,
 ) -> None:
     """Assemble a program into a rope.
 
@@ -20,15 +22,17 @@ def assemble(
     """
     from hw_model import assembler
     from hw_model.profile import Profile
-    from sim.scenario import read_text
+    from sim.common.files import Output
+    from sim.common.reading import read_text
+    from sim.results.folders import ROPE_FILE
 
-    text = read_text(source)
-    if out.exists() and out.samefile(source):
-        raise InputError(f"--out {out} would replace the source; choose another name")
+    text, output = read_text(source), Output(out, ROPE_FILE, force, [source])
     assembly = assembler.assemble(text, Profile(word_bits=word_bits), str(source))
     if not assembly.fixed_words:
         raise InputError(f"{source} holds no orders; begin with .fixed NAME at 0o4000")
-    assembly.rope.write(out)
+    output.write(assembly.rope.to_bytes())
     if listing:
-        print(assembly.listing)
-    print(f"{out}: {assembly.fixed_words:,} fixed and {assembly.erasable_words:,} erasable words")
+        terminal.say(assembly.listing)
+    terminal.say(
+        f"{out}: {assembly.fixed_words:,} fixed and {assembly.erasable_words:,} erasable words"
+    )

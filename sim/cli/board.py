@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import options, terminal
 from sim.cli.serve import Baud, SerialPort
 
 
@@ -38,11 +38,7 @@ def board(
 
     place = link.Serial(str(serial), baud) if connect is None else link.Tcp.parse(connect)
     flown = link.run_board(place, rope, foreign=foreign, wait_s=wait)
-    if as_json:
-        options.print_json(dataclasses.asdict(flown))
-    else:
-        print(
-            f"{flown.scenario}: {flown.cycles_executed:,} cycles executed,"
-            f" {flown.restarts:,} restarts, {flown.round_trips:,} round trips"
-        )
+    counts = f"{flown.restarts:,} restarts, {flown.round_trips:,} round trips"
+    text = f"{flown.scenario}: {flown.cycles_executed:,} cycles executed, {counts}"
+    terminal.show(dataclasses.asdict(flown), text, as_json)
     flown.check()

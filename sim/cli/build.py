@@ -1,6 +1,6 @@
 """`midcourse build`"""
 
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def build(
@@ -22,10 +22,12 @@ def build(
     built = building.build(chosen, out=out, force=force)
     names = {"rope": building.ROPE, "listing": building.LISTING, "memory_map": building.MEMORY_MAP}
     paths = {key: out and str(out / name) for key, name in names.items()}
-    if as_json:
-        sizes = {"fixed_words": built.fixed_words, "erasable_words": built.erasable_words}
-        options.print_json(paths | sizes | {"word_bits": chosen.computer.word_bits})
-        return
-    print(f"{built.fixed_words:,} of {chosen.computer.fixed_words:,} fixed words")
-    print(f"{built.erasable_words:,} of {chosen.computer.erasable_words:,} erasable words")
-    print(f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.")
+    sizes = {"fixed_words": built.fixed_words, "erasable_words": built.erasable_words}
+    lines = (
+        f"{built.fixed_words:,} of {chosen.computer.fixed_words:,} fixed words",
+        f"{built.erasable_words:,} of {chosen.computer.erasable_words:,} erasable words",
+        f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.",
+    )
+    terminal.show(
+        paths | sizes | {"word_bits": chosen.computer.word_bits}, "\n".join(lines), as_json
+    )

@@ -1,15 +1,13 @@
-"""What `montecarlo` and `sweep` share: their options, the progress bar and the last words."""
+"""What `montecarlo` and `sweep` share: their options and the progress bar."""
 
 import contextlib
-import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.report import leave_report
+from sim.cli import terminal
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of case 0; case k has this + k.")]
 Jobs = Annotated[
@@ -61,19 +59,5 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             if not bar.live.transient and not bar.console.is_interactive:
                 bar.console.line()
     except KeyboardInterrupt as interrupt:
-        print("; ".join(["midcourse: interrupted", *interrupt.args]), file=sys.stderr)
+        terminal.remark("; ".join(["midcourse: interrupted", *interrupt.args]))
         raise typer.Exit(_INTERRUPTED) from None
-
-
-def conclude(
-    summary: Mapping[str, Any],
-    account: Callable[[Mapping[str, Any]], str],
-    out: Path | None,
-    report: bool,
-    as_json: bool,
-) -> None:
-    if as_json:
-        options.print_json(summary)
-    else:
-        print(account(summary) + (f"\n\nSaved in {out}" if out else ""))
-    leave_report(out, report, as_json)

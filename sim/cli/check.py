@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import campaigns, options
+from sim.cli import campaigns, options, terminal
 
 
 def check(
@@ -41,6 +41,7 @@ def check(
     word_bits: options.WordBits = None,
     computer: options.Computer = None,
     settings: options.Settings = None,
+    force: options.ForceFile = False,
     as_json: options.Json = False,
 ) -> None:
     """Hold scenarios to what they expect, on one flight or on a campaign's statistics.
@@ -61,10 +62,8 @@ def check(
         baselines=baselines,
         junit=junit,
         coverage=coverage,
-        progress=None if as_json else lambda outcome: print(outcome, flush=True),
+        force=force,
+        progress=None if as_json else terminal.say,
     )
-    if as_json:
-        options.print_json(checks.to_json())
-    else:
-        print(f"\n{checks.tally()}")
+    terminal.show(checks.to_json(), f"\n{checks.tally()}", as_json)
     checks.check()

@@ -1,7 +1,6 @@
 """`midcourse resume`, and the rest of a flight, which it shares with `run`."""
 
 import re
-import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
-from sim.cli.report import leave_report
+from sim.cli import options, terminal
+from sim.cli.report import conclude
+from sim.common.text import paragraphs
 from sim.common.units import HOUR_S
 
 if TYPE_CHECKING:
@@ -65,8 +65,9 @@ def resume(
             settings=options.chosen_settings(settings, None, None),
             run_program=run_program,
         )
+    flight.scenario.input_files.append(checkpoint)
     for warning in caught:
-        print(f"midcourse: {warning.message}", file=sys.stderr)
+        terminal.remark(f"midcourse: {warning.message}")
     finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json)
 
 
@@ -80,27 +81,25 @@ def finish(
     as_json: bool,
 ) -> None:
     """Fly to the end, with checkpoints on the way, and tell how it went."""
-    from sim.checkpoint import save_checkpoint
+    from sim.checkpoint.flights import reserve_checkpoint, save_checkpoint
     from sim.cli.progress import fly
-    from sim.flight.account import account
-    from sim.flight.saving import reserve, save
+    from sim.flight.saving import reserve
 
+    name = re.sub(r"[^\w.-]+", "-", flight.scenario.name)
     stops = sorted({(_time_s(text, flight), text.replace(" ", "")) for text in checkpoint_at or ()})
+    saved = {Path(out or "", f"{name}-{text}.checkpoint"): time_s for time_s, text in stops}
     if out is not None:
-        reserve(out, flight.scenario, flight.seed, flight.engine, force=force)
-    name, saved = re.sub(r"[^\w.-]+", "-", flight.scenario.name), []
-    for time_s, text in stops:
-        saved.append(str(Path(out or "", f"{name}-{text}.checkpoint")))
-        save_checkpoint(fly(flight, time_s), saved[-1], force=force)
+        reserve(flight, out, force=force)
+    for path in saved:
+        reserve_checkpoint(flight, path, force=force)
+    for path, time_s in saved.items():
+        save_checkpoint(fly(flight, time_s), path, force=force)
     result = fly(flight).result()
     if out is not None:
-        save(result, out, force=force)
-    if as_json:
-        options.print_json(result.to_json() | ({"checkpoints": saved} if saved else {}))
-    else:
-        notes = [f"Checkpoint: {path}" for path in saved] + [f"Saved in {out}"] * bool(out)
-        print("\n".join([account(result), *([""] if notes else []), *notes]))
-    leave_report(out, report, as_json)
+        result.save(out, force=force)
+    data = result.to_json() | ({"checkpoints": list(map(str, saved))} if saved else {})
+    notes = "\n".join(f"Checkpoint: {path}" for path in saved)
+    conclude(data, paragraphs(str(result), notes), out, report, as_json)
     result.check()
 
 

@@ -1,6 +1,6 @@
 """`midcourse covariance`"""
 
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def covariance(
@@ -17,7 +17,4 @@ def covariance(
     from sim.analysis.summaries import covariance_summary
 
     result = analysis.covariance(chosen)
-    if as_json:
-        options.print_json(result.to_json())
-    else:
-        print(covariance_summary(result))
+    terminal.show(result.to_json(), covariance_summary(result), as_json)

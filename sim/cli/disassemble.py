@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
+from sim.cli import terminal
+
 
 def disassemble(rope: Annotated[Path, Argument(help="A rope file.")]) -> None:
     """Print every word of a rope with its bank, address and order.
@@ -14,4 +16,4 @@ def disassemble(rope: Annotated[Path, Argument(help="A rope file.")]) -> None:
     from hw_model.assembler import disassemble_rope
     from hw_model.rope import Rope
 
-    print(disassemble_rope(Rope.read(rope)), end="")
+    terminal.say(disassemble_rope(Rope.read(rope)).removesuffix("\n"))

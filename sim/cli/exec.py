@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from sim.cli import options
+from sim.cli import options, terminal
+from sim.common.files import protect
 
 
 def exec_(
@@ -26,6 +27,7 @@ def exec_(
         float | None, Option(help="Simulated seconds to a second; 1 with --dsky or --listen.")
     ] = None,
     computer: options.Computer = None,
+    force: options.ForceFile = False,
     as_json: options.Json = False,
 ) -> None:
     """Run a bare rope on the computer, with a display and keyboard.
@@ -39,15 +41,23 @@ def exec_(
         from sim.scenario import load_profile
 
         profile = load_profile(computer)
+        protect([trace] if trace else [], [computer], "--trace")
     run = execute(
-        rope, cycles, profile=profile, keys=keys, trace=trace, dsky=dsky, listen=listen, rate=rate
+        rope,
+        cycles,
+        profile=profile,
+        keys=keys,
+        trace=trace,
+        dsky=dsky,
+        listen=listen,
+        rate=rate,
+        force=force,
     )
-    if as_json:
-        options.print_json(run.to_json())
-        return
-    print(f"{run.cycles:,} cycles in {run.seconds:.3f} s; restarts: {run.restart_count:,}")
-    for restart in run.restarts[:5]:
-        print(f"  {restart.cause} at cycle {restart.cycle:,}")
     shown = run.display
-    print(f"PROG {shown.prog}  VERB {shown.verb}  NOUN {shown.noun}")
-    print(f"R1 {shown.r1:>6}  R2 {shown.r2:>6}  R3 {shown.r3:>6}")
+    lines = (
+        f"{run.cycles:,} cycles in {run.seconds:.3f} s; restarts: {run.restart_count:,}",
+        *(f"  {restart.cause} at cycle {restart.cycle:,}" for restart in run.restarts[:5]),
+        f"PROG {shown.prog}  VERB {shown.verb}  NOUN {shown.noun}",
+        f"R1 {shown.r1:>6}  R2 {shown.r2:>6}  R3 {shown.r3:>6}",
+    )
+    terminal.show(run.to_json(), "\n".join(lines), as_json)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def inspect(
@@ -19,11 +19,9 @@ def inspect(
     Example: midcourse inspect runs/moon-7/truth.oem
     """
     from sim import inspection
+    from sim.inspection.summary import facts_summary
 
     facts = inspection.inspect(file)
-    if as_json:
-        options.print_json(facts)
-    else:
-        print(inspection.account(facts))
+    terminal.show(facts, facts_summary(facts), as_json)
     if unsupported := facts.get("unsupported"):
         raise InputError("\n".join(unsupported))

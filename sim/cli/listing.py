@@ -1,6 +1,7 @@
 """`midcourse list`"""
 
-from sim.cli import options
+from sim.cli import options, terminal
+from sim.common.text import aligned
 
 
 def list_(as_json: options.Json = False) -> None:
@@ -11,10 +12,5 @@ def list_(as_json: options.Json = False) -> None:
     from sim.inspection import list_scenarios
 
     described = list_scenarios()
-    if as_json:
-        rows = [{"name": name, "description": text} for name, text in described.items()]
-        options.print_json({"scenarios": rows})
-        return
-    width = max(map(len, described))
-    for name, text in described.items():
-        print(f"{name:{width}}  {text}".rstrip())
+    rows = [{"name": name, "description": text} for name, text in described.items()]
+    terminal.show({"scenarios": rows}, aligned(list(described.items()), text_last=True), as_json)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import campaigns, options
+from sim.cli.report import conclude
 
 
 def montecarlo(
@@ -30,7 +31,7 @@ def montecarlo(
     Example: midcourse montecarlo moon --cases 1000 --out runs/moon
     """
     from sim import campaign
-    from sim.campaign.account import campaign_account
+    from sim.results.campaign_summary import campaign_summary
 
     with campaigns.progress_bar() as progress:
         flown = campaign.montecarlo(
@@ -46,5 +47,6 @@ def montecarlo(
             against_float=against_float,
             progress=progress,
         )
-    campaigns.conclude(flown.to_json(), campaign_account, out, report, as_json)
+    summary = flown.to_json()
+    conclude(summary, campaign_summary(summary), out, report, as_json)
     flown.check()

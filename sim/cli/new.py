@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def new(
@@ -20,8 +20,6 @@ def new(
     from sim.project import new_project
 
     written = new_project(folder)
-    if as_json:
-        options.print_json({"folder": str(folder), "files": list(map(str, written))})
-    else:
-        print("".join(f"Wrote {path}\n" for path in written))
-        print(f"Next, with pytest installed:\n  cd {shlex.quote(str(folder))}\n  pytest")
+    text = "".join(f"Wrote {path}\n" for path in written)
+    text += f"\nNext, with pytest installed:\n  cd {shlex.quote(str(folder))}\n  pytest"
+    terminal.show({"folder": str(folder), "files": list(map(str, written))}, text, as_json)

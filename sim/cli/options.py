@@ -1,7 +1,5 @@
 """The arguments and options that several commands share."""
 
-import sys
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -42,6 +40,9 @@ Settings = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in this folder.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace other results in the --out folder.")]
+ForceFile = Annotated[
+    bool, typer.Option("--force", help="Replace a file of another kind, but never an input.")
+]
 Report = Annotated[
     bool, typer.Option("--report/--no-report", help="Write report.html in the --out folder.")
 ]
@@ -69,9 +70,3 @@ def chosen_settings(
     if word_bits is not None:
         changes.append(("computer.word_bits", word_bits))
     return changes
-
-
-def print_json(data: Mapping[str, Any]) -> None:
-    from sim.common.files import json_text
-
-    sys.stdout.write(json_text(data))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def precision(
@@ -16,7 +16,9 @@ def precision(
     settings: options.Settings = None,
     tolerance: Annotated[
         float,
-        typer.Option(metavar="X", help="The engines part at this fraction of a variable's range."),
+        typer.Option(
+            metavar="X", help="The engines diverge at this fraction of a variable's range."
+        ),
     ] = 1e-3,
     every: Annotated[bool, typer.Option("--all", help="Print every variable.")] = False,
     minimise: Annotated[
@@ -45,17 +47,12 @@ def precision(
     from rich.text import Text
 
     from sim import studies
-    from sim.studies.account import minimum_account, precision_account
+    from sim.studies.summaries import minimum_summary, precision_summary
 
-    def conclude(summary: dict[str, object], account: str) -> None:
-        if as_json:
-            options.print_json(summary)
-        else:
-            print(account + (f"\n\nSaved in {out}" if out else ""))
-
+    saved = f"\n\nSaved in {out}" if out else ""
     if minimise:
         with Console(stderr=True).status("", refresh_per_second=2) as status:
-            summary = studies.minimise(
+            found = studies.minimise(
                 chosen,
                 cases,
                 seed,
@@ -63,10 +60,10 @@ def precision(
                 out=out,
                 force=force,
                 progress=lambda news: status.update(Text(news)),
-            ).to_json()
-        conclude(summary, minimum_account(summary))
+            )
+        terminal.show(found.to_json(), minimum_summary(found) + saved, as_json)
     else:
         study = studies.precision(chosen, seed, tolerance=tolerance, out=out, force=force)
         summary = study.to_json()
-        conclude(summary, precision_account(summary, None if every else 15))
+        terminal.show(summary, precision_summary(summary, None if every else 15) + saved, as_json)
         study.result.check()

@@ -1,13 +1,13 @@
 """`midcourse report`, and the report that other commands leave in their --out folder."""
 
-import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hw_model.errors import InputError, RunError
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def report(
@@ -17,9 +17,7 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write here, not to DIR/report.html.")
     ] = None,
-    force: Annotated[
-        bool, typer.Option("--force", help="Replace a file that is not a report.")
-    ] = False,
+    force: options.ForceFile = False,
     as_json: options.Json = False,
 ) -> None:
     """Make one offline HTML page of a saved run, campaign or sweep.
@@ -29,25 +27,26 @@ def report(
     from sim.report import write_report
 
     path = write_report(folder, out, force=force).resolve()
-    if as_json:
-        options.print_json({"report": str(path)})
-    else:
-        print(path)
+    terminal.show({"report": str(path)}, path, as_json)
 
 
-def leave_report(folder: Path | None, wanted: bool, as_json: bool) -> None:
-    """The results are saved by now, so nothing that goes wrong here fails the command."""
+def conclude(
+    data: Mapping[str, object], text: str, folder: Path | None, report: bool, as_json: bool
+) -> None:
+    """Show flights that are saved by now, so that nothing in their report can fail the command."""
+    terminal.show(data, f"{text}\n\nSaved in {folder}" if folder else text, as_json)
     if folder is None:
         return
     try:
-        from sim.report import remove_report, write_report
+        from sim.results.folders import remove_report
 
-        # One that is there may tell of results that have just been replaced.
-        remove_report(folder)
-        if wanted:
+        remove_report(folder)  # It may tell of fewer cases than there are now.
+        if report:
+            from sim.report import write_report
+
             path = write_report(folder).resolve()
             if not as_json:
-                print(f"Report: {path}")
+                terminal.say(f"Report: {path}")
     except Exception as error:
         cause = error if isinstance(error, InputError | RunError) else repr(error)
-        print(f"midcourse: the results are saved, but not their report: {cause}", file=sys.stderr)
+        terminal.remark(f"midcourse: the results are saved, but not their report: {cause}")

@@ -1,6 +1,6 @@
 """`midcourse schema`"""
 
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def schema(_: options.Json = False) -> None:
@@ -10,4 +10,4 @@ def schema(_: options.Json = False) -> None:
     """
     from sim.scenario.json_schema import json_schema
 
-    options.print_json(json_schema())
+    terminal.show(json_schema(), "", as_json=True)

@@ -1,14 +1,13 @@
 """`midcourse serve`"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
-from sim.cli.report import leave_report
+from sim.cli import options, terminal
+from sim.cli.report import conclude
 
 SerialPort = Annotated[
     str | None, typer.Option(metavar="DEVICE", help="Use a serial port, such as /dev/ttyUSB0.")
@@ -60,7 +59,6 @@ def serve(
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
     from sim import link
     from sim.engines import engine_named
-    from sim.flight.account import account
 
     if not engine_named(engine).has_memory:
         raise InputError("the float engine has no rope for a board (--engine); fly it with `run`")
@@ -78,13 +76,8 @@ def serve(
         wait_s=wait,
         out=out,
         force=force,
-        on_open=lambda at: print(f"Waiting for a board on {at}", file=sys.stderr, flush=True),
-        on_hello=lambda name: print(f"Hello from {name or 'a board'}", file=sys.stderr, flush=True),
+        on_open=lambda at: terminal.remark(f"Waiting for a board on {at}"),
+        on_hello=lambda name: terminal.remark(f"Hello from {name or 'a board'}"),
     )
-    if as_json:
-        options.print_json(result.to_json())
-    else:
-        paced = f"\nPace       {result.lateness}" if result.lateness else ""
-        print(account(result) + paced + (f"\n\nSaved in {out}" if out else ""))
-    leave_report(out, report, as_json)
+    conclude(result.to_json(), str(result), out, report, as_json)
     result.check()

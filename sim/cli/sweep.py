@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli import campaigns, options
+from sim.cli.report import conclude
 
 
 def sweep(
@@ -38,8 +39,8 @@ def sweep(
     Example: midcourse sweep moon --vary computer.word_bits=15,20,24 --cases 50 --out runs/bits
     """
     from sim import campaign
-    from sim.campaign.account import sweep_account
-    from sim.campaign.grid import parse_grid
+    from sim.results.campaign_summary import sweep_summary
+    from sim.results.grid import parse_grid
 
     with campaigns.progress_bar() as progress:
         flown = campaign.sweep(
@@ -56,4 +57,5 @@ def sweep(
             against_float=against_float,
             progress=progress,
         )
-    campaigns.conclude(flown.to_json(), sweep_account, out, report, as_json)
+    summary = flown.to_json()
+    conclude(summary, sweep_summary(summary), out, report, as_json)

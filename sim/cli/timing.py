@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
+from sim.cli import options, terminal
 
 
 def timing(
@@ -37,16 +37,12 @@ def timing(
     """
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
     from sim import studies
-    from sim.studies.account import timing_account
+    from sim.studies.summaries import timing_summary
 
     study = studies.timing(
         chosen, seed, intervals=intervals, from_s=from_s, until_s=until_s, out=out, force=force
     )
-    if as_json:
-        options.print_json(study.to_json())
-    else:
-        print(timing_account(study.to_json(), top))
-        if out:
-            covered = "{:,.1f} s to {:,.1f} s".format(*study.exported_s)
-            print(f"\nSaved in {out}; the trace and the VCD cover {covered}")
+    summary, covered = study.to_json(), "{:,.1f} s to {:,.1f} s".format(*study.exported_s)
+    saved = f"\n\nSaved in {out}; the trace and the VCD cover {covered}" if out else ""
+    terminal.show(summary, timing_summary(summary, top) + saved, as_json)
     study.result.check()

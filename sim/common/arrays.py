@@ -1,5 +1,7 @@
-"""The types of arrays."""
+"""The types of arrays, and the way from them to plain data."""
 
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,3 +13,14 @@ Indexes = NDArray[np.intp]
 Records = NDArray[Any]
 """A structured array."""
 Vector = tuple[float, float, float]
+
+
+def plain_data(value: Any) -> Any:
+    """As TOML or JSON would hold it: no numpy number, array, tuple or path."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(plain_data, value))
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,15 +1,25 @@
-"""Writing results: whole or not at all, and never over other results unasked."""
+"""The one way in which a file is written, and the one rule for what it may replace.
+
+A command reserves its files before its work. An input is never replaced. Anything else that would
+be lost needs `force`. A link is followed, and a pipe or a device is written in place.
+"""
 
 import contextlib
 import csv
+import glob
 import io
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO, NamedTuple
 
 from hw_model.errors import InputError, RunError
+from sim.common.reading import MAX_TEXT_BYTES, read_start
+
+Content = bytes | str | Iterable[str]
+Name = str | os.PathLike[str]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -31,8 +41,78 @@ def from_text_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _as_text_cell(cell[1:]) == cell else cell
 
 
-def json_text(data: Mapping[str, Any]) -> str:
+def json_text(data: Mapping[str, object]) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+class Kind(NamedTuple):
+    """A kind of file that we write, and how its bytes tell it from a user's own."""
+
+    name: str
+    recognises: Callable[[bytes], object]
+    precious: bool = False
+    """Whether an earlier one is a result to keep. If not, the next simply replaces it."""
+
+    def is_at(self, path: Path) -> bool:
+        try:
+            return has_content(path) and bool(self.recognises(read_start(path, MAX_TEXT_BYTES)))
+        except (ValueError, RecursionError):
+            return False
+
+
+@dataclass(frozen=True)
+class Output:
+    """One file to be written. Making this reserves it."""
+
+    path: Path
+    kind: Kind
+    force: bool
+    inputs: Collection[Name | None] = ()
+    flag: str = "--out"
+
+    def __post_init__(self) -> None:
+        if self.kind.is_at(self.path):
+            self._reserve(None)
+        else:
+            self._reserve(f"{self.path} is not {self.kind.name} that midcourse wrote, and is kept")
+
+    def write(self, content: bytes | str) -> None:
+        if self.kind.precious and not holds(self.path, content):
+            self._reserve(f"{self.path} is already there, and differs")
+        write({self.path: content})
+
+    def _reserve(self, loss: str | None) -> None:
+        loss = loss if has_content(self.path) else None
+        reserve([self.path], loss, force=self.force, inputs=self.inputs, flag=self.flag)
+
+
+def reserve(
+    paths: Collection[Path],
+    loss: str | None,
+    *,
+    force: bool | None,
+    inputs: Collection[Name | None] = (),
+    flag: str = "--out",
+) -> None:
+    """Refuse now whatever would keep these files from being written later.
+
+    `loss` says what writing them would destroy. `force` is None for a command with no such flag.
+    """
+    protect(paths, inputs, flag)
+    for path in paths:
+        if os.path.isdir(path):
+            raise InputError(f"{path} is a folder ({flag}); name another file")
+        if not _is_stream(path):
+            make_folder(_target(path).parent, flag)
+    if loss and not force:
+        raise InputError(f"{loss}; choose another {flag}{', or add --force' * (force is not None)}")
+
+
+def protect(paths: Iterable[Path], inputs: Collection[Name | None], flag: str = "--out") -> None:
+    """Refuse a path that is an input, by whatever name."""
+    for path in filter(os.path.isfile, paths):
+        if any(each and os.path.isfile(each) and path.samefile(each) for each in inputs):
+            raise InputError(f"{path} is an input, and is kept; choose another {flag}")
 
 
 def make_folder(folder: Path, flag: str = "--out") -> None:
@@ -40,48 +120,81 @@ def make_folder(folder: Path, flag: str = "--out") -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot make the folder {folder} ({flag}): {cause}") from None
+        raise InputError(
+            f"cannot make the folder {folder} ({flag}): {cause}; choose another"
+        ) from None
     if not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"cannot write in the folder {folder} ({flag}); choose another")
 
 
-def holds(path: Path, content: bytes) -> bool:
+def has_content(path: Path) -> bool:
+    return os.path.isfile(path) and path.stat().st_size > 0
+
+
+def holds(path: Path, content: bytes | str) -> bool:
     """Whether a file is there with just this content."""
+    data = content.encode() if isinstance(content, str) else content
     try:
-        return path.stat().st_size == len(content) and path.read_bytes() == content
-    except OSError:
+        return os.path.isfile(path) and read_start(path, len(data) + 1) == data
+    except InputError:
         return False
 
 
-def occupied(folder: Path, what: str) -> InputError:
-    return InputError(f"{folder} already holds {what}; choose another --out, or add --force")
+def write(contents: Mapping[Path, Content]) -> None:
+    """Write all of the files or none, and move them into place in this order."""
+    with contextlib.ExitStack() as stack:
+        for path, content in reversed(list(contents.items())):
+            file = stack.enter_context(writing(path))
+            for piece in [content] if isinstance(content, str | bytes) else content:
+                file.write(piece.encode() if isinstance(piece, str) else piece)
+            _sync(file, path)  # A full disk must show before the first file is moved.
 
 
-def write_file(path: Path, text: str, *, force: bool) -> None:
-    """Another file that is there is replaced only with `force`."""
-    if os.path.isdir(path):  # noqa: PTH112 (never raises)
-        raise InputError(f"{path} is a folder (--out); name a file in it")
-    if os.path.lexists(path) and not force and not holds(path, text.encode()):
-        raise InputError(f"{path} is already there; choose another --out, or add --force")
-    write_files(path.parent, {path.name: text})
-
-
-def write_files(folder: Path, contents: Mapping[str, bytes | Iterable[str]]) -> None:
-    """Write every file aside, whole or piece by piece, then move each into place in order."""
-    make_folder(folder)
-    drafts = {name: folder / f".{name}.{os.getpid()}.partial" for name in contents}
+@contextlib.contextmanager
+def writing(path: Path, *, appending: bool = False) -> Iterator[BinaryIO]:
+    """A draft, which takes the path's place once it is whole."""
+    in_place, target = appending or _is_stream(path), _target(path)
+    draft = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
-        for name, content in contents.items():
-            with drafts[name].open("wb") as file:
-                for piece in [content] if isinstance(content, str | bytes) else content:
-                    file.write(piece.encode() if isinstance(piece, str) else piece)
-                file.flush()
-                os.fsync(file.fileno())
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
+        if not in_place:
+            make_folder(target.parent)
+            remove_drafts(target)
+        with draft.open("ab") as file:
+            yield file
+            _sync(file, path)
+        if not in_place:
+            draft.replace(target)
     except OSError as error:
-        raise RunError(f"cannot write {folder / name}: {error.strerror}") from None
+        raise RunError(f"cannot write {path}: {error.strerror}") from None
     finally:
-        for draft in drafts.values():
+        if not in_place:
             with contextlib.suppress(OSError):
                 draft.unlink()
+
+
+def remove(paths: Iterable[Path]) -> None:
+    for path in filter(os.path.isfile, paths):
+        try:
+            path.unlink()
+        except OSError as error:
+            raise RunError(f"cannot replace {path}: {error.strerror}") from None
+
+
+def remove_drafts(path: Path) -> None:
+    """Those of a file that a killed process left."""
+    drafts = path.parent.glob(f".{glob.escape(path.name)}.*.partial")
+    remove(draft for draft in drafts if draft.suffixes[-2][1:].isdecimal())
+
+
+def _target(path: Path) -> Path:
+    return Path(os.path.realpath(path)) if os.path.islink(path) else path
+
+
+def _is_stream(path: Path) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _sync(file: BinaryIO, path: Path) -> None:
+    file.flush()
+    if not _is_stream(path):
+        os.fsync(file.fileno())

@@ -1,9 +1,12 @@
 """Text files as people save them."""
 
 import codecs
+import contextlib
 import json
 import re
 import tomllib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,7 @@ from hw_model.errors import InputError
 
 MAX_TEXT_BYTES = 8 << 20
 
+_FILES_READ: ContextVar[list[Path]] = ContextVar("files_read")
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -43,8 +47,21 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     return text
 
 
+@contextlib.contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Lists those that are read meanwhile, so that no output may replace them."""
+    paths: list[Path] = []
+    token = _FILES_READ.set(paths)
+    try:
+        yield paths
+    finally:
+        _FILES_READ.reset(token)
+        _FILES_READ.get([]).extend(paths)
+
+
 def read_start(path: Path, most_bytes: int) -> bytes:
     try:
+        _FILES_READ.get([]).append(path.absolute())
         with path.open("rb") as file:
             return file.read(most_bytes)
     except (OSError, ValueError) as error:

@@ -1,12 +1,14 @@
 """Numbers, times, lists and tables, put for people to read."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from sim.common.units import DAY_S, HOUR_S, MINUTE_S
 
 NONE = "–"
+_CAUSE = re.compile(r"""((?<!\w)'.*?'(?!\w)|".*?"|[^;])*""", re.DOTALL)
 
 
 def number(value: float | None) -> str:
@@ -42,6 +44,30 @@ def sentence(text: str) -> str:
 def called(body: str) -> str:
     """As in a sentence."""
     return f"the {body.title()}" if body in ("sun", "earth", "moon") else body.title()
+
+
+def with_place(message: object, place: str) -> str:
+    """Put the place between a cause and its remedy. A semicolon in quotes is the user's own."""
+    end = _CAUSE.match(text := str(message))
+    assert end
+    return f"{end[0]} ({place}){text[end.end() :]}"
+
+
+def labelled(parts: Mapping[str, Iterable[str]]) -> str:
+    """Each part's lines, with its label beside the first."""
+    lines = (("" if at else label, line) for label in parts for at, line in enumerate(parts[label]))
+    return "\n".join(f"{label:11}{line}" for label, line in lines)
+
+
+def aligned(rows: Sequence[Sequence[str]], *, text_last: bool = False) -> str:
+    """A table whose first column is text, and the rest numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = ["<", *">" * (len(widths) - 2), "<" if text_last else ">"]
+    return "\n".join("  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows)
+
+
+def paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
 
 
 class TimeUnit(NamedTuple):

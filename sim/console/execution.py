@@ -4,8 +4,9 @@ import gzip
 import math
 import sys
 import time
+import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -16,6 +17,7 @@ from hw_model.dsky.display import LAMP_CHANNEL
 from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
+from sim.common import files
 
 _PACED_SLICE_S = 0.02
 _TRACED_SLICE_CYCLES = 1 << 16  # bounds the rows held in memory
@@ -50,6 +52,7 @@ def execute(
     dsky: bool = False,
     listen: str | int | None = None,
     rate: float | None = None,
+    force: bool = False,
 ) -> Execution:
     """Power the computer up on a rope and run it for some cycles.
 
@@ -57,14 +60,16 @@ def execute(
     instruction, compressed if it ends in `.gz`. `dsky` shows a live panel in the terminal, and
     `listen` serves Virtual AGC's peripherals on `PORT` (loopback) or `HOST:PORT`. With either,
     `rate` (simulated seconds to a second) is 1 unless given, and without `cycles` the run lasts
-    until Ctrl-C.
+    until Ctrl-C. Without `force` the trace replaces only another trace.
     """
     live = dsky or listen is not None
     _check_limits(cycles, rate, live)
     presses = parse_keys(keys)
+    if trace is not None:
+        files.Output(
+            Path(trace), _TRACE_FILE, force, [] if isinstance(rope, Rope) else [rope], "--trace"
+        )
     if not isinstance(rope, Rope):
-        if trace is not None and Path(trace).resolve() == Path(rope).resolve():
-            raise InputError(f"the trace {trace} would replace the rope; choose another name")
         rope = Rope.read(rope)
     console = _Console(rope, profile)
     for at_s, key in presses:
@@ -114,7 +119,7 @@ class _Console:
         self.display = Display()
         self.keyboard = Keyboard(self.computer)
         self.peripherals: Peripherals | None = None
-        self.trace: IO[str] | None = None
+        self.trace: IO[bytes] | gzip.GzipFile | None = None
         self.seconds = 0.0
         self._cycle_time_s = self.computer.profile.cycle_time_s
 
@@ -149,7 +154,7 @@ class _Console:
         if self.trace:
             rows = list(computer.trace(until_cycle))
             self.seconds += time.perf_counter() - started
-            self.trace.writelines(f"{row.csv()}\n" for row in rows)
+            self.trace.writelines(f"{row.csv()}\n".encode() for row in rows)
         else:
             computer.run(until_cycle)
             self.seconds += time.perf_counter() - started
@@ -171,20 +176,22 @@ def _warm_up(rope: Rope, profile: Profile) -> None:
     spare.set_input(LAMP_CHANNEL, 0)
 
 
+def _is_trace(data: bytes) -> bool:
+    with suppress(zlib.error):
+        data = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(data, len(TRACE_HEADER))
+    return data.startswith(TRACE_HEADER.encode())
+
+
+_TRACE_FILE = files.Kind("a trace", _is_trace)
+
+
 @contextmanager
-def _trace_file(path: Path) -> Iterator[IO[str]]:
-    """Replaces the file only once the trace is whole; a pipe or a device is written in place."""
-    partial = path if path.exists() and not path.is_file() else Path(f"{path}.partial")
-    try:
-        opener = gzip.open if path.suffix == ".gz" else open
-        with opener(partial, "wt", newline="") as file:
-            file.write(f"{TRACE_HEADER}\n")
-            yield file
-        if partial != path:
-            partial.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write the trace {path}: {error.strerror}") from None
-    finally:
-        if partial != path:
-            with suppress(OSError):
-                partial.unlink()
+def _trace_file(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    with (
+        files.writing(path) as file,
+        (
+            gzip.GzipFile("", "wb", fileobj=file) if path.suffix == ".gz" else nullcontext(file)
+        ) as rows,
+    ):
+        rows.write(f"{TRACE_HEADER}\n".encode())
+        yield rows

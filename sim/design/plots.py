@@ -1,7 +1,6 @@
 """A porkchop as a page or a table."""
 
 import math
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,18 +11,26 @@ from sim.common import files
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
 from sim.design.transfers import Porkchop
+from sim.results.folders import REPORT_FILE
 
 _CONTOURS = 12
 _RANGE = 2.5
 """The dearest contour over the cheapest."""
+_KINDS = {
+    ".html": files.Kind("a plot", REPORT_FILE.recognises, precious=True),
+    ".csv": files.Kind("a table", lambda data: data.startswith(b"depart,days,v_"), precious=True),
+}
 
 
-def save_porkchop(grid: Porkchop, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """As a plot that opens offline if the name ends in .html, and as numbers if in .csv."""
-    path = Path(path)
-    if (writer := {".html": _page, ".csv": _table}.get(path.suffix.casefold())) is None:
+def porkchop_kind(path: Path) -> files.Kind:
+    """A plot that opens offline if the name ends in .html, and numbers if in .csv."""
+    if (kind := _KINDS.get(path.suffix.casefold())) is None:
         raise InputError(f"--out {path} must end in .html, for the plot, or .csv, for the numbers")
-    files.write_file(path, writer(grid), force=force)
+    return kind
+
+
+def save_porkchop(grid: Porkchop, output: files.Output) -> None:
+    output.write(_page(grid) if output.kind is _KINDS[".html"] else _table(grid))
 
 
 def _dates(grid: Porkchop) -> list[str]:
@@ -44,7 +51,7 @@ def _table(grid: Porkchop) -> str:
 def _page(grid: Porkchop) -> str:
     from plotly.graph_objects import Figure
 
-    from sim.report import figure_page
+    from sim.pages.page import figure_page
 
     axes = {"x": _dates(grid), "y": grid.flights_days}
     leaving, arriving = (

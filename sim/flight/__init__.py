@@ -5,10 +5,10 @@ from pathlib import Path
 from sim.flight.building import build
 from sim.flight.loop import Flight
 from sim.flight.result import Result
-from sim.flight.saving import reserve, save
+from sim.flight.saving import reserve
 from sim.scenario import ScenarioSource, Settings, load_scenario
 
-__all__ = ["Flight", "Result", "build", "fly", "save"]
+__all__ = ["Flight", "Result", "build", "fly"]
 
 
 def fly(
@@ -28,7 +28,7 @@ def fly(
     flight = Flight(load_scenario(scenario, settings), seed, engine)
     if out is None:
         return flight.result()
-    reserve(Path(out), flight.scenario, flight.seed, flight.engine, force=force)
+    reserve(flight, Path(out), force=force)
     result = flight.result()
-    save(result, out, force=force)
+    result.save(out, force=force)
     return result

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from sim.common import files
 from sim.flight.preparation import prepare
+from sim.results.folders import ROPE_FILE
 from sim.scenario import ScenarioSource, Settings, load_scenario
 
 if TYPE_CHECKING:
@@ -21,16 +22,16 @@ def build(
     force: bool = False,
 ) -> "Build":
     """Compile a scenario's program and tables; `out` gets the rope, listing and memory map."""
-    built = prepare(load_scenario(scenario, settings)).build
-    if out is not None:
-        contents = {
-            LISTING: built.listing.encode(),
-            MEMORY_MAP: built.memory_map.encode(),
-            ROPE: built.rope.to_bytes(),
-        }
-        # A listing changes with a comment in the source; it is the rope that makes a build.
-        same_build = files.holds(Path(out, ROPE), contents[ROPE])
-        if not (force or same_build) and any(Path(out, name).exists() for name in contents):
-            raise files.occupied(Path(out), "another build")
-        files.write_files(Path(out), contents)
+    scenario = load_scenario(scenario, settings)
+    if out is None:
+        return prepare(scenario).build
+    paths = rope, listing, memory_map = [Path(out, name) for name in (ROPE, LISTING, MEMORY_MAP)]
+    taken = not ROPE_FILE.is_at(rope) and next(filter(files.has_content, paths), None)
+    loss = f"{taken} is not part of a build, and is kept" if taken else None
+    files.reserve(paths, loss, force=force, inputs=scenario.input_files)
+    built = prepare(scenario).build
+    # A listing changes with a comment in the source; it is the rope that makes a build.
+    if files.has_content(rope) and not files.holds(rope, built.rope.to_bytes()):
+        files.reserve(paths, f"{out} already holds another build", force=force)
+    files.write({listing: built.listing, memory_map: built.memory_map, rope: built.rope.to_bytes()})
     return built

@@ -4,9 +4,10 @@ import math
 
 from hw_model.devices.world import Vector
 from sim import truth
+from sim.results.run import Entry
 
 
-def entry(body: truth.Body, state: Vector, altitude_km: float) -> dict[str, float | None]:
+def entry(body: truth.Body, state: Vector, altitude_km: float) -> Entry:
     """The conic's least height, and its angle to the horizontal at a height if it gets so low.
 
     The state is about the body, which is taken as a sphere.

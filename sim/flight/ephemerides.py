@@ -2,14 +2,17 @@
 
 import itertools
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hw_model.devices.world import Vector
 from sim.flight.histories import TRUTH_STEPS, times_between
 from sim.flight.reports import Estimate, messages
-from sim.flight.result import Result
 from sim.orbits import oem_text
+
+if TYPE_CHECKING:
+    from sim.flight.result import Result
 
 _LONG_BURN_S = 120.0
 """A longer burn is a segment itself. A shorter one is the gap between two."""
@@ -19,7 +22,7 @@ _TURN_RAD = 0.04
 """From one state to the next, so that they interpolate to a millimetre."""
 
 
-def truth_oem(result: Result) -> str:
+def truth_oem(result: "Result") -> str:
     end_s, arcs = result.truth["final_time_s"], []
     for from_s, to_s in _spans(result, end_s):
         steps = max(_LEAST_STEPS, math.ceil(TRUTH_STEPS * (to_s - from_s) / end_s))
@@ -31,7 +34,7 @@ def truth_oem(result: Result) -> str:
     return _oem(result, arcs, "The true path", smooth=True)
 
 
-def estimate_oem(result: Result) -> str | None:
+def estimate_oem(result: "Result") -> str | None:
     """The last estimate reported for each time; None if the program reported none."""
     reported = {round(each["time"], 6): each for each in messages(result.downlink, "estimate")}
     if not reported:
@@ -46,7 +49,7 @@ def estimate_oem(result: Result) -> str | None:
     return _oem(result, arcs, "Onboard estimates, which jump at each sighting", smooth=False)
 
 
-def _spans(result: Result, end_s: float) -> list[tuple[float, float]]:
+def _spans(result: "Result", end_s: float) -> list[tuple[float, float]]:
     """The coasts and the long burns."""
     burns_s = [(burn.start_s, burn.start_s + burn.duration_s) for burn in result.burns]
     edges_s = np.minimum([0.0, *itertools.chain(*burns_s), end_s], end_s).tolist()
@@ -55,7 +58,7 @@ def _spans(result: Result, end_s: float) -> list[tuple[float, float]]:
     return [(from_s, to_s) for (from_s, to_s), least in spans if to_s - from_s > least]
 
 
-def _oem(result: Result, arcs: list[Vector], what: str, *, smooth: bool) -> str:
+def _oem(result: "Result", arcs: list[Vector], what: str, *, smooth: bool) -> str:
     scenario, comment = result.scenario, f"{what}; seed {result.seed}, {result.engine} engine"
     mission = scenario.mission
     return oem_text(

@@ -1,36 +1,42 @@
-"""A flight's histories as tables, each a header and then its rows."""
+"""A flight's histories, from its world and its telemetry."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hw_model.devices.world import Vector
 from sim.flight.memory import regions
 from sim.flight.reports import Estimate, messages
-from sim.flight.result import Result
+from sim.results.histories import History, RecordedRun, Span, TruePath
 
-Rows = Iterator[Sequence[object]]
+if TYPE_CHECKING:
+    from sim.flight.result import Result
 
-STATE_COLUMNS = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
-_ERROR = tuple(f"error_{name}" for name in STATE_COLUMNS)
 TRUTH_STEPS = 2000
 _TURN_RAD = 0.1
 _MAX_PIECES = 100
 
 
-def truth_rows(result: Result) -> Rows:
-    """The true path at even steps, at each change of thrust, and oftener close to a body."""
+def recorded(result: "Result") -> RecordedRun:
+    memory = list(regions(result.image)) if result.image else []
+    tables = _true_path(result), result.history, result.sighting_reports, _spans(result), memory
+    return RecordedRun(result, *tables)
+
+
+def _true_path(result: "Result") -> TruePath:
+    """At even steps, at each change of thrust, and oftener close to a body."""
     end_s = result.truth["final_time_s"]
     changes_s = [leg.time_s for leg in result.world.legs if leg.time_s < end_s]
     times_s = np.union1d(np.linspace(0, end_s, TRUTH_STEPS + 1), changes_s)
     rows = np.column_stack([times_s, *result.world.path(times_s)])
     between_s = times_between(result, times_s, rows[:, 1:7], _TURN_RAD)
     rows = np.vstack([rows, np.column_stack([between_s, *result.world.path(between_s)])])
-    yield "time_s", *STATE_COLUMNS, "mass_kg"
-    yield from rows[np.argsort(rows[:, 0])].tolist()
+    rows = rows[np.argsort(rows[:, 0])]
+    return TruePath(rows[:, 0], rows[:, 1:7], rows[:, 7])
 
 
-def times_between(result: Result, times_s: Vector, states: Vector, turn_rad: float) -> Vector:
+def times_between(result: "Result", times_s: Vector, states: Vector, turn_rad: float) -> Vector:
     """Those to add, so that no step is long beside the distance to the centre or the target."""
     mission = result.scenario.mission
     target = result.world.ephemeris.state(mission.target, mission.centre, times_s)
@@ -45,16 +51,17 @@ def times_between(result: Result, times_s: Vector, states: Vector, turn_rad: flo
     return np.concatenate([np.empty(0), *cuts_s])
 
 
-def estimate_rows(result: Result) -> Rows:
-    """Each estimate that the computer reported, with its σ and its true error."""
-    yield "time_s", *STATE_COLUMNS, "sigma_km", "sigma_m_s", "error_km", "error_m_s", *_ERROR
+def history(result: "Result") -> History:
+    rows = []
     for fields in messages(result.downlink, "estimate"):
         each = Estimate.from_telemetry(fields, result.world)
-        spread = each.sigma_km, each.sigma_m_s, each.error_km, each.error_m_s
-        yield each.time_s, *each.state.tolist(), *spread, *(each.state - each.true_state).tolist()
+        axis_sigmas_km = np.divide(fields.get("axis_sigmas", [np.nan] * 3), 1000)
+        sigmas, error = (each.sigma_km, each.sigma_m_s), each.state - each.true_state
+        rows.append([each.time_s, *each.state, *sigmas, *error, *axis_sigmas_km])
+    return History.from_rows(rows)
 
 
-def telemetry_rows(result: Result) -> Rows:
+def telemetry_rows(result: "Result") -> Iterator[Sequence[object]]:
     """Every record and alarm in order, a row to each value, so that any program's will fit."""
     downlink, cycle_time_s = result.downlink, result.scenario.computer.profile.cycle_time_s
     entries = [(record.cycle, record.name, record.fields) for record in downlink.records]
@@ -69,21 +76,14 @@ def telemetry_rows(result: Result) -> Rows:
                 yield cycle * cycle_time_s, cycle, name, label, value
 
 
-def task_rows(result: Result) -> Rows:
-    """Each run of a job or task, in the order in which they began."""
-    cycle_time_s = result.scenario.computer.profile.cycle_time_s
-    yield "name", "due_s", "begin_s", "end_s", "own_cycles", "finished"
+def _spans(result: "Result") -> list[Span]:
+    """In the order in which they began."""
+    cycle_time_s, spans = result.scenario.computer.profile.cycle_time_s, []
     for span in sorted(result.downlink.spans, key=lambda span: span.begin_cycle):
         cycles = span.due_cycle, span.begin_cycle, span.end_cycle
-        times_s = [cycle * cycle_time_s for cycle in cycles]
-        yield span.name, *times_s, span.own_cycles, int(span.finished)
-
-
-def memory_rows(result: Result) -> Rows:
-    """What lay where in the computer. The float engine uses no memory."""
-    yield "memory", "address", "words", "use", "name"
-    if result.image:
-        yield from regions(result.image)
+        due_s, begin_s, end_s = (cycle * cycle_time_s for cycle in cycles)
+        spans.append(Span(span.name, due_s, begin_s, end_s, span.own_cycles, int(span.finished)))
+    return spans
 
 
 def _flattened(label: str, value: object) -> Iterator[tuple[str, object]]:

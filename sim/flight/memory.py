@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from sim.flight.image import Image
+from sim.results.histories import Region
 
 # By how the compiler and the runtime begin their names.
 _USES = {
@@ -17,15 +17,6 @@ _USES = {
 }
 _EXECUTIVE_SOURCE = re.compile(r"flightsw[/\\]executive[/\\]")
 _SERIAL_NUMBER = re.compile(r"[._]\d+$")
-
-
-class Region(NamedTuple):
-    memory: str
-    """`fixed` or `erasable`."""
-    address: int
-    words: int
-    use: str
-    name: str
 
 
 def regions(image: Image) -> Iterator[Region]:

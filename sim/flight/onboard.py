@@ -12,6 +12,7 @@ from flightsw.executive.downlink import Downlink, decode
 from hw_model.board import Board
 from hw_model.devices.recorder import Recorder
 from hw_model.profile import Profile
+from sim.common import versions
 from sim.flight.image import Image
 
 if TYPE_CHECKING:
@@ -40,6 +41,10 @@ class Onboard(Protocol):
     def dictionary(self) -> Dictionary:
         """The names and meanings of the program's alarms, tasks and telemetry."""
 
+    @property
+    def digest(self) -> str:
+        """Tells this flight program from any other."""
+
     def power_up(self) -> FlightComputer:
         """A fresh computer with the program in it."""
 
@@ -54,6 +59,10 @@ class CompiledProgram:
     image: Image
     dictionary: Dictionary
     profile: Profile
+
+    @property
+    def digest(self) -> str:
+        return versions.digest(self.image.rope.banks)
 
     def power_up(self) -> FlightComputer:
         from hw_model.computer import Computer
@@ -72,6 +81,7 @@ class FloatProgram:
     load: "Load"
     dictionary: Dictionary
     profile: Profile
+    digest: str
     image: None = None
 
     def power_up(self) -> FlightComputer:

@@ -1,7 +1,6 @@
 """What a powered flight comes to: its phases, and the orbit in which it ends."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,55 +11,20 @@ from sim import truth
 from sim.common.units import DAY_S
 from sim.flight.reports import messages
 from sim.flight.world import TrueWorld
+from sim.results.run import Orbit, Phase
 from sim.scenario.mission import Mission
 
 _STAGE_NAMES = {int(stage): stage.name.lower().replace("_", "-") for stage in Stage}
 
 
-@dataclass(frozen=True)
-class Phase:
-    name: str
-    days: float
-    propellant_kg: float
-
-
-@dataclass(frozen=True)
-class Orbit:
-    """The osculating conic. An open one has no apoapsis."""
-
-    body: str
-    periapsis_altitude_km: float
-    apoapsis_altitude_km: float | None
-    eccentricity: float
-
-    @classmethod
-    def from_state(cls, body: truth.Body, state: Vector) -> "Orbit":
-        position, velocity = state[:3], state[3:]
-        momentum = np.cross(position, velocity)
-        outward = position / math.hypot(*position)
-        e = math.hypot(*np.cross(velocity, momentum) / body.mu_km3_s2 - outward)
-        parameter_km = float(momentum @ momentum) / body.mu_km3_s2
-        highest_km = parameter_km / (1 - e) - body.radius_km if e < 1 else None
-        return cls(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e)
-
-    def miss_km(self, altitude_km: float) -> float:
-        """The furthest that it strays from a height."""
-        highest_km = self.apoapsis_altitude_km or math.inf
-        return max(highest_km - altitude_km, altitude_km - self.periapsis_altitude_km)
-
-    def fault(self, target: str) -> str | None:
-        """Why this is no orbit to end a mission in, if it is none."""
-        if self.body != target or self.apoapsis_altitude_km is None:
-            return f"the flight did not end in orbit about {target} ({self})"
-        if self.periapsis_altitude_km <= 0:
-            return f"the flight ended in an orbit that hits the surface ({self})"
-        return None
-
-    def __str__(self) -> str:
-        low, shape = f"{self.periapsis_altitude_km:,.1f}", f"eccentricity {self.eccentricity:.5f}"
-        if self.apoapsis_altitude_km is None:
-            return f"passing {low} km above {self.body}; {shape}"
-        return f"{low} to {self.apoapsis_altitude_km:,.1f} km above {self.body}; {shape}"
+def _orbit(body: truth.Body, state: Vector) -> Orbit:
+    position, velocity = state[:3], state[3:]
+    momentum = np.cross(position, velocity)
+    outward = position / math.hypot(*position)
+    e = math.hypot(*np.cross(velocity, momentum) / body.mu_km3_s2 - outward)
+    parameter_km = float(momentum @ momentum) / body.mu_km3_s2
+    highest_km = parameter_km / (1 - e) - body.radius_km if e < 1 else None
+    return Orbit(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e)
 
 
 def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Vector) -> Orbit:
@@ -68,8 +32,8 @@ def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Vector
     target = truth.body(mission.target)
     relative = state - world.ephemeris.state(target.name, mission.centre, time_s)
     if math.hypot(*relative[:3]) < target.influence_km:
-        return Orbit.from_state(target, relative)
-    return Orbit.from_state(truth.body(mission.centre), state)
+        return _orbit(target, relative)
+    return _orbit(truth.body(mission.centre), state)
 
 
 def phases(downlink: Downlink, world: TrueWorld, end_s: float) -> list[Phase]:

@@ -11,6 +11,7 @@ from flightsw.executive.dictionary import Dictionary
 from hw_model.devices.world import Vector
 from hw_model.errors import InputError
 from sim import truth
+from sim.common.versions import digest, source_digest
 from sim.engines import Engine
 from sim.flight.image import Image
 from sim.flight.onboard import CompiledProgram, FloatProgram, Onboard
@@ -84,12 +85,17 @@ class Preparation:
     def dictionary(self) -> Dictionary:
         return Dictionary.of(self.load)
 
+    @functools.cached_property
+    def source_digest(self) -> str:
+        """Of the flight code: ours, and the user's file."""
+        return digest(source_digest("flightsw"), self._key[1])
+
     def onboard(self, engine: Engine) -> Onboard:
         """The one place that chooses among computers and kinds of flight program."""
         profile = self._scenario.computer.profile
         if engine.has_memory:
             return CompiledProgram(self.image, self.dictionary, profile)
-        return FloatProgram(self.load, self.dictionary, profile)
+        return FloatProgram(self.load, self.dictionary, profile, self.source_digest)
 
 
 def prepare(scenario: Scenario) -> Preparation:

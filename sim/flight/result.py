@@ -1,139 +1,73 @@
-"""How a flight went."""
+"""A flight's result: what the computer reported, held against what truly happened."""
 
+import functools
+import html
 import math
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from flightsw.executive.downlink import Downlink
-from hw_model.errors import RunError
+from hw_model.devices.world import Vector
 from sim import truth
-from sim.flight import reports
+from sim.flight import histories, reports, saving
 from sim.flight.arrival import Arrival, true_arrival
 from sim.flight.entry import entry
 from sim.flight.image import Image
-from sim.flight.powered import Orbit, Phase, final_orbit, phases
-from sim.flight.world import AppliedBurn, TrueWorld
-from sim.scenario import Scenario, Verdict, judge
+from sim.flight.powered import final_orbit, phases
+from sim.flight.world import TrueWorld
+from sim.results.folders import REPORT
+from sim.results.histories import History, Sighting
+from sim.results.run import Alarm, ComputerUse, Entry, FaultReport, Leg, Run, Task
+from sim.results.run_summary import run_summary
+from sim.scenario.mission import Mission
 
 if TYPE_CHECKING:
     from sim.flight.loop import Flight
 
-RESULT_FORMAT = 1
 
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result(Run):
+    """A flight that has ended, with its world and its telemetry still at hand."""
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """A flight that has ended. What it did not live to show is None."""
-
-    scenario: Scenario = field(repr=False)
-    seed: int
-    engine: str
-    failure: str | None
-    """Why the flight ended badly, if it did."""
-    miss_km: float | None
-    knowledge_km: float | None
-    """From the truth to the onboard estimate, at arrival."""
-    sigma_km: float | None
-    """What the computer believes that distance to be, RMS."""
-    delta_v_m_s: float
-    propellant_kg: float
-    """How much was used."""
-    phases: list[Phase] = field(repr=False)
-    orbit: Orbit | None = field(repr=False)
-    """At the end of a flight that has phases, or whose mission is an orbit."""
-    arrival: Arrival | None = field(repr=False)
-    sightings: int
-    """How many the filter took in."""
-    burns: list[AppliedBurn] = field(repr=False)
-    faults: list[dict[str, Any]] = field(repr=False)
-    branched_from: list[dict[str, Any]] = field(repr=False)
-    truth: dict[str, Any] = field(repr=False)
-    computer: dict[str, Any] = field(repr=False)
-    seconds: float = field(repr=False)
-    downlink: Downlink = field(repr=False)
-    world: TrueWorld = field(repr=False)
-    image: Image | None = field(repr=False)
+    arrival: Arrival | None
+    downlink: Downlink
+    world: TrueWorld
+    image: Image | None
     """What the computer was loaded with; None on the float engine."""
 
-    @property
-    def verdicts(self) -> list[Verdict]:
-        """The scenario's `[expect]`, each beside what happened."""
-        return judge(self.scenario.expected_of_a_flight, self._measured())
+    @functools.cached_property
+    def history(self) -> History:
+        """The onboard estimates, the truth and the errors, as numpy arrays."""
+        return histories.history(self)
 
     @property
-    def passed(self) -> bool:
-        return self.failure is None and all(verdict.passed for verdict in self.verdicts)
+    def sighting_reports(self) -> list[Sighting]:
+        reported = reports.sightings(self.downlink)
+        return [Sighting(*(each[name] for name in Sighting._fields)) for each in reported]
 
-    @property
-    def arrival_error_s(self) -> float | None:
-        """How late the nearest pass was, if the miss is counted across the approach."""
-        return self.arrival.time_s - self.scenario.mission.arrival_s if self.arrival else None
+    def save(self, folder: str | Path, *, force: bool = False) -> None:
+        """Write the folder that `run --out` would. `force` lets it replace another run."""
+        saving.save(self, Path(folder), force=force)
 
-    @property
-    def entry(self) -> dict[str, float | None] | None:
-        """The entry angle and vacuum perigee, if the mission has an `entry_altitude_km`."""
-        mission = self.scenario.mission
-        if mission.entry_altitude_km is None:
-            return None
-        if self.miss_km is None:
-            return {"angle_deg": None, "vacuum_perigee_km": None}
-        time_s = self.truth["final_time_s"]
-        target = self.world.ephemeris.state(mission.target, mission.centre, time_s)
-        state = np.array(self.truth["final_state"]) - target
-        return entry(truth.body(mission.target), state, mission.entry_altitude_km)
+    def report(self, out: str | Path = REPORT, *, force: bool = False) -> Path:
+        """Write the HTML report, and give its path. Without `force` it replaces only a report."""
+        from sim.pages.page import write_page
+        from sim.pages.run import run_page
 
-    def check(self) -> None:
-        """Raise `RunError` if the flight failed or fell short of an expectation."""
-        if self.failure is not None:
-            raise RunError(f"the flight failed: {self.failure}")
-        if unmet := [str(verdict) for verdict in self.verdicts if not verdict.passed]:
-            raise RunError("; ".join(unmet))
+        inputs = self.scenario.input_files
+        return write_page(Path(out), lambda: run_page(histories.recorded(self)), force, inputs)
 
-    def to_json(self) -> dict[str, Any]:
-        """What `midcourse run --json` prints."""
-        verdicts = [
-            {"name": each.name, **dict(each.bounds), "value": each.value, "passed": each.passed}
-            for each in self.verdicts
-        ]
-        outcome: dict[str, Any] = {
-            "failure": self.failure,
-            "first_late": self.downlink.first_late,
-            "expect": verdicts,
-            "passed": self.passed,
-        }
-        if self.branched_from:
-            outcome["branched_from"] = self.branched_from
-        return {"format": RESULT_FORMAT} | self._measured() | outcome
+    def __str__(self) -> str:
+        return run_summary(self, self.sighting_reports)
 
-    def _measured(self) -> dict[str, Any]:
-        across = self.scenario.mission.miss == "across"
-        return {
-            "scenario": self.scenario.name,
-            "seed": self.seed,
-            "engine": self.engine,
-            "word_bits": self.scenario.computer.word_bits,
-            "miss_km": self.miss_km,
-            **({"arrival_error_s": self.arrival_error_s} if across else {}),
-            "knowledge_km": self.knowledge_km,
-            "sigma_km": self.sigma_km,
-            **({"entry": self.entry} if self.entry else {}),
-            "delta_v_m_s": self.delta_v_m_s,
-            "propellant_kg": self.propellant_kg,
-            "phases": [asdict(phase) for phase in self.phases],
-            **({"orbit": asdict(self.orbit)} if self.orbit else {}),
-            "sightings": self.sightings,
-            "burns": [asdict(burn) for burn in self.burns],
-            "faults": self.faults,
-            "truth": self.truth,
-            "computer": self.computer,
-            "seconds": self.seconds,
-        }
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        failure = f"\n\nThe flight failed: {self.failure}" if self.failure else ""
+        return f"<pre>{html.escape(f'{self}{failure}')}</pre>"
 
 
 def assess(flight: "Flight") -> Result:
-    """Hold what the computer reported against what truly happened."""
     mission, world = flight.scenario.mission, flight.world.frozen()
     downlink = flight.onboard.downlink(flight.board, flight.devices.recorder)
     image = flight.onboard.image
@@ -159,13 +93,17 @@ def assess(flight: "Flight") -> Result:
             knowledge_km, sigma_km = last.error_km, last.sigma_km
 
     return Result(
-        flight.scenario,
-        flight.seed,
-        flight.engine,
-        failure,
-        miss_km,
-        knowledge_km,
-        sigma_km,
+        scenario=flight.scenario,
+        seed=flight.seed,
+        engine=flight.engine,
+        program_digest=flight.onboard.digest,
+        failure=failure,
+        first_late=downlink.first_late,
+        miss_km=miss_km,
+        arrival_error_s=arrival.time_s - mission.arrival_s if arrival else None,
+        knowledge_km=knowledge_km,
+        sigma_km=sigma_km,
+        entry=_entry(mission, world, final_time_s, None if miss_km is None else final_state),
         delta_v_m_s=world.now.speed_change_m_s,
         propellant_kg=world.legs[0].mass_kg - world.now.mass_kg,
         phases=flown,
@@ -173,8 +111,8 @@ def assess(flight: "Flight") -> Result:
         arrival=arrival,
         sightings=sum(bool(sighting["accepted"]) for sighting in reports.sightings(downlink)),
         burns=world.burns(),
-        faults=flight.faults.report(),
-        branched_from=list(flight.branched_from),
+        faults=cast(list[FaultReport], flight.faults.report()),
+        branched_from=cast(list[Leg], list(flight.branched_from)),
         truth={
             "epoch_jd_tdb": world.ephemeris.epoch.jd,
             "centre": mission.centre,
@@ -190,7 +128,16 @@ def assess(flight: "Flight") -> Result:
     )
 
 
-def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> dict[str, Any]:
+def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Vector | None) -> Entry | None:
+    if mission.entry_altitude_km is None:
+        return None
+    if state is None:
+        return {"angle_deg": None, "vacuum_perigee_km": None}
+    target = world.ephemeris.state(mission.target, mission.centre, time_s)
+    return entry(truth.body(mission.target), state - target, mission.entry_altitude_km)
+
+
+def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> ComputerUse:
     return {
         "cycles_executed": flight.board.cycles_executed,
         "cycles_elapsed": flight.board.cycle,
@@ -199,7 +146,8 @@ def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> dict
         "overflows": downlink.overflows,
         "restarts": flight.board.restart_count,
         "alarms": [
-            {"time_s": alarm.cycle * flight.cycle_time_s} | vars(alarm) for alarm in downlink.alarms
+            cast(Alarm, {"time_s": alarm.cycle * flight.cycle_time_s} | vars(alarm))
+            for alarm in downlink.alarms
         ],
-        "tasks": [asdict(task) for task in downlink.tasks],
+        "tasks": [cast(Task, asdict(task)) for task in downlink.tasks],
     }

@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim import truth
 from sim.common.units import HOUR_S
+from sim.results.run import AppliedBurn
 from sim.scenario import Scenario
 from sim.truth.burn import Turn
 
@@ -61,17 +62,6 @@ class Moment(NamedTuple):
             # Made a unit vector a second time, it could differ in its last bit.
             object.__setattr__(burn, "direction", tuple(direction.tolist()))
         return cls._make([*row[:4].tolist(), row[4:10].copy(), row[10:13].copy(), burn])
-
-
-@dataclass(frozen=True)
-class AppliedBurn:
-    """A burn as it really was, and the one impulse that best stands for it."""
-
-    time_s: float
-    """The centroid of the thrust."""
-    delta_v_m_s: list[float]
-    start_s: float
-    duration_s: float
 
 
 class TrueWorld:

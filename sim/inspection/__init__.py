@@ -1,6 +1,5 @@
 """What a file holds, found without flying it or running anything that it names."""
 
-from sim.inspection.account import account as account
 from sim.inspection.files import inspect, list_scenarios
 
 __all__ = ["inspect", "list_scenarios"]

@@ -32,7 +32,7 @@ def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
     `kind` says which it is. An orbit file's `unsupported` names what no scenario could use.
     """
     name = os.fspath(source)
-    if name.casefold() not in bundled_scenarios() and os.path.isdir(name):  # noqa: PTH112
+    if name.casefold() not in bundled_scenarios() and os.path.isdir(name):
         return results.of_folder(Path(name))
     path = find_scenario(name, Path())
     data = read_start(path, MAX_ORBIT_BYTES)

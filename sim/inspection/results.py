@@ -1,55 +1,35 @@
 """What to say of the files that midcourse writes."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from hw_model.errors import InputError
-from sim.common.reading import read_text
+from sim.common.versions import check_format
+from sim.results.folders import CAMPAIGN, FORMAT, LAYOUTS, SUMMARY, SWEEP, parse_json
 
 _Facts = dict[str, Any]
 
-_FORMAT = 1
-_MAX_JSON_BYTES = 64 << 20
-_KINDS = {
-    "baseline": {"totals", "events"},
-    "sweep": {"vary", "cases"},
-    "campaign": {"cases", "seed", "engine"},
-    "run": {"truth", "computer"},
-    "timing study": {"routines", "load"},
-    "precision study": {"variables", "formats"},
-    "search for the fewest bits": {"groups", "seeds"},
-}
+_KINDS = {"baseline": {"totals", "events"}} | {layout.kind: layout.marks for layout in LAYOUTS}
 """By the keys that tell each from those after it."""
-_TELLING = "result.json", "summary.json", "sweep.json", "campaign.json"
 _OF_A_COMPUTER = "cycles_executed", "overflows", "restarts", "alarms"
 
 
 def of_folder(folder: Path) -> _Facts:
     """A campaign or sweep that is not finished has no summary, and is told by its manifest."""
     names = sorted(path.name for path in folder.glob("[!.]*"))
-    telling = [name for name in (*_TELLING, "timing.json", "precision.json") if name in names]
-    if not telling:
+    present = [layout for layout in LAYOUTS if layout.manifest in names]
+    if not present:
         raise InputError(f"{folder} holds no result; name a folder that --out made, or a file")
-    return of_json(folder / telling[0]) | {
-        "complete": telling[0] not in _TELLING[2:],
-        "files": names,
-    }
+    layout = next((each for each in present if each.manifest_in(folder)), present[0])
+    in_parts = layout in (CAMPAIGN, SWEEP)
+    facts = of_json(folder / (SUMMARY if in_parts and SUMMARY in names else layout.manifest))
+    return facts | {"complete": SUMMARY in names or not in_parts, "files": names}
 
 
 def of_json(path: Path) -> _Facts:
-    try:
-        data = json.loads(read_text(path, _MAX_JSON_BYTES))
-        json.dumps(data, allow_nan=False)
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}; save the result again") from None
-    if (version := data.get("format", _FORMAT) if isinstance(data, dict) else _FORMAT) != _FORMAT:
-        reads = f"this midcourse reads format {_FORMAT}, so upgrade it"
-        raise InputError(f"format {version} is unknown ({path}, format); {reads}")
-    keys = data.keys() if isinstance(data, dict) else set()
-    kind = next((kind for kind, marks in _KINDS.items() if marks <= keys), None)
+    data = parse_json(path)
+    check_format(data.get("format", FORMAT), FORMAT, path)
+    kind = next((kind for kind, marks in _KINDS.items() if marks <= data.keys()), None)
     if kind is None:
         raise InputError(f"{path} is not a result; name one that --out or --record saved")
     facts = {"kind": kind} | _in_brief(data)

@@ -11,7 +11,8 @@ from flightsw.executive.downlink import Message
 from hw_model.devices import wiring
 from hw_model.errors import RunError
 from sim.common import files
-from sim.flight import Flight, Result, save
+from sim.common.text import labelled
+from sim.flight import Flight, Result
 from sim.flight.saving import reserve
 from sim.link.endpoints import Pty, Serial, Tcp
 from sim.link.listener import Listener, listen_on
@@ -19,10 +20,11 @@ from sim.link.pacing import Lateness, Pacer
 from sim.link.packets import LinkError
 from sim.link.peer import check_seconds
 from sim.link.remote import RemoteBoard
+from sim.results.folders import RUN
 from sim.scenario import ScenarioSource, Settings, load_scenario
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ServedResult(Result):
     """In lockstep, its JSON is that of the same flight in one process."""
 
@@ -31,6 +33,10 @@ class ServedResult(Result):
     def to_json(self) -> dict[str, Any]:
         paced = {} if self.lateness is None else {"realtime": dataclasses.asdict(self.lateness)}
         return super().to_json() | paced
+
+    def __str__(self) -> str:
+        paced = f"\n{labelled({'Pace': [str(self.lateness)]})}" if self.lateness else ""
+        return super().__str__() + paced
 
 
 def serve(
@@ -72,15 +78,15 @@ def serve(
     fields = {each.name: getattr(flown, each.name) for each in dataclasses.fields(flown)}
     result = ServedResult(**fields, lateness=pacer.lateness if pacer else None)
     if out is not None:
-        save(result, out, force=force)
+        result.save(out, force=force)
     return result
 
 
 def _reserve(folder: Path, flight: Flight, force: bool) -> None:
     """With a board the seed does not settle the result, so even the same run needs `force`."""
-    reserve(folder, flight.scenario, flight.seed, flight.engine, force=force)
-    if not force and (folder / "result.json").exists():
-        raise files.occupied(folder, "a run")
+    reserve(flight, folder, force=force)
+    if RUN.manifest_in(folder):
+        files.reserve([], f"{folder} already holds a run", force=force)
 
 
 def _warm_up(flight: Flight) -> None:
@@ -129,6 +135,7 @@ def _foreign_result(flight: Flight) -> Result:
     return dataclasses.replace(
         result,
         image=None,
+        program_digest=None,
         downlink=dataclasses.replace(result.downlink, records=digits, tasks=[]),
         computer=result.computer | {"fixed_words": 0, "erasable_words": 0, "tasks": []},
     )

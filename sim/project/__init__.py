@@ -4,7 +4,7 @@ import importlib.resources
 import os
 from pathlib import Path
 
-from hw_model.errors import InputError
+from sim.common import files
 
 __all__ = ["new_project"]
 
@@ -13,17 +13,9 @@ _FILES = "mission.toml", "flight.py", "test_flight.py"
 
 def new_project(folder: str | os.PathLike[str]) -> list[Path]:
     """Write a scenario, a flight program and their tests: all of them or none, and over nothing."""
-    folder, template = Path(folder), importlib.resources.files(__name__) / "template"
-    written: list[Path] = []
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in _FILES:
-            with (folder / name).open("xb") as file:
-                written.append(folder / name)
-                file.write((template / name).read_bytes())
-    except OSError as error:
-        for path in written:
-            path.unlink()
-        cause = f"{error.filename} exists" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot start a project in {folder}: {cause}; choose another") from None
-    return written
+    template = importlib.resources.files(__name__) / "template"
+    paths = [Path(folder, name) for name in _FILES]
+    taken = next(filter(os.path.lexists, paths), None)
+    files.reserve(paths, f"{taken} exists" if taken else None, force=None, flag="DIR")
+    files.write({path: (template / path.name).read_bytes() for path in paths})
+    return paths

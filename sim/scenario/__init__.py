@@ -10,6 +10,7 @@ from sim.scenario.loading import (
     Settings,
     load_profile,
     load_scenario,
+    setting_pairs,
 )
 from sim.scenario.plan import Burn, Sighting
 from sim.scenario.schema import Scenario
@@ -31,4 +32,5 @@ __all__ = [
     "parse_setting",
     "parse_value",
     "read_text",
+    "setting_pairs",
 ]

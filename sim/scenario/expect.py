@@ -65,6 +65,9 @@ class Verdict:
         value = "unknown" if self.value is None else f"{self.value:g}"
         return f"{self.name} is {value}, expected {self.bounds}"
 
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, **dict(self.bounds), "value": self.value, "passed": self.passed}
+
 
 def is_of_a_campaign(name: str) -> bool:
     """Whether an expectation is on many flights together, as `miss_km.rms` is, or on each."""

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from hw_model.errors import InputError, suggestion
 from sim.common.files import from_text_cell
 from sim.common.reading import check_code_page, read_text
+from sim.common.text import with_place
 from sim.scenario.base import SECONDS_IN
 from sim.scenario.numerals import Numerals
 from sim.scenario.schema import MAX_SIGHTINGS, MAX_STARS
@@ -179,5 +180,4 @@ def _read_numbers(rows: list[Row], delimiter: str) -> None:
         try:
             row[key] = numerals.read(row[key])
         except InputError as error:
-            cause, _, remedy = str(error).rpartition(";")
-            raise InputError(f"{cause} ({row.origin}, {key});{remedy}") from None
+            raise InputError(with_place(error, f"{row.origin}, {key}")) from None

@@ -7,7 +7,9 @@ from typing import Any
 
 from hw_model.errors import InputError, suggestion
 from hw_model.profile import Profile
+from sim.common.arrays import plain_data
 from sim.common.bundled import bundled_scenarios
+from sim.common.reading import files_read
 from sim.scenario import sources
 from sim.scenario.layers import Layer, Table, assigned, lower_keys, lower_place, merged, parse_place
 from sim.scenario.messages import validated
@@ -15,25 +17,41 @@ from sim.scenario.schema import Scenario
 from sim.scenario.software import Computer
 
 MAX_EXTENDS = 16
+_DICT = Path("scenario")
+"""A dict is read as a file of this name in the working folder would be."""
 
-ScenarioSource = Scenario | str | os.PathLike[str]
+ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 Settings = Mapping[str, Any] | Sequence[tuple[str, Any]]
 
 
 def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> Scenario:
-    """Read a bundled scenario by name, or a TOML file, or vary a scenario that is already read.
+    """Read a bundled scenario by name, a TOML file or a dict of its keys; or vary one that is read.
 
     `settings` overrides keys by their dotted names, as `--set` does: `{"errors.scale": 0}`.
     """
-    if isinstance(source, Scenario):
-        if not settings:
-            return source
-        layers = [Layer(source.name, source.to_table())]
-    else:
-        layers = _read_layers(find_scenario(os.fspath(source), Path()), ())
-    for key, value in settings.items() if isinstance(settings, Mapping) else settings or ():
-        layers.append(_set(layers[-1].table, key, value))
-    return validated(Scenario, sources.with_dates_read(sources.with_orbit_read(layers)))
+    if isinstance(source, Scenario) and not settings:
+        return source
+    with files_read() as read:
+        if isinstance(source, Scenario):
+            read += source.input_files
+            layers = [Layer(source.name, source.to_table())]
+        elif isinstance(source, Mapping):
+            sources.check_nesting(source, _DICT.name)
+            layers = _layers(lower_keys(plain_data(source), _DICT.name), _DICT, ())
+        else:
+            layers = _read_layers(find_scenario(os.fspath(source), Path()), ())
+        for key, value in setting_pairs(settings):
+            layers.append(_set(layers[-1].table, key, value))
+        scenario = validated(Scenario, sources.with_dates_read(sources.with_orbit_read(layers)))
+    scenario.input_files.extend(read)
+    return scenario
+
+
+def setting_pairs(settings: Settings | None) -> list[tuple[str, Any]]:
+    pairs = list(settings.items() if isinstance(settings, Mapping) else settings or ())
+    for key, value in pairs:
+        sources.check_nesting(value, "--set", len(parse_place(key)))
+    return [(key, plain_data(value)) for key, value in pairs]
 
 
 def scenario_from_table(table: Table, source: str) -> Scenario:
@@ -66,7 +84,11 @@ def _read_layers(path: Path, extenders: tuple[Path, ...]) -> list[Layer]:
     if len(extenders) >= MAX_EXTENDS:
         cause = f"more than {MAX_EXTENDS} files extend one another"
         raise InputError(f"{cause} ({extenders[-1].name}, extends); merge some of them")
-    table, layers = {"name": path.stem, **sources.read_table(path)}, []
+    return _layers(sources.read_table(path), path, extenders)
+
+
+def _layers(own: Table, path: Path, extenders: tuple[Path, ...]) -> list[Layer]:
+    table, layers = {"name": path.stem, **own}, []
     if (parent := table.pop("extends", None)) is not None:
         if not isinstance(parent, str):
             remedy = "give one name or path, in quotes"
@@ -78,9 +100,7 @@ def _read_layers(path: Path, extenders: tuple[Path, ...]) -> list[Layer]:
 
 
 def _set(below: Table, key: str, value: Any) -> Layer:
-    place = parse_place(key)
-    sources.check_nesting(value, "--set", len(place))
-    place = lower_place(place)
+    place = lower_place(parse_place(key))
     value = lower_keys(value, "--set", place)
     table = sources.with_files_read(assigned(below, place, value), Path(), "--set", overriding=True)
     return Layer("--set", table, assigned({}, tuple(map(str, place)), value))

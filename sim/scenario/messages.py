@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from hw_model.errors import InputError, suggestion
+from sim.common.text import with_place
 from sim.scenario.base import SECONDS_IN, Place, Section
 from sim.scenario.layers import Layer, Table, follow, format_place
 from sim.scenario.lists import Row
@@ -30,8 +31,8 @@ def validated(section: type[_Section], layers: list[Layer]) -> _Section:
     try:
         return section.model_validate(layers[-1].table)
     except ValidationError as error:
-        place, cause, remedy = _explain(error, layers[-1].table)
-    raise InputError(f"{cause} ({blame(layers, place)}){remedy}")
+        place, message = _explain(error, layers[-1].table)
+    raise InputError(with_place(message, blame(layers, place)))
 
 
 def blame(layers: list[Layer], place: Place) -> str:
@@ -43,31 +44,27 @@ def blame(layers: list[Layer], place: Place) -> str:
     return ", ".join(filter(None, [author.source, format_place(place)]))
 
 
-def _explain(error: ValidationError, table: Table) -> tuple[Place, str, str]:
-    """The first mistake in a table: its place, its cause, and a remedy that begins with ';'."""
+def _explain(error: ValidationError, table: Table) -> tuple[Place, str]:
+    """The first mistake in a table: its place, and its cause with a remedy."""
     details = error.errors()[0]
     raised = details.get("ctx", {}).get("error")
     wanted = (*details["loc"], *getattr(raised, "place", ()))
     place, value = follow(table, wanted)
     if raised is not None:
-        cause, semicolon, remedy = str(raised).partition(";")
-        return place, cause, semicolon + remedy
+        return place, str(raised)
     if details["type"] == "missing":
         if isinstance(wanted[-1], int):
-            return place, f"the list has only {len(value)} items", "; it needs 3"
+            return place, f"the list has only {len(value)} items; it needs 3"
         remedy = "; add it" if place else '; add it, or begin with extends = "moon"'
-        return place, f"'{wanted[-1]}' is missing", remedy
+        return place, f"'{wanted[-1]}' is missing{remedy}"
     if details["type"] == "too_long":
-        return (
-            place,
-            f"the list has {len(value)} items",
-            f"; at most {details['ctx']['max_length']:,}",
-        )
+        most = details["ctx"]["max_length"]
+        return place, f"the list has {len(value)} items; at most {most:,}"
     if details["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", details["ctx"]["expected"])
-        return place, f"no {place[-1]} {_shown(value)}", suggestion(str(value), choices)
+        return place, f"no {place[-1]} {_shown(value)}{suggestion(str(value), choices)}"
     name = format_place(place[-2:] if isinstance(place[-1], int) else place[-1:])
-    return place, f"{name} is {_shown(value)}", f"; {_requirement(details, name, value)}"
+    return place, f"{name} is {_shown(value)}; {_requirement(details, name, value)}"
 
 
 def _requirement(details: ErrorDetails, name: str, value: Any) -> str:
@@ -83,4 +80,4 @@ def _requirement(details: ErrorDetails, name: str, value: Any) -> str:
 
 def _shown(value: Any) -> str:
     text = str(value).lower() if isinstance(value, bool) else repr(value)
-    return text if len(text) <= 40 else f"{text[:39]}…"
+    return text if len(text) <= 40 else f"{text[:38]}…{text[-1]}"

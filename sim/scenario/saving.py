@@ -1,7 +1,6 @@
 """Writing a scenario as a file that flies as it is."""
 
-import os
-from pathlib import Path
+import tomllib
 
 import tomli_w
 
@@ -9,8 +8,16 @@ from sim.common import files
 from sim.scenario.schema import Scenario
 
 
-def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """It takes the file's name. Another file that is there is replaced only with `force`."""
-    path, table = Path(path), scenario.to_table()
+def _is_as_we_write(data: bytes) -> bool:
+    table = tomllib.loads(data.decode())
+    return "mission" in table and tomli_w.dumps(table).encode() == data
+
+
+SCENARIO_FILE = files.Kind("a scenario", _is_as_we_write, precious=True)
+
+
+def save_scenario(scenario: Scenario, output: files.Output) -> None:
+    """It takes the file's name."""
+    table = scenario.to_table()
     del table["name"]
-    files.write_file(path, tomli_w.dumps(table), force=force)
+    output.write(tomli_w.dumps(table))

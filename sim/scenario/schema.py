@@ -1,8 +1,10 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
+import functools
 import itertools
 import math
 from collections import Counter
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import tomli_w
@@ -224,6 +226,11 @@ class Scenario(Section, Derived):
         """What the ground and the computer are told."""
         told = {name: getattr(self, name) for name in AssumedScenario.model_fields}
         return AssumedScenario.model_construct(**told)
+
+    @functools.cached_property
+    def input_files(self) -> list[Path]:
+        """Those that it names, and those that it was read from. No output may replace one."""
+        return [Path(name) for name in (self.program.file, self.forces.ephemeris) if name]
 
     def to_table(self) -> dict[str, Any]:
         """Plain data that reads back as an equal scenario."""

@@ -6,6 +6,7 @@ from typing import Any
 from hw_model.errors import InputError
 from sim import truth
 from sim.common.reading import check_code_page, read_toml
+from sim.common.text import with_place
 from sim.scenario.base import Place, Section
 from sim.scenario.layers import Layer, Table, assigned, follow, format_place, lower_keys, merged
 from sim.scenario.lists import FORMS, Row, read_list
@@ -40,7 +41,7 @@ def read_table(path: Path) -> Table:
     try:
         known_format(table.get("format", FORMAT))
     except InputError as error:
-        raise InputError(str(error).replace(";", f" ({path.name});", 1)) from None
+        raise InputError(with_place(error, path.name)) from None
     return table
 
 
@@ -116,8 +117,7 @@ def with_orbit_read(layers: list[Layer]) -> list[Layer]:
     try:
         keys, aims_km = orbit_keys(orbit, context.mission, context.forces, [*waypoints.values()])
     except InputError as error:
-        cause, semicolon, remedy = str(error).partition(";")
-        raise InputError(f"{cause} ({where}){semicolon}{remedy}") from None
+        raise InputError(with_place(error, where)) from None
     table = table | {"mission": _without(table["mission"], "opm", "oem")}
     for at, value in keys.items():
         if not is_own(*at):
@@ -149,8 +149,7 @@ def with_dates_read(layers: list[Layer]) -> list[Layer]:
             if at_s < -1e-6:
                 raise InputError(f"{date} is before the start; move it after {start}")
         except InputError as error:
-            cause, semicolon, remedy = str(error).partition(";")
-            raise InputError(f"{cause} ({blame(layers, place)}){semicolon}{remedy}") from None
+            raise InputError(with_place(error, blame(layers, place))) from None
         timed = merged(_without(item, "date"), {"at_s": abs(round(at_s, 6))})
         items[index] = Row(timed, item.origin) if isinstance(item, Row) else timed
     return [*layers, Layer(layers[-1].source, table | {"sightings": items})]

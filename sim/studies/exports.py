@@ -12,6 +12,7 @@ from vcd import VCDWriter
 from hw_model.board import DIGIT_BITS, FIRST_DEVICE_CHANNEL, FIRST_STROBE_CHANNEL, Counter, Port
 from hw_model.devices import wiring
 from sim.flight import Result
+from sim.results.studies import TimingJson
 from sim.studies.cycles import Region
 from sim.studies.probe import Probe, Stretch, interrupt_name
 
@@ -20,7 +21,7 @@ _PROCESS = 1
 _TAPES = wiring.RECORDER.channel, wiring.TRACE.channel
 
 
-def perfetto(result: Result, summary: Mapping[str, Any], probe: Probe, window: Stretch) -> str:
+def perfetto(result: Result, summary: TimingJson, probe: Probe, window: Stretch) -> str:
     """The JSON Trace Event Format: a track for each task, and for what goes on around them."""
     cycle_us = probe.profile.cycle_time_us
     first_us, last_us = (cycle * cycle_us for cycle in window)
@@ -68,7 +69,7 @@ def perfetto(result: Result, summary: Mapping[str, Any], probe: Probe, window: S
     return _compact({"traceEvents": events, "displayTimeUnit": "ms"})
 
 
-def speedscope(summary: Mapping[str, Any], stacks: Mapping[tuple[Region, ...], int]) -> str:
+def speedscope(summary: TimingJson, stacks: Mapping[tuple[Region, ...], int]) -> str:
     """A sampled profile in which each stack is one sample, weighed by its cycles."""
     frames: dict[str, int] = {}
 

@@ -3,8 +3,9 @@
 import bisect
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,8 +14,9 @@ from sim.campaign import montecarlo
 from sim.common import files
 from sim.flight import fly
 from sim.flight.preparation import prepare
+from sim.results.folders import FORMAT, MINIMUM
 from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
-from sim.studies.saving import FORMAT, save_study
+from sim.studies.saving import inputs_digest, reserve
 
 USUAL_CASES = 8
 MOST_CASES = 10_000
@@ -43,6 +45,7 @@ class Minimum:
     excused_seeds: list[int]
     """They fall short with all the bits too."""
     flights: int
+    _inputs: str = field(repr=False)
 
     @property
     def settings(self) -> dict[str, int]:
@@ -56,6 +59,7 @@ class Minimum:
             "format": FORMAT,
             "scenario": self.scenario.name,
             "word_bits": self.scenario.computer.word_bits,
+            "inputs_digest": self._inputs,
             "expect": [{"name": name, **dict(bounds)} for name, bounds in expect],
             "expectation_assumed": self.expectation_assumed,
             "groups": [
@@ -117,11 +121,12 @@ def minimise(
     scenario = load_scenario(scenario, settings)
     if cases is None:
         cases = 1 if scenario.cases else USUAL_CASES
+    cases, seed = operator.index(cases), operator.index(seed)
     if not 1 <= cases <= MOST_CASES:
         raise InputError(f"--cases is {cases}; it must be 1 to {MOST_CASES:,}")
     full, assumed = _full_bits(scenario, groups), not scenario.expect
-    if out is not None:
-        files.make_folder(Path(out))
+    inputs = inputs_digest(scenario, cases, seed, full)
+    destination = reserve(out, MINIMUM, scenario, inputs, force)
     unused_seeds = itertools.count(seed, scenario.cases or 1)
     seeds = list(itertools.islice(unused_seeds, cases))
     if assumed:
@@ -147,11 +152,13 @@ def minimise(
                 excused.append(each)
 
     flights = len(trials.outcomes) * (scenario.cases or 1) + assumed * cases
-    found = Minimum(scenario, assumed, full, least, answer, sorted(seeds), fresh, excused, flights)
-    if out is not None:
+    found = Minimum(
+        scenario, assumed, full, least, answer, sorted(seeds), fresh, excused, flights, inputs
+    )
+    if destination:
         shortened = load_scenario(scenario, found.settings).to_toml()
-        contents = {"minimised.toml": shortened, "minimum.json": files.json_text(found.to_json())}
-        save_study(Path(out), contents, force=force)
+        summary = files.json_text(found.to_json())
+        destination.write({"minimised.toml": shortened, MINIMUM.manifest: summary})
     return found
 
 
@@ -211,9 +218,7 @@ def _shortfall(scenario: Scenario, seed: int) -> str | None:
         causes, verdicts = [result.failure], result.verdicts
     else:
         campaign = montecarlo(scenario, scenario.cases, seed)
-        counted = {"failed": "failure", "unmet": "unmet"}  # Bounding a count allows for some.
-        columns = [column for count, column in counted.items() if count not in scenario.expect]
-        causes = [cause for column in columns for cause in campaign.texts(column).values()]
+        causes = [cause for _, causes in campaign.shortfalls() for cause in causes.values()]
         verdicts = campaign.judge(scenario.expected_of_a_campaign)
     return next(filter(None, [*causes, *(str(it) for it in verdicts if not it.passed)]), None)
 

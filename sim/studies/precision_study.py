@@ -13,9 +13,11 @@ from hw_model.errors import InputError
 from sim.common import files
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
+from sim.results.folders import PRECISION
+from sim.results.studies import PrecisionJson
 from sim.scenario import ScenarioSource, Settings, load_scenario
 from sim.studies.history import paired
-from sim.studies.saving import heading, save_study
+from sim.studies.saving import heading, inputs_digest, reserve
 from sim.studies.variables import Tally
 from sim.studies.watching import Assignment, WatchedComputer, WatchedFloatEngine, elements
 
@@ -32,26 +34,28 @@ class Precision:
     tolerance: float
     _tallies: list[Tally] = field(repr=False)
     _overflows: list[dict[str, Any]] = field(repr=False)
+    _inputs: str = field(repr=False)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> PrecisionJson:
         """What `midcourse precision --json` prints."""
         results = self.result, self.float_result
         ends_km = [each.truth["final_state"][:3] for each in results if each.miss_km is not None]
-        return heading(self.result) | {
+        return {
+            **heading(self.result, self._inputs),
             "float_miss_km": self.float_result.miss_km,
             "float_gap_km": math.dist(*ends_km) if len(ends_km) == len(results) else None,
             "tolerance": self.tolerance,
-            "first_parting": self._first_parting(),
+            "first_parting": self._first_divergence(),
             "overflows": self._overflows,
             "formats": self._formats(),
             "variables": [tally.to_json() for tally in self._tallies],
         }
 
-    def _first_parting(self) -> dict[str, Any] | None:
-        partings = [(at, each) for each in self._tallies if (at := each.parting(self.tolerance))]
-        if not partings:
+    def _first_divergence(self) -> dict[str, Any] | None:
+        found = [(at, each) for each in self._tallies if (at := each.divergence(self.tolerance))]
+        if not found:
             return None
-        first, tally = min(partings, key=lambda parting: parting[0].cycle)
+        first, tally = min(found, key=lambda each: each[0].cycle)
         return {
             "variable": tally.name,
             "file": first.place.file,
@@ -89,14 +93,14 @@ def precision(
 ) -> Precision:
     """Fly a seed on both engines, and compare each value in the computer's memory with float's.
 
-    The two part at the first assignment that differs by more than `tolerance` times the greatest
-    magnitude of its variable. `out` is a folder for the tables.
+    The first divergence is the first assignment that differs by more than `tolerance` times the
+    greatest magnitude of its variable. `out` is a folder for the tables.
     """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance:g}; it must be a fraction, such as 0.001")
     scenario = load_scenario(scenario, settings)
-    if out is not None:
-        files.make_folder(Path(out))
+    inputs = inputs_digest(scenario, int(seed), tolerance := float(tolerance))
+    destination = reserve(out, PRECISION, scenario, inputs, force)
     preparation = prepare(scenario)
     build = preparation.build
     tallies: dict[tuple[str, Form], Tally] = {}
@@ -116,9 +120,9 @@ def precision(
         tally_of(made).compare(made, elements(exact))
     overflows = _charge_overflows(result, build, tallies)
     by_name = sorted(tallies.values(), key=lambda tally: tally.name)
-    study = Precision(result, float_result, tolerance, by_name, overflows)
-    if out is not None:
-        save_study(Path(out), _files(study.to_json()), force=force)
+    study = Precision(result, float_result, tolerance, by_name, overflows, inputs)
+    if destination:
+        destination.write(_files(study.to_json()))
     return study
 
 
@@ -139,7 +143,7 @@ def _charge_overflows(
     return list(rows.values())
 
 
-def _files(summary: dict[str, Any]) -> dict[str, str]:
+def _files(summary: PrecisionJson) -> dict[str, str]:
     rows = summary["variables"]
     table = [*(list(row) for row in rows[:1]), *(list(row.values()) for row in rows)]
-    return {"variables.csv": files.csv_text(table), "precision.json": files.json_text(summary)}
+    return {"variables.csv": files.csv_text(table), PRECISION.manifest: files.json_text(summary)}

@@ -1,31 +1,36 @@
 """What the studies' JSON and folders have in common."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from sim.common import files
+from sim.common.versions import build_digest, digest
 from sim.flight import Result
+from sim.flight.preparation import prepare
+from sim.results.folders import FORMAT, Destination, Layout
+from sim.results.studies import StudyJson
+from sim.scenario import Scenario
 
-FORMAT = 1
+
+def inputs_digest(scenario: Scenario, *options: object) -> str:
+    """A study repeats exactly, so this tells it from another before it is made."""
+    program = prepare(scenario).source_digest
+    return digest(scenario.to_toml(), program, build_digest(), options)
 
 
-def heading(result: Result) -> dict[str, Any]:
-    """Which flight was studied, and how it ended."""
+def reserve(
+    out: str | Path | None, layout: Layout, scenario: Scenario, inputs: str, force: bool
+) -> Destination | None:
+    identity = {"inputs_digest": inputs}
+    return None if out is None else Destination(Path(out), layout, scenario, identity, force)
+
+
+def heading(result: Result, inputs: str) -> StudyJson:
     return {
         "format": FORMAT,
         "scenario": result.scenario.name,
         "seed": result.seed,
         "word_bits": result.scenario.computer.word_bits,
+        "inputs_digest": inputs,
         "miss_km": result.miss_km,
         "failure": result.failure,
         "passed": result.passed,
     }
-
-
-def save_study(folder: Path, contents: Mapping[str, str], *, force: bool) -> None:
-    """A study repeats exactly, so a file that differs is of another one."""
-    for name, text in contents.items():
-        if not force and (folder / name).exists() and not files.holds(folder / name, text.encode()):
-            raise files.occupied(folder, f"another {name}")
-    files.write_files(folder, contents)

@@ -1,20 +1,22 @@
 """One flight on the modelled computer, with every cycle accounted for."""
 
 import itertools
-import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hw_model.errors import InputError
 from sim.common import files
+from sim.common.arrays import plain_data
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
+from sim.results.folders import TIMING
+from sim.results.studies import TimingJson
 from sim.scenario import ScenarioSource, Settings, load_scenario
 from sim.studies import exports
 from sim.studies.cycles import Ledger, idle_loop, regions_of
 from sim.studies.probe import Probe, Stretch
-from sim.studies.saving import heading, save_study
+from sim.studies.saving import heading, inputs_digest, reserve
 
 MOST_INTERVALS = 10_000
 
@@ -36,17 +38,19 @@ class Timing:
     _readings: list[_Reading] = field(repr=False)
     _probe: Probe = field(repr=False)
     _window: Stretch = field(repr=False)
+    _inputs: str = field(repr=False)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> TimingJson:
         """What `midcourse timing --json` prints."""
         result, ledger = self.result, self._ledger
-        return heading(result) | {
+        return {
+            **heading(result, self._inputs),
             "cycle_time_s": self._flight.cycle_time_s,
             "cycles_executed": result.computer["cycles_executed"],
             "cycles_elapsed": result.computer["cycles_elapsed"],
             "cycles": ledger.totals(),
-            "deadline_misses": sum(task.deadline_misses for task in result.downlink.tasks),
-            "first_late": result.downlink.first_late,
+            "deadline_misses": result.mishap_counts["deadline_misses"],
+            "first_late": result.first_late,
             "tasks": self._tasks(),
             "interrupts": ledger.interrupts(),
             "routines": ledger.routines(),
@@ -61,15 +65,14 @@ class Timing:
         begin, end = (cycle * self._flight.cycle_time_s for cycle in self._window)
         return begin, end
 
-    def _save(self, folder: Path, *, force: bool) -> None:
+    def _files(self) -> dict[str, str]:
         summary, window = self.to_json(), self._window
-        contents = {
+        return {
             "trace.perfetto.json": exports.perfetto(self.result, summary, self._probe, window),
             "profile.speedscope.json": exports.speedscope(summary, self._ledger.stacks),
             "signals.vcd": exports.vcd(self._probe, window),
-            "timing.json": files.json_text(summary),
+            TIMING.manifest: files.json_text(summary),
         }
-        save_study(folder, contents, force=force)
 
     def _tasks(self) -> list[dict[str, Any]]:
         load = self._flight.preparation.load
@@ -106,7 +109,7 @@ class Timing:
         for burn in self.result.burns:
             ignition = self._flight.cycle_at(burn.start_s)
             last = next((each.fields for each in reversed(taken) if each.cycle <= ignition), {})
-            row = {"time_s": burn.time_s, "size_m_s": math.hypot(*burn.delta_v_m_s)}
+            row = {"time_s": burn.time_s, "size_m_s": burn.size_m_s}
             age_s = burn.time_s - last.get("time", 0.0)
             rows.append(row | {"last_sighting": last.get("number"), "estimate_age_s": age_s})
         return rows
@@ -130,9 +133,10 @@ def timing(
     """
     scenario = load_scenario(scenario, settings)
     arrival_s = scenario.mission.arrival_s
+    seed, intervals, from_s, until_s = plain_data([seed, intervals, from_s, until_s])
     _check(intervals, from_s, until_s, arrival_s)
-    if out is not None:
-        files.make_folder(Path(out))
+    inputs = inputs_digest(scenario, seed, intervals, float(from_s), float(until_s or 0))
+    destination = reserve(out, TIMING, scenario, inputs, force)
     build = prepare(scenario).build
     probe, regions, idle = Probe(build.rope, build.profile), regions_of(build), idle_loop(build)
     probe.start_profile([region.addresses for region in regions])
@@ -153,9 +157,9 @@ def timing(
     end = min(cycle for cycle in ends if cycle is not None)
     window = Stretch(min(flight.cycle_at(from_s), int(end)), int(end))
     ledger = Ledger(build, regions, probe.cycle_profile())
-    study = Timing(flight.result(), flight, ledger, readings, probe, window)
-    if out is not None:
-        study._save(Path(out), force=force)
+    study = Timing(flight.result(), flight, ledger, readings, probe, window, inputs)
+    if destination:
+        destination.write(study._files())
     return study
 
 

@@ -70,7 +70,7 @@ class Tally:
         """The float engine's counts too, since a value that overflows is cut off."""
         return max(-self.least, self.greatest, self.float_peak)
 
-    def parting(self, tolerance: float) -> Difference | None:
+    def divergence(self, tolerance: float) -> Difference | None:
         return next((at for at in self.records if at.error > tolerance * self.peak), None)
 
     def to_json(self) -> dict[str, Any]:

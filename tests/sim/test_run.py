@@ -44,7 +44,7 @@ def keys(value):
     return keys(value[0]) if isinstance(value, list) and value else {""}
 
 
-def test_the_account_tells_what_the_json_holds(short):
+def test_the_summary_tells_what_the_json_holds(short):
     run = json.loads(short("--json", engine="cycle"))
     text = short(engine="cycle")
     assert "short, seed 0, on the 15-bit computer" in text
@@ -54,7 +54,7 @@ def test_the_account_tells_what_the_json_holds(short):
     assert f"{run['computer']['cycles_executed']:,} cycles" in text
 
 
-def test_the_account_prints_in_a_code_page_without_greek(short, monkeypatch):
+def test_the_summary_prints_in_a_code_page_without_greek(short, monkeypatch):
     stdout = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", stdout)
     short()

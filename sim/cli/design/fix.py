@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import options, terminal
 from sim.common.units import DAY_S
 
 
@@ -50,7 +50,4 @@ def fix(
         count, stars = 6 if best is None else best, 20 if stars is None else stars
         taken = analysis.best_angles(chosen, time_s, count, stars=stars)
     result = analysis.celestial_fix(chosen, time_s, taken)
-    if as_json:
-        options.print_json(result.to_json())
-    else:
-        print(fix_summary(result))
+    terminal.show(result.to_json(), fix_summary(result), as_json)

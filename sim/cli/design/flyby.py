@@ -34,11 +34,12 @@ def flyby(
     from sim.astro.checks import positive
     from sim.design.summaries import ends_summary, tour_summary
 
+    output = options.scenario_file(out, force, ephemeris)
     speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
     data = tour.to_json() | ends.to_json(tour)
-    if out is not None:
+    if output:
         refined = design.refine(tour, ends, ephemeris=ephemeris)
-        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, out, force)}
+        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, output)}
     options.show(data, f"{tour_summary(data)}\n{ends_summary(data)}", as_json)

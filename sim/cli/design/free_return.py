@@ -31,6 +31,7 @@ def free_return(
     from sim import design
     from sim.design.summaries import free_return_summary
 
+    output = options.scenario_file(out, force, ephemeris)
     path = design.free_return(
         depart,
         altitude_km=altitude_km,
@@ -41,6 +42,6 @@ def free_return(
         ephemeris=ephemeris,
     )
     data = path.to_json()
-    if out is not None:
-        data["scenario"] = options.saved(path, out, force)
+    if output:
+        data["scenario"] = options.saved(path, output)
     options.show(data, free_return_summary(data), as_json)

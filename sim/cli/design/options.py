@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import terminal
+from sim.common.files import Name, Output
 
 if TYPE_CHECKING:
     from sim.design.circumlunar import FreeReturn
     from sim.design.refinement import RefinedPath
-
-FORMAT = 1
 
 
 def departure(date: str | None) -> str | None:
@@ -70,7 +69,13 @@ def numbers(text: str, flag: str, example: str, *, any_count: bool = False) -> l
     return values
 
 
-def saved(design: "RefinedPath | FreeReturn", out: Path, force: bool) -> dict[str, Any]:
+def scenario_file(out: Path | None, force: bool, *inputs: Name | None) -> Output | None:
+    from sim.scenario.saving import SCENARIO_FILE
+
+    return None if out is None else Output(out, SCENARIO_FILE, force, inputs)
+
+
+def saved(design: "RefinedPath | FreeReturn", output: Output) -> dict[str, Any]:
     """Write the design's scenario, and say how it should fly."""
     from sim.analysis import covariance
     from sim.design import scenario_of
@@ -78,9 +83,9 @@ def saved(design: "RefinedPath | FreeReturn", out: Path, force: bool) -> dict[st
 
     scenario = scenario_of(design)
     forecast = covariance(scenario)
-    save_scenario(scenario, out, force=force)
+    save_scenario(scenario, output)
     return {
-        "file": str(out),
+        "file": str(output.path),
         "sightings": len(scenario.sightings),
         "burns": len(scenario.burns),
         "miss_km": forecast.miss_km,
@@ -88,10 +93,9 @@ def saved(design: "RefinedPath | FreeReturn", out: Path, force: bool) -> dict[st
     }
 
 
-def show(data: dict[str, Any], summary: str, as_json: bool) -> None:
+def show(data: dict[str, Any], text: str, as_json: bool) -> None:
     from sim.design.summaries import saved_summary
+    from sim.results.folders import FORMAT
 
-    if as_json:
-        options.print_json({"format": FORMAT} | data)
-    else:
-        print(summary, *([saved_summary(data)] if "scenario" in data else []), sep="\n")
+    lines = text, *([saved_summary(data)] if "scenario" in data else [])
+    terminal.show({"format": FORMAT} | data, "\n".join(lines), as_json)

@@ -8,6 +8,7 @@ import typer
 from hw_model.errors import InputError
 from sim.cli.design import options
 from sim.cli.options import Json
+from sim.common.files import Output
 
 
 def porkchop(
@@ -41,6 +42,7 @@ def porkchop(
     from sim.astro import checks
     from sim.design import plots, summaries, transfers
 
+    output = out and Output(out, plots.porkchop_kind(out), force, [ephemeris])
     if days is None:
         shortest, longest = transfers.usual_days(origin, target)
     else:
@@ -53,8 +55,8 @@ def porkchop(
     flights = np.linspace(checks.positive(shortest, "--days"), longest, points)
     grid = design.porkchop(origin, target, depart, departures, flights, ephemeris=ephemeris)
     best = design.transfer(origin, target, *grid.cheapest, ephemeris=ephemeris).to_json()
-    if out is not None:
-        plots.save_porkchop(grid, out, force=force)
+    if output:
+        plots.save_porkchop(grid, output)
     summary = (
         f"Of {points**2:,} transfers, the slowest to leave is\n{summaries.transfer_summary(best)}"
     )

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import options
-from sim.cli.design.options import Force
+from sim.cli import options, terminal
+from sim.cli.design.options import Force, scenario_file
 
 
 def schedule(
@@ -41,6 +41,7 @@ def schedule(
     from sim.analysis.summaries import schedule_summary
     from sim.scenario.saving import save_scenario
 
+    output = scenario_file(out, force, *chosen.input_files)
     result = best_schedule(
         chosen,
         goal,
@@ -51,9 +52,8 @@ def schedule(
         spacing_s=spacing_s,
         keep_times=keep_times,
     )
-    if out is not None:
-        save_scenario(result.scenario, out, force=force)
-    if as_json:
-        options.print_json(result.to_json())
-    else:
-        print(schedule_summary(result) + (f"\n\nSaved as {out}" if out else ""))
+    if output:
+        save_scenario(result.scenario, output)
+    terminal.show(
+        result.to_json(), schedule_summary(result) + (f"\n\nSaved as {out}" if out else ""), as_json
+    )

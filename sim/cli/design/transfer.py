@@ -41,6 +41,7 @@ def transfer(
     from sim import design
     from sim.design.summaries import ends_summary, transfer_summary
 
+    output = options.scenario_file(out, force, ephemeris)
     if window is None and depart is not None and days is not None:
         leg = design.transfer(origin, target, depart, days, revolutions=revs, ephemeris=ephemeris)
     elif window is not None and (depart, days, revs) == (None, None, 0):
@@ -49,7 +50,7 @@ def transfer(
         raise InputError("give --depart DATE and --days D, or else only --window YEAR")
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     data = leg.to_json() | ends.to_json(leg)
-    if out is not None:
+    if output:
         refined = design.refine(leg, ends, ephemeris=ephemeris)
-        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, out, force)}
+        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, output)}
     options.show(data, f"{transfer_summary(data)}\n{ends_summary(data)}", as_json)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,6 @@ from sim import truth
 from sim.analysis import best_angles, celestial_fix, strategy_angles
 from sim.analysis.fix import FixPoint, angle_name
 from sim.scenario import load_scenario
-from sim.scenario.saving import save_scenario
 
 YEAR_S = 365.25 * 86400
 FIXES = [
@@ -49,7 +49,7 @@ FIXES = [
 
 @pytest.mark.parametrize(("name", "years", "angles", "rms_km"), FIXES)
 def test_a_fix_has_the_recomputed_errors(midcourse, conic, name, years, angles, rms_km):
-    save_scenario(conic(name), "conic.toml")
+    Path("conic.toml").write_text(conic(name).to_toml())
     days = years * 365.25
     text = midcourse("design", "fix", "conic.toml", "--days", days, "--angles", angles, "--json")
     assert json.loads(text)["rms_km"] == pytest.approx(rms_km, rel=1e-3)

@@ -15,7 +15,8 @@ import pytest
 
 import sim
 from hw_model.errors import InputError
-from sim.campaign import approach_axes, load_campaign, montecarlo
+from sim.campaign import load_campaign, montecarlo
+from sim.results.campaign import approach_axes
 from sim.scenario.expect import Bounds
 
 SAVED = Path(__file__).parents[2] / "formats" / "campaign-1"
@@ -113,7 +114,7 @@ def test_statistics_of_any_column_can_be_judged(short):
     assert [verdict.passed for verdict in verdicts] == [False, True, True]
 
 
-def test_the_account_says_what_matters(command):
+def test_the_summary_says_what_matters(command):
     text = command()
     assert all(words in text for words in ("seeds 0 to 3", "4 of 4 arrived", "95 %", "Worst"))
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from sim.campaign import montecarlo
-from sim.campaign.statistics import describe, honesty, share_interval
+from sim.results.statistics import consistency, describe, share_interval
 
 NOTHING = np.array([])
 
@@ -39,8 +39,8 @@ def test_what_a_sample_cannot_tell_is_none():
     assert describe(np.array([3.0]))["ci95"]["mean"] == [None, None]
     assert describe(np.arange(50.0))["ci95"]["p99"][1] is None
     assert describe(np.zeros(3))["ci95"]["rms"] == [0, 0]
-    assert honesty(NOTHING, NOTHING, NOTHING, NOTHING)["verdict"] is None
-    assert honesty(NOTHING, NOTHING, np.array([40.0]), np.array([40.0]))["verdict"] is None
+    assert consistency(NOTHING, NOTHING, NOTHING, NOTHING)["verdict"] is None
+    assert consistency(NOTHING, NOTHING, np.array([40.0]), np.array([40.0]))["verdict"] is None
 
 
 @pytest.mark.parametrize("axes", [(1, 0, 0), (1, 1, 1), (5, 1, 0.1)])
@@ -50,7 +50,7 @@ def test_an_honest_filter_of_any_shape_is_seldom_accused(axes, cases):
     sigmas = np.full(cases, math.hypot(*axes))
 
     def share(verdict, factor):
-        found = [honesty(factor * each, sigmas, NOTHING, NOTHING)["verdict"] for each in errors]
+        found = [consistency(factor * each, sigmas, NOTHING, NOTHING)["verdict"] for each in errors]
         return found.count(verdict) / len(found)
 
     assert share("honest", 1) >= 0.99

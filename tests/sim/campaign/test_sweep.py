@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import sim
 from sim.campaign import load_campaign, load_sweep, sweep
-from sim.campaign.grid import parse_grid
-from sim.campaign.plan import typed
+from sim.results.grid import parse_grid, typed
 
 SAVED = Path(__file__).parents[2] / "formats" / "sweep-1"
 
@@ -101,7 +100,7 @@ def test_an_interrupted_sweep_is_resumed(short, flown_seeds):
 def test_another_sweeps_folder_is_refused_unless_forced(command, midcourse, short):
     command("--vary", "errors.scale=1,2", "--out", "a")
     assert "another --vary" in command("--vary", "errors.scale=3", "--out", "a", status=2)
-    assert "not part of a campaign" in midcourse("montecarlo", short, "--out", "a", status=2)
+    assert "already holds a sweep" in midcourse("montecarlo", short, "--out", "a", status=2)
     command("--vary", "errors.scale=3", "--out", "a", "--force")
     assert [path.name for path in Path("a").glob("point-*")] == ["point-000"]
     assert load_sweep("a").points[0].campaign.scenario.errors.scale == 3

@@ -36,5 +36,5 @@ def test_the_tutorials_edit_fails_a_new_project_at_its_cause(midcourse):
 def test_nothing_is_overwritten_or_left_behind(midcourse, taken):
     Path(taken).write_text("mine")
     assert f"{taken} exists" in midcourse("new", ".", status=2)
-    assert "exists" in midcourse("new", taken, status=2)
+    assert "a file has that name" in midcourse("new", taken, status=2)
     assert {path.name: path.read_text() for path in Path().iterdir()} == {taken: "mine"}

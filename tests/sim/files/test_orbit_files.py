@@ -12,7 +12,6 @@ from astropy.time import Time, TimeDelta
 
 import sim
 from hw_model.errors import InputError
-from sim.flight.saving import save
 from sim.scenario import load_scenario
 from tests.short_flights import short_settings
 
@@ -40,7 +39,7 @@ def circular(samples, write):
 @pytest.fixture(scope="module")
 def flown(tmp_path_factory):
     result, folder = sim.fly("moon", 3, "float", settings=SHORT), tmp_path_factory.mktemp("run")
-    save(result, folder)
+    result.save(folder)
     start = result.scenario.mission.start_epoch
     return result, folder, Time(start.jd_whole, start.jd_fraction, format="jd", scale="tdb")
 
@@ -154,7 +153,7 @@ def test_an_independent_library_reads_the_truth_back_to_a_millimetre(flown):
 
 def test_a_long_burn_is_a_segment_of_its_own(tmp_path):
     result = sim.fly("injection", engine="float")
-    save(result, tmp_path)
+    result.save(tmp_path)
     (burn,), start = result.burns, Time(result.truth["epoch_jd_tdb"], format="jd", scale="tdb")
     _, burning, _ = oem.OrbitEphemerisMessage.open(tmp_path / "truth.oem").segments
     first, *_, last = burning.states

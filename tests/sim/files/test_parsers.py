@@ -18,17 +18,18 @@ from hw_model.dsky.keyboard import Key, parse_keys
 from hw_model.errors import InputError
 from sim import truth
 from sim.campaign import load_campaign
-from sim.campaign.grid import parse_grid
 from sim.check.baseline import Baseline
 from sim.checkpoint import describe_checkpoint
 from sim.common.files import json_text
 from sim.common.reading import read_text
 from sim.debug import Debugger
 from sim.debug.prompt import Session
-from sim.inspection import account, inspect
+from sim.inspection import inspect
+from sim.inspection.summary import facts_summary
 from sim.link import Tcp
 from sim.orbits import oem_text, read_orbit
-from sim.report.saved import load_run
+from sim.results.grid import parse_grid
+from sim.results.opening import open_folder
 from sim.scenario import load_scenario, parse_setting
 from sim.scenario.layers import format_place, parse_place
 from sim.scenario.lists import read_list
@@ -121,7 +122,7 @@ def test_a_damaged_input_is_read_or_refused(folder, samples, key, edits):
     path = folder / "damaged"
     path.write_bytes(damaged(text.encode(), edits))
     with refusal_allowed:
-        assert json_text(facts := inspect(path)) and account(facts)
+        assert json_text(facts := inspect(path)) and facts_summary(facts)
     with refusal_allowed:
         changes = {key.replace("xml", "mission.opm"): str(path)}
         scenario = load_scenario(path) if key == "toml" else load_scenario("moon", changes)
@@ -131,9 +132,9 @@ def test_a_damaged_input_is_read_or_refused(folder, samples, key, edits):
 @pytest.mark.parametrize(
     ("name", "read"),
     [
-        ("run-1/result.json", lambda path: (inspect(path), load_run(path.parent))),
-        ("run-1/truth.csv", lambda path: load_run(path.parent)),
-        ("run-1/telemetry.csv", lambda path: load_run(path.parent)),
+        ("run-1/result.json", lambda path: (inspect(path), open_folder(path.parent))),
+        ("run-1/truth.csv", lambda path: open_folder(path.parent)),
+        ("run-1/telemetry.csv", lambda path: open_folder(path.parent)),
         ("campaign-1/cases.csv", lambda path: load_campaign(path.parent).to_json()),
         ("campaign-1/campaign.json", lambda path: load_campaign(path.parent)),
         ("baseline-1.json", Baseline.read),

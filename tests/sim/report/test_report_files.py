@@ -67,7 +67,7 @@ def test_a_file_that_is_not_a_report_is_kept(fly, midcourse):
     Path("a").mkdir()
     Path("a/report.html").write_text("mine")
     fly()
-    assert "a report.html that is not a report" in midcourse.err
+    assert "report.html is not a report" in midcourse.err
     assert "--force" in midcourse("report", "a", status=2)
     assert "is a folder" in midcourse("report", "a", "--out", "a", status=2)
     midcourse("report", "a", "--out", "pages/other.html")

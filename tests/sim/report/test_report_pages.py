@@ -11,7 +11,8 @@ from bench import browser as browsers
 from bench.browser import LAPTOP, PHONE, visit
 from sim.analysis import covariance
 from sim.campaign import load_campaign
-from sim.report import figure_page, write_report
+from sim.pages.page import figure_page
+from sim.report import write_report
 
 # What plotly has drawn, with its typed arrays as plain ones.
 TRACES = """chart => chart._fullData.map(trace => ({

@@ -7,7 +7,7 @@ import pytest
 import sim
 from hw_model.errors import InputError, RunError
 from sim.studies import minimise, precision
-from sim.studies.account import minimum_account, precision_account
+from sim.studies.summaries import minimum_summary, precision_summary
 
 FORMATS = Path(__file__).parents[2] / "formats"
 EARLY = {
@@ -66,7 +66,7 @@ def test_an_overflow_is_charged_to_its_variable_and_the_suggested_scale_mends_it
     assert (product["overflows"], product["unused_high_bits"]) == (2, -1)  # 37.5 and 50
     assert product["greatest"] == pytest.approx(32)
     assert {row["variable"] for row in cramped["overflows"]} == {"scaled.product", "books.total"}
-    assert "Overflow at" in precision_account(cramped)
+    assert "Overflow at" in precision_summary(cramped)
     scale = next(row["suggested_scale"] for row in cramped["formats"] if row["name"] == "metres")
     assert sim.fly(known, settings={"formats.metres.scale": scale}).computer["overflows"] == 0
 
@@ -99,6 +99,8 @@ def test_the_fewest_bits_pass_on_other_seeds_and_one_fewer_does_not(tmp_path):
     assert 10 < least < found.keep_bits["state"] < found.full_bits["state"] == 28
     assert len(found.fresh_seeds) > 2
     assert not set(found.fresh_seeds) & set(found.seeds)
+    assert json.loads((FORMATS / "minimum-1.json").read_text()).keys() <= found.to_json().keys()
+    assert f"passed on {len(found.fresh_seeds)} fresh seeds" in minimum_summary(found)
     fewer = settings | {"formats.state.keep_bits": least - 1}
     assert not all(sim.fly("moon", seed, settings=fewer).passed for seed in found.seeds)
     assert all(sim.fly(tmp_path / "minimised.toml", seed).passed for seed in range(100, 104))
@@ -130,5 +132,4 @@ def test_a_bad_flag_is_named(midcourse, flags):
 def test_saved_studies_of_format_1_can_be_told(summary):
     old = json.loads((FORMATS / "precision-1.json").read_text())
     assert old.keys() <= summary.keys()
-    assert "The engines first part" in precision_account(old)
-    assert "fresh seeds" in minimum_account(json.loads((FORMATS / "minimum-1.json").read_text()))
+    assert "The engines first diverge" in precision_summary(old)

@@ -11,7 +11,7 @@ import sim
 from hw_model.devices import wiring
 from hw_model.errors import InputError
 from sim.studies import probe, timing
-from sim.studies.account import timing_account
+from sim.studies.summaries import timing_summary
 
 FORMATS = Path(__file__).parents[2] / "formats"
 
@@ -209,4 +209,4 @@ def test_a_bad_flag_is_named(midcourse, flags):
 def test_a_saved_study_of_format_1_can_be_told(moon):
     old = json.loads((FORMATS / "timing-1.json").read_text())
     assert old.keys() <= moon.to_json().keys()
-    assert "Every deadline was met" in timing_account(old)
+    assert "Every deadline was met" in timing_summary(old)

@@ -1,15 +1,17 @@
 """The page of a sweep."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
-from sim.campaign import Campaign, Sweep
-from sim.campaign.account import seeds
 from sim.common.text import counted, listed, number
-from sim.report import style
-from sim.report.arrivals import APSIDES
-from sim.report.grid import Grid, Point, Reading, label, reading, where
-from sim.report.page import Chart, Page, Table, Tile, Verdict, Width
+from sim.engines import engine_named
+from sim.pages import style
+from sim.pages.arrivals import APSIDES
+from sim.pages.grid import Grid, Reading, label, reading, where
+from sim.pages.page import Chart, Page, Table, Tile, Verdict, Width
+from sim.results.campaign import Campaign
+from sim.results.sweep import PointJson, Sweep
+from sim.results.wording import mishaps, seeds
 
 _MOST_DETAILS = 4
 
@@ -52,13 +54,18 @@ _COMPUTER_CHARTS: _Charts = (
 def sweep_page(sweep: Sweep) -> Page:
     summary = sweep.to_json()
     pairs = zip(summary["points"], sweep.points, strict=True)
-    points: list[Point] = [told | _orbit(point.campaign) for told, point in pairs]
+    points = [cast(PointJson, {**told, **_orbit(point.campaign)}) for told, point in pairs]
     grid = Grid(summary["vary"], points)
     flight = [*grid.maps("Miss, km RMS", _MISS), *_charts(grid, _FLIGHT_CHARTS, "half")]
-    computer = list(_charts(grid, _COMPUTER_CHARTS, "third")) if sweep.engine == "cycle" else []
+    computer = (
+        list(_charts(grid, _COMPUTER_CHARTS, "third"))
+        if engine_named(sweep.engine).counts_cycles
+        else []
+    )
+    flown = seeds(sweep.seed, sweep.cases)
     return Page(
         sweep.scenario.name,
-        f"sweep of {listed(sweep.vary)} · {seeds(summary)} · {sweep.engine} engine",
+        f"sweep of {listed(sweep.vary)} · {flown} · {sweep.engine} engine",
         _verdict(points),
         list(_tiles(points)),
         [("Flight", flight), ("Computer", computer), ("Points", [_table(sweep, points)])],
@@ -80,7 +87,7 @@ def _orbit(campaign: Campaign | None) -> dict[str, Any]:
     return {name.removeprefix("orbit."): campaign.statistics(name) for name in names}
 
 
-def _verdict(points: list[Point]) -> Verdict:
+def _verdict(points: list[PointJson]) -> Verdict:
     failing = [point for point in points if point["failed"] or point["unmet"]]
     unfinished = sum(point["finished"] < point["cases"] for point in points)
     troubled = [point for point in points if _troubles(point)]
@@ -110,26 +117,26 @@ def _verdict(points: list[Point]) -> Verdict:
     return Verdict("good", "Flown", f"{headline}.", details)
 
 
-def _troubles(point: Point) -> str:
+def _troubles(point: PointJson) -> str:
     troubles = []
     if point["finished"] < point["cases"]:
         troubles.append(f"only {point['finished']:,} of {point['cases']:,} cases were flown")
     if not point["folder"]:
-        troubles.append(point["cause"])
+        troubles.append(str(point["cause"]))
     elif point["cause"]:
         troubles.append(f"{point['failed']:,} of {point['finished']:,} failed ({point['cause']})")
     if point["unmet"]:
         troubles.append(f"{point['unmet']:,} fell short of the expectations")
     if point["honesty"]["verdict"] == "overconfident":
         troubles.append("the filter is overconfident")
-    return "; ".join([*troubles, *style.mishaps(point["computer"], point["first_late"])])
+    return "; ".join([*troubles, *mishaps(point["computer"], point["first_late"])])
 
 
-def _readings(points: list[Point], what: Reading) -> list[Any]:
+def _readings(points: list[PointJson], what: Reading) -> list[Any]:
     return [value for point in points if (value := reading(point, what.path)) is not None]
 
 
-def _tiles(points: list[Point]) -> Iterator[Tile]:
+def _tiles(points: list[PointJson]) -> Iterator[Tile]:
     flown = sum(point["finished"] for point in points if point["folder"])
     yield Tile("Points", f"{len(points):,}", "", f"{counted(flown, 'flight')} in all")
     arrived = [point for point in points if point["arrived"]]
@@ -141,9 +148,9 @@ def _tiles(points: list[Point]) -> Iterator[Tile]:
             yield Tile(title, number(choose(values)), unit, f"at {where(point)}")
 
 
-def _table(sweep: Sweep, points: list[Point]) -> Table:
+def _table(sweep: Sweep, points: list[PointJson]) -> Table:
     columns = {"Miss, km": _MISS, "From float, km": _GAP, "Δv, m/s": _FUEL}
-    if sweep.engine == "cycle":
+    if engine_named(sweep.engine).counts_cycles:
         columns |= {"Cycles": _CYCLES, "Fixed words": _FIXED, "Erasable words": _ERASABLE}
     columns = {head: what for head, what in columns.items() if _readings(points, what)}
     rows = [

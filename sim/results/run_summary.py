@@ -2,23 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from hw_model.devices.wiring import SextantStatus
+from sim.common.text import labelled, paragraphs
 from sim.common.units import DAY_S
-from sim.flight import reports
-from sim.flight.result import Result
+from sim.engines import engine_named
+from sim.results.histories import Sighting
+from sim.results.run import Run
 
-_LABEL_WIDTH = 11
 
-
-def account(result: Result) -> str:
-    bits = result.scenario.computer.word_bits
-    computer = f"the {bits}-bit computer" if result.engine == "cycle" else "the float engine"
+def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
+    computer = engine_named(result.engine).title(result.scenario.computer.word_bits)
     parts = {
         "Branched": _branches(result),
         "Faults": _faults(result),
-        "Sightings": _sightings(result),
+        "Sightings": _sightings(sightings),
         "Burns": _burns(result),
         "Phases": _phases(result),
         "Arrival": _arrival(result),
@@ -27,13 +26,11 @@ def account(result: Result) -> str:
         "Alarms": _alarms(result),
         "Expected": (f"{'pass' if each.passed else 'FAIL'}  {each}" for each in result.verdicts),
     }
-    lines = [f"{result.scenario.name}, seed {result.seed}, on {computer}", ""]
-    for label, part in parts.items():
-        lines += [f"{'' if at else label:{_LABEL_WIDTH}}{line}" for at, line in enumerate(part)]
-    return "\n".join(lines)
+    title = f"{result.scenario.name}, seed {result.seed}, on the {computer}"
+    return paragraphs(title, labelled(parts))
 
 
-def _branches(result: Result) -> Iterator[str]:
+def _branches(result: Run) -> Iterator[str]:
     for leg in result.branched_from:
         when = result.scenario.mission.when(
             leg["until_cycle"] * result.scenario.computer.profile.cycle_time_s
@@ -41,40 +38,38 @@ def _branches(result: Result) -> Iterator[str]:
         yield f"{when:>10}  from seed {leg['seed']}, with errors.scale {leg['errors_scale']:g}"
 
 
-def _faults(result: Result) -> Iterator[str]:
+def _faults(result: Run) -> Iterator[str]:
     for fault in result.faults:
-        struck = fault["struck_s"] is not None
-        when = result.scenario.mission.when(fault["struck_s" if struck else "at_s"])
+        struck = (struck_s := fault["struck_s"]) is not None
+        when = result.scenario.mission.when(fault["at_s"] if struck_s is None else struck_s)
         yield f"{when:>10}  {fault['kind']}: {fault['effect'] if struck else 'it never struck'}"
 
 
-def _sightings(result: Result) -> Iterator[str]:
-    reported = reports.sightings(result.downlink)
-    taken = [each for each in reported if each["accepted"]]
-    marked = sum(each["status"] == SextantStatus.MARKED for each in reported)
+def _sightings(reported: Sequence[Sighting]) -> Iterator[str]:
+    taken = [each for each in reported if each.accepted]
+    marked = sum(each.status == SextantStatus.MARKED for each in reported)
     counts = {"refused by the filter": marked - len(taken), "not visible": len(reported) - marked}
     line = f"{len(taken)} taken" + "".join(f", {n} {why}" for why, n in counts.items() if n)
-    if ratios := [each["residual"] / each["spread"] for each in taken if each["spread"]]:
+    if ratios := [each.residual / each.spread for each in taken if each.spread]:
         line += f"; RMS residual {math.hypot(*ratios) / math.sqrt(len(ratios)):.2f} σ"
     yield line
 
 
-def _burns(result: Result) -> Iterator[str]:
+def _burns(result: Run) -> Iterator[str]:
     propellant = f", and {result.propellant_kg:,.1f} kg of propellant" if result.phases else ""
     yield f"{len(result.burns)}, for {result.delta_v_m_s:.2f} m/s in all{propellant}"
     for burn in result.burns:
-        size_m_s = math.hypot(*burn.delta_v_m_s)
         when = result.scenario.mission.when(burn.time_s)
-        yield f"{when:>10}  {size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
+        yield f"{when:>10}  {burn.size_m_s:8.2f} m/s in {burn.duration_s:.2f} s"
 
 
-def _phases(result: Result) -> Iterator[str]:
+def _phases(result: Run) -> Iterator[str]:
     for phase in result.phases:
         length = result.scenario.mission.when(DAY_S * phase.days)
         yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
 
 
-def _arrival(result: Result) -> Iterator[str]:
+def _arrival(result: Run) -> Iterator[str]:
     when = result.scenario.mission.when(result.truth["final_time_s"])
     if result.miss_km is None:
         yield f"none; the flight ended at {when}"
@@ -91,10 +86,10 @@ def _arrival(result: Result) -> Iterator[str]:
         yield f"{angle}, with a vacuum perigee {entry['vacuum_perigee_km']:.1f} km up"
 
 
-def _computer(result: Result) -> Iterator[str]:
+def _computer(result: Run) -> Iterator[str]:
     computer, profile = result.computer, result.scenario.computer.profile
     tasks = computer["tasks"]
-    if result.engine == "cycle":
+    if engine_named(result.engine).counts_cycles:
         executed = computer["cycles_executed"]
         share = executed / max(1, computer["cycles_elapsed"])
         awake = f"awake {executed * profile.cycle_time_s:,.0f} s, {share:.2%} of the flight"
@@ -107,15 +102,16 @@ def _computer(result: Result) -> Iterator[str]:
         for task in tasks:
             worst_s = task["worst_cycles"] * profile.cycle_time_s
             yield f"  {task['name']:{width}} {task['runs']:6,} runs, the longest {worst_s:7.3f} s"
-    misses = sum(task["deadline_misses"] for task in tasks)
-    first = f" ({result.downlink.first_late} was late first)" if misses else ""
+    misses = result.mishap_counts["deadline_misses"]
+    first = f" ({result.first_late} was late first)" if misses else ""
     yield (
         f"overflows {computer['overflows']}, restarts {computer['restarts']}, "
         f"missed deadlines {misses}{first}"
     )
 
 
-def _alarms(result: Result) -> Iterator[str]:
-    kinds = Counter((alarm.name, alarm.place, alarm.meaning) for alarm in result.downlink.alarms)
+def _alarms(result: Run) -> Iterator[str]:
+    alarms = result.computer["alarms"]
+    kinds = Counter((alarm["name"], alarm["place"], alarm["meaning"]) for alarm in alarms)
     for (name, place, meaning), count in kinds.items():
         yield f"{count} × {name}{f' ({place})' if place else ''}: {meaning}"

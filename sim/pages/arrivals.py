@@ -1,16 +1,15 @@
 """Where the flights of a campaign ended, beside what linear covariance predicts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from plotly.graph_objects import Figure
 
-from hw_model.errors import InputError, RunError
-from sim.analysis import Covariance, covariance
-from sim.campaign import Campaign, approach_axes
 from sim.common.arrays import Floats
-from sim.report import style
-from sim.report.page import Chart
+from sim.pages import style
+from sim.pages.page import Chart
+from sim.results.campaign import Campaign, approach_axes
 
 _MOST_POINTS, _MOST_OUTLIERS = 10_000, 1000
 _MISS = "miss_along_km", "miss_t_km", "miss_r_km"
@@ -18,21 +17,17 @@ _TITLES = "along the approach, km", "T, km", "R, km"
 APSIDES = "orbit.periapsis_altitude_km", "orbit.apoapsis_altitude_km"
 
 
-def prediction(campaign: Campaign) -> Covariance | str:
-    """The linear analysis of the scenario, or why it says nothing of these flights."""
-    # Reading a folder, perhaps a stranger's, must not run the Python file that it names.
-    if campaign.scenario.decisions and campaign.scenario.program.file:
-        return "it would have to run the scenario's program.file to learn its decisions"
-    try:
-        predicted = covariance(campaign.scenario)
-    except (InputError, RunError) as error:
-        return str(error)
-    if not predicted.burns_m_s and np.nansum(campaign.column("delta_v_m_s")):
-        return "the flights made burns that it does not model"
-    return predicted
+class Forecast(NamedTuple):
+    """What linear covariance predicts of a campaign."""
+
+    miss_km: float
+    knowledge_km: float
+    burns_m_s: Sequence[float]
+    miss_covariance_km2: Floats
+    approach_km_s: Floats
 
 
-def arrival_charts(campaign: Campaign, predicted: Covariance | str) -> Iterator[Chart]:
+def arrival_charts(campaign: Campaign, predicted: Forecast | str) -> Iterator[Chart]:
     if set(APSIDES) <= set(campaign.names):
         chart = style.figure("periapsis height, km", "apoapsis height, km", 420)
         _add_flights(chart, campaign, np.array([campaign.column(name) for name in APSIDES]))

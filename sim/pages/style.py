@@ -2,15 +2,12 @@
 
 import html
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from plotly.graph_objects import Figure
 
 from sim.common.arrays import Floats, Indexes
-from sim.common.text import counted
-from sim.scenario import Scenario
 
 BLUE, ORANGE, GREEN, PURPLE, CYAN, GOLD, PINK, GREY = COLOURS = (
     *("#2f6fde", "#f08a24", "#1fa67a", "#8e5bd6"),
@@ -79,18 +76,3 @@ def thinned(progress: Floats, most: int) -> Indexes:
         return np.arange(len(progress))
     evenly = np.searchsorted(progress, np.linspace(progress[0], progress[-1], most))
     return np.union1d(evenly, [len(progress) - 1])
-
-
-def flown_on(scenario: Scenario, engine: str) -> str:
-    return f"{scenario.computer.word_bits}-bit computer" if engine == "cycle" else "float engine"
-
-
-def mishaps(computer: dict[str, Any], first_late: str | None) -> list[str]:
-    """What went wrong in the computer, from its counts."""
-    late = f" ({first_late} was late first)" if first_late else ""
-    kinds = ("deadline_misses", "missed deadline", late), ("overflows", "overflow", "")
-    return [
-        counted(computer[key], noun) + more
-        for key, noun, more in (*kinds, ("restarts", "restart", ""), ("alarms", "alarm", ""))
-        if computer.get(key)
-    ]

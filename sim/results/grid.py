@@ -7,9 +7,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from hw_model.errors import InputError
+from sim.common.arrays import plain_data
 from sim.scenario import parse_value
 
 MAX_POINTS = 1000
@@ -44,7 +43,7 @@ def checked_grid(vary: Mapping[str, Iterable[Any]]) -> Grid:
         raise InputError(f"the grid has more than {MAX_POINTS:,} points (--vary); vary less")
     for key, values in grid.items():
         try:
-            grid[key] = json.loads(json.dumps(values, allow_nan=False, default=_plain))
+            grid[key] = json.loads(json.dumps(plain_data(values), allow_nan=False, default=str))
         except (ValueError, RecursionError):
             raise InputError(f"the values of {key} must be finite (--vary)") from None
     return grid
@@ -53,6 +52,19 @@ def checked_grid(vary: Mapping[str, Iterable[Any]]) -> Grid:
 def points_of(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     """The last key changes fastest."""
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+
+
+def typed(value: Any) -> str:
+    """A value as it is written after `--set KEY=`."""
+    return value if isinstance(value, str) and parse_value(value) == value else _toml(value)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{_toml(key)}={_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ",".join(map(_toml, value)) + "]"
+    return json.dumps(value, default=str, ensure_ascii=False)
 
 
 def _split(text: str) -> Iterator[str]:
@@ -74,7 +86,3 @@ def _values(item: str) -> Sequence[Any]:
     first, last, step = (int(number or 1) for number in match.groups())
     way = 1 if last >= first else -1
     return range(first, last + way, way * step)[: MAX_POINTS + 1]
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)

@@ -1,9 +1,10 @@
 """What a sample says about its population, and how surely."""
 
 import math
-from typing import Any
+from typing import Any, Literal, cast
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from sim.common.arrays import Floats
 
@@ -11,15 +12,49 @@ _TAIL = 0.025
 _PERCENTILES = {"median": 0.5, "p90": 0.9, "p95": 0.95, "p99": 0.99}
 MEASURES = ("rms", "mean", "std", "min", *_PERCENTILES, "max")
 
-HONEST_WITHIN = 1.1
-"""No filter is exact, and enough cases would show it. One within this factor is honest."""
-_HONESTY_TAIL = 0.005
+CONSISTENT_WITHIN = 1.1
+"""No filter is exact, and enough cases would show it. One within this factor is consistent."""
+_CONSISTENCY_TAIL = 0.005
 
 Interval = list[float | None]
+Judgement = Literal["overconfident", "cautious", "honest"]
+_WORST_FIRST: tuple[Judgement, ...] = "overconfident", "cautious", "honest"
 
 
-def describe(values: Floats) -> dict[str, Any]:
-    """Of the values that are not NaN. What too few of them cannot tell is None."""
+class Spread(TypedDict):
+    """What too few values cannot tell is None."""
+
+    rms: float | None
+    mean: float | None
+    std: float | None
+    min: float | None
+    median: float | None
+    p90: float | None
+    p95: float | None
+    p99: float | None
+    max: float | None
+    count: int
+    ci95: dict[str, Interval]
+
+
+class ErrorRatio(TypedDict):
+    """The RMS of errors over their σ."""
+
+    ratio: float
+    ci99: Interval
+    count: int
+    verdict: Judgement
+
+
+class Consistency(TypedDict):
+    verdict: Judgement | None
+    honest: bool | None
+    arrival: ErrorRatio | None
+    residuals: ErrorRatio | None
+
+
+def describe(values: Floats) -> Spread:
+    """Of the values that are not NaN."""
     values = np.sort(values[~np.isnan(values)])
     found: dict[str, Any] = dict.fromkeys(MEASURES)
     intervals: dict[str, Interval] = {key: [None, None] for key in ("rms", "mean", "median", "p99")}
@@ -35,10 +70,10 @@ def describe(values: Floats) -> dict[str, Any]:
         intervals["rms"] = [found["rms"] / factor, found["rms"] * factor]
         intervals["mean"] = [found["mean"] - margin, found["mean"] + margin]
         intervals |= {key: _order_interval(values, _PERCENTILES[key]) for key in ("median", "p99")}
-    return found | {"count": len(values), "ci95": intervals}
+    return cast(Spread, found | {"count": len(values), "ci95": intervals})
 
 
-def share_interval(hits: int, trials: int) -> Interval:
+def share_interval(hits: int, trials: int) -> list[float]:
     """Clopper and Pearson's, which is exact even when nothing has been seen to fail."""
     from scipy.special import betaincinv
 
@@ -47,39 +82,37 @@ def share_interval(hits: int, trials: int) -> Interval:
     return [float(low), float(high)]
 
 
-def honesty(
+def consistency(
     knowledge_km: Floats, sigma_km: Floats, chi_squares: Floats, counts: Floats
-) -> dict[str, Any]:
+) -> Consistency:
     """Whether errors are as large as the filter says: at arrival, and in its residuals.
 
-    An honest filter's residuals over their σ are independent unit normals. Its squared error at
+    A consistent filter's residuals over their σ are independent unit normals. Its squared error at
     arrival over σ² has a mean of one and, whatever the shape of its ellipsoid, tails no heavier
     than when all of it lies along one axis. So each case counts for one degree of freedom only.
     """
     known = ~np.isnan(knowledge_km) & (sigma_km > 0)
-    tests = {
-        "arrival": _ratio(np.sum((knowledge_km[known] / sigma_km[known]) ** 2), known.sum()),
-        "residuals": _ratio(np.nansum(chi_squares), np.nansum(counts)),
-    }
-    verdicts = {test["verdict"] for test in tests.values() if test}
-    if tests["arrival"] is None:  # Residuals alone can accuse a filter, but not clear it.
+    arrival = _ratio(np.sum((knowledge_km[known] / sigma_km[known]) ** 2), known.sum())
+    residuals = _ratio(np.nansum(chi_squares), np.nansum(counts))
+    verdicts = {test["verdict"] for test in (arrival, residuals) if test}
+    if arrival is None:  # Residuals alone can accuse a filter, but not clear it.
         verdicts.discard("honest")
-    verdict = next((v for v in ("overconfident", "cautious", "honest") if v in verdicts), None)
-    return {"verdict": verdict, "honest": verdict and verdict == "honest", **tests}
+    verdict = next((each for each in _WORST_FIRST if each in verdicts), None)
+    honest = None if verdict is None else verdict == "honest"
+    return {"verdict": verdict, "honest": honest, "arrival": arrival, "residuals": residuals}
 
 
-def _ratio(chi_square: float, degrees: float) -> dict[str, Any] | None:
-    """The RMS of errors over their σ."""
+def _ratio(chi_square: float, degrees: float) -> ErrorRatio | None:
     from scipy.special import chdtri
 
     if not degrees:
         return None
-    tails = _HONESTY_TAIL, 1 - _HONESTY_TAIL
+    tails = _CONSISTENCY_TAIL, 1 - _CONSISTENCY_TAIL
     low, high = (math.sqrt(chi_square / chdtri(degrees, tail)) for tail in tails)
-    verdict = "honest"
-    if low > HONEST_WITHIN:
+    verdict: Judgement = "honest"
+    if low > CONSISTENT_WITHIN:
         verdict = "overconfident"
-    elif high < 1 / HONEST_WITHIN:
+    elif high < 1 / CONSISTENT_WITHIN:
         verdict = "cautious"
     ratio = math.sqrt(chi_square / degrees)
     return {"ratio": ratio, "ci99": [low, high], "count": int(degrees), "verdict": verdict}

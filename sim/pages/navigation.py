@@ -10,26 +10,26 @@ from hw_model.devices.wiring import Body, Measurement, SextantStatus
 from sim import truth
 from sim.common.arrays import Floats
 from sim.common.text import listed
-from sim.report import style
-from sim.report.page import Chart
-from sim.report.saved import Estimates, SavedRun, Sighting
+from sim.pages import style
+from sim.pages.page import Chart
+from sim.results.histories import History, RecordedRun, Sighting
 
 _MOST_POINTS, _MOST_LINES = 2000, 12
 _EDGE_SIGMAS = 6
 _AXES = "radial", "along track", "across track"
 
 
-def navigation_charts(run: SavedRun) -> Iterator[Chart]:
-    known = run.estimates
-    if len(known.times_s):
-        axes = _orbit_axes(known.states)
+def navigation_charts(run: RecordedRun) -> Iterator[Chart]:
+    known = run.history
+    if len(known.time_s):
+        axes = _orbit_axes(known.estimate)
         caption = "The estimate less the truth, each time the computer reported one."
-        if known.sigmas_km.any():
+        if known.sigma_km.any():
             caption += " σ is its own RMS for the whole vector."
-        errors_km = np.einsum("nij,nj->in", axes, known.errors[:, :3])
-        yield Chart("Error in position", _errors(run, errors_km, known.sigmas_km, "km"), caption)
-        errors_m_s = 1000 * np.einsum("nij,nj->in", axes, known.errors[:, 3:])
-        chart = _errors(run, errors_m_s, known.sigmas_m_s, "m/s")
+        errors_km = np.einsum("nij,nj->in", axes, known.position_error_km)
+        yield Chart("Error in position", _errors(run, errors_km, known.sigma_km, "km"), caption)
+        errors_m_s = 1000 * np.einsum("nij,nj->in", axes, known.velocity_error_km_s)
+        chart = _errors(run, errors_m_s, known.sigma_m_s, "m/s")
         marked = 0 < len(run.summary.burns) <= _MOST_LINES
         yield Chart(
             "Error in velocity",
@@ -40,10 +40,10 @@ def navigation_charts(run: SavedRun) -> Iterator[Chart]:
         yield _residuals(run, marked_sightings)
 
 
-def beyond_three_sigma(known: Estimates) -> int | None:
+def beyond_three_sigma(known: History) -> int | None:
     """How many estimates of position are that wrong; None if the computer gave no σ."""
-    stated = known.sigmas_km > 0
-    beyond = np.linalg.norm(known.errors[:, :3], axis=1) > 3 * known.sigmas_km
+    stated = known.sigma_km > 0
+    beyond = np.linalg.norm(known.position_error_km, axis=1) > 3 * known.sigma_km
     return int((beyond & stated).sum()) if stated.any() else None
 
 
@@ -76,10 +76,10 @@ def _orbit_axes(states: Floats) -> Floats:
     return np.asarray(axes / np.maximum(np.linalg.norm(axes, axis=2, keepdims=True), 1e-30))
 
 
-def _errors(run: SavedRun, errors: Floats, sigmas: Floats, unit: str) -> Figure:
+def _errors(run: RecordedRun, errors: Floats, sigmas: Floats, unit: str) -> Figure:
     chart = style.figure(run.unit.title, unit)
     kept = _peaks(np.linalg.norm(errors, axis=0))
-    times = style.compact(run.estimates.times_s[kept] / run.unit.seconds)
+    times = style.compact(run.history.time_s[kept] / run.unit.seconds)
     if sigmas.any():
         limits = style.compact(3 * sigmas[kept])
         _add_band(chart, np.concatenate([times, times[::-1]]), np.append(limits, -limits[::-1]))
@@ -98,7 +98,7 @@ def _peaks(sizes: Floats) -> list[int]:
     return [int(stretch[sizes[stretch].argmax()]) for stretch in stretches]
 
 
-def _residuals(run: SavedRun, sightings: list[Sighting]) -> Chart:
+def _residuals(run: RecordedRun, sightings: list[Sighting]) -> Chart:
     chart = style.figure(run.unit.title, "residual, σ", 280)
     end = run.end_s / run.unit.seconds
     _add_band(chart, [0, end, end, 0], [3, 3, -3, -3])
@@ -134,7 +134,7 @@ def _add_band(chart: Figure, x: object, y: object) -> None:
     chart.add_scatter(x=x, y=y, mode="none", name="±3σ", hoverinfo="skip", **fill)
 
 
-def _add_burn_lines(chart: Figure, run: SavedRun) -> None:
+def _add_burn_lines(chart: Figure, run: RecordedRun) -> None:
     if len(run.summary.burns) <= _MOST_LINES:
         line = {"color": style.ORANGE, "width": 1, "dash": "dot"}
         for burn in run.summary.burns:

@@ -7,7 +7,7 @@ _ONLY_IN_JSON = "resolved", "unsupported"
 _MOST_ITEMS = 10
 
 
-def account(facts: Mapping[str, Any]) -> str:
+def facts_summary(facts: Mapping[str, Any]) -> str:
     return "\n".join(_lines({key: facts[key] for key in facts if key not in _ONLY_IN_JSON}))
 
 

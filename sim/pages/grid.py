@@ -10,11 +10,9 @@ from plotly.colors import sample_colorscale
 from plotly.graph_objects import Figure
 
 from sim.common.text import number, sentence
-from sim.report import style
-from sim.report.page import Chart, Width
-
-Point = dict[str, Any]
-"""As in a sweep's JSON."""
+from sim.pages import style
+from sim.pages.page import Chart, Width
+from sim.results.sweep import PointJson
 
 _MOST_TICKS, _MOST_LABELLED_CELLS = 12, 100
 _LOGARITHMIC_RATIO = 25
@@ -31,7 +29,7 @@ class Reading(NamedTuple):
     interval: str = ""
 
 
-def reading(point: Point, path: str) -> Any:
+def reading(point: PointJson, path: str) -> Any:
     found: Any = point
     for key in path.split("."):
         found = found and found.get(key)
@@ -42,7 +40,7 @@ def label(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
 
 
-def where(point: Point, without: str = "") -> str:
+def where(point: PointJson, without: str = "") -> str:
     varied = point["settings"].items()
     return ", ".join(f"{key} = {label(value)}" for key, value in varied if key != without)
 
@@ -50,13 +48,13 @@ def where(point: Point, without: str = "") -> str:
 class Grid:
     """One key runs along the x axis, and each combination of the others makes a line."""
 
-    def __init__(self, vary: Mapping[str, Sequence[Any]], points: list[Point]) -> None:
+    def __init__(self, vary: Mapping[str, Sequence[Any]], points: list[PointJson]) -> None:
         self.points, self._vary = points, vary
         self._key = max(
             vary, key=lambda key: (len(vary[key]) > 1, _numeric(vary[key]), len(vary[key]))
         )
         self._values = vary[self._key]
-        self._lines: dict[str, list[Point]] = defaultdict(list)
+        self._lines: dict[str, list[PointJson]] = defaultdict(list)
         for point in points:
             self._lines[where(point, without=self._key)].append(point)
         if _numeric(self._values):
@@ -112,7 +110,7 @@ class Grid:
     def _has_bars(self, what: Reading) -> bool:
         return bool(what.interval) and self.points[0]["cases"] >= _LEAST_CASES_FOR_BARS
 
-    def _x(self, point: Point) -> Any:
+    def _x(self, point: PointJson) -> Any:
         value = point["settings"][self._key]
         return value if _numeric(self._values) else style.plain(label(value))
 
@@ -134,7 +132,7 @@ class Grid:
             return style.COLOURS[:count]
         return list(sample_colorscale("Viridis", count, high=0.9))
 
-    def _add_line(self, chart: Figure, line: list[Point], what: Reading, rank: int) -> None:
+    def _add_line(self, chart: Figure, line: list[PointJson], what: Reading, rank: int) -> None:
         values = [reading(point, what.path) for point in line]
         if all(value is None for value in values):
             return
@@ -172,7 +170,7 @@ class Grid:
             chart.update_layout(yaxis_domain=[0, 0.92], yaxis2=strip)
 
 
-def _error_bars(line: list[Point], values: list[Any], what: Reading) -> dict[str, Any]:
+def _error_bars(line: list[PointJson], values: list[Any], what: Reading) -> dict[str, Any]:
     ends = np.array([reading(point, what.interval) or [None, None] for point in line], float)
     below, above = abs(np.maximum(ends.T, 0) - np.array(values, float))
     return {"array": above, "arrayminus": below, "thickness": 1, "width": 3, "color": what.colour}

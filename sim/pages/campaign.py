@@ -1,18 +1,18 @@
 """The page of a campaign."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from sim.analysis import Covariance
-from sim.campaign import Campaign
-from sim.campaign.account import seeds
 from sim.common.text import NONE, counted, listed, number
-from sim.report import arrivals, style
-from sim.report.page import Chart, Page, Table, Tile, Verdict
-
-Summary = dict[str, Any]
+from sim.engines import engine_named
+from sim.pages import arrivals, style
+from sim.pages.arrivals import Forecast
+from sim.pages.page import Chart, Page, Table, Tile, Verdict
+from sim.results.campaign import Campaign, CampaignJson, spread_of
+from sim.results.statistics import Spread
+from sim.results.wording import CONSISTENCY, mishaps, seeds
 
 
 class _Quantity(NamedTuple):
@@ -34,42 +34,38 @@ _QUANTITIES = {
     "float_gap_km": _Quantity("Distance from the float engine's arrival", "km", style.CYAN),
     "computer.cycles_executed": _Quantity("Work", "cycles", style.PURPLE),
 }
-_HONESTY = {
-    "honest": "The filter's σ is honest, as far as these flights can tell.",
-    "overconfident": "The filter is overconfident: its errors are larger than its σ.",
-    "cautious": "The filter is cautious: its errors are smaller than its σ.",
-}
 
 
-def campaign_page(campaign: Campaign) -> Page:
+def campaign_page(campaign: Campaign, predicted: Forecast | str) -> Page:
+    """In place of a forecast there may be the reason why there is none."""
     scenario, summary = campaign.scenario, campaign.to_json()
-    predicted = arrivals.prediction(campaign) if summary["arrived"] else "no flight arrived"
+    computer = engine_named(campaign.engine).title(scenario.computer.word_bits)
     spreads = {
         name: found
         for name in _QUANTITIES
         if name in campaign.names and (found := campaign.statistics(name))["count"]
-        if campaign.engine == "cycle" or not name.startswith("computer.")
+        if engine_named(campaign.engine).counts_cycles or not name.startswith("computer.")
     }
     drawn = [name for name in spreads if _QUANTITIES[name].drawn]
     return Page(
         scenario.name,
-        f"campaign · {seeds(summary)} · {style.flown_on(scenario, campaign.engine)}",
+        f"campaign · {seeds(campaign.seed, campaign.cases)} · {computer}",
         _verdict(summary, predicted),
         list(_tiles(summary)),
         [
             ("Failures", list(_failures(summary))),
             ("Arrivals", list(arrivals.arrival_charts(campaign, predicted))),
-            ("Distributions", [_histogram(campaign, name, spreads[name]) for name in drawn]),
+            ("Distributions", [_histogram(campaign, name) for name in drawn]),
             ("Figures", [*_statistics(spreads), *_beside(summary, predicted), *_worst(summary)]),
         ],
         scenario.to_toml(),
     )
 
 
-def _verdict(summary: Summary, predicted: Covariance | str) -> Verdict:
+def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
     finished, failed, unmet = summary["finished"], summary["failed"], summary["unmet"]
-    honesty, miss = summary["honesty"]["verdict"], summary["miss_km"]
-    mishaps = style.mishaps(summary["computer"], summary["first_late"])
+    judgement, miss = summary["honesty"]["verdict"], summary["miss_km"]
+    troubles = mishaps(summary["computer"], summary["first_late"])
 
     flights = counted(finished, "flight")
     if failed:
@@ -89,43 +85,41 @@ def _verdict(summary: Summary, predicted: Covariance | str) -> Verdict:
         details.append(f"The commonest cause: {summary['failures'][0]['cause']}.")
     if failed and unmet:
         details.append(f"Another {unmet:,} fell short of the scenario's expectations.")
-    if isinstance(predicted, Covariance):
+    if isinstance(predicted, Forecast):
         expected = f"Linear covariance predicts an RMS miss of {number(predicted.miss_km)} km"
         interval = miss["ci95"]["rms"]
         sure = f"; the flights put it at {_interval(interval)} km, with 95 % confidence"
         details.append(f"{expected}{sure * (None not in interval)}.")
-    if honesty:
-        details.append(_HONESTY[honesty])
-    if mishaps:
-        details.append(f"In all, the computer had {listed(mishaps)}.")
+    if judgement:
+        details.append(f"The filter is {CONSISTENCY[judgement]}.")
+    if troubles:
+        details.append(f"In all, the computer had {listed(troubles)}.")
 
     if failed or unmet:
         return Verdict("bad", "Failures" if failed else "Fell short", headline, details)
     if interrupted:
         return Verdict("warning", "Unfinished", headline, details)
-    if mishaps or honesty == "overconfident":
+    if troubles or judgement == "overconfident":
         return Verdict("warning", "Flown, with trouble", headline, details)
     return Verdict("good", "Flown", headline, details)
 
 
-def _tiles(summary: Summary) -> Iterator[Tile]:
+def _tiles(summary: CampaignJson) -> Iterator[Tile]:
     chance = f"a chance of at most {number(100 * summary['failed_share_ci95'][1])} %"
     yield Tile("Failed", f"{summary['failed']:,}", f"of {summary['finished']:,}", chance)
-    measures = {"miss_km": "rms", "knowledge_km": "rms", "delta_v_m_s": "mean"}
-    for name, measure in (measures | {"propellant_kg": "mean"}).items():
-        if (found := summary.get(name)) and found["count"]:
+    for name in "miss_km", "knowledge_km", "delta_v_m_s", "propellant_kg":
+        if found := spread_of(summary, name):
             title, unit, *_ = _QUANTITIES[name]
-            words, most = ("99 % within", "p99") if found["count"] >= 100 else ("at most", "max")
-            note = f"{words} {number(found[most])} {unit}"
-            yield Tile(
-                f"{title}, {measure.replace('rms', 'RMS')}", number(found[measure]), unit, note
-            )
+            how, usual = ("RMS", found["rms"]) if unit == "km" else ("mean", found["mean"])
+            many = found["count"] >= 100
+            words, most = ("99 % within", found["p99"]) if many else ("at most", found["max"])
+            yield Tile(f"{title}, {how}", number(usual), unit, f"{words} {number(most)} {unit}")
     computer = summary["computer"]
-    if summary["engine"] == "cycle" and computer["cycles_executed"]:
+    if engine_named(summary["engine"]).counts_cycles and computer["cycles_executed"]:
         yield Tile("Cycles, mean", number(computer["cycles_executed"] / 1e6), "million", "a flight")
 
 
-def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
+def _histogram(campaign: Campaign, name: str) -> Chart:
     title, unit, colour, _ = _QUANTITIES[name]
     values = campaign.column(name)
     # As in the statistics, a flight that failed before arrival is left out.
@@ -136,7 +130,8 @@ def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
     values = values[np.isfinite(values)]
     bins = int(np.clip(2 * np.sqrt(len(values)), 5, 60))
     # A few wild flights would crowd all others into one bin.
-    wild = found["min"] > 0 and found["max"] > 30 * found["median"]
+    least, median, p99, most = np.quantile(values, [0, 0.5, 0.99, 1])
+    wild = least > 0 and most > 30 * median
     counts, edges = np.histogram(np.log10(values) if wild else values, bins)
     edges = 10**edges if wild else edges
 
@@ -151,19 +146,21 @@ def _histogram(campaign: Campaign, name: str, found: Summary) -> Chart:
     )
     chart.update_xaxes(type="log" if wild else "linear")
     chart.update_yaxes(range=[0, 1.2 * counts.max()], dtick=1 if counts.max() < 5 else None)
-    if found["max"] > found["min"]:
-        style.add_rule(chart, found["median"], "median", "right")
-        style.add_rule(chart, found["p99"], "99 %")
+    if most > least:
+        style.add_rule(chart, median, "median", "right")
+        style.add_rule(chart, p99, "99 %")
     return Chart(title, chart, width="third")
 
 
-def _statistics(spreads: dict[str, Summary]) -> Iterator[Table]:
+def _statistics(spreads: dict[str, Spread]) -> Iterator[Table]:
     rows = [
         (
             f"{_QUANTITIES[name].title}, {_QUANTITIES[name].unit}",
             number(found["rms"]),
             _interval(found["ci95"]["rms"]),
-            *(number(found[key]) for key in ("mean", "min", "median", "p99", "max")),
+            *map(
+                number, (found["mean"], found["min"], found["median"], found["p99"], found["max"])
+            ),
         )
         for name, found in spreads.items()
     ]
@@ -172,7 +169,7 @@ def _statistics(spreads: dict[str, Summary]) -> Iterator[Table]:
         yield Table("Statistics", heads, rows, "tnnnnnnn", width="whole")
 
 
-def _beside(summary: Summary, predicted: Covariance | str) -> Iterator[Table]:
+def _beside(summary: CampaignJson, predicted: Forecast | str) -> Iterator[Table]:
     if isinstance(predicted, str):
         return
     pairs = {
@@ -186,7 +183,7 @@ def _beside(summary: Summary, predicted: Covariance | str) -> Iterator[Table]:
     yield Table("Beside linear covariance", ("RMS", "Flown", "Predicted"), rows, "tnn")
 
 
-def _worst(summary: Summary) -> Iterator[Table]:
+def _worst(summary: CampaignJson) -> Iterator[Table]:
     rows = [
         (number(case["miss_km"]), number(case["delta_v_m_s"]), case["replay"])
         for case in summary["worst"]
@@ -195,7 +192,7 @@ def _worst(summary: Summary) -> Iterator[Table]:
         yield Table("The widest misses", ("Miss, km", "Δv, m/s", "Fly it again"), rows, "nnc")
 
 
-def _failures(summary: Summary) -> Iterator[Table]:
+def _failures(summary: CampaignJson) -> Iterator[Table]:
     rows = [(f"{each['count']:,}", each["cause"], each["replay"]) for each in summary["failures"]]
     if rows:
         yield Table("", ("Flights", "The cause of the first", "Fly it again"), rows, "ntc")

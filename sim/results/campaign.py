@@ -4,24 +4,116 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NotRequired, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+from typing_extensions import TypedDict
 
 from hw_model.errors import InputError, RunError, suggestion
-from sim.campaign import storage
-from sim.campaign.statistics import describe, honesty, share_interval
-from sim.campaign.table import Cell, Table, plain
-from sim.common.arrays import Floats
-from sim.scenario import Scenario, Verdict, judge, load_scenario
+from sim.common.arrays import Flags, Floats
+from sim.results.folders import FORMAT
+from sim.results.statistics import (
+    Consistency,
+    Spread,
+    consistency,
+    describe,
+    share_interval,
+)
+from sim.results.table import Cell, Table, plain
+from sim.scenario import Scenario, Verdict, judge
 from sim.scenario.expect import Bounds
 
-HEADLINE = "miss_km", "knowledge_km", "sigma_km", "delta_v_m_s"
+MAX_FLIGHTS = 1_000_000
+HOST_FAILURE = "the host failed: "
+"""Begins a cause that may be no fault of the flight. Such a case is flown again on resuming."""
+
 _WORST = 5
 _CAUSES = 10
 _GREATEST = "fixed_words", "erasable_words"
 _TOTALS = "overflows", "restarts", "alarms", "deadline_misses"
+
+
+class Manifest(TypedDict):
+    """Beside the scenario, what a campaign or a sweep must share with one that it resumes."""
+
+    format: int
+    seed: int
+    engine: str
+    against_float: bool
+    measure: str | None
+    program: str | None
+    """A digest of the user's own file."""
+    version: str
+    build: NotRequired[str]
+    """A digest of midcourse, and so of the rest of the flight program."""
+    cases: Annotated[int, Field(ge=1, le=MAX_FLIGHTS)]
+
+
+class CampaignManifest(Manifest):
+    command: str
+
+
+class WorstCase(TypedDict):
+    case: int
+    seed: int
+    miss_km: float
+    knowledge_km: float | None
+    sigma_km: float | None
+    delta_v_m_s: float
+    replay: str
+
+
+class Failures(TypedDict):
+    """Causes that differ only in their numbers are one, and its first case stands for it."""
+
+    cause: str
+    count: int
+    case: int
+    seed: int
+    replay: str
+
+
+class CampaignJson(TypedDict):
+    """Any other number at the top of a run's JSON has its `Spread` here too."""
+
+    format: int
+    scenario: str
+    seed: int
+    engine: str
+    word_bits: int | None
+    cases: int
+    finished: int
+    arrived: int
+    failed: int
+    failed_share_ci95: list[float]
+    unmet: int
+    miss_km: Spread
+    knowledge_km: Spread
+    sigma_km: Spread
+    delta_v_m_s: Spread
+    burns_m_s: list[float | None]
+    honesty: Consistency
+    worst: list[WorstCase]
+    failures: list[Failures]
+    first_late: str | None
+    computer: dict[str, float | None]
+    seconds: float
+
+
+def approach_axes(velocity: ArrayLike) -> Floats:
+    """The B-plane's axes as rows: along the velocity, T in the ICRF equator, and R = along × T."""
+    along = np.asarray(velocity, np.float64) / np.linalg.norm(velocity)
+    level = np.cross(along, (0.0, 0.0, 1.0)) if along[:2].any() else np.array([1.0, 0.0, 0.0])
+    level /= np.linalg.norm(level)
+    return np.array([along, level, np.cross(along, level)])
+
+
+def spread_of(summary: CampaignJson, name: str) -> Spread | None:
+    """Of a number that some flight had."""
+    found = cast(Spread | None, summary.get(name))
+    return found if found and found["count"] else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +159,7 @@ class Campaign:
         """A column of text, such as `failure`, for the cases that have any."""
         return dict(sorted(self._table.texts.get(name, {}).items()))
 
-    def statistics(self, name: str) -> dict[str, Any]:
+    def statistics(self, name: str) -> Spread:
         """Of a column. Flights that failed before arrival are left out."""
         return describe(np.where(self._counted, self.column(name), np.nan))
 
@@ -77,12 +169,18 @@ class Campaign:
 
     def judge(self, expectations: Mapping[str, Bounds]) -> list[Verdict]:
         """Hold to their bounds the summary's numbers, and any column's: `sightings.max`."""
-        summary = self.to_json()
+        summary = dict(self.to_json())
         for name in expectations:
             column = name.replace("[", ".").replace("]", "").rpartition(".")[0]
             if column in self._table.numbers:
                 summary[column] = self.statistics(column)
         return judge(expectations, summary)
+
+    def shortfalls(self) -> Iterator[tuple[str, dict[int, str]]]:
+        """The cases that failed or fell short, unless the scenario bounds how many may."""
+        for count, column in ("failed", "failure"), ("unmet", "unmet"):
+            if (causes := self.texts(column)) and count not in self.scenario.expect:
+                yield count.replace("unmet", "fell short"), causes
 
     def check(self) -> None:
         """Raise `RunError` if any flight failed."""
@@ -91,17 +189,16 @@ class Campaign:
             count = f"{len(failures):,} of {self.cases:,} cases failed"
             raise RunError(f"{count}; the first because {cause}. Replay it: {self.replay(case)}")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> CampaignJson:
         """What `midcourse montecarlo --json` prints."""
         table = self._table
-        # Any number that a mission adds to the top of a run's JSON is summarised with the rest.
         added = [name for name in self.names if name in table.numbers and "." not in name]
         described = [name for name in added if name not in ("passed", "word_bits", "burns")]
         burns = [name for name in self.names if re.fullmatch(r"burns\.\d+\.size_m_s", name)]
         late = Counter(self.texts("first_late").values())
         tested = "knowledge_km", "sigma_km", "residuals.chi_square", "residuals.count"
-        summary = {
-            "format": storage.FORMAT,
+        summary: CampaignJson = {
+            "format": FORMAT,
             "scenario": self.scenario.name,
             "seed": self.seed,
             "engine": self.engine,
@@ -112,41 +209,40 @@ class Campaign:
             "failed": self.failed,
             "failed_share_ci95": share_interval(self.failed, self.finished),
             "unmet": len(self.texts("unmet")),
-            **{name: self.statistics(name) for name in HEADLINE},
+            "miss_km": self.statistics("miss_km"),
+            "knowledge_km": self.statistics("knowledge_km"),
+            "sigma_km": self.statistics("sigma_km"),
+            "delta_v_m_s": self.statistics("delta_v_m_s"),
             "burns_m_s": [self.statistics(name)["rms"] for name in burns],
-            "honesty": honesty(*map(table.column, tested)),
+            "honesty": consistency(*map(table.column, tested)),
             "worst": self._worst(),
             "failures": self._failures(),
             "first_late": late.most_common(1)[0][0] if late else None,
             "computer": self._computer(),
             "seconds": self.seconds,
         }
-        return summary | {name: self.statistics(name) for name in described if name not in summary}
+        others = {name: self.statistics(name) for name in described if name not in summary}
+        return cast(CampaignJson, summary | others)
 
     @property
-    def _counted(self) -> np.ndarray[Any, np.dtype[np.bool_]]:
+    def _counted(self) -> Flags:
         return ~self._table.flagged("failure") | np.isfinite(self._table.column("miss_km"))
 
-    def _worst(self) -> list[dict[str, Any]]:
-        misses_km = self._table.column("miss_km")
+    def _worst(self) -> list[WorstCase]:
+        misses_km, names = self._table.column("miss_km"), WorstCase.__annotations__
         cases = np.argsort(-misses_km, kind="stable")[:_WORST].tolist()
-        rows = [self._table.row(case) for case in cases if not np.isnan(misses_km[case])]
-        return [
-            {name: row.get(name) for name in ("case", "seed", *HEADLINE)}
-            | {"replay": self.replay(int(row["case"]))}
-            for row in rows
-        ]
+        rows = [self._table.row(k) | {"replay": self.replay(k)} for k in cases if misses_km[k] >= 0]
+        return [cast(WorstCase, {name: row.get(name) for name in names}) for row in rows]
 
-    def _failures(self) -> list[dict[str, Any]]:
-        """Causes that differ only in their numbers are one, and its first case stands for it."""
-        kinds: dict[str, dict[str, Any]] = {}
+    def _failures(self) -> list[Failures]:
+        kinds: dict[str, Failures] = {}
         for case, cause in self.texts("failure").items():
-            first = {"cause": cause, "count": 0, "case": case, "seed": self.seed + case}
-            kind = re.sub(r"\d[\d.,]*", "0", cause)
-            kinds.setdefault(kind, first | {"replay": self.replay(case)})["count"] += 1
+            seed, replay = self.seed + case, self.replay(case)
+            first = Failures(cause=cause, count=0, case=case, seed=seed, replay=replay)
+            kinds.setdefault(re.sub(r"\d[\d.,]*", "0", cause), first)["count"] += 1
         return sorted(kinds.values(), key=lambda kind: -kind["count"])[:_CAUSES]
 
-    def _computer(self) -> dict[str, Any]:
+    def _computer(self) -> dict[str, float | None]:
         def over_cases(name: str, gather: Any) -> float | None:
             column = self._table.numbers.get(f"computer.{name}")
             return None if column is None else plain(float(gather(column)))
@@ -156,13 +252,3 @@ class Campaign:
             **{name: over_cases(name, np.nanmax) for name in _GREATEST},
             **{name: over_cases(name, np.nansum) for name in _TOTALS},
         }
-
-
-def load_campaign(folder: str | Path) -> Campaign:
-    """Read the folder that `montecarlo` saved, whole or interrupted."""
-    folder = Path(folder)
-    manifest = storage.read_manifest(folder, storage.CAMPAIGN, command=str)
-    seed, engine, cases, command = (manifest[key] for key in ("seed", "engine", "cases", "command"))
-    table = Table(cases, seed)
-    storage.read_rows(folder, table)
-    return Campaign(load_scenario(folder / storage.SCENARIO), seed, engine, cases, command, table)

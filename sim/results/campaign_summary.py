@@ -1,33 +1,28 @@
 """A campaign or a sweep told in a few lines, from its JSON."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sim.campaign.plan import typed
+from sim.common.text import aligned, labelled, paragraphs
+from sim.engines import engine_named
+from sim.results.campaign import CampaignJson, spread_of
+from sim.results.grid import typed
+from sim.results.statistics import Consistency
+from sim.results.sweep import PointJson, SweepJson
+from sim.results.wording import CONSISTENCY, mishaps, seeds
 
-Summary = Mapping[str, Any]
-
-_LABEL_WIDTH = 10
 _ROWS = {
     "miss_km": "miss, km",
-    "knowledge_km": "knowledge, km",
+    "knowledge_km": "navigation error, km",
     "sigma_km": "onboard σ, km",
     "delta_v_m_s": "Δv, m/s",
     "float_gap_km": "from float, km",
 }
-_VERDICTS = {
-    "honest": "its σ is honest, as far as these cases can tell",
-    "overconfident": "OVERCONFIDENT: its errors are larger than its σ",
-    "cautious": "cautious: its errors are smaller than its σ",
-}
 
 
-def campaign_account(summary: Summary) -> str:
-    bits = summary["word_bits"]
-    computer = f"the {bits}-bit computer" if summary["engine"] == "cycle" else "the float engine"
-    lines = [f"{summary['scenario']}, {seeds(summary)}, on {computer}", ""]
-    if summary["arrived"]:
-        lines += [*_aligned(list(_spreads(summary))), ""]
+def campaign_summary(summary: CampaignJson) -> str:
+    computer = engine_named(summary["engine"]).title(summary["word_bits"] or 0)
+    title = f"{summary['scenario']}, {seeds(summary['seed'], summary['cases'])}, on the {computer}"
     worst = summary["worst"][:3]
     parts = {
         "Cases": _cases(summary),
@@ -37,45 +32,41 @@ def campaign_account(summary: Summary) -> str:
         "Worst": (f"{_number(case['miss_km'])} km: {case['replay']}" for case in worst),
         "Failures": _failures(summary),
     }
-    for label, part in parts.items():
-        lines += [f"{'' if at else label:{_LABEL_WIDTH}}{line}" for at, line in enumerate(part)]
-    return "\n".join(lines)
+    spreads = aligned(list(_spreads(summary))) if summary["arrived"] else ""
+    return paragraphs(title, spreads, labelled(parts))
 
 
-def sweep_account(summary: Summary) -> str:
+def sweep_summary(summary: SweepJson) -> str:
     points = summary["points"]
     columns: dict[str, list[Any]] = {
         key: [typed(point["settings"][key]) for point in points] for key in summary["vary"]
     }
     columns["failed"] = [point["failed"] for point in points]
     for name in "miss_km", "knowledge_km", "delta_v_m_s", "float_gap_km":
-        columns[_ROWS[name]] = [point.get(name, {}).get("rms") for point in points]
+        columns[_ROWS[name]] = [
+            (found := spread_of(each, name)) and found["rms"] for each in points
+        ]
     columns["filter"] = [point["honesty"]["verdict"] for point in points]
-    if summary["engine"] == "cycle":
+    if engine_named(summary["engine"]).counts_cycles:
         for name in "cycles_executed", "fixed_words", "erasable_words":
             columns[name.partition("_")[0]] = [point["computer"][name] for point in points]
     shown = {head: cells for head, cells in columns.items() if any(c is not None for c in cells)}
     rows = [list(map(_number, row)) for row in zip(*shown.values(), strict=True)]
-    title = f"{summary['scenario']}, {seeds(summary)} at each point; RMS of those that arrived"
-    lines = [title, "", *_aligned([list(shown), *rows])]
+    flown = seeds(summary["seed"], summary["cases"])
+    title = f"{summary['scenario']}, {flown} at each point; RMS of those that arrived"
     notes = [f"{_where(point)}: {note}" for point in points for note in _troubles(point)]
-    return "\n".join([*lines, "", *notes] if notes else lines)
+    return paragraphs(title, aligned([list(shown), *rows]), "\n".join(notes))
 
 
-def seeds(summary: Summary) -> str:
-    first, cases = summary["seed"], summary["cases"]
-    return f"seed {first}" if cases == 1 else f"seeds {first} to {first + cases - 1}"
-
-
-def _spreads(summary: Summary) -> Iterator[list[str]]:
+def _spreads(summary: CampaignJson) -> Iterator[list[str]]:
     yield ["", "RMS", "95 % interval", "mean", "median", "99 %", "most"]
     for name, label in _ROWS.items():
-        if (found := summary.get(name)) and found["count"]:
-            rest = (_number(found[key]) for key in ("mean", "median", "p99", "max"))
+        if found := spread_of(summary, name):
+            rest = map(_number, (found["mean"], found["median"], found["p99"], found["max"]))
             yield [label, _number(found["rms"]), _interval(found["ci95"]["rms"]), *rest]
 
 
-def _cases(summary: Summary) -> Iterator[str]:
+def _cases(summary: CampaignJson) -> Iterator[str]:
     low, high = summary["failed_share_ci95"]
     yield (
         f"{summary['arrived']:,} of {summary['cases']:,} arrived; {summary['failed']:,} failed"
@@ -90,17 +81,17 @@ def _burns(sizes_m_s: Sequence[float | None]) -> Iterator[str]:
         yield f"{', '.join(map(_number, sizes_m_s))} m/s RMS"
 
 
-def _filter(honesty: Summary) -> Iterator[str]:
-    if honesty["verdict"]:
-        yield _VERDICTS[honesty["verdict"]]
-    for key, what in ("arrival", "errors at arrival"), ("residuals", "residuals"):
-        if test := honesty[key]:
+def _filter(tests: Consistency) -> Iterator[str]:
+    if tests["verdict"]:
+        yield CONSISTENCY[tests["verdict"]]
+    for test, what in (tests["arrival"], "errors at arrival"), (tests["residuals"], "residuals"):
+        if test:
             yield f"{what} are {test['ratio']:.2f} σ RMS ({_interval(test['ci99'])} at 99 %)"
 
 
-def _computer(summary: Summary) -> Iterator[str]:
+def _computer(summary: CampaignJson) -> Iterator[str]:
     computer = summary["computer"]
-    if summary["engine"] == "cycle" and computer["cycles_executed"]:
+    if engine_named(summary["engine"]).counts_cycles and computer["cycles_executed"]:
         yield (
             f"{computer['cycles_executed']:,.0f} cycles a flight; {computer['fixed_words']:,} fixed"
             f" and {computer['erasable_words']:,} erasable words"
@@ -108,25 +99,18 @@ def _computer(summary: Summary) -> Iterator[str]:
     yield from _mishaps(summary)
 
 
-def _mishaps(summary: Summary) -> Iterator[str]:
-    kinds = {
-        "overflows": "overflows",
-        "restarts": "restarts",
-        "deadline_misses": "missed deadlines",
-    }
-    computer = summary["computer"]
-    if counts := [f"{words} {computer[key]:,}" for key, words in kinds.items() if computer[key]]:
-        first = f" ({summary['first_late']} was late first)" if summary["first_late"] else ""
-        yield ", ".join(counts) + first
+def _mishaps(summary: CampaignJson) -> Iterator[str]:
+    if found := mishaps(summary["computer"], summary["first_late"]):
+        yield ", ".join(found)
 
 
-def _failures(summary: Summary) -> Iterator[str]:
+def _failures(summary: CampaignJson) -> Iterator[str]:
     for failure in summary["failures"]:
         yield f"{failure['count']:,} × {failure['cause']}"
         yield f"  {failure['replay']}"
 
 
-def _troubles(point: Summary) -> Iterator[str]:
+def _troubles(point: PointJson) -> Iterator[str]:
     if point["cause"]:
         yield f"{point['failed']:,} failed: {point['cause']}"
     if point["unmet"]:
@@ -134,7 +118,7 @@ def _troubles(point: Summary) -> Iterator[str]:
     yield from _mishaps(point)
 
 
-def _where(point: Summary) -> str:
+def _where(point: PointJson) -> str:
     return " ".join(f"{key}={typed(value)}" for key, value in point["settings"].items())
 
 
@@ -148,10 +132,3 @@ def _number(value: float | str | None) -> str:
     if isinstance(value, int) or abs(value) >= 1000:
         return f"{value:,.0f}"
     return f"{value:.2f}" if abs(value) >= 0.1 or not value else f"{value:.2g}"
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
-        yield "  ".join([first.ljust(widths[0]), *cells])

@@ -1,19 +1,20 @@
-"""The studies told in words and tables, from their JSON."""
+"""The studies told in words and tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from sim.common.text import aligned, paragraphs
 from sim.common.units import DAY_S, HOUR_S
-from sim.scenario.expect import Bounds
+from sim.results.studies import PrecisionJson, Row, StudyJson, TimingJson
+from sim.studies.minimum import Minimum
 
-_Summary = Mapping[str, Any]
 _BARS = " .:-=+*#%@"
 _LOAD_COLUMNS = 60
 _TEXT_WIDTH = 56
 
 
-def timing_account(summary: _Summary, top: int = 10) -> str:
+def timing_summary(summary: TimingJson, top: int = 10) -> str:
     total, cycle_s = summary["cycles_executed"], summary["cycle_time_s"]
 
     def counted(cycles: int) -> tuple[str, str]:
@@ -45,7 +46,7 @@ def timing_account(summary: _Summary, top: int = 10) -> str:
          _time(it["estimate_age_s"]))
         for number, it in enumerate(summary["burns"], 1)
     ]  # fmt: skip
-    return _paragraphs(
+    return paragraphs(
         f"{_title(summary)} at {cycle_s * 1e6:g} µs a cycle\n{_deadlines(summary)} {_end(summary)}",
         _table("Spent on|cycles|", [*parts, ("Executed", *counted(total))]),
         _table("Task|runs|cycles||longest s|response s|jitter s|slack s|late", tasks),
@@ -57,7 +58,7 @@ def timing_account(summary: _Summary, top: int = 10) -> str:
     )
 
 
-def _deadlines(summary: _Summary) -> str:
+def _deadlines(summary: TimingJson) -> str:
     misses, first = summary["deadline_misses"], summary["first_late"]
     if misses or first:
         return f"Missed deadlines: {misses:,}; {first} was late first."
@@ -69,7 +70,7 @@ def _deadlines(summary: _Summary) -> str:
     return f"Every deadline was met; {closest['name']} came closest, with {share:.0%} of its time."
 
 
-def _load(rows: Sequence[_Summary]) -> str:
+def _load(rows: Sequence[Row]) -> str:
     if not rows:
         return ""
     step = -(-len(rows) // _LOAD_COLUMNS)
@@ -82,12 +83,12 @@ def _load(rows: Sequence[_Summary]) -> str:
     )
 
 
-def precision_account(summary: _Summary, top: int | None = 15) -> str:
-    def use(row: _Summary) -> Iterator[Any]:
+def precision_summary(summary: PrecisionJson, top: int | None = 15) -> str:
+    def use(row: Row) -> Iterator[Any]:
         keys = "bits", "scale", "unused_high_bits", "suggested_scale", "overflows", "underflows"
         return (row[key] for key in (*keys, "error"))
 
-    def trouble(row: _Summary) -> tuple[int, float]:
+    def trouble(row: Row) -> tuple[int, float]:
         return -row["overflows"], -(row["relative_error"] or 0)
 
     columns = "bits|scale|unused|suggested|overflows|underflows|error|unit"
@@ -105,9 +106,9 @@ def precision_account(summary: _Summary, top: int | None = 15) -> str:
     gap_km = summary["float_gap_km"]
     gap = "" if gap_km is None else f" The float engine arrives {gap_km:.3g} km from there."
     shown = f"The {len(chosen)} furthest from the float engine, of {len(every)}; --all shows all."
-    return _paragraphs(
+    return paragraphs(
         f"{_title(summary)}\n{_end(summary)}{gap}",
-        _parting(summary),
+        _divergence(summary),
         _table("Overflow at|variable|times|first", overflows),
         _table(f"Format|largest|{columns}", formats, text_last=True),
         _table(f"Variable|least|greatest|{columns}", variables, text_last=True),
@@ -115,33 +116,31 @@ def precision_account(summary: _Summary, top: int | None = 15) -> str:
     )
 
 
-def _parting(summary: _Summary) -> str:
+def _divergence(summary: PrecisionJson) -> str:
     by = f"by more than {summary['tolerance']:g} of a variable's range"
     if (first := summary["first_parting"]) is None:
-        return f"The engines never part {by}."
+        return f"The engines never diverge {by}."
     unit = f" {first['unit']}".rstrip()
     return (
-        f"The engines first part, {by}, at {_time(first['time_s'])}:\n"
+        f"The engines first diverge, {by}, at {_time(first['time_s'])}:\n"
         f"  {_line(first['file'], first['line'])}  {first['text']}\n"
         f"  {first['variable']} has {first['value']:.9g}{unit},"
         f" and in float {first['float_value']:.9g}{unit}"
     )
 
 
-def minimum_account(summary: _Summary) -> str:
-    expected = "; ".join(
-        f"{it['name']} {Bounds(min=it['min'], max=it['max'])}" for it in summary["expect"]
-    )
-    source = "With no [expect], it was held to" if summary["expectation_assumed"] else "Expected"
+def minimum_summary(found: Minimum) -> str:
+    scenario, excused = found.scenario, ", ".join(map(str, found.excused_seeds))
+    expected = "; ".join(f"{name} {bounds}" for name, bounds in scenario.expect.items())
+    source = "With no [expect], it was held to" if found.expectation_assumed else "Expected"
     groups = [
-        (it["name"], it["bits"], it["least_bits"], it["keep_bits"]) for it in summary["groups"]
+        (n, found.full_bits[n], found.least_bits[n], kept) for n, kept in found.keep_bits.items()
     ]
-    excused = ", ".join(map(str, summary["excused_seeds"]))
-    return _paragraphs(
-        f"{summary['scenario']}, on the {summary['word_bits']}-bit computer\n{source}: {expected}",
-        _table(f"Group|bits|least on {len(summary['seeds'])} seeds|answer", groups),
-        f"The answer passed on {len(summary['fresh_seeds'])} fresh seeds;"
-        f" {summary['flights']:,} flights in all."
+    return paragraphs(
+        f"{scenario.name}, on the {scenario.computer.word_bits}-bit computer\n{source}: {expected}",
+        _table(f"Group|bits|least on {len(found.seeds)} seeds|answer", groups),
+        f"The answer passed on {len(found.fresh_seeds)} fresh seeds;"
+        f" {found.flights:,} flights in all."
         + (f" Left out, as they fall short with all the bits: seeds {excused}." if excused else ""),
         "\n".join(
             ["[formats]", *(f"{name} = {{ keep_bits = {kept} }}" for name, *_, kept in groups)]
@@ -149,32 +148,25 @@ def minimum_account(summary: _Summary) -> str:
     )
 
 
-def _title(summary: _Summary) -> str:
+def _title(summary: StudyJson) -> str:
     computer = f"the {summary['word_bits']}-bit computer"
     return f"{summary['scenario']}, seed {summary['seed']}, on {computer}"
 
 
-def _end(summary: _Summary) -> str:
+def _end(summary: StudyJson) -> str:
     if summary["failure"]:
         return f"The flight failed: {summary['failure']}."
     return f"The miss is {summary['miss_km']:,.2f} km."
 
 
 def _table(heading: str, rows: Sequence[Sequence[Any]], *, text_last: bool = False) -> str:
-    """The first column is text, and the rest are numbers. Nothing at all without rows."""
+    """Nothing at all without rows."""
     cells = [heading.split("|"), *([_cell(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    sides = ["<", *">" * (len(widths) - 2), "<" if text_last else ">"]
-    lines = ("  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in cells)
-    return "\n".join(lines) if rows else ""
+    return aligned(cells, text_last=text_last) if rows else ""
 
 
 def _cell(value: Any) -> str:
     return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
-
-
-def _paragraphs(*texts: str) -> str:
-    return "\n\n".join(filter(None, texts))
 
 
 def _line(file: str | None, line: int | None) -> str:

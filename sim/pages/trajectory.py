@@ -11,10 +11,10 @@ from sim import truth
 from sim.common.arrays import Floats
 from sim.common.text import called, number
 from sim.common.units import AU_KM
-from sim.report import style
-from sim.report.navigation import sighting_name
-from sim.report.page import Chart
-from sim.report.saved import SavedRun
+from sim.pages import style
+from sim.pages.navigation import sighting_name
+from sim.pages.page import Chart
+from sim.results.histories import RecordedRun
 
 _MOST_POINTS, _MOST_MARKS, _MOST_LABELS = 20_000, 500, 8
 _PATH, _SIGHTING, _THRUST, _LOST = "#6db1ff", "#7df0c0", "#ffab4d", "#ff6b6b"
@@ -26,7 +26,7 @@ _ROCK, _VEIL = "#b9c0cc", "rgba(12, 20, 36, 0.75)"
 class _View:
     """A stretch of the flight about one body, flattened onto the plane that it mostly keeps to."""
 
-    run: SavedRun
+    run: RecordedRun
     body: str
     times_s: Floats
     positions_km: Floats
@@ -53,7 +53,7 @@ class _View:
         return bool(self.times_s[0] <= time_s <= self.times_s[-1])
 
 
-def trajectory_charts(run: SavedRun) -> Iterator[Chart]:
+def trajectory_charts(run: RecordedRun) -> Iterator[Chart]:
     centre, times_s = run.scenario.mission.centre, run.truth.times_s
     visited = _visited(run)
     whole = _view(run, centre, times_s, run.truth.states)
@@ -83,7 +83,7 @@ def trajectory_charts(run: SavedRun) -> Iterator[Chart]:
             )
 
 
-def powered_charts(run: SavedRun) -> Iterator[Chart]:
+def powered_charts(run: RecordedRun) -> Iterator[Chart]:
     """Height and mass, for a flight that is under thrust for long enough to show."""
     times_s, unit, mission = run.truth.times_s, run.unit, run.scenario.mission
     heights = style.figure(unit.title, "height, km")
@@ -102,7 +102,7 @@ def powered_charts(run: SavedRun) -> Iterator[Chart]:
     yield Chart("Mass", mass.add_scatter(x=x, y=y, mode="lines", line_color=style.ORANGE, name=""))
 
 
-def _visited(run: SavedRun) -> dict[str, Floats]:
+def _visited(run: RecordedRun) -> dict[str, Floats]:
     """The states of the target, and of each body whose pull the flight comes well within."""
     mission, ephemeris = run.scenario.mission, run.scenario.ephemeris()
     departure = ["earth"] if mission.centre == "sun" else []
@@ -117,7 +117,7 @@ def _visited(run: SavedRun) -> dict[str, Floats]:
     return visited
 
 
-def _view(run: SavedRun, body: str, times_s: Floats, states: Floats) -> _View:
+def _view(run: RecordedRun, body: str, times_s: Floats, states: Floats) -> _View:
     """The farthest point is to the right, and north is towards the reader."""
     positions_km = states[:, :3]
     ranges_km = np.linalg.norm(positions_km, axis=1)

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import jinja2
@@ -11,7 +12,9 @@ from markupsafe import Markup, escape
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
-SIGNATURE = '<meta name="generator" content="midcourse">'
+from sim.common import files
+from sim.results.folders import REPORT_FILE, REPORT_SIGNATURE
+
 _QUANTITY = re.compile(r"\d[\d.,]* (%|(km|m/s|h)\b)")
 
 Tone = Literal["good", "warning", "bad"]
@@ -75,6 +78,11 @@ class Page:
     scenario_toml: str = ""
 
 
+def write_page(path: Path, draw: Callable[[], Page], force: bool, inputs: Collection[Path]) -> Path:
+    files.Output(path, REPORT_FILE, force, inputs).write(render(draw()))
+    return path
+
+
 def render(page: Page) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "assets"),
@@ -87,7 +95,7 @@ def render(page: Page) -> str:
     return environment.get_template("page.html").render(
         page=page,
         sections=[(heading, cards) for heading, cards in page.sections if cards],
-        signature=SIGNATURE,
+        signature=REPORT_SIGNATURE,
         plotly=get_plotlyjs(),
     )
 

@@ -10,9 +10,11 @@ from plotly.graph_objects import Figure
 
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS
 from sim.common.text import NONE, TimeUnit, counted, duration
-from sim.report import style
-from sim.report.page import Card, Chart, Table
-from sim.report.saved import Alarm, SavedRun, Span
+from sim.engines import engine_named
+from sim.pages import style
+from sim.pages.page import Card, Chart, Table
+from sim.results.histories import RecordedRun, Span
+from sim.results.run import Alarm
 
 _BARS_A_LANE = 400
 _CLOSE_UP_S = 30
@@ -34,33 +36,39 @@ _USES = {
 }
 
 
-def timing_cards(run: SavedRun) -> Iterator[Card]:
+def timing_cards(run: RecordedRun) -> Iterator[Card]:
     if run.spans:
         end = max(run.end_s, run.spans[-1].end_s) / run.unit.seconds
         chart = _timeline(run, run.spans, 0.0, run.unit)
         chart.update_xaxes(title=run.unit.title, range=[-0.01 * end, 1.01 * end])
         caption = "Each bar is a run, drawn at least a hair wide; crowded ones are joined."
         yield Chart("Jobs and tasks", chart, caption, width="whole")
-    if run.summary.engine == "cycle":
+    if engine_named(run.summary.engine).counts_cycles:
         yield from _close_up(run)
-        if run.summary.computer.tasks:
+        if run.summary.computer["tasks"]:
             yield _task_table(run)
 
 
-def memory_charts(run: SavedRun) -> Iterator[Chart]:
+def memory_charts(run: RecordedRun) -> Iterator[Chart]:
     if run.regions:
         profile, computer = run.scenario.computer.profile, run.summary.computer
-        yield _memory(run, "fixed", FIXED_BANK_WORDS, computer.fixed_words, profile.fixed_words)
-        sizes = ERASABLE_BANK_WORDS, computer.erasable_words, profile.erasable_words
+        yield _memory(run, "fixed", FIXED_BANK_WORDS, computer["fixed_words"], profile.fixed_words)
+        sizes = ERASABLE_BANK_WORDS, computer["erasable_words"], profile.erasable_words
         yield _memory(run, "erasable", *sizes)
 
 
-def alarm_tables(run: SavedRun) -> Iterator[Table]:
+def alarm_tables(run: RecordedRun) -> Iterator[Table]:
     kinds: dict[tuple[str, str | None], list[Alarm]] = defaultdict(list)
-    for alarm in run.summary.computer.alarms:
-        kinds[alarm.name, alarm.place].append(alarm)
+    for alarm in run.summary.computer["alarms"]:
+        kinds[alarm["name"], alarm["place"]].append(alarm)
     rows = [
-        (name, f"{len(alike):,}", run.unit.tell(alike[0].time_s), place or "", alike[0].meaning)
+        (
+            name,
+            f"{len(alike):,}",
+            run.unit.tell(alike[0]["time_s"]),
+            place or "",
+            alike[0]["meaning"],
+        )
         for (name, place), alike in kinds.items()
     ]
     if rows:
@@ -73,23 +81,23 @@ def alarm_tables(run: SavedRun) -> Iterator[Table]:
         )
 
 
-def first_late(run: SavedRun) -> Span | None:
+def first_late(run: RecordedRun) -> Span | None:
     """The run whose deadline was the first to pass."""
     deadlines_s = _deadlines_s(run)
     late = [span for span in run.spans if span.end_s > span.due_s + deadlines_s[span.name]]
     return min(late, key=lambda span: span.due_s + deadlines_s[span.name], default=None)
 
 
-def _deadlines_s(run: SavedRun) -> dict[str, float]:
+def _deadlines_s(run: RecordedRun) -> dict[str, float]:
     known = {
-        task.name: (task.slack_cycles + task.worst_response_cycles) * run.cycle_time_s
-        for task in run.summary.computer.tasks
-        if task.slack_cycles is not None
+        task["name"]: (task["slack_cycles"] + task["worst_response_cycles"]) * run.cycle_time_s
+        for task in run.summary.computer["tasks"]
+        if task["slack_cycles"] is not None
     }
     return defaultdict(lambda: math.inf, known)
 
 
-def _close_up(run: SavedRun) -> Iterator[Chart]:
+def _close_up(run: RecordedRun) -> Iterator[Chart]:
     """Around the first missed deadline, or else around the cutoff of the largest burn."""
     if late := first_late(run):
         what, zero_s = f"{late.name} was first late", late.due_s
@@ -110,7 +118,7 @@ def _close_up(run: SavedRun) -> Iterator[Chart]:
 
 
 def _timeline(
-    run: SavedRun,
+    run: RecordedRun,
     spans: list[Span],
     zero_s: float,
     unit: TimeUnit,
@@ -125,10 +133,10 @@ def _timeline(
     for burn in run.summary.burns:
         bars["thrust"]["(thrust)"].append((burn.start_s, burn.start_s + burn.duration_s))
     for fault in run.summary.faults:
-        if fault.struck_s is not None:
-            bars["fault"]["(faults)"].append((fault.struck_s, fault.struck_s))
-    for alarm in run.summary.computer.alarms:
-        bars["alarm"]["(alarms)"].append((alarm.time_s, alarm.time_s))
+        if (struck_s := fault["struck_s"]) is not None:
+            bars["fault"]["(faults)"].append((struck_s, struck_s))
+    for alarm in run.summary.computer["alarms"]:
+        bars["alarm"]["(alarms)"].append((alarm["time_s"], alarm["time_s"]))
 
     chart, lanes = style.figure("", ""), dict.fromkeys(style.plain(span.name) for span in spans)
     for kind, colour in _BARS.items():
@@ -166,34 +174,34 @@ def _joined(times_s: list[tuple[float, float]]) -> Iterator[tuple[float, float, 
         yield begins_s[first], ends_s[first:after].max(), after - first
 
 
-def _told(run: SavedRun, lane: str, begin_s: float, end_s: float, count: int) -> str:
+def _told(run: RecordedRun, lane: str, begin_s: float, end_s: float, count: int) -> str:
     length = duration(end_s - begin_s)
     what = f"{count:,} times in {length}" if count > 1 else length
     return f"{lane} at {run.unit.tell(begin_s)}" + f"<br>{what}" * bool(end_s > begin_s)
 
 
-def _task_table(run: SavedRun) -> Table:
+def _task_table(run: RecordedRun) -> Table:
     def time(cycles: int | None) -> str:
         return NONE if cycles is None else duration(cycles * run.cycle_time_s)
 
     computer = run.summary.computer
     rows = [
         (
-            task.name,
-            f"{task.runs:,}",
-            f"{task.total_cycles:,}",
-            f"{100 * task.total_cycles / max(1, computer.cycles_executed):.1f} %",
-            *map(time, (task.worst_cycles, task.worst_response_cycles, task.slack_cycles)),
-            f"{task.deadline_misses:,}",
+            task["name"],
+            f"{task['runs']:,}",
+            f"{task['total_cycles']:,}",
+            f"{100 * task['total_cycles'] / max(1, computer['cycles_executed']):.1f} %",
+            *map(time, (task["worst_cycles"], task["worst_response_cycles"], task["slack_cycles"])),
+            f"{task['deadline_misses']:,}",
         )
-        for task in sorted(computer.tasks, key=lambda task: -task.total_cycles)
+        for task in sorted(computer["tasks"], key=lambda task: -task["total_cycles"])
     ]
     heads = "Name", "Runs", "Cycles", "Share", "Longest run", "Worst response", "Slack", "Late"
     caption = "A response lasts from being due to being done; slack is the deadline less the worst."
     return Table("Where the cycles went", heads, rows, "cnnnnnnn", caption, width="whole")
 
 
-def _memory(run: SavedRun, memory: str, bank_words: int, used: int, words: int) -> Chart:
+def _memory(run: RecordedRun, memory: str, bank_words: int, used: int, words: int) -> Chart:
     """A column for each bank."""
     chart = style.figure("bank, octal", "word in the bank", 300)
     banks = list(range(math.ceil(words / bank_words)))

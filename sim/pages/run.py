@@ -5,19 +5,23 @@ from collections.abc import Iterator
 from hw_model.devices.wiring import SextantStatus
 from sim.common.text import called, counted, duration, listed, number, sentence
 from sim.common.units import DAY_S
-from sim.report import navigation, style, trajectory
-from sim.report.computer import alarm_tables, first_late, memory_charts, timing_cards
-from sim.report.page import Card, Page, Table, Tile, Verdict
-from sim.report.saved import Expectation, Orbit, SavedRun
+from sim.engines import engine_named
+from sim.pages import navigation, trajectory
+from sim.pages.computer import alarm_tables, memory_charts, timing_cards
+from sim.pages.page import Card, Page, Table, Tile, Verdict
+from sim.results.histories import RecordedRun
+from sim.results.run import Orbit
+from sim.results.wording import mishaps
 
 _MOST_ROWS = 200
 
 
-def run_page(run: SavedRun) -> Page:
+def run_page(run: RecordedRun) -> Page:
     scenario, summary = run.scenario, run.summary
+    computer = engine_named(summary.engine).title(scenario.computer.word_bits)
     return Page(
         scenario.name,
-        f"one flight · seed {summary.seed} · {style.flown_on(scenario, summary.engine)}",
+        f"one flight · seed {summary.seed} · {computer}",
         _verdict(run),
         list(_tiles(run)),
         [
@@ -31,44 +35,41 @@ def run_page(run: SavedRun) -> Page:
     )
 
 
-def _verdict(run: SavedRun) -> Verdict:
-    summary, computer = run.summary, run.summary.computer
-    late = first_late(run)
-    misses = sum(task.deadline_misses for task in computer.tasks)
-    counts = dict(computer) | {"deadline_misses": misses, "alarms": len(computer.alarms)}
-    mishaps = style.mishaps(counts, late and late.name)
-    beyond = navigation.beyond_three_sigma(run.estimates)
+def _verdict(run: RecordedRun) -> Verdict:
+    summary, expected = run.summary, run.summary.verdicts
+    troubles = mishaps(summary.mishap_counts, summary.first_late)
+    beyond = navigation.beyond_three_sigma(run.history)
 
     details = []
-    if unmet := [each for each in summary.expect if not each.passed]:
-        details += [f"{e.name} is {number(e.value)}; it should be {_bounds(e)}." for e in unmet]
-    elif summary.expect:
+    if unmet := [each for each in expected if not each.passed]:
+        details += [f"{e.name} is {number(e.value)}; it should be {e.bounds}." for e in unmet]
+    elif expected:
         details.append("It met every expectation of its scenario.")
-    if entry := summary.entry:
-        angle = number(entry.angle_deg)
-        how = "does not enter" if entry.angle_deg is None else f"enters at {angle}°"
-        details.append(f"It {how}, with a vacuum perigee {number(entry.vacuum_perigee_km)} km up.")
-    if struck := [each.kind for each in summary.faults if each.struck_s is not None]:
+    if (entry := summary.entry) and (perigee_km := entry["vacuum_perigee_km"]) is not None:
+        angle_deg = entry["angle_deg"]
+        how = "does not enter" if angle_deg is None else f"enters at {number(angle_deg)}°"
+        details.append(f"It {how}, with a vacuum perigee {number(perigee_km)} km up.")
+    if struck := [each["kind"] for each in summary.faults if each["struck_s"] is not None]:
         kinds = listed(dict.fromkeys(struck))
         details.append(f"The scenario put in {counted(len(struck), 'fault')}: {kinds}.")
     if beyond:
-        of_all = f"{beyond:,} of {counted(len(run.estimates.times_s), 'estimate')}"
+        of_all = f"{beyond:,} of {counted(len(run.history.time_s), 'estimate')}"
         details.append(f"The error in position was beyond the filter's own 3σ in {of_all}.")
     elif beyond == 0:
         details.append("The error in position stayed within the filter's own 3σ.")
-    had = listed(mishaps) if mishaps else "no alarm, overflow, restart or missed deadline"
+    had = listed(troubles) if troubles else "no alarm, overflow, restart or missed deadline"
     details.append(f"The computer had {had}.")
 
     if summary.failure:
         return Verdict("bad", "Failed", sentence(summary.failure), details)
     if unmet:
         return Verdict("bad", "Fell short", _outcome(run), details)
-    if mishaps or beyond:
+    if troubles or beyond:
         return Verdict("warning", "Flown, with trouble", _outcome(run), details)
-    return Verdict("good", "Passed" if summary.expect else "Flown", _outcome(run), details)
+    return Verdict("good", "Passed" if expected else "Flown", _outcome(run), details)
 
 
-def _outcome(run: SavedRun) -> str:
+def _outcome(run: RecordedRun) -> str:
     summary = run.summary
     cost = f"for {number(summary.delta_v_m_s)} m/s" if summary.burns else "with no burn"
     if summary.orbit:
@@ -86,7 +87,7 @@ def _orbit(orbit: Orbit) -> str:
     return f"in an orbit {low} to {number(orbit.apoapsis_altitude_km)} km above {body}"
 
 
-def _tiles(run: SavedRun) -> Iterator[Tile]:
+def _tiles(run: RecordedRun) -> Iterator[Tile]:
     summary, computer = run.summary, run.summary.computer
     if summary.miss_km is None:
         yield Tile("Ended at", *run.unit.tell(run.end_s).split())
@@ -103,29 +104,29 @@ def _tiles(run: SavedRun) -> Iterator[Tile]:
         unseen = sum(each.status != SextantStatus.MARKED for each in run.sightings)
         lost = [f"{n:,} {why}" for n, why in ((refused, "refused"), (unseen, "not seen")) if n]
         yield Tile("Sightings", f"{summary.sightings:,}", "", ", ".join(lost) or "none refused")
-    if summary.engine == "cycle":
-        share = 100 * computer.cycles_executed / max(1, computer.cycles_elapsed)
-        millions = number(computer.cycles_executed / 1e6)
+    if engine_named(summary.engine).counts_cycles:
+        share = 100 * computer["cycles_executed"] / max(1, computer["cycles_elapsed"])
+        millions = number(computer["cycles_executed"] / 1e6)
         yield Tile("Cycles", millions, "million", f"{number(share)} % awake")
-        erasable = f"and {computer.erasable_words:,} erasable"
-        yield Tile("Memory, words", f"{computer.fixed_words:,}", "fixed", erasable)
+        erasable = f"and {computer['erasable_words']:,} erasable"
+        yield Tile("Memory, words", f"{computer['fixed_words']:,}", "fixed", erasable)
 
 
-def _expectations(run: SavedRun) -> Iterator[Table]:
+def _expectations(run: RecordedRun) -> Iterator[Table]:
     rows = [
-        ("met" if each.passed else "NOT MET", each.name, number(each.value), _bounds(each))
-        for each in run.summary.expect
+        ("met" if each.passed else "NOT MET", each.name, number(each.value), str(each.bounds))
+        for each in run.summary.verdicts
     ]
     if rows:
         yield Table("Expectations", ("Verdict", "Name", "Value", "Expected"), rows, "tcnt")
 
 
-def _faults(run: SavedRun) -> Iterator[Table]:
+def _faults(run: RecordedRun) -> Iterator[Table]:
     rows = [
         (
-            each.kind,
-            run.unit.tell(each.at_s),
-            "never struck" if each.struck_s is None else each.effect or "",
+            each["kind"],
+            run.unit.tell(each["at_s"]),
+            "never struck" if each["struck_s"] is None else each["effect"] or "",
         )
         for each in run.summary.faults[:_MOST_ROWS]
     ]
@@ -133,12 +134,7 @@ def _faults(run: SavedRun) -> Iterator[Table]:
         yield Table("Faults put in", ("Kind", "At", "Effect"), rows, "cnt")
 
 
-def _bounds(expectation: Expectation) -> str:
-    ends = {"at least": expectation.min, "at most": expectation.max}
-    return " and ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
-
-
-def _guidance(run: SavedRun) -> Iterator[Card]:
+def _guidance(run: RecordedRun) -> Iterator[Card]:
     summary = run.summary
     if summary.phases or summary.orbit or not all(map(run.is_brief, summary.burns)):
         yield from trajectory.powered_charts(run)

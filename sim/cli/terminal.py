@@ -1,0 +1,45 @@
+"""What commands print. Text may come from a user's file, and any terminal must show it as text."""
+
+import codecs
+import io
+import re
+import sys
+import unicodedata
+from collections.abc import Mapping
+
+from sim.common.files import json_text
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SPELT = {"σ": "sigma", "Δ": "delta-", "µ": "u", "∞": "inf", "°": " deg", "×": "x", "–": "-"}
+
+
+def say(text: object) -> None:
+    print(_inert(text), flush=True)
+
+
+def remark(text: object) -> None:
+    """On standard error, which leaves standard output to the result."""
+    print(_inert(text), file=sys.stderr, flush=True)
+
+
+def show(data: Mapping[str, object], text: object, as_json: bool) -> None:
+    say(json_text(data).rstrip() if as_json else text)
+
+
+def spell_missing_letters() -> None:
+    """Not every code page has a σ."""
+    codecs.register_error("spell", _spelt)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
+
+
+def _inert(text: object) -> str:
+    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", str(text))
+
+
+def _spelt(error: UnicodeError) -> tuple[bytes, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    spelt = _SPELT.get(letter) or unicodedata.normalize("NFKD", letter)
+    return spelt.encode("ascii", "ignore") or letter.encode("unicode_escape"), error.start + 1

@@ -1,0 +1,1 @@
+"""Results drawn as HTML pages that need no network."""

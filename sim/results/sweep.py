@@ -1,0 +1,103 @@
+"""How a sweep went."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from typing_extensions import TypedDict
+
+from sim.results.campaign import Campaign, CampaignJson, Manifest
+from sim.results.folders import FORMAT, point_name
+from sim.results.grid import Grid
+from sim.results.table import Table
+from sim.scenario import Scenario
+
+
+class SweepManifest(Manifest):
+    vary: list[tuple[str, list[Any]]]
+    invalid: list[str | None]
+    """For each point, why its values make no valid scenario."""
+
+
+class PointJson(CampaignJson):
+    value: Any
+    settings: dict[str, Any]
+    cause: str | None
+    folder: str | None
+
+
+class SweepJson(TypedDict):
+    format: int
+    scenario: str
+    seed: int
+    engine: str
+    cases: int
+    vary: Grid
+    points: list[PointJson]
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    settings: dict[str, Any]
+    """The value of each varied key."""
+    campaign: Campaign | None
+    """None if these values make no valid scenario."""
+    cause: str | None
+    """Why the point cannot fly, or the commonest cause among its failed cases."""
+
+    @classmethod
+    def of(cls, settings: dict[str, Any], campaign: Campaign | None, invalid: str | None) -> Self:
+        if campaign is None or not campaign.failed:
+            return cls(settings, campaign, invalid)
+        return cls(settings, campaign, campaign.to_json()["failures"][0]["cause"])
+
+    @property
+    def value(self) -> Any:
+        """That of the one varied key, or a list of them for a grid."""
+        values = list(self.settings.values())
+        return values[0] if len(values) == 1 else values
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    scenario: Scenario = field(repr=False)
+    """Before any key is varied."""
+    vary: Grid
+    seed: int
+    engine: str
+    cases: int
+    """At each point."""
+    points: list[Point] = field(repr=False)
+    seconds: float = 0.0
+
+    def to_json(self) -> SweepJson:
+        """What `midcourse sweep --json` prints."""
+        return {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            "seed": self.seed,
+            "engine": self.engine,
+            "cases": self.cases,
+            "vary": self.vary,
+            "points": [
+                PointJson(
+                    value=point.value,
+                    settings=point.settings,
+                    cause=point.cause,
+                    folder=point_name(index) if point.campaign else None,
+                    **self._summary(point),
+                )
+                for index, point in enumerate(self.points)
+            ],
+            "seconds": self.seconds,
+        }
+
+    def _summary(self, point: Point) -> CampaignJson:
+        if point.campaign:
+            return point.campaign.to_json()
+        # The same keys as any other point, so that a reader needs no second case.
+        table = Table(self.cases, self.seed)
+        for case in range(self.cases):
+            table.add(case, {"failure": point.cause})
+        unflown = Campaign(self.scenario, self.seed, self.engine, self.cases, "", table)
+        return unflown.to_json() | {"word_bits": None, "failures": []}
