@@ -9,7 +9,8 @@ from plotly.graph_objects import Figure
 
 from sim.analysis import covariance
 from sim.campaign import load_campaign
-from sim.report import figure_page, write_report
+from sim.pages.page import figure_page
+from sim.report import write_report
 from tests import browser as browsers
 from tests.browser import LAPTOP, PHONE, visit
 
