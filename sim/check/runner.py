@@ -18,17 +18,11 @@ from sim.check.clues import clues, failures
 from sim.check.coverage import Coverage
 from sim.check.outcome import Checks, Outcome
 from sim.common import files
+from sim.common.bundled import bundled_scenarios
 from sim.common.files import Name
 from sim.common.reading import files_read
 from sim.engines import engine_named
-from sim.scenario import (
-    Scenario,
-    ScenarioSource,
-    Settings,
-    bundled_scenarios,
-    load_scenario,
-    setting_pairs,
-)
+from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario, setting_pairs
 from sim.scenario.loading import find_scenario
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ def covariance(
     settings: options.Settings = None,
     as_json: options.Json = False,
 ) -> None:
-    """Predict the RMS burns, miss and knowledge of a scenario, with an error budget.
+    """Predict the RMS burns, miss and navigation error of a scenario, with an error budget.
 
     Example: midcourse covariance moon --set errors.sextant.bias_rad=0.0002
     """

@@ -34,10 +34,11 @@ def debug(
     """
     from hw_model.assembler import assemble
     from hw_model.profile import Profile
+    from sim.common.reading import read_text
     from sim.debug import Debugger
     from sim.debug.prompt import converse
     from sim.flight import Flight
-    from sim.scenario import load_profile, read_text
+    from sim.scenario import load_profile
 
     path = Path(subject)
     is_other_file = path.is_file() and path.suffix != ".toml"

@@ -1,10 +1,12 @@
-"""When the spacecraft truly arrives, and where."""
+"""When the spacecraft truly arrives, where, and how it would enter an atmosphere there."""
 
 import math
 from dataclasses import dataclass
 
-from hw_model.devices.world import Vector
+from sim import truth
+from sim.common.arrays import Floats
 from sim.flight.world import TrueWorld
+from sim.results.run import Entry
 from sim.scenario.mission import Mission
 
 _MAX_ITERATIONS = 50
@@ -14,17 +16,17 @@ _TOLERANCE_S = 1e-4
 @dataclass(frozen=True, eq=False)
 class Arrival:
     time_s: float
-    state: Vector
-    miss_km: Vector
+    state: Floats
+    miss_km: Floats
     """From the aim point, which moves with the target."""
-    approach_km_s: Vector
+    approach_km_s: Floats
     """The velocity relative to the target."""
 
 
-def true_arrival(mission: Mission, world: TrueWorld, aim_km: Vector) -> Arrival:
+def true_arrival(mission: Mission, world: TrueWorld, aim_km: Floats) -> Arrival:
     """At the planned time or, if the miss is counted across the approach, at the nearest pass."""
 
-    def target_at(time_s: float) -> Vector:
+    def target_at(time_s: float) -> Floats:
         return world.ephemeris.state(mission.target, mission.centre, time_s)
 
     from_target_km = aim_km - target_at(mission.arrival_s)[:3]
@@ -53,3 +55,20 @@ def true_arrival(mission: Mission, world: TrueWorld, aim_km: Vector) -> Arrival:
             return nearer
         arrival = nearer
     return arrival
+
+
+def entry(body: truth.Body, state: Floats, altitude_km: float) -> Entry:
+    """The conic's least height, and its angle to the horizontal at a height if it gets so low.
+
+    The state is about the body, which is taken as a sphere.
+    """
+    conic = truth.Elements.from_state(body.mu_km3_s2, state)
+    lowest_km, radius_km = conic.periapsis_km, body.radius_km + altitude_km
+    angle_deg = None
+    if lowest_km <= radius_km:
+        distance_km, speed_km_s = math.hypot(*state[:3]), math.hypot(*state[3:])
+        # Speeds across the radius and in all, squared and over μ.
+        across = lowest_km * (1 + conic.eccentricity) / radius_km**2
+        whole = 2 / radius_km - 2 / distance_km + speed_km_s**2 / body.mu_km3_s2
+        angle_deg = -math.degrees(math.acos(math.sqrt(across / max(across, whole))))
+    return {"angle_deg": angle_deg, "vacuum_perigee_km": lowest_km - body.radius_km}

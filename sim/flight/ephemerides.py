@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hw_model.devices.world import Vector
+from sim.common.arrays import Floats
 from sim.flight.histories import TRUTH_STEPS, times_between
 from sim.flight.reports import Estimate, messages
 from sim.orbits import oem_text
@@ -58,7 +58,7 @@ def _spans(result: "Result", end_s: float) -> list[tuple[float, float]]:
     return [(from_s, to_s) for (from_s, to_s), least in spans if to_s - from_s > least]
 
 
-def _oem(result: "Result", arcs: list[Vector], what: str, *, smooth: bool) -> str:
+def _oem(result: "Result", arcs: list[Floats], what: str, *, smooth: bool) -> str:
     scenario, comment = result.scenario, f"{what}; seed {result.seed}, {result.engine} engine"
     mission = scenario.mission
     return oem_text(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hw_model.devices.world import Vector
+from sim.common.arrays import Floats
 from sim.flight.memory import regions
 from sim.flight.reports import Estimate, messages
 from sim.results.histories import History, RecordedRun, Span, TruePath
@@ -36,7 +36,7 @@ def _true_path(result: "Result") -> TruePath:
     return TruePath(rows[:, 0], rows[:, 1:7], rows[:, 7])
 
 
-def times_between(result: "Result", times_s: Vector, states: Vector, turn_rad: float) -> Vector:
+def times_between(result: "Result", times_s: Floats, states: Floats, turn_rad: float) -> Floats:
     """Those to add, so that no step is long beside the distance to the centre or the target."""
     mission = result.scenario.mission
     target = result.world.ephemeris.state(mission.target, mission.centre, times_s)

@@ -6,8 +6,9 @@ import numpy as np
 
 from flightsw.executive.downlink import Downlink
 from flightsw.telemetry import Stage
-from hw_model.devices.world import Vector
 from sim import truth
+from sim.astro.conics import eccentricity_vector
+from sim.common.arrays import Floats
 from sim.common.units import DAY_S
 from sim.flight.reports import messages
 from sim.flight.world import TrueWorld
@@ -17,17 +18,15 @@ from sim.scenario.mission import Mission
 _STAGE_NAMES = {int(stage): stage.name.lower().replace("_", "-") for stage in Stage}
 
 
-def _orbit(body: truth.Body, state: Vector) -> Orbit:
-    position, velocity = state[:3], state[3:]
-    momentum = np.cross(position, velocity)
-    outward = position / math.hypot(*position)
-    e = math.hypot(*np.cross(velocity, momentum) / body.mu_km3_s2 - outward)
+def _orbit(body: truth.Body, state: Floats) -> Orbit:
+    momentum = np.cross(state[:3], state[3:])
+    e = math.hypot(*eccentricity_vector(body.mu_km3_s2, state))
     parameter_km = float(momentum @ momentum) / body.mu_km3_s2
     highest_km = parameter_km / (1 - e) - body.radius_km if e < 1 else None
     return Orbit(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e)
 
 
-def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Vector) -> Orbit:
+def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Floats) -> Orbit:
     """About the target within its sphere of influence, and else about the mission's centre."""
     target = truth.body(mission.target)
     relative = state - world.ephemeris.state(target.name, mission.centre, time_s)

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flightsw.executive.dictionary import Dictionary
-from hw_model.devices.world import Vector
 from hw_model.errors import InputError
 from sim import truth
+from sim.common.arrays import Floats
+from sim.common.reading import read_text
 from sim.common.versions import digest, source_digest
 from sim.engines import Engine
 from sim.flight.image import Image
 from sim.flight.onboard import CompiledProgram, FloatProgram, Onboard
-from sim.scenario import Scenario, read_text
+from sim.scenario import Scenario
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
@@ -51,7 +52,7 @@ class Preparation:
         return self._scenario.propagator()
 
     @functools.cached_property
-    def aim_km(self) -> Vector:
+    def aim_km(self) -> Floats:
         mission = self._scenario.mission
         if mission.aim_km is not None:
             return np.array(mission.aim_km)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hw_model.devices.wiring import Body
-from hw_model.devices.world import Vector
 from hw_model.errors import RunError
+from sim.common.arrays import Floats
 from sim.flight.world import TrueWorld
 
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ class Estimate:
     """The onboard state, moved to the mission's centre, beside the truth."""
 
     time_s: float
-    state: Vector
-    true_state: Vector
+    state: Floats
+    true_state: Floats
     sigma_km: float
     sigma_m_s: float
 

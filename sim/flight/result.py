@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from flightsw.executive.downlink import Downlink
-from hw_model.devices.world import Vector
 from sim import truth
+from sim.common.arrays import Floats
 from sim.flight import histories, reports, saving
-from sim.flight.arrival import Arrival, true_arrival
-from sim.flight.entry import entry
+from sim.flight.arrival import Arrival, entry, true_arrival
 from sim.flight.image import Image
 from sim.flight.powered import final_orbit, phases
 from sim.flight.world import TrueWorld
@@ -128,7 +127,7 @@ def assess(flight: "Flight") -> Result:
     )
 
 
-def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Vector | None) -> Entry | None:
+def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Floats | None) -> Entry | None:
     if mission.entry_altitude_km is None:
         return None
     if state is None:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.devices.wiring import Body
-from hw_model.devices.world import Vector
 from hw_model.errors import RunError
 from sim import truth
+from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.results.run import AppliedBurn
 from sim.scenario import Scenario
@@ -31,12 +31,12 @@ class Moment(NamedTuple):
     """The integral of the size of the thrust acceleration since the start."""
     speed_moment_m: float
     """The same integral weighted by time, from which a burn's centroid follows."""
-    state: Vector
+    state: Floats
     """In km and km/s, about the mission's centre."""
-    sensed_m_s: Vector
+    sensed_m_s: Floats
     burn: truth.Burn | None
 
-    def to_row(self) -> Vector:
+    def to_row(self) -> Floats:
         """The burn's direction is zero on a coast. A cutoff still to come is before ignition."""
         row = np.zeros(_ROW_LENGTH)
         row[:13] = *self[:4], *self.state, *self.sensed_m_s
@@ -48,7 +48,7 @@ class Moment(NamedTuple):
         return row
 
     @classmethod
-    def from_row(cls, row: Vector, exhaust_m_s: float) -> "Moment":
+    def from_row(cls, row: Floats, exhaust_m_s: float) -> "Moment":
         """The row of an older checkpoint ends with a steady force."""
         direction, burn = row[13:16], None
         if direction.any() and len(row) < _ROW_LENGTH:
@@ -67,7 +67,7 @@ class Moment(NamedTuple):
 class TrueWorld:
     """Moves on only when a device looks or pushes, so a pause in the run leaves no mark on it."""
 
-    def __init__(self, scenario: Scenario, propagator: truth.Propagator, state: Vector) -> None:
+    def __init__(self, scenario: Scenario, propagator: truth.Propagator, state: Floats) -> None:
         self.ephemeris = propagator.ephemeris
         self.centre = scenario.mission.centre
         self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
@@ -84,22 +84,22 @@ class TrueWorld:
     def radius_m(self, body: Body) -> float:
         return 1000 * truth.body(body.name).radius_km
 
-    def star(self, number: int) -> Vector | None:
+    def star(self, number: int) -> Floats | None:
         known = 1 <= number <= len(self._stars)
         return np.array(self._stars[number - 1].direction) if known else None
 
-    def landmark(self, body: Body, number: int, time_s: float) -> Vector | None:
+    def landmark(self, body: Body, number: int, time_s: float) -> Floats | None:
         landmark = self._landmarks.get(number)
         if landmark is None or landmark.body != body.name.lower():
             return None
         return 1000 * landmark.state(self.ephemeris.epoch, time_s)[:3]
 
-    def relative_state(self, body: Body, time_s: float) -> tuple[Vector, Vector]:
+    def relative_state(self, body: Body, time_s: float) -> tuple[Floats, Floats]:
         self.advance(time_s)
         relative = 1000 * (self.ephemeris.state(body.name, self.centre, time_s) - self.now.state)
         return relative[:3], relative[3:]
 
-    def set_thrust(self, time_s: float, force_n: Vector | None, impulse: float = 1.0) -> None:
+    def set_thrust(self, time_s: float, force_n: Floats | None, impulse: float = 1.0) -> None:
         self.advance(time_s)
         rated, burn, time_s = self._thrusters, self.now.burn, self.now.time_s
         lit = burn if burn and burn.end_s == math.inf else None
@@ -118,7 +118,7 @@ class TrueWorld:
         self.now = self.now._replace(burn=burn)
         self.legs.append(self.now)
 
-    def sensed_velocity(self, time_s: float) -> Vector:
+    def sensed_velocity(self, time_s: float) -> Floats:
         self.advance(time_s)
         return self.now.sensed_m_s
 
@@ -158,7 +158,7 @@ class TrueWorld:
             cause = "the propellant ran out" if arc.event.kind == "propellant" else hit
             self._loss = f"{cause} at {arc.time_s / HOUR_S:.4f} h"
 
-    def path(self, times_s: ArrayLike) -> tuple[Vector, Vector]:
+    def path(self, times_s: ArrayLike) -> tuple[Floats, Floats]:
         """The states and masses at rising times, from the start on, as they were flown."""
         times_s = np.asarray(times_s, np.float64)
         states, masses_kg = np.empty((len(times_s), 6)), np.empty(len(times_s))
@@ -172,8 +172,8 @@ class TrueWorld:
                 states[rows], masses_kg[rows] = track.states, track.masses_kg
         return states, masses_kg
 
-    def state_at(self, time_s: float) -> Vector:
-        state: Vector = self.path([max(0.0, time_s)])[0][0]
+    def state_at(self, time_s: float) -> Floats:
+        state: Floats = self.path([max(0.0, time_s)])[0][0]
         return state
 
     def burns(self) -> list[AppliedBurn]:

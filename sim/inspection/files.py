@@ -10,11 +10,12 @@ import numpy as np
 
 from hw_model.errors import InputError
 from hw_model.rope import Rope
+from sim.common.bundled import bundled_scenarios
 from sim.common.reading import decoded, read_start, read_text
 from sim.common.units import HOUR_S
 from sim.inspection import results
 from sim.orbits import MAX_ORBIT_BYTES, Segment, is_orbit_text, read_orbit
-from sim.scenario import bundled_scenarios, load_profile, load_scenario
+from sim.scenario import load_profile, load_scenario
 from sim.scenario.lists import list_kind, read_list
 from sim.scenario.loading import find_scenario
 from sim.scenario.software import Computer

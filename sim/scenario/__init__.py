@@ -1,7 +1,5 @@
 """Scenarios: the one description of a mission, its hardware, its errors and its program."""
 
-from sim.common.bundled import bundled_scenarios
-from sim.common.reading import read_text
 from sim.scenario.expect import Verdict, judge
 from sim.scenario.faults import Fault
 from sim.scenario.layers import parse_setting, parse_value
@@ -25,12 +23,10 @@ __all__ = [
     "Sighting",
     "Statistics",
     "Verdict",
-    "bundled_scenarios",
     "judge",
     "load_profile",
     "load_scenario",
     "parse_setting",
     "parse_value",
-    "read_text",
     "setting_pairs",
 ]

@@ -8,7 +8,7 @@ import pytest
 import sim
 from bench.navigation import perilune
 from sim import truth
-from sim.flight.entry import entry
+from sim.flight.arrival import entry
 
 EARTH = truth.body("earth")
 

@@ -13,7 +13,8 @@ import pytest
 import typer
 
 from sim.cli import app
-from sim.scenario import bundled_scenarios, load_scenario
+from sim.common.bundled import bundled_scenarios
+from sim.scenario import load_scenario
 from sim.scenario.json_schema import json_schema
 
 ROOT = Path(__file__).parents[3]
