@@ -7,7 +7,7 @@ import pytest
 
 import sim
 from sim import truth
-from sim.flight.entry import entry
+from sim.flight.arrival import entry
 from tests.experiments.lunar_return import perilune
 
 EARTH = truth.body("earth")
