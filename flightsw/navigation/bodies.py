@@ -5,11 +5,23 @@ Flight code names a body by its row in `BODIES`. Row 0 is the origin, the missio
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Row, Table, Time, Vector, atomic, vector, zeros
+from flightsw.language import (
+    Format,
+    Matrix,
+    Row,
+    Setting,
+    Table,
+    Time,
+    Vector,
+    atomic,
+    vector,
+    zeros,
+)
 from flightsw.quantities import Axis, Constant, Real, RealVector
 from hw_model.devices.wiring import Body
 
 ORIGIN = 0
+SUN = Setting("sun_row", 0)
 PATH_TERMS = 8
 MAX_ZONALS = 3
 INFINITE_RADIUS_M = 2.0**50
@@ -35,6 +47,10 @@ class CelestialBody(Row):
     zonals: _Zonals
     """J₂, J₃, J₄."""
     pole: Axis
+    horizon_radius: Constant
+    horizon_flattening: Constant
+    """By how many metres the horizon is lower over the poles than over the equator."""
+    horizon_pole: Axis
     horizon_variance: Constant
     """Of the height of its limb, in m²."""
     first_path: int

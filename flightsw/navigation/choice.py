@@ -19,7 +19,7 @@ from flightsw.language import (
     zeros,
 )
 from flightsw.language.data import NOT_NEGATIVE
-from flightsw.navigation.bodies import BODIES
+from flightsw.navigation.bodies import BODIES, SUN
 from flightsw.navigation.measurements import SEXTANT_VARIANCE_RAD2, STARS, horizon_variance
 from flightsw.navigation.star_horizon import limb_vertical
 from flightsw.navigation.state import position_from
@@ -32,7 +32,6 @@ MARGIN_RAD = Setting("margin_rad", 0.01, unit="rad", limits=(0.001, 0.5))
 MAX_ANGLE_RAD = Setting("max_angle_rad", math.pi, unit="rad", limits=NOT_NEGATIVE)
 SUN_AVOIDANCE_RAD = Setting("sun_avoidance_rad", 0.0, unit="rad", limits=NOT_NEGATIVE)
 NEEDS_LIT_HORIZON = Setting("needs_lit_horizon", False)
-SUN = Setting("sun_row", 0)
 BODY_COUNT = Setting("body_count", 1)
 
 
@@ -74,7 +73,7 @@ def choose_sighting(position_covariance: Matrix, miss_by_position: Matrix) -> No
 def _find_exclusion_cone(body: int) -> None:
     position = position_from(body)
     distance = norm(position)
-    half_angle = asin(min(BODIES[body].radius / distance, 1.0))
+    half_angle = asin(min(BODIES[body].horizon_radius / distance, 1.0))
     if body == SUN.value:
         half_angle = max(half_angle, SUN_AVOIDANCE_RAD.value)
     sky.axes[body] = -position / distance
@@ -92,7 +91,7 @@ def _is_clear(line: Direction, sighted: int) -> bool:
 @routine
 def _try_horizon(body: int, position_covariance: Matrix, miss_by_position: Matrix) -> None:
     distance = norm(position_from(body))
-    limb_sine = BODIES[body].radius / distance
+    limb_sine = BODIES[body].horizon_radius / distance
     if limb_sine >= 1:
         return
     down: Direction = sky.axes[body]

@@ -23,6 +23,7 @@ from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES
 from flightsw.navigation.calibration import CORRECTS_CLOCK
 from flightsw.navigation.gravity import disturbance
+from flightsw.navigation.light import ABERRATION, LIGHT_TIME, body_shift, star_shift
 from flightsw.navigation.star_horizon import star_elevation
 from flightsw.navigation.state import estimate, position_from, velocity_from
 from flightsw.quantities import Axis, Constant, Direction, Real, RealVector
@@ -35,6 +36,8 @@ RANGE_VARIANCE_M2 = Setting("range_variance_m2", 0.0, unit="m²", limits=NOT_NEG
 RANGE_RATE_VARIANCE_M2_S2 = Setting(
     "range_rate_variance_m2_s2", 0.0, unit="m²/s²", limits=NOT_NEGATIVE
 )
+FLATTENED = Setting("flattened_horizons", False)
+"""Whether any horizon is an ellipsoid's. It is allowed for to the first order."""
 
 _LEAST_VARIANCE_RAD2 = 2.0**-52
 """The arithmetic's own, which is all that an occultation by a perfect limb has."""
@@ -109,10 +112,29 @@ def horizon_variance(body: int, distance: float) -> float:
 def _from_limb(body: int, side: int, star: Direction) -> None:
     """The angle to a star from the near limb (side 1), the centre (0) or the far limb (−1)."""
     to_body = -position_from(body)
-    expected.value, vertical, metres = star_elevation(to_body, star, side * BODIES[body].radius)
+    radius = side * BODIES[body].horizon_radius
+    expected.value, vertical, metres = star_elevation(to_body, star, radius)
+    if FLATTENED.value and side != 0:
+        expected.value += side * _horizon_drop(body, vertical) / metres
+    if ABERRATION.value or LIGHT_TIME.value:
+        _allow_for_light(body, to_body, vertical, star)
     expected.by_position = vertical / metres
     expected.variance = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, norm(to_body))
     _moves_with(body)
+
+
+@routine
+def _horizon_drop(body: int, vertical: Vector) -> float:
+    """How far below its radius at the equator the horizon is, where this is the vertical."""
+    return BODIES[body].horizon_flattening * dot(vertical, BODIES[body].horizon_pole) ** 2
+
+
+@routine
+def _allow_for_light(body: int, to_point: Vector, towards_star: Direction, star: Direction) -> None:
+    """In the angle to a star from a point of a body."""
+    expected.value -= dot(body_shift(body), towards_star)
+    if ABERRATION.value:
+        expected.value += star_shift(star, to_point)
 
 
 @routine
@@ -128,6 +150,8 @@ def _between(body: int, other: int) -> None:
     to_other = -position_from(other)
     expected.value, across, metres = star_elevation(to_body, unit(to_other), 0.0)
     _, other_across, other_metres = star_elevation(to_other, unit(to_body), 0.0)
+    if ABERRATION.value or LIGHT_TIME.value:
+        expected.value -= dot(body_shift(body), across) + dot(body_shift(other), other_across)
     first = across / metres
     second = other_across / other_metres
     expected.by_position = first + second
@@ -144,7 +168,10 @@ def _from_landmark(body: int, row: int, star: Direction) -> None:
     cosine = cos(angle)
     sine = sin(angle)
     offset = LANDMARKS[row].axial + cosine * LANDMARKS[row].outward + sine * LANDMARKS[row].eastward
-    expected.value, across, metres = star_elevation(offset - position_from(body), star, 0.0)
+    to_landmark = offset - position_from(body)
+    expected.value, across, metres = star_elevation(to_landmark, star, 0.0)
+    if ABERRATION.value or LIGHT_TIME.value:
+        _allow_for_light(body, to_landmark, across, star)
     expected.by_position = across / metres
     expected.variance = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, metres)
     if CORRECTS_CLOCK.value:
@@ -157,8 +184,14 @@ def _from_landmark(body: int, row: int, star: Direction) -> None:
 def _diameter(body: int) -> None:
     position = position_from(body)
     distance = norm(position)
-    sine = BODIES[body].radius / distance
+    sine = BODIES[body].horizon_radius / distance
     expected.value = 2 * asin(sine)
+    if FLATTENED.value:
+        # It is the longest diameter, so the rest of the vertical at its ends is square to the pole.
+        drop = _horizon_drop(body, sine / distance * position)
+        expected.value -= 2 * drop / (distance * sqrt(1 - sine**2))
+    if ABERRATION.value or LIGHT_TIME.value:
+        expected.value += 2 * sine * dot(body_shift(body), position) / distance
     expected.by_position = -2 * sine / (sqrt(1 - sine**2) * distance**2) * position
     expected.variance = SEXTANT_VARIANCE_RAD2.value + horizon_variance(body, distance)
     _moves_with(body)

@@ -15,6 +15,7 @@ from hw_model.errors import RunError
 from sim.analysis.decisions import with_decisions_made
 from sim.analysis.many_fixes import FixEstimator
 from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
+from sim.analysis.process_noise import noise_roots
 from sim.analysis.sky import Sky, mark_time_s
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
@@ -140,12 +141,13 @@ def covariance(
     steps += [_Step(burn.at_s, "burn") for burn in scenario.burns]
     steps += [_Step(at_s, "coast") for at_s in np.linspace(0, arrival_s, coast_samples + 2)[1:-1]]
     steps = sorted([*steps, _Step(arrival_s, "arrival")], key=lambda step: step.time_s)
-    coasts = reference.coasts([0.0, *(step.time_s for step in steps)])
+    times_s = np.array([0.0, *(step.time_s for step in steps)])
+    coasts = zip(reference.coasts(times_s), noise_roots(reference, times_s), strict=True)
     laws = iter(guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns])))
 
     moments, history, burns = Moments(reference, scenario.errors, by_source=True), [], []
-    for step, phi in zip(steps, coasts, strict=True):
-        moments = moments.coasted(phi)
+    for step, (phi, noise_root) in zip(steps, coasts, strict=True):
+        moments = moments.coasted(phi, noise_root)
         if fixes:
             fixes.coast(phi)
         if step.rows is not None and step.noises is not None:

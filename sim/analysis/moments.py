@@ -64,10 +64,14 @@ class Moments:
         """Of the truth from the reference, 6 × 6 for each source."""
         return _square(self._true[..., _DEVIATION, :])
 
-    def coasted(self, phi: Floats) -> Self:
+    def coasted(self, phi: Floats, noise_root: Floats | None = None) -> Self:
+        """Process noise is in the filter's belief alone: no such force acts on the truth."""
         change = np.eye(_SIZE)
         change[_ERROR, _ERROR] = change[_DEVIATION, _DEVIATION] = phi
-        return self._with(change[:UNKNOWNS, :UNKNOWNS] @ self._belief, change @ self._true)
+        belief = change[:UNKNOWNS, :UNKNOWNS] @ self._belief
+        if noise_root is not None:
+            belief = _joined(belief, np.eye(UNKNOWNS, 6) @ noise_root)
+        return self._with(belief, change @ self._true)
 
     def sighted(self, rows: Floats, noises: Floats) -> Self:
         """After measurements, all taken now, whose rows b are divided by their assumed σ.

@@ -15,12 +15,14 @@ from flightsw.navigation.bodies import (
     CelestialBody,
     Path,
 )
+from hw_model.devices.sky import EARTH_FLATTENING
 from hw_model.devices.wiring import Body
 from sim import truth
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.ground.reference import Reference
 from sim.scenario.assumed import AssumedScenario
+from sim.truth.orientation import SPINS_RAD_S
 
 _OVERRUN_S = HOUR_S
 """The paths go on for this long after arrival, for a program that is late."""
@@ -43,6 +45,8 @@ def body_names(scenario: AssumedScenario) -> list[str]:
     considered = (mission.target, "sun") if scenario.decisions else ()
     aimed_at = (mission.target,) if scenario.guidance.arrival == "variable" else ()
     named = [mission.centre, *scenario.forces.perturbers, *sighted, *considered, *aimed_at]
+    if scenario.sextant.aberration or scenario.sextant.light_time:
+        named.append("sun")  # Velocities are taken about it.
     return list(dict.fromkeys(named))
 
 
@@ -51,6 +55,9 @@ def body_rows(scenario: AssumedScenario, _: Load) -> list[CelestialBody]:
     rows: list[CelestialBody] = []
     for name, paths in _paths(scenario).items():
         body = forces.body(name)
+        degree, zonals = _zonals(forces, body)
+        true_pole = _pole_of_date(scenario, body)
+        horizon_m, flattening_m = _horizon_m(scenario, body)
         rows.append(
             CelestialBody(
                 name=Body[body.name.upper()],
@@ -58,15 +65,44 @@ def body_rows(scenario: AssumedScenario, _: Load) -> list[CelestialBody]:
                 mu=body.mu_km3_s2 * 1e9,
                 radius=body.radius_km * 1e3,
                 influence=min(body.influence_km * 1e3, INFINITE_RADIUS_M),
-                degree=forces.zonals.get(body.name, 0),
-                zonals=np.pad(body.zonals, (0, MAX_ZONALS - len(body.zonals))),
-                pole=np.array(body.pole),
+                degree=degree,
+                zonals=np.pad(zonals, (0, MAX_ZONALS - len(zonals))),
+                pole=true_pole if name in forces.gravity_fields else np.array(body.pole),
+                horizon_radius=horizon_m,
+                horizon_flattening=flattening_m,
+                horizon_pole=true_pole,
                 horizon_variance=(horizons_km.get(body.name, 0.0) * 1e3) ** 2,
                 first_path=sum(row.paths for row in rows),
                 paths=len(paths),
             )
         )
     return rows
+
+
+def _zonals(forces: truth.ForceModel, body: truth.Body) -> tuple[int, list[float]]:
+    """The highest degree, and J₂ onwards. Of a field the program takes the first few zonals."""
+    if (field := forces.gravity_fields.get(body.name)) is None:
+        return forces.zonals.get(body.name, 0), list(body.zonals)
+    ratio = field.radius_km / body.radius_km
+    zonals = [each * ratio**n for n, each in enumerate(field.zonals[:MAX_ZONALS], start=2)]
+    return len(zonals) + 1, zonals
+
+
+def _pole_of_date(scenario: AssumedScenario, body: truth.Body) -> Floats:
+    """In the middle of the flight. A field and an ellipsoid turn with it; bare zonals do not."""
+    if body.name not in SPINS_RAD_S:
+        return np.array(body.pole)
+    mission = scenario.mission
+    return truth.body_axes(body.name, mission.start_epoch, mission.arrival_s / 2)[:, 2]
+
+
+def _horizon_m(scenario: AssumedScenario, body: truth.Body) -> tuple[float, float]:
+    """Its radius at the equator, and how much less that is at the poles."""
+    radius_m, sextant = 1e3 * body.radius_km, scenario.sextant
+    if body.name != "earth":
+        return radius_m, 0.0
+    flattening_m = sextant.earth_ellipsoid * EARTH_FLATTENING * radius_m
+    return radius_m + 1e3 * sextant.horizon_height_km, flattening_m
 
 
 def path_rows(scenario: AssumedScenario, _: Load) -> list[Path]:

@@ -57,6 +57,8 @@ class Reference:
         aims_km[mission.arrival_s] = mission.aim_km
         self._aims_s = list(aims_km)
         self._arcs = [_Arc(0.0, mission.initial_state, np.eye(6))]
+        self.turns_km_s: list[float] = []
+        """The size of each turn: the part of a correction that is planned."""
         self.initial_deviation = np.zeros(6)
         """Of the intended start from a path that needs no correction, to first order."""
         burns_s = sorted(correction_times(scenario))
@@ -91,7 +93,7 @@ class Reference:
     def coasts(self, times_s: ArrayLike) -> Floats:
         """Φ from each of some rising times to the next."""
         points = self.at(times_s)
-        return self._between(Points(*(part[:-1] for part in points)), points.times_s[1:])
+        return self.between(Points(*(part[:-1] for part in points)), points.times_s[1:])
 
     def guidance_gain(self, points: Points) -> Floats:
         """C* at each point: how the velocity that reaches the aim point changes with position."""
@@ -108,9 +110,10 @@ class Reference:
 
     def onwards(self, points: Points) -> Floats:
         """Φ from each point to its aim."""
-        return self._between(points, np.array([*map(self.aim_time_s, points.times_s)]))
+        return self.between(points, np.array([*map(self.aim_time_s, points.times_s)]))
 
-    def _between(self, points: Points, ends_s: Floats) -> Floats:
+    def between(self, points: Points, ends_s: Floats) -> Floats:
+        """Φ from each point to a time of its own."""
         if not self.scenario.guidance.waypoints:
             return np.asarray(self.at(ends_s).transitions @ np.linalg.inv(points.transitions))
         # Beyond a flyby, Φ from the start has too few digits left to be inverted.
@@ -127,6 +130,7 @@ class Reference:
         if aim_s == self._aims_s[0]:
             deviation = np.linalg.solve(coast.transition, coast.state - turned)
             self.initial_deviation = deviation.astype(float)
+        self.turns_km_s.append(float(np.linalg.norm(turned - coast.state)))
         self._arcs.append(_Arc(time_s, turned, coast.transition @ last.transition))
 
 

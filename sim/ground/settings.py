@@ -14,18 +14,22 @@ from flightsw.navigation import (
     encke,
     filter,
     fix,
+    light,
     many_fixes,
     measurements,
     rocket,
     transition,
 )
+from flightsw.navigation.bodies import SUN
 from flightsw.sequencing import burn, midcourse, sighting
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
 from sim.ground import low_thrust
 from sim.ground.bodies import body_names
+from sim.ground.decisions import correction_times
 from sim.ground.manoeuvres import manoeuvre_settings
+from sim.ground.reference import Reference
 from sim.ground.setting_values import checked
 from sim.scenario.assumed import AssumedScenario
 
@@ -46,6 +50,8 @@ def program_settings(scenario: AssumedScenario, program: Program) -> dict[Any, A
     values |= {
         each: implied.get(each, program.default(each)) for each in ours if each is not STANDBY
     }
+    if burn.MAX_CORRECTION_M_S in values:
+        values[burn.MAX_CORRECTION_M_S] = _max_correction_m_s(scenario)
     for name, value in scenario.program.settings.items():
         if not (named := [each for each in names if names[each] == name]):
             raise InputError(
@@ -115,6 +121,9 @@ def _of_measurements(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
         measurements.RANGE_RATE_VARIANCE_M2_S2: variance(
             errors.range_rate_m_s, wiring.SEXTANT_RANGE_RATE
         ),
+        measurements.FLATTENED: scenario.sextant.earth_ellipsoid,
+        light.ABERRATION: scenario.sextant.aberration,
+        light.LIGHT_TIME: scenario.sextant.light_time,
         sighting.SEXTANT_LATENCY_S: scenario.sextant.latency_s,
     }
 
@@ -126,7 +135,7 @@ def _of_choice(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
         choice.MAX_ANGLE_RAD: math.radians(scenario.sextant.max_angle_deg),
         choice.SUN_AVOIDANCE_RAD: math.radians(scenario.sextant.sun_avoidance_deg),
         choice.NEEDS_LIT_HORIZON: scenario.sextant.needs_lit_horizon,
-        choice.SUN: bodies.index("sun"),
+        SUN: bodies.index("sun"),
         choice.BODY_COUNT: len(bodies),
     }
 
@@ -135,6 +144,16 @@ def _of_guidance(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     if scenario.guidance.arrival == "fixed":
         return {}
     return {midcourse.GUIDANCE_DEADLINE_S: 120.0}  # It solves Kepler's equation several times.
+
+
+def _max_correction_m_s(scenario: AssumedScenario) -> float:
+    """Guidance is linear, so what it adds to the planned burns must be small beside the speed."""
+    mission, planned_km_s = scenario.mission, 0.0
+    if scenario.manoeuvres or not correction_times(scenario):
+        return burn.MAX_CORRECTION_M_S.value
+    if mission.aim_km or scenario.guidance.waypoints:
+        planned_km_s = max(Reference(scenario).turns_km_s)
+    return 1e3 * (2 * planned_km_s + max(0.5, 0.1 * math.hypot(*mission.velocity_km_s)))
 
 
 def _of_states(scenario: AssumedScenario) -> dict[Setting[Any], Any]:

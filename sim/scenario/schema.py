@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import tomli_w
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from flightsw.quantities import MAX_FIX_ANGLES
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.common.units import HOUR_S
 from sim.scenario.assumed import AssumedScenario, Derived
+from sim.scenario.assumptions import Assumptions, unmodelled_forces, unmodelled_optics
 from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
@@ -64,8 +65,8 @@ class Scenario(Section, Derived):
     thrusters: Thrusters = Thrusters()
     accelerometers: Accelerometers = Accelerometers()
     errors: Errors = Errors()
-    stated_assumptions: Statistics = Field(Statistics(), alias="assumed")
-    """Where the filter's statistics differ from the true ones."""
+    stated_assumptions: Assumptions = Field(Assumptions(), alias="assumed")
+    """Where the statistics, forces and optics that the computer is told differ from the true."""
     computer: Computer = Computer()
     program: Program = Program()
     formats: dict[str, FormatOverride] = Field(default_factory=dict)
@@ -182,6 +183,13 @@ class Scenario(Section, Derived):
             _ = self.force_model
         except InputError as error:
             raise FieldError(str(error), "forces") from None
+        try:
+            _ = self.as_assumed().force_model
+        except InputError as error:
+            raise FieldError(str(error), "assumed", "forces") from None
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise FieldError(cause, "assumed", "forces") from None
         return self
 
     @model_validator(mode="after")
@@ -215,7 +223,7 @@ class Scenario(Section, Derived):
     def assumed(self) -> Statistics:
         """What the filter is told: the true errors, unscaled, except where `[assumed]` differs."""
         true = self.errors.model_dump(exclude={"scale", "fixed"})
-        return Statistics(**merged(true, self.stated_assumptions.model_dump(exclude_unset=True)))
+        return Statistics(**merged(true, self.stated_assumptions.statistics))
 
     @property
     def expected_of_a_flight(self) -> dict[str, Bounds]:
@@ -228,6 +236,8 @@ class Scenario(Section, Derived):
     def as_assumed(self) -> AssumedScenario:
         """What the ground and the computer are told."""
         told = {name: getattr(self, name) for name in AssumedScenario.model_fields}
+        told["forces"] = self.stated_assumptions.forces.over(self.forces, self.mission.centre)
+        told["sextant"] = self.stated_assumptions.sextant.over(self.sextant)
         return AssumedScenario.model_construct(**told)
 
     @functools.cached_property
@@ -235,6 +245,15 @@ class Scenario(Section, Derived):
         """Those that it names, and those that it was read from. No output may replace one."""
         named = self.program.file, self.forces.ephemeris, *self.forces.gravity_fields.values()
         return [Path(name) for name in named if name]
+
+    @property
+    def unmodelled(self) -> list[str]:
+        """The effects in which the truth differs from the flight program's model of it."""
+        told = self.as_assumed()
+        effects = list(unmodelled_forces(self.forces, told.forces))
+        if self.sightings or self.decisions:
+            effects += unmodelled_optics(self.sextant, told.sextant)
+        return effects
 
     def to_table(self) -> dict[str, Any]:
         """Plain data that reads back as an equal scenario."""

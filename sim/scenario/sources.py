@@ -20,8 +20,8 @@ from sim.scenario.software import Computer
 MAX_NESTING = 16
 
 _ORBIT_KEYS = ("mission", "opm"), ("mission", "oem")
-_PATH_KEYS = ("program", "file"), ("forces", "ephemeris"), *_ORBIT_KEYS
-_FIELDS = "forces", "gravity_fields"
+_PATH_KEYS = ("program", "file"), *_ORBIT_KEYS
+_FORCES = ("forces",), ("assumed", "forces")
 
 
 class _Context(Section):
@@ -66,9 +66,11 @@ def profile_keys(path: Path) -> Table:
 
 def with_files_read(table: Table, folder: Path, source: str, *, overriding: bool) -> Table:
     """Anchor the table's paths in the folder, and read the profile and lists that it names."""
-    fields = _at(table, _FIELDS)
-    of_fields = [(*_FIELDS, body) for body in fields] if isinstance(fields, dict) else []
-    for place in *_PATH_KEYS, *of_fields:
+    places: list[tuple[str, ...]] = [*_PATH_KEYS, *((*forces, "ephemeris") for forces in _FORCES)]
+    for place in ((*forces, "gravity_fields") for forces in _FORCES):
+        if isinstance(fields := _at(table, place), dict):
+            places += [(*place, body) for body in fields]
+    for place in places:
         if isinstance(name := _at(table, place), str):
             table = assigned(table, place, str((folder / name).absolute()))
     for key in FORMS:

@@ -13,7 +13,7 @@ from flightsw.navigation.filter import start_estimate
 from flightsw.navigation.measurements import expect, expected
 from flightsw.navigation.state import position_from, velocity_from
 from flightsw.sequencing.sighting import SIGHTINGS
-from hw_model.devices.sky import Sight, true_value
+from hw_model.devices.sky import Optics, true_value
 from hw_model.devices.wiring import Body, Measurement
 from sim import ground, truth
 from sim.flight.world import TrueWorld
@@ -50,13 +50,17 @@ each_sighting = pytest.mark.parametrize(
 def true_reading(scenario, propagator, sighting, state_m, time_s):
     world = TrueWorld(scenario, propagator, state_m / 1e3)
     world.now = world.now._replace(time_s=time_s)
-    body, target = Sight.to_body(world, Body[sighting.body.upper()], time_s), None
+    keys = scenario.sextant
+    optics = Optics(
+        keys.aberration, keys.light_time, keys.earth_ellipsoid, 1e3 * keys.horizon_height_km
+    )
+    body, target = optics.to_body(world, Body[sighting.body.upper()], time_s), None
     if sighting.landmark:
         body = body.to_landmark(world.landmark(body.body, 1, time_s))
     if sighting.star:
-        target = Sight(np.array(truth.star(sighting.star).direction))
+        target = optics.to_star(world, np.array(truth.star(sighting.star).direction), time_s)
     if sighting.other:
-        target = Sight.to_body(world, Body[sighting.other.upper()], time_s)
+        target = optics.to_body(world, Body[sighting.other.upper()], time_s)
     kind = Measurement.STAR_HORIZON if sighting.kind == "occultation" else sighting.measurement
     return true_value(kind, body, target)
 
@@ -87,6 +91,36 @@ def test_value_and_sensitivities_match_the_true_geometry(index):
         for at_s in (time_s - 0.5, time_s + 0.5)
     )
     assert onboard.rate == pytest.approx(after - before, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("optics", "within_rad"),
+    [
+        ({"aberration": True}, 2e-8),
+        ({"light_time": True}, 2e-8),
+        ({"aberration": True, "light_time": True}, 2e-8),
+        ({"horizon_height_km": 28}, 2e-8),
+        ({"earth_ellipsoid": True}, 3e-6),  # The square of the flattening is left out.
+    ],
+)
+def test_the_program_allows_for_the_optics_that_it_is_told_of(optics, within_rad):
+    angles = [each for each in PLAN if each["kind"] not in ("range", "range-rate", "star-landmark")]
+    plain = load_scenario("moon", SETTINGS | {"sightings": angles})
+    scenario = load_scenario(plain, {"sextant": optics})
+    load, effects = ground.load(scenario), []
+    engine = FloatEngine(load)
+    engine.call(start_estimate)
+    for sighting, row in zip(scenario.sightings, load.rows(SIGHTINGS), strict=True):
+        engine.call(coast, sighting.at_s)
+        engine.call(expect, row.kind, row.body, row.target, row.landmark)
+        state_m = np.concatenate([engine.call(at, ORIGIN) for at in (position_from, velocity_from)])
+        seen, geometric = (
+            true_reading(each, each.propagator(), sighting, state_m, sighting.at_s)
+            for each in (scenario, plain)
+        )
+        assert engine.record(expected).value == pytest.approx(seen, abs=within_rad), sighting
+        effects.append(abs(seen - geometric))
+    assert max(effects) > 30 * within_rad
 
 
 @functools.cache
