@@ -126,7 +126,7 @@ GRAMMAR = {
         "remainder": ["{real} % {positive}", "{real} % -1.5", "{real} // 0.5"],
         "records effects": ["drifted({real})", "first.level - drifted({real})"],
         "tables": ["GAINS[{index3}]"],
-        "times": ["fallen(100.0 + {real}, 100.0, {real})"],
+        "times": ["fallen(10.0 + {real}, 10.0, {real})"],
         "ragged_scales": ["picked({bool}, {real}, {real})"],
         "vectors": [
             *("{vec3}[{index3}]", "{vec4}[{index4}]", "dot({vec3}, {vec3})", "norm({vec3})"),
@@ -203,7 +203,11 @@ def drifted(x: float) -> float:
 def is_clamped(x: Annotated[float, Format(6)]) -> bool:
     if x > 0.7:
         x = 0.7
-    return x >= 0.7
+    elif x < -0.3:
+        x = -0.3
+    elif x > 0.1:
+        x = 0.1
+    return x >= 0.7 or x <= -0.3 or x == 0.1
 """,
     "times": """
 @routine
@@ -214,7 +218,7 @@ def fallen(t1: Time, t0: Time, a: float) -> float:
     "ragged_scales": """
 @routine
 def picked(c: bool, x: float, y: float) -> float:
-    far: Annotated[float, Format(29)] = 1000.0
+    far: Annotated[float, Format(29)] = 16.0
     if c:
         z = far
     else:
