@@ -5,17 +5,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hw_model.errors import InputError, RunError
 from sim.cli import options, terminal
 from sim.common.files import protect
+from sim.common.reading import read_start
 
 
 def exec_(
-    rope: Annotated[Path, Argument(help="A rope file: ours, or one of Virtual AGC's.")],
+    rope: Annotated[
+        Path, Argument(metavar="FILE", help="A rope, ours or Virtual AGC's, or a RISC-V ELF file.")
+    ],
     cycles: Annotated[
-        int | None, Option(help="Memory cycles to run; 85,333 make a second.")
+        int | None, Option(help="Cycles to run; for a rope, 85,333 make a second.")
     ] = None,
     trace: Annotated[
         Path | None, Option(help="Write the registers after every order to this CSV (or .gz).")
+    ] = None,
+    irq: Annotated[
+        Path | None, Option(help="For an ELF file: a CSV of cycle,level for the interrupt line.")
     ] = None,
     keys: Annotated[str, Option(help="Keys to type from given seconds: 3:V36E,9:V35E.")] = "",
     dsky: Annotated[bool, Option("--dsky", help="Show a live panel to type on.")] = False,
@@ -30,18 +37,32 @@ def exec_(
     force: options.ForceFile = False,
     as_json: options.Json = False,
 ) -> None:
-    """Run a bare rope on the computer, with a display and keyboard.
+    """Run a bare rope with a display and keyboard, or an ELF file on the Hazard3 core.
 
     Example: midcourse exec Comanche055.bin --cycles 1200000 --keys 3:V36E,9:V35E
     """
-    from sim.console import execute
-
     profile = None
     if computer:
         from sim.scenario import load_profile
 
         profile = load_profile(computer)
         protect([trace] if trace else [], [computer], "--trace")
+    if _is_elf(rope):
+        if keys or dsky or listen or rate:
+            raise InputError(f"{rope} is an ELF file; --keys, --dsky, --listen, --rate need a rope")
+        from sim.console.firmware import execute_firmware
+
+        ran = execute_firmware(rope, cycles, profile=profile, trace=trace, irq=irq, force=force)
+        counts = f"{ran.instructions:,} instructions in {ran.cycles:,} cycles, {ran.seconds:.3f} s"
+        parts = ran.uart.rstrip("\n"), counts, "" if ran.failed else ran.ending
+        terminal.show(ran.to_json(), "\n".join(filter(None, parts)), as_json)
+        if ran.failed:
+            raise RunError(ran.ending)
+        return
+    if irq or (profile and profile.processor != "agc"):
+        raise InputError(f"{rope} is not an ELF file, which --irq and hazard3 need")
+    from sim.console import execute
+
     run = execute(
         rope,
         cycles,
@@ -61,3 +82,9 @@ def exec_(
         f"R1 {shown.r1:>6}  R2 {shown.r2:>6}  R3 {shown.r3:>6}",
     )
     terminal.show(run.to_json(), "\n".join(lines), as_json)
+
+
+def _is_elf(path: Path) -> bool:
+    return path.suffix.casefold() == ".elf" or (
+        path.is_file() and read_start(path, 4) == b"\x7fELF"
+    )

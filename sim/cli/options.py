@@ -32,7 +32,8 @@ Engine = Annotated[
 ]
 WordBits = Annotated[int | None, typer.Option(metavar="N", help="Word length, 15 to 32.")]
 Computer = Annotated[
-    Path | None, typer.Option(metavar="PROFILE", help="A TOML file that varies the computer.")
+    Path | None,
+    typer.Option(metavar="PROFILE", help="hazard3, or a TOML file that varies the computer."),
 ]
 Settings = Annotated[
     list[str] | None,

@@ -4,9 +4,8 @@ import gzip
 import math
 import sys
 import time
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +17,7 @@ from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
 from sim.common import files
+from sim.console.traces import TRACE_FILE, trace_file
 
 _PACED_SLICE_S = 0.02
 _TRACED_SLICE_CYCLES = 1 << 16  # bounds the rows held in memory
@@ -67,7 +67,7 @@ def execute(
     presses = parse_keys(keys)
     if trace is not None:
         files.Output(
-            Path(trace), _TRACE_FILE, force, [] if isinstance(rope, Rope) else [rope], "--trace"
+            Path(trace), TRACE_FILE, force, [] if isinstance(rope, Rope) else [rope], "--trace"
         )
     if not isinstance(rope, Rope):
         rope = Rope.read(rope)
@@ -83,7 +83,7 @@ def execute(
 
             panel = Panel(console.display, console.keyboard)
         if trace is not None:
-            console.trace = stack.enter_context(_trace_file(Path(trace)))
+            console.trace = stack.enter_context(trace_file(Path(trace), TRACE_HEADER))
         _warm_up(rope, console.computer.profile)
         if dsky:
             stack.enter_context(panel.open())
@@ -174,24 +174,3 @@ def _warm_up(rope: Rope, profile: Profile) -> None:
     spare = Computer(rope, profile)
     spare.run(1)
     spare.set_input(LAMP_CHANNEL, 0)
-
-
-def _is_trace(data: bytes) -> bool:
-    with suppress(zlib.error):
-        data = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(data, len(TRACE_HEADER))
-    return data.startswith(TRACE_HEADER.encode())
-
-
-_TRACE_FILE = files.Kind("a trace", _is_trace)
-
-
-@contextmanager
-def _trace_file(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
-    with (
-        files.writing(path) as file,
-        (
-            gzip.GzipFile("", "wb", fileobj=file) if path.suffix == ".gz" else nullcontext(file)
-        ) as rows,
-    ):
-        rows.write(f"{TRACE_HEADER}\n".encode())
-        yield rows

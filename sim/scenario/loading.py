@@ -61,8 +61,8 @@ def scenario_from_table(table: Table, source: str) -> Scenario:
 
 
 def load_profile(path: str | os.PathLike[str]) -> Profile:
-    """Read a computer profile from a TOML file."""
-    return Computer(**sources.profile_keys(Path(path))).profile
+    """Read a computer profile from a TOML file; `agc` and `hazard3` need none."""
+    return Computer(**sources.named_profile(path) or sources.profile_keys(Path(path))).profile
 
 
 def find_scenario(name: str, folder: Path, extender: Path | None = None) -> Path:

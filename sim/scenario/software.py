@@ -19,6 +19,11 @@ class Computer(Section):
     cycle_time_us: Number = Profile.cycle_time_us
     multiply_cycles: Integer = Profile.multiply_cycles
     divide_cycles: Integer = Profile.divide_cycles
+    processor: Annotated[Literal["agc", "hazard3"], AnyCase] = "agc"
+    """Apollo's Block II, or a RISC-V core. Of the keys above, hazard3 heeds only `word_bits`."""
+    clock_mhz: Number = Profile.clock_mhz
+    """Like `ram_kib`, for hazard3 only."""
+    ram_kib: Integer = Profile.ram_kib
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:

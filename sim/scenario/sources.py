@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from hw_model.errors import InputError
+from hw_model.profile import PROCESSORS
 from sim import truth
 from sim.common.reading import check_code_page, read_toml
 from sim.common.text import with_place
@@ -55,6 +56,11 @@ def check_nesting(value: Any, source: str, depth: int = 0) -> None:
             check_nesting(item, source, depth + 1)
 
 
+def named_profile(name: object) -> Table:
+    """The keys of a profile that needs no file: a processor's name stands for itself."""
+    return {"processor": str(name).casefold()} if str(name).casefold() in PROCESSORS else {}
+
+
 def profile_keys(path: Path) -> Table:
     table = read_table(path)
     table.pop("format", None)
@@ -78,7 +84,9 @@ def with_files_read(table: Table, folder: Path, source: str, *, overriding: bool
             table = table | {key: read_list(_named(folder, name, source, (key,)), key)}
     if (name := _at(table, ("computer", "profile"))) is not None:
         own = {key: value for key, value in table["computer"].items() if key != "profile"}
-        read = profile_keys(_named(folder, name, source, ("computer", "profile")))
+        read = named_profile(name) or profile_keys(
+            _named(folder, name, source, ("computer", "profile"))
+        )
         table = table | {"computer": own | read if overriding else read | own}
     return table
 

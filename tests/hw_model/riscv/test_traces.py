@@ -8,6 +8,7 @@ import csv
 import gzip
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from hw_model.riscv import TRACE_HEADER, Bench, Firmware
@@ -74,6 +75,13 @@ def test_a_snapshot_at_any_cycle_holds_the_whole_future():
 
     bench = drive("corners", run_ahead_and_go_back, range(0, 3000, 11))
     assert bench.uart == bytes.fromhex((PROGRAMS / "corners.uart").read_text())
+
+
+def test_a_stored_snapshot_of_version_1_goes_on_as_the_hardware_did():
+    bench = Bench(Firmware.read(PROGRAMS / "c-orbit.elf"))
+    bench.restore(dict(np.load(PROGRAMS.parents[2] / "formats" / "hazard3-snapshot-v1.npz")))
+    rows = [row.csv() for row in bench.trace(END)]
+    assert rows == [row for row in recorded("c-orbit.csv.gz")[1:] if int(row.split(",")[0]) >= 3000]
 
 
 def test_the_profile_has_every_instruction_and_every_cycle_awake():
