@@ -25,6 +25,10 @@ _MARKS = {
 }
 # What the letters of another code page look like when they are read as Western ones.
 _GARBLED = re.compile(r"[\xa1-\xff\u0152-\u02dc\u2013-\u203a]{4}|Ã[\xa1-\xbf]")
+_MOST_KEY_PARTS = 64
+_KEY_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+LONG_KEY = re.compile(f"(?:{_KEY_PART}){{{_MOST_KEY_PARTS}}}")
+"""The memory that tomllib takes grows with the square of a key's parts."""
 _TOML_REMEDIES = {
     r"[\u201c\u201d\u201e\u2018\u2019]": 'use straight quotes, "like these"',
     r"[\u00a0\u2009\u200b\u202f]": "retype its spaces, as one is not a plain space",
@@ -84,6 +88,10 @@ def decoded(data: bytes) -> str | None:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
+    if key := LONG_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        cause = f"a key has more than {_MOST_KEY_PARTS} parts"
+        raise InputError(f"{cause} ({path.name}, line {line}); no key needs so many")
     try:
         return tomllib.loads(text)
     except ValueError as error:

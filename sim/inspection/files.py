@@ -10,16 +10,20 @@ import numpy as np
 
 from hw_model.errors import InputError
 from hw_model.rope import Rope
+from sim import truth
 from sim.common.bundled import bundled_scenarios
+from sim.common.file_kinds import Kind, expecting, kind_of
 from sim.common.reading import decoded, read_start, read_text
-from sim.common.units import HOUR_S
+from sim.common.units import DAY_S, HOUR_S
 from sim.inspection import results
-from sim.orbits import MAX_ORBIT_BYTES, Segment, is_orbit_text, read_orbit
+from sim.orbits import MAX_ORBIT_BYTES, Orbit, Segment, find_burns, is_orbit_text, read_orbit
 from sim.scenario import load_profile, load_scenario
 from sim.scenario.lists import list_kind, read_list
 from sim.scenario.loading import find_scenario
 from sim.scenario.software import Computer
 from sim.scenario.sources import read_table
+from sim.truth.epoch import J2000
+from sim.truth.spk import open_spk
 
 _Facts = dict[str, Any]
 
@@ -28,7 +32,7 @@ _TOML_LINE = re.compile(r"^\s*([\w.\"-]+\s*=|\[+[\w. \"-]+\]+\s*$)", re.MULTILIN
 
 
 def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
-    """Facts about a scenario, profile, list, orbit file, rope, checkpoint or result.
+    """Facts about a scenario, profile, list, orbit file, rope, checkpoint, result or the like.
 
     `kind` says which it is. An orbit file's `unsupported` names what no scenario could use.
     """
@@ -37,13 +41,19 @@ def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
         return results.of_folder(Path(name))
     path = find_scenario(name, Path())
     data = read_start(path, MAX_ORBIT_BYTES)
-    if data.startswith(b"midcourse checkpoint"):
-        return results.of_checkpoint(path)
+    readers = {
+        Kind.CHECKPOINT: results.of_checkpoint,
+        Kind.SPK: _of_spk,
+        Kind.GRAVITY_FIELD: _of_field,
+    }
+    if (marked := kind_of(data)) in readers:
+        return readers[marked](path)
     text, suffix = decoded(data), path.suffix.lower()
     if suffix == ".toml":
         return _of_toml(path)
     if suffix in (".bin", ".rope") or (text is None and suffix not in _TEXT_SUFFIXES):
-        return _of_rope(path)
+        with expecting(path, "a rope"):
+            return _of_rope(path)
     text = text or read_text(path, MAX_ORBIT_BYTES)
     if is_orbit_text(text):
         return _of_orbit(path)
@@ -111,9 +121,29 @@ def _of_orbit(path: Path) -> _Facts:
         "notation": orbit.notation,
         "originator": orbit.originator,
         "segments": [_of_segment(each) for each in orbit.segments],
+        "burns": _burns(orbit),
         "not_used": orbit.unused,
         "unsupported": orbit.unsupported(),
     }
+
+
+def _burns(orbit: Orbit) -> list[_Facts] | str | None:
+    if orbit.message != "OEM" or orbit.unsupported():
+        return None
+    try:
+        burns, date_of = find_burns(orbit), orbit.segments[0].date_of
+    except InputError as error:
+        return f"not looked for: {str(error).partition(';')[0]}"
+    return [
+        {
+            "time": date_of(burn.time),
+            "size_m_s": round(burn.size_m_s, 3),
+            "delta_v_m_s": burn.delta_v_m_s.round(3).tolist(),
+            "start": date_of(burn.start),
+            "end": date_of(burn.end),
+        }
+        for burn in burns
+    ]
 
 
 def _of_segment(segment: Segment) -> _Facts:
@@ -128,4 +158,38 @@ def _of_segment(segment: Segment) -> _Facts:
         "covariances": len(segment.covariances),
         "first_state": segment.states[0].tolist(),
         "last_state": segment.states[-1].tolist(),
+    }
+
+
+def _of_spk(path: Path) -> _Facts:
+    names = {number: body.name for body in truth.BODIES for number in body.naif_ids}
+
+    def date(time_s: float) -> str:
+        try:
+            return J2000.after(time_s).iso(digits=0)
+        except InputError:  # The long ephemerides run past the calendar's ends.
+            return f"JD {J2000.jd + time_s / DAY_S:.1f}"
+
+    segments = [
+        {
+            "body": f"{each.target} {names.get(each.target, '')}".strip(),
+            "centre": f"{each.centre} {names.get(each.centre, '')}".strip(),
+            "start": date(each.first_s),
+            "stop": date(each.last_s),
+            "not_supported": each.unsupported,
+        }
+        for each in open_spk(path).segments
+    ]
+    return {"kind": "SPK ephemeris", "use": Kind.SPK.use, "segments": segments}
+
+
+def _of_field(path: Path) -> _Facts:
+    field = truth.GravityField.read(path)
+    return {
+        "kind": "gravity field",
+        "use": Kind.GRAVITY_FIELD.use,
+        "degree": field.file_degree,
+        "mu_km3_s2": field.mu_km3_s2,
+        "radius_km": field.radius_km,
+        "j2": field.zonals[0],
     }

@@ -185,6 +185,11 @@ class Orbit:
     unused: list[str]
     """What else it holds, which no scenario takes."""
 
+    @property
+    def first_date(self) -> str:
+        """Where its usable states begin, with the time scale."""
+        return f"{self.segments[0].start} {self.segments[0].time_system}"
+
     def unsupported(self) -> list[str]:
         """A message for each feature that keeps a scenario from using it."""
         found = dict.fromkeys(each for segment in self.segments for each in segment.unsupported())

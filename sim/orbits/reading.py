@@ -10,6 +10,7 @@ import ccsds_ndm
 import numpy as np
 
 from hw_model.errors import InputError
+from sim.common.file_kinds import Kind, expecting
 from sim.common.reading import read_text
 from sim.orbits.kvn import AXES, tidy_lines
 from sim.orbits.orbit import Covariance, Orbit, Segment
@@ -30,10 +31,11 @@ def is_orbit_text(text: str) -> bool:
 def read_orbit(path: str | os.PathLike[str]) -> Orbit:
     """Read an OPM or OEM in any frame. `Orbit.check` says whether a scenario can use it."""
     path = Path(path)
-    text = read_text(path, MAX_ORBIT_BYTES)
-    if not is_orbit_text(text):
-        remedy = "one begins with CCSDS_OPM_VERS or CCSDS_OEM_VERS, or is XML"
-        raise InputError(f"{path.name} is not an orbit file; {remedy}")
+    with expecting(path, "an orbit file", Kind.OPM, Kind.OEM):
+        text = read_text(path, MAX_ORBIT_BYTES)
+        if not is_orbit_text(text):
+            remedy = "one begins with CCSDS_OPM_VERS or CCSDS_OEM_VERS, or is XML"
+            raise InputError(f"{path.name} is not an orbit file; {remedy}")
     notation = "XML" if text.lstrip().startswith("<") else "KVN"
     message = (
         _parsed(text.strip(), path.name) if notation == "XML" else _parsed_kvn(text, path.name)
@@ -62,15 +64,22 @@ def read_orbit(path: str | os.PathLike[str]) -> Orbit:
 def _parsed_kvn(text: str, file: str) -> Any:
     lines = tidy_lines(text, file)
 
-    def as_in_the_file(place: re.Match[str]) -> str:
-        number = list(lines)[min(int(place[1]), len(lines)) - 1]
-        return f"at line {number}, {lines[number][:60]!r}"
-
     try:
         return _parsed("\n".join(lines.values()) + "\n", file)
     except InputError as error:
-        place = r"at line (\d+)(?:, column \d+)?"
-        raise InputError(re.sub(place, as_in_the_file, str(error), count=1)) from None
+        raise InputError(_with_the_line(str(error), lines)) from None
+
+
+def _with_the_line(message: str, lines: dict[int, str]) -> str:
+    """The library counts only the lines that it was given, and at times just quotes a value."""
+    if place := re.search(r" at line (\d+)(?:, column \d+)?", message):
+        number = list(lines)[min(int(place[1]), len(lines)) - 1]
+        return message.replace(place[0], f" at line {number}, {lines[number][:60]!r}")
+    if value := re.search(r"'([^']+)'", message):
+        for number, line in lines.items():
+            if value[1] in (line.split()[0], line.partition(" = ")[2]):
+                return message.replace(value[0], f"{value[0]} at line {number}")
+    return message
 
 
 def _parsed(text: str, file: str) -> Any:

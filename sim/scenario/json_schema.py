@@ -50,7 +50,12 @@ def _add_keys_of_files(keys: dict[str, _Node]) -> None:
     about = mission["aim_km"].pop("description")
     mission["aim_km"] = {"description": about, "anyOf": [mission["aim_km"], {"const": "coast"}]}
     keys["Computer"]["profile"] = _text("A TOML file of this table's other keys.")
-    keys["Sighting"]["date"] = _text("In place of a time; in the time scale of mission.epoch.")
+    date = _text("A date in place of a time; in the time scale of mission.epoch.")
+    for section in "Mission", "Sighting", "Burn", "Manoeuvre", "Fault", "Decisions", "Waypoint":
+        for key, node in keys[section].items():
+            if key[:-2] in ("start", "arrival", "at", "from"):
+                keys[section][key] = node | {"type": ["number", "string"]}
+        keys[section] |= {} if section == "Mission" else {"date": date}
 
 
 def _sections(section: type[Section]) -> Iterator[type[Section]]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hw_model.errors import InputError
-from sim.scenario.base import SECONDS_IN, Place
+from sim.common.reading import LONG_KEY
+from sim.scenario.base import SECONDS_IN, InputWarning, Place
 
 Table = dict[str, Any]
 
@@ -24,6 +25,7 @@ class Layer:
     table: Table
     own: Table = field(default_factory=dict)
     """What that file or setting says itself."""
+    warnings: tuple[InputWarning, ...] = ()
 
 
 def lower_keys(value: Any, source: str, place: Place = ()) -> Any:
@@ -83,6 +85,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 def parse_value(text: str) -> Any:
     """A TOML value; what is not one is a string, so that names need no quotes."""
+    if LONG_KEY.search(text):
+        return text
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
         return value
@@ -148,3 +152,9 @@ def follow(table: Table, place: Place) -> tuple[Place, Any]:
             break
         value = value[found[-1]]
     return tuple(found), value
+
+
+def value_at(table: Any, place: Place) -> Any:
+    """Or None, if the table has no such place."""
+    found, value = follow(table, place)
+    return value if len(found) == len(place) else None

@@ -24,7 +24,8 @@ _LONGEST_HEADER = 10_000
 # What a spreadsheet puts for a broken formula, such as #DIV/0! or #N/A, is no comment.
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t|])")
 _REMARKS = "note", "notes", "comment", "comments", "remark", "remarks"
-_NUMERIC = *(f"at{unit}" for unit in SECONDS_IN), "ra_deg", "dec_deg", "magnitude"
+_OF_A_STAR = "ra_deg", "dec_deg", "magnitude", "pm_ra_mas_yr", "pm_dec_mas_yr"
+_NUMERIC = *(f"at{unit}" for unit in SECONDS_IN), *_OF_A_STAR
 _UNIT_WORDS = {
     **dict.fromkeys(["sec", "seconds"], "s"),
     **dict.fromkeys(["hr", "hrs", "hours"], "h"),
@@ -57,7 +58,7 @@ FORMS = {
         MAX_SIGHTINGS,
     ),
     "stars": _Form(
-        {key: key for key in ("name", "ra_deg", "dec_deg", "magnitude")}
+        {key: key for key in ("name", *_OF_A_STAR)}
         | {"right_ascension_deg": "ra_deg", "declination_deg": "dec_deg"}
         | {"star": "name", "mag": "magnitude"},
         "name,ra_deg,dec_deg",

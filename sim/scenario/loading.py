@@ -11,6 +11,7 @@ from sim.common.arrays import plain_data
 from sim.common.bundled import bundled_scenarios
 from sim.common.reading import files_read
 from sim.scenario import sources
+from sim.scenario.dates import with_dates_read
 from sim.scenario.layers import Layer, Table, assigned, lower_keys, lower_place, merged, parse_place
 from sim.scenario.messages import validated
 from sim.scenario.schema import Scenario
@@ -34,7 +35,7 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
     with files_read() as read:
         if isinstance(source, Scenario):
             read += source.input_files
-            layers = [Layer(source.name, source.to_table())]
+            layers = [Layer(source.name, source.to_table(), warnings=(*source.orbit_warnings,))]
         elif isinstance(source, Mapping):
             sources.check_nesting(source, _DICT.name)
             layers = _layers(lower_keys(plain_data(source), _DICT.name), _DICT, ())
@@ -42,7 +43,9 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
             layers = _read_layers(find_scenario(os.fspath(source), Path()), ())
         for key, value in setting_pairs(settings):
             layers.append(_set(layers[-1].table, key, value))
-        scenario = validated(Scenario, sources.with_dates_read(sources.with_orbit_read(layers)))
+        layers = with_dates_read(sources.with_orbit_read(layers))
+        scenario = validated(Scenario, layers)
+    scenario.orbit_warnings.extend(each for layer in layers for each in layer.warnings)
     scenario.input_files.extend(read)
     return scenario
 

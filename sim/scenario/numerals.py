@@ -1,5 +1,6 @@
 """Numbers as spreadsheets save them, with either decimal mark and with thousands set apart."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -35,6 +36,8 @@ class Numerals:
         readings = _readings(cell)
         if not readings:
             raise InputError(f"{cell[:40]!r} is not a number; write it like 12.5, with no unit")
+        if math.inf in map(abs, readings.values()):
+            raise InputError(f"{cell[:40]} is too large a number; check its exponent")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         mark = "." if "." in cell else ","

@@ -16,7 +16,7 @@ from sim import truth
 from sim.common.units import HOUR_S
 from sim.scenario.assumed import AssumedScenario, Derived
 from sim.scenario.assumptions import Assumptions, unmodelled_forces, unmodelled_optics
-from sim.scenario.base import FieldError, Integer, Section
+from sim.scenario.base import FieldError, InputWarning, Integer, Section
 from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
@@ -25,6 +25,7 @@ from sim.scenario.mission import Forces, Mission
 from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
+from sim.scenario.unused import unused_keys
 
 FORMAT = 1
 MAX_SIGHTINGS = 10_000
@@ -239,6 +240,16 @@ class Scenario(Section, Derived):
         told["forces"] = self.stated_assumptions.forces.over(self.forces, self.mission.centre)
         told["sextant"] = self.stated_assumptions.sextant.over(self.sextant)
         return AssumedScenario.model_construct(**told)
+
+    @property
+    def input_warnings(self) -> tuple[InputWarning, ...]:
+        """What in its keys and files was not used, or may have been misread."""
+        return *self.orbit_warnings, *unused_keys(self, self.errors)
+
+    @functools.cached_property
+    def orbit_warnings(self) -> list[InputWarning]:
+        """Those of the orbit file that it was read from. They are no part of its value."""
+        return []
 
     @functools.cached_property
     def input_files(self) -> list[Path]:

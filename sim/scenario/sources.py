@@ -1,19 +1,28 @@
-"""Keys that stand for other files, or for dates, and what takes their place."""
+"""Keys that stand for other files, and what takes their place."""
 
 from pathlib import Path
 from typing import Any
 
 from hw_model.errors import InputError
 from hw_model.profile import PROCESSORS
-from sim import truth
+from sim.common.file_kinds import expecting
 from sim.common.reading import check_code_page, read_toml
 from sim.common.text import with_place
 from sim.scenario.base import Place, Section
-from sim.scenario.layers import Layer, Table, assigned, follow, format_place, lower_keys, merged
-from sim.scenario.lists import FORMS, Row, read_list
+from sim.scenario.dates import WAYPOINTS, with_dates_read
+from sim.scenario.layers import (
+    Layer,
+    Table,
+    assigned,
+    follow,
+    format_place,
+    lower_keys,
+    value_at,
+)
+from sim.scenario.lists import FORMS, read_list
 from sim.scenario.messages import blame, validated
-from sim.scenario.mission import Forces, date_as_text
-from sim.scenario.orbit_keys import Cut, orbit_keys
+from sim.scenario.mission import Forces
+from sim.scenario.orbit_keys import Cut, OrbitPart
 from sim.scenario.plan import Guidance
 from sim.scenario.schema import FORMAT, known_format
 from sim.scenario.software import Computer
@@ -26,7 +35,7 @@ _FORCES = ("forces",), ("assumed", "forces")
 
 
 class _Context(Section):
-    """What must be known of a scenario to read an orbit file or a date for it."""
+    """What must be known of a scenario to read an orbit file for it."""
 
     mission: Cut
     forces: Forces = Forces()
@@ -35,7 +44,8 @@ class _Context(Section):
 
 def read_table(path: Path) -> Table:
     """A scenario's or a profile's own keys."""
-    table = read_toml(path)
+    with expecting(path, "a scenario"):
+        table = read_toml(path)
     check_nesting(table, path.name)
     check_code_page(table, path)
     table = dict(lower_keys(table, path.name))
@@ -74,15 +84,15 @@ def with_files_read(table: Table, folder: Path, source: str, *, overriding: bool
     """Anchor the table's paths in the folder, and read the profile and lists that it names."""
     places: list[tuple[str, ...]] = [*_PATH_KEYS, *((*forces, "ephemeris") for forces in _FORCES)]
     for place in ((*forces, "gravity_fields") for forces in _FORCES):
-        if isinstance(fields := _at(table, place), dict):
+        if isinstance(fields := value_at(table, place), dict):
             places += [(*place, body) for body in fields]
     for place in places:
-        if isinstance(name := _at(table, place), str):
+        if isinstance(name := value_at(table, place), str):
             table = assigned(table, place, str((folder / name).absolute()))
     for key in FORMS:
         if isinstance(name := table.get(key), str):
             table = table | {key: read_list(_named(folder, name, source, (key,)), key)}
-    if (name := _at(table, ("computer", "profile"))) is not None:
+    if (name := value_at(table, ("computer", "profile"))) is not None:
         own = {key: value for key, value in table["computer"].items() if key != "profile"}
         read = named_profile(name) or profile_keys(
             _named(folder, name, source, ("computer", "profile"))
@@ -100,14 +110,14 @@ def with_orbit_read(layers: list[Layer]) -> list[Layer]:
         (index, place)
         for index, layer in enumerate(layers)
         for place in _ORBIT_KEYS
-        if _at(layer.own, place) is not None
+        if value_at(layer.own, place) is not None
     ]
     if not named or not isinstance(layers[-1].table["mission"], dict):
         return layers
     (index, place), table = named[-1], layers[-1].table
 
     def is_own(*wanted: str) -> bool:
-        return any(_at(layer.own, wanted) is not None for layer in layers[index:])
+        return any(value_at(layer.own, wanted) is not None for layer in layers[index:])
 
     is_oem = place[-1] == "oem"
     times = ["epoch", "start_s", "arrival_s"] if is_oem else []
@@ -117,55 +127,33 @@ def with_orbit_read(layers: list[Layer]) -> list[Layer]:
             raise InputError(f"{cause} ({blame(layers, ('mission', key))}); keep one")
     from sim.orbits import read_orbit
 
-    orbit = read_orbit(_named(Path(), _at(table, place), layers[index].source, place))
+    orbit = read_orbit(_named(Path(), value_at(table, place), layers[index].source, place))
     where = f"{layers[index].source}, {format_place(place)}"
     if orbit.message.lower() != place[-1]:
         remedy = f"name it as mission.{orbit.message.lower()}"
         raise InputError(f"{orbit.file} is an {orbit.message} ({where}); {remedy}")
     orbit.check()
-    context = _context(layers, ["centre", *(key for key in times if is_own("mission", key))])
-    waypoints = {
-        n: each.at_s for n, each in enumerate(context.guidance.waypoints) if not each.aim_km
-    }
+    own_times = [("mission", key) for key in times if is_own("mission", key)]
+    epoch = (
+        value_at(table, ("mission", "epoch")) if is_own("mission", "epoch") else orbit.first_date
+    )
+    layers = with_dates_read(layers, epoch, [*own_times, WAYPOINTS])
+    table, context = layers[-1].table, _context(layers, ["centre", *(key for _, key in own_times)])
+    table = table | {"mission": _without(table["mission"], "opm", "oem")}
     try:
-        keys, aims_km = orbit_keys(orbit, context.mission, context.forces, [*waypoints.values()])
+        part = OrbitPart(orbit, context.mission, context.forces)
+        for at, value in part.keys().items():
+            if not is_own(*at):
+                table = assigned(table, at, value)
+        for number, waypoint in enumerate(context.guidance.waypoints):
+            if is_oem and not waypoint.aim_km:
+                aim_km = part.state_at(waypoint.at_s)[:3].tolist()
+                table = assigned(table, (*WAYPOINTS, number, "aim_km"), aim_km)
+        has_errors, has_spacecraft = is_own("errors", "injection"), is_own("spacecraft")
+        warnings = tuple(part.warnings(has_errors=has_errors, has_spacecraft=has_spacecraft))
     except InputError as error:
         raise InputError(with_place(error, where)) from None
-    table = table | {"mission": _without(table["mission"], "opm", "oem")}
-    for at, value in keys.items():
-        if not is_own(*at):
-            table = assigned(table, at, value)
-    for number, aim_km in zip(waypoints, aims_km, strict=False):
-        table = assigned(table, ("guidance", "waypoints", number, "aim_km"), aim_km)
-    return [*layers, Layer(orbit.file, table)]
-
-
-def with_dates_read(layers: list[Layer]) -> list[Layer]:
-    """A sighting's `date` is in the time scale of `mission.epoch`, unless it names another."""
-    table = layers[-1].table
-    items = table.get("sightings")
-    if not isinstance(items, list) or all(_at(item, ("date",)) is None for item in items):
-        return layers
-    mission = _context(layers, ["epoch", "start_s"]).mission
-    if mission.epoch is None:
-        return layers
-    start = truth.Epoch.parse(mission.epoch).after(mission.start_s)
-    scale, items = truth.Epoch.scale_of(mission.epoch), list(items)
-    for index, item in enumerate(items):
-        if (date := _at(item, ("date",))) is None:
-            continue
-        place = "sightings", index, "date"
-        try:
-            if _at(item, ("at_s",)) is not None:
-                raise InputError("a sighting has both a date and a time; keep one")
-            at_s = truth.Epoch.parse(str(date_as_text(date)), scale).seconds_since(start)
-            if at_s < -1e-6:
-                raise InputError(f"{date} is before the start; move it after {start}")
-        except InputError as error:
-            raise InputError(with_place(error, blame(layers, place))) from None
-        timed = merged(_without(item, "date"), {"at_s": abs(round(at_s, 6))})
-        items[index] = Row(timed, item.origin) if isinstance(item, Row) else timed
-    return [*layers, Layer(layers[-1].source, table | {"sightings": items})]
+    return [*layers, Layer(orbit.file, table, warnings=warnings)]
 
 
 def _context(layers: list[Layer], mission_keys: list[str]) -> _Context:
@@ -192,11 +180,6 @@ def is_file(path: Path) -> bool:
         return path.exists() and not path.is_dir()
     except OSError:
         return False
-
-
-def _at(table: Any, place: Place) -> Any:
-    found, value = follow(table, place)
-    return value if len(found) == len(place) else None
 
 
 def _without(table: Table, *keys: str) -> Table:

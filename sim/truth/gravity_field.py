@@ -13,6 +13,7 @@ import numpy as np
 
 from hw_model.errors import InputError
 from sim.common.arrays import Flags, Floats
+from sim.common.file_kinds import Kind, expecting
 from sim.common.reading import read_text
 
 MAX_DEGREE = 360
@@ -47,7 +48,8 @@ class GravityField:
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {path}: {cause}; check the path") from None
-        whole = _read(path.resolve(), status.st_mtime_ns, status.st_size)
+        with expecting(path, "a gravity field", Kind.GRAVITY_FIELD):
+            whole = _read(path.resolve(), status.st_mtime_ns, status.st_size)
         return whole.cut(min(whole.degree, USUAL_DEGREE) if degree is None else degree)
 
     @property

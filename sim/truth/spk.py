@@ -13,6 +13,7 @@ from jplephem.daf import DAF
 
 from hw_model.errors import InputError
 from sim.common.arrays import Floats
+from sim.common.file_kinds import Kind, expecting, kind_of
 
 _COMPONENTS_BY_TYPE = {2: 3, 3: 6}
 _ICRF, _ECLIPTIC = 1, 17
@@ -59,11 +60,6 @@ def de421_path() -> Path:
     return Path(str(importlib.resources.files("skyfield_data")), "data", "de421.bsp")
 
 
-def is_spk(start: bytes) -> bool:
-    """Whether a file that begins so is one."""
-    return start.startswith((b"DAF/SPK", b"NAIF/DAF"))
-
-
 def open_spk(path: Path) -> SpkFile:
     try:
         status = path.stat()
@@ -72,7 +68,8 @@ def open_spk(path: Path) -> SpkFile:
         cause = f"cannot read the ephemeris {path}: {error.strerror}"
     except (ValueError, IndexError, OverflowError, struct.error):
         cause = f"the ephemeris {path} is not an SPK file, or is cut short or damaged"
-    raise InputError(f"{cause}; give a .bsp file of the planets, or none to use DE421")
+    with expecting(path, "an SPK file", Kind.SPK):
+        raise InputError(f"{cause}; give a .bsp file of the planets, or none to use DE421")
 
 
 @functools.lru_cache(maxsize=8)
@@ -80,7 +77,7 @@ def _read(path: Path, _modified_ns: int, size: int) -> SpkFile:
     if size < _RECORD_BYTES:
         raise ValueError("no header")
     with path.open("rb") as file:
-        if not is_spk(file.read(8)):
+        if kind_of(file.read(8)) is not Kind.SPK:
             raise ValueError("another kind of file")
         file.seek(0)
         daf = DAF(file)
