@@ -114,6 +114,8 @@ def integrate(
     """
     if method not in METHODS:
         raise InputError(f"no method '{method}'{suggestion(method, METHODS)}")
+    if forces.gravity_fields or forces.has_area:
+        raise InputError("these methods know no gravity field, sunlight or drag; use a Propagator")
     start, mu = state_of(state, "the state"), forces.bodies[0].mu_km3_s2
     ephemeris.require(forces.perturbers, forces.centre, 0.0, positive(time_s, "the time of flight"))
     radius_km = math.hypot(*start[:3])

@@ -28,11 +28,11 @@ def _orbit(body: truth.Body, state: Floats) -> Orbit:
 
 def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Floats) -> Orbit:
     """About the target within its sphere of influence, and else about the mission's centre."""
-    target = truth.body(mission.target)
+    target = world.forces.body(mission.target)
     relative = state - world.ephemeris.state(target.name, mission.centre, time_s)
     if math.hypot(*relative[:3]) < target.influence_km:
         return _orbit(target, relative)
-    return _orbit(truth.body(mission.centre), state)
+    return _orbit(world.forces.body(mission.centre), state)
 
 
 def phases(downlink: Downlink, world: TrueWorld, end_s: float) -> list[Phase]:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from flightsw.downlink import Downlink
-from sim import truth
 from sim.common.arrays import Floats
 from sim.flight import histories, reports, saving
 from sim.flight.arrival import Arrival, entry, true_arrival
@@ -133,7 +132,7 @@ def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Floats | No
     if state is None:
         return {"angle_deg": None, "vacuum_perigee_km": None}
     target = world.ephemeris.state(mission.target, mission.centre, time_s)
-    return entry(truth.body(mission.target), state - target, mission.entry_altitude_km)
+    return entry(world.forces.body(mission.target), state - target, mission.entry_altitude_km)
 
 
 def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> ComputerUse:

@@ -68,7 +68,7 @@ class TrueWorld:
     """Moves on only when a device looks or pushes, so a pause in the run leaves no mark on it."""
 
     def __init__(self, scenario: Scenario, propagator: truth.Propagator, state: Floats) -> None:
-        self.ephemeris = propagator.ephemeris
+        self.ephemeris, self.forces = propagator.ephemeris, propagator.forces
         self.centre = scenario.mission.centre
         self.obstacles = [Body[body.name.upper()] for body in propagator.forces.bodies]
         self._propagator = propagator

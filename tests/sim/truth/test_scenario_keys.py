@@ -9,7 +9,7 @@ import pytest
 import sim
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
-from sim import truth
+from sim import design, truth
 
 MU = truth.body("earth").mu_km3_s2
 
@@ -136,3 +136,10 @@ def test_the_sextants_keys_reach_the_flight():
     assert (len(sim.load_scenario("moon").catalogue), stars[63].name) == (60, "Dabih")
     moved_arcsec = 206_265 * math.dist(flight.world.star(3), truth.star("Arcturus").direction)
     assert moved_arcsec == pytest.approx(2.279 * 31.5, rel=0.01)
+
+
+def test_the_studied_methods_refuse_a_force_that_they_would_leave_out():
+    scenario = sim.load_scenario("moon", orbit(300, 1))
+    world = scenario.force_model, scenario.ephemeris()
+    with pytest.raises(InputError, match="know no gravity field, sunlight or drag"):
+        design.integrate("encke", *world, scenario.mission.initial_state, 60)
