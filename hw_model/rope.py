@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import filterfalse, repeat, takewhile
 from pathlib import Path
 
 from hw_model.errors import InputError
@@ -52,8 +52,8 @@ class Rope:
         if min(words, default=0) < 0 or max(words, default=0) >= MAX_BANKS * FIXED_BANK_WORDS:
             raise InputError(f"a word lies outside the {MAX_BANKS} banks of fixed memory")
         addresses = range(max(4, max(words, default=0) // FIXED_BANK_WORDS + 1) * FIXED_BANK_WORDS)
-        banks = _in_banks([words.get(address, 0) for address in addresses])
-        return cls(banks, word_bits, frozenset(addresses).difference(words))
+        banks = _in_banks(list(map(words.get, addresses, repeat(0))))
+        return cls(banks, word_bits, frozenset(filterfalse(words.__contains__, addresses)))
 
     @classmethod
     def read(cls, path: str | Path) -> "Rope":

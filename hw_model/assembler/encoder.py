@@ -6,7 +6,7 @@ from hw_model.assembler.errors import Source, StatementError
 from hw_model.assembler.expressions import Address, Symbols, split_list
 from hw_model.assembler.isa import Instruction, Operand
 from hw_model.assembler.layout import Layout
-from hw_model.assembler.parser import Block
+from hw_model.assembler.parser import Block, Word
 
 
 class Encoder:
@@ -17,21 +17,32 @@ class Encoder:
     def encode(self) -> dict[int, int]:
         """The bit patterns by physical address."""
         patterns: dict[int, int] = {}
+        everywhere: dict[tuple[Instruction, str, bool], int] = {}
         try:
             for block, addresses in self._layout.blocks.items():
                 indexed = False
-                known: dict[tuple[Instruction, str, bool], int] = {}
                 for at, word in zip(addresses, block.words, strict=True):
                     key = word.instruction, word.operand, indexed
-                    if key not in known:
-                        known[key] = self._word(*key, block)
-                    patterns[at] = known[key]
+                    if (pattern := everywhere.get(key)) is None:
+                        pattern = self._word(*key, block)
+                        if self._is_the_same_in_any_section(word):
+                            everywhere[key] = pattern
+                    patterns[at] = pattern
                     indexed = word.instruction.name == "INDEX"
             for start, word in self._layout.pooled.items():
                 patterns.update(enumerate(map(self._data, split_list(word.operand[1:])), start))
         except StatementError as fault:
             raise self._source.error(word.line, fault, word.location) from None
         return patterns
+
+    def _is_the_same_in_any_section(self, word: Word) -> bool:
+        """Not so a literal, or a label in a switched bank, which other sections cannot reach."""
+        if word.instruction is isa.DATA or not word.operand:
+            return True
+        if word.operand[0] == "=":
+            return False
+        value = self._symbols.evaluate(word.operand)
+        return isinstance(value, int) or value.section is None or value.origin in isa.FIXED_FIXED
 
     def _data(self, text: str) -> int:
         bits = self._word_bits
@@ -49,9 +60,9 @@ class Encoder:
     def _word(self, instruction: Instruction, operand: str, indexed: bool, block: Block) -> int:
         if instruction is isa.DATA:
             return self._data(operand)
-        if instruction.operand is Operand.NONE:
+        if not operand:
             return instruction.code
-        if operand.startswith("="):
+        if operand[0] == "=":
             if instruction.operand is not Operand.ANY:
                 raise StatementError(_wrong_kind(instruction, "a literal"))
             if instruction.pair and len(split_list(operand)) < 2:

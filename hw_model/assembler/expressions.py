@@ -36,6 +36,8 @@ class Address(NamedTuple):
 
 Value = int | Address
 
+_SIMPLE = re.compile(r"(?:([A-Za-z_][\w.]*) ?\+ ?)?(-?(?:0|[1-9][0-9]{0,20}|0o[0-7]+))")
+
 
 class UndefinedError(StatementError):
     """The suggestion is slow to find, so it waits until the message is wanted."""
@@ -56,13 +58,19 @@ class Symbols:
         self._known: dict[str, Value] = {}
 
     def evaluate(self, text: str) -> Value:
-        value = self.values.get(text, self._known.get(text))
-        if value is None:
+        if (value := self.values.get(text)) is None and (value := self._known.get(text)) is None:
             try:
-                value = self._known[text] = _Expression(text, self._look_up).evaluate()
+                value = self._known[text] = self._work_out(text)
             except RecursionError:
                 raise StatementError("the expression is nested too deeply") from None
         return value
+
+    def _work_out(self, text: str) -> Value:
+        """Nearly all operands are a number, or a name plus one, and need no parser."""
+        if simple := _SIMPLE.fullmatch(text):
+            name, number = simple.groups()
+            return _add(self._look_up(name), int(number, 0)) if name else int(number, 0)
+        return _Expression(text, self._look_up).evaluate()
 
     def _look_up(self, name: str) -> Value:
         if name not in self.values:
@@ -82,6 +90,8 @@ def split_list(text: str) -> list[str]:
     """The expressions of a list; a comma within parentheses belongs to a function."""
     if "," not in text:
         return [text.strip()]
+    if "(" not in text and ")" not in text:
+        return [item.strip() for item in text.split(",")]
     items: list[str] = []
     depth = 0
     for part in text.split(","):

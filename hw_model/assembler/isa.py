@@ -1,6 +1,6 @@
 """The instruction set and the address map, as the assembler and the disassembler both see them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS
@@ -29,11 +29,11 @@ class Instruction:
     extracode: bool = False
     pair: bool = False
     """Written with the address of the high word, encoded with that of the low."""
+    reach: range = field(init=False)
+    """The numbers that its address field can hold."""
 
-    @property
-    def reach(self) -> range:
-        """The numbers that the instruction's address field can hold."""
-        return _REACH[self.operand]
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reach", _REACH.get(self.operand, range(0)))
 
 
 _REACH = {
@@ -128,4 +128,5 @@ def fixed_address(physical: int) -> int:
 
 def erasable_address(physical: int) -> int:
     """The address by which an instruction names an erasable word, once its bank is selected."""
-    return min(physical, ERASABLE_WINDOW.start + physical % ERASABLE_BANK_WORDS)
+    start = ERASABLE_WINDOW.start
+    return physical if physical < start else start + physical % ERASABLE_BANK_WORDS

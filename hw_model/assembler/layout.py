@@ -114,7 +114,7 @@ class Layout:
     def _literals_of(self, block: Block) -> dict[Literal, Word]:
         wanted: dict[Literal, Word] = {}
         for word in block.words:
-            if word.operand.startswith("=") and word.instruction is not isa.DATA:
+            if word.operand[:1] == "=" and word.instruction is not isa.DATA:
                 if word.operand not in self._literals:
                     values = map(self._value_or_text, split_list(word.operand[1:]))
                     self._literals[word.operand] = tuple(values)
@@ -180,9 +180,9 @@ class Layout:
     def _place_in_a_bank(self, block: Block, banks: list[int]) -> None:
         own = [literal for literal in self._wanted[block] if literal not in self._shared_pool]
         for bank in banks:
-            pool = self._bank_pools.setdefault(bank, {})
-            if self._fixed.free(_bank(bank)) < max(len(block.words), 1):
+            if self._fixed.find(max(len(block.words), 1), _bank(bank)) is None:
                 continue
+            pool = self._bank_pools.setdefault(bank, {})
             new = [literal for literal in own if literal not in pool]
             start = self._fixed.find(max(len(block.words) + _words(new), 1), _bank(bank))
             if start is not None:

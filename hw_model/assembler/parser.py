@@ -1,5 +1,6 @@
 """Source text to sections of words whose operands are still text."""
 
+import functools
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from hw_model.errors import suggestion
 _INSTRUCTIONS = {instruction.name: instruction for instruction in isa.INSTRUCTIONS} | {
     "INDEX": isa.INDEX
 }
+_NO_OPERAND = Operand.NONE
 _EXTENDERS = isa.EXTEND, isa.EXTENDED_INDEX
 _NAME = re.compile(r"[A-Za-z_][\w.]*")
 _LOCAL = re.compile(r"(?<![\w.])\.(?=\w)")
@@ -70,6 +72,13 @@ def parse(source: Source) -> Program:
     return parser.program
 
 
+@functools.lru_cache(maxsize=1 << 15)
+def _split(text: str) -> tuple[str, str]:
+    """A line's first field and its operand. Compiled programs repeat most of their lines."""
+    head, operand, *_ = *text.partition(";")[0].split(None, 1), "", ""
+    return head, operand.rstrip()
+
+
 class _Parser:
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -86,10 +95,9 @@ class _Parser:
         return self._block
 
     def statement(self, text: str) -> None:
-        fields = text.partition(";")[0].split(None, 1)
-        if not fields:
+        head, operand = _split(text)
+        if not head:
             return
-        head, operand = fields[0], fields[1].rstrip() if len(fields) > 1 else ""
         if head in _INSTRUCTIONS:
             self._instruction(_INSTRUCTIONS[head], operand)
         elif head == ".loc":
@@ -104,8 +112,8 @@ class _Parser:
             name, operand = isa.PSEUDO_INSTRUCTIONS[head]
             self._instruction(_INSTRUCTIONS[name], operand)
         elif head == ".word":
-            for value in split_list(self._qualify(operand)):
-                self.block.words.append(Word(isa.DATA, value, self.line, self.location))
+            values = split_list(self._qualify(operand))
+            self.block.words += [Word(isa.DATA, each, self.line, self.location) for each in values]
         elif head == ".space":
             self._space(operand)
         elif head in (".fixed", ".banked", ".table"):
@@ -139,6 +147,8 @@ class _Parser:
 
     def _qualify(self, text: str) -> str:
         """Make an expression mean the same wherever it is evaluated."""
+        if text[:1] == "." and text[1:].isidentifier():
+            return self._scope + text
         if "." in text:
             text = _LOCAL.sub(f"{self._scope}.", text)
         if "$" in text:
@@ -165,7 +175,7 @@ class _Parser:
         self._block, self.location = block, None
 
     def _instruction(self, instruction: Instruction, operand: str) -> None:
-        if (instruction.operand is Operand.NONE) == bool(operand):
+        if (instruction.operand is _NO_OPERAND) == bool(operand):
             raise StatementError(f"{instruction.name} takes {instruction.operand.value}")
         words = self.block.words
         if words and words[-1].instruction in _EXTENDERS:
