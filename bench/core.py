@@ -25,6 +25,8 @@ from hw_model.profile import Profile
 from hw_model.rope import Rope
 
 _DRIVER = Path(__file__).with_name("yaagc.mjs")
+_WARM_UP_CYCLES = 60_000_000
+"""Enough for our core to translate the hot code, as V8 is given time to optimise yaAGC."""
 
 # A dot product and a division, which take the same path at every word length. Comanche055 cannot
 # serve here: it relies on 15-bit overflow.
@@ -63,8 +65,8 @@ right:  .word -701, 809, 907, -1009, 1103, 1201
 Timing = tuple[float, Display]
 
 
-def time_core(rope: Rope, cycles: int, alarms: bool = True) -> Timing:
-    computer, display = Computer(rope, alarms=alarms), Display()
+def time_core(rope: Rope, cycles: int, **options: bool) -> Timing:
+    computer, display = Computer(rope, **options), Display()
     computer.on_channel = lambda cycle, channel, bits: display.write(channel, bits)
     computer.run(1)
     started = time.process_time()
@@ -96,22 +98,28 @@ def race(rivals: Mapping[str, Callable[[], Timing]], cycles: int, rounds: int) -
 
 def compare_with_yaagc(ropes: Path, wasm: Path | None, cycles: int, rounds: int) -> None:
     path = ropes / "Comanche055.bin"
-    rivals = {"midcourse": partial(time_core, Rope.read(path), cycles)}
+    rope = Rope.read(path)
+    time_core(rope, _WARM_UP_CYCLES)
+    rivals = {
+        "midcourse": partial(time_core, rope, cycles),
+        "its interpreter alone": partial(time_core, rope, cycles, translate=False),
+    }
     print(f"Comanche055, {cycles:,} cycles")
     if wasm and shutil.which("node"):
         rivals["yaAGC (WebAssembly)"] = partial(time_yaagc, wasm, path, cycles)
-        ours, theirs = race(rivals, cycles, rounds)
+        ours, interpreted, theirs = race(rivals, cycles, rounds)
         print(f"  midcourse is {theirs / ours:.1f} times as fast")
+        print(f"  its interpreter alone is {theirs / interpreted:.1f} times as fast")
     else:
         race(rivals, cycles, rounds)
         print("  yaAGC is left out: it needs node, and --yaagc or MIDCOURSE_YAAGC")
 
 
 def compare_word_lengths(cycles: int, rounds: int) -> None:
-    print(f"Multiply, accumulate and divide, {cycles:,} cycles")
+    print(f"Multiply, accumulate and divide, interpreted, {cycles:,} cycles")
     ropes = {bits: assemble(_ARITHMETIC, Profile(word_bits=bits)).rope for bits in (15, 32)}
     rivals = {
-        f"{bits} bits": partial(time_core, rope, cycles, alarms=False)
+        f"{bits} bits": partial(time_core, rope, cycles, alarms=False, translate=False)
         for bits, rope in ropes.items()
     }
     short, long = race(rivals, cycles, rounds)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hw_model.computer.state import A, L, Machine, Z
-from hw_model.jit import called, inlined
+from hw_model.jit import called, inlined, unlikely
 
 MINUS_ZERO = ~0
 MINUS_ONE = ~1
@@ -29,16 +29,22 @@ def magnitude(word: int) -> int:
 
 
 @inlined
+def has_overflow(m: Machine, word: int) -> bool:
+    largest: int = m.magnitude
+    return magnitude(word) > largest
+
+
+@inlined
 def overflow(m: Machine, word: int) -> int:
     """+1 or -1 if the word has overflowed, else +0."""
-    return 1 ^ word >> 63 if magnitude(word) > m.magnitude else 0
+    return (1 ^ word >> 63) & -int(has_overflow(m, word))
 
 
 @inlined
 def add(m: Machine, x: int, y: int) -> int:
     """The sum with end-around carry, one bit longer than a word."""
     total = x + y
-    total += 1 if np.uint64(total) < np.uint64(x) else 0
+    total += int(np.uint64(total) < np.uint64(x))
     spare: int = m.spare_bits - 1
     return total << spare >> spare
 
@@ -60,17 +66,18 @@ def modular_difference(m: Machine, x: int, y: int) -> int:
 def multiply(m: Machine, a: int, x: int) -> tuple[int, int]:
     """The high and low words of the product."""
     factor = magnitude(a)
-    if factor > m.magnitude:
+    if unlikely(factor > m.magnitude):
         factor = (factor & m.magnitude) + 1
     multiplier = magnitude(x) & m.magnitude
     product = factor * multiplier
-    sign = (a ^ x) >> 63 if multiplier else 0
+    sign = (a ^ x) >> 63 & -int(multiplier != 0)
     return product >> m.magnitude_bits ^ sign, product & m.magnitude ^ sign
 
 
 @inlined
 def _dividend_sign(high: int, low: int) -> int:
-    return (high if magnitude(high) else low) >> 63
+    """That of the high word, or of the low one if the high is zero."""
+    return (high ^ (high ^ low) & -int(magnitude(high) == 0)) >> 63
 
 
 @called
@@ -94,10 +101,7 @@ def divide(m: Machine, high: int, low: int, x: int) -> tuple[int, int]:
     sign = _dividend_sign(high, low)
     dividend = abs((high - (high >> 63) << bits) + low - (low >> 63))
     remainder = dividend >> bits
-    if remainder < divisor <= m.magnitude:
-        quotient = dividend // divisor
-        remainder = dividend - quotient * divisor
-    else:
+    if unlikely((remainder >= divisor) | (divisor > m.magnitude)):
         # Out of range the answer is nonsense, but it is the hardware's nonsense.
         quotient = 0
         for bit in range(bits - 1, -1, -1):
@@ -105,4 +109,7 @@ def divide(m: Machine, high: int, low: int, x: int) -> tuple[int, int]:
             if remainder >= divisor:
                 remainder -= divisor
                 quotient |= 1 << bit
+    else:
+        quotient = dividend // divisor
+        remainder = dividend - quotient * divisor
     return quotient ^ sign ^ x >> 63, remainder & m.magnitude ^ sign

@@ -15,6 +15,7 @@ from hw_model.computer.memory import ADDRESS_MASK
 from hw_model.computer.power_up import power_up, sign_extend
 from hw_model.computer.reports import CycleProfile, Registers, Restart, Stop, TraceRow
 from hw_model.computer.state import FIXED, MOST_PULSES, NEVER, START, Machine
+from hw_model.computer.translator.policy import Translation, hot_code
 from hw_model.errors import InputError
 from hw_model.profile import Profile
 from hw_model.rope import Rope
@@ -39,6 +40,7 @@ class Computer:
     Without a profile it is the real machine, at the rope's word length. With `alarms` off nothing
     restarts it, which suits a test program that has no executive. With `skip_idle` the turns of
     a loop that only waits are counted without being run, which saves host time and changes nothing.
+    Nor does `translate`, with which code that has run for long becomes the host's machine code.
     """
 
     def __init__(
@@ -48,6 +50,7 @@ class Computer:
         *,
         alarms: bool = True,
         skip_idle: bool = False,
+        translate: bool = True,
     ) -> None:
         self.rope = rope
         self.profile = profile or Profile(word_bits=rope.word_bits)
@@ -61,7 +64,8 @@ class Computer:
         # Two views of one record: numpy's for arrays, and the quicker one of ctypes for numbers.
         self._tables: Machine = self._machine[0]
         self._m: Machine = _STRUCTURE.from_buffer(self._machine)
-        self._m.skips_idle = skip_idle
+        self._m.skips_idle, self._m.translates = skip_idle, translate
+        self._translation: Translation | None = None
         self._memory, self._channels = self._tables["memory"], self._tables["channels"]
         self._word_mask = (1 << self.profile.word_bits) - 1
 
@@ -109,12 +113,22 @@ class Computer:
                 m.cycle = until_cycle
                 return
             exits, rows = sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
+            if exits & state.SAMPLES_FULL:
+                self._review_hot_code()
             if exits & _STOPS:
                 self.stopped = self._stop(exits)
             if rows:
                 yield from self._deliver(self._tables["log"][:rows].tolist(), output)
-            if exits & ~state.LOG_FULL:
+            if exits & ~(state.LOG_FULL | state.SAMPLES_FULL):
                 return
+
+    def _review_hot_code(self) -> None:
+        code = hot_code(self._identity.tobytes())
+        if code.translation is self._translation:
+            code.add_samples(self._tables)
+        if code.translation and code.translation is not self._translation:
+            self._translation = code.translation
+            self._translation.install(self._tables)
 
     def _deliver(self, rows: list[list[int]], output: Output | None) -> list[TraceRow]:
         """Hand the log's events to their listeners, and return its trace."""
@@ -283,7 +297,7 @@ class Computer:
         self._tables["flags"][watchpoints] |= state.WATCHED
         m.debugging = bool(breakpoints) or order is not None
         m.stop_instruction = -1 if order is None else order
-        m.stops_at_restart = restart
+        m.watching, m.stops_at_restart = bool(watchpoints), restart
 
     def _stop(self, exits: int) -> Stop:
         if exits & state.AT_WATCHPOINT:

@@ -10,16 +10,23 @@ from hw_model.computer.state import REGISTERS, Machine, Z
 from hw_model.jit import inlined
 
 _LONGEST_LOOP = 16
+_CHECK_EVERY = 16
+"""A program that has been busy for this many bursts is checked only once in as many."""
 _STORE_NOTHING = sum(1 << op for op in Op if Op.EXTEND <= op < Op.TS or Op.MASK <= op <= Op.DV)
 
 
 @inlined
-def mark_loop(m: Machine) -> None:
-    """Remember the state to which an idle loop would return."""
+def begin_idle_check(m: Machine) -> bool:
+    """Remember the state to which an idle loop would return; false if this burst is not checked."""
+    m.busy_bursts += 1
+    m.idled = False
+    if m.busy_bursts > _CHECK_EVERY and m.busy_bursts % _CHECK_EVERY:
+        return False
     m.loop_cycle, m.loop_instructions = m.cycle, m.instructions
     m.loop_opcode, m.loop_instruction = m.opcode, m.instruction
     for register in range(REGISTERS):
         m.loop_registers[register] = m.memory[register]
+    return True
 
 
 @inlined
@@ -35,6 +42,7 @@ def follow_loop(m: Machine, opcode: int) -> bool:
         differences |= m.memory[register] ^ m.loop_registers[register]
     if differences:
         return True
+    m.busy_bursts, m.idled = 0, True
     period = m.cycle - m.loop_cycle
     turns = max(m.burst_end - m.cycle, 0) // period
     if m.profiling and turns:

@@ -2,6 +2,9 @@
 
 Each takes the cursor, which stands where Z points, and the cycle at which its instruction begins.
 It returns what it fetched and the cycle at which it ends.
+
+The translator runs this source too. There `unlikely` leaves a case to the interpreter, and any
+other test of a word doubles the code that follows, so arithmetic avoids branches.
 """
 
 from hw_model.computer.arithmetic import (
@@ -10,6 +13,7 @@ from hw_model.computer.arithmetic import (
     diminished,
     divide,
     divisor_in_register,
+    has_overflow,
     magnitude,
     modular_difference,
     multiply,
@@ -111,9 +115,9 @@ def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
     # Branches, not arithmetic, so that the host can guess the skip and run ahead.
     if x == 0:
         return _skip(m, at, 1), cycle + 2
-    if unlikely(x == MINUS_ZERO):
+    if x == MINUS_ZERO:
         return _skip(m, at, 3), cycle + 2
-    if unlikely(x < 0):
+    if x < 0:
         return _skip(m, at, 2), cycle + 2
     return fetch(m, at), cycle + 2
 
@@ -129,7 +133,7 @@ def _store(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome:
     x = r[place]
     if op == Op.TS:
         word = r[A]
-        if unlikely(overflow(m, word)):
+        if has_overflow(m, word):
             r[A], r[Z] = overflow(m, word), at[0] + 1
             at = cursor_at(m, r[Z])
     elif op < Op.ADS:

@@ -1,6 +1,6 @@
 """Entering and leaving interrupts, and restarts."""
 
-from hw_model.computer.arithmetic import from_pattern, overflow
+from hw_model.computer.arithmetic import from_pattern, has_overflow
 from hw_model.computer.channels import ALARM_CHANNEL, latch
 from hw_model.computer.decode import EXTRACODES, INSTRUCTION_MASK, Instruction, decode
 from hw_model.computer.memory import jump
@@ -22,8 +22,7 @@ from hw_model.computer.state import (
     log,
     return_to_host,
 )
-from hw_model.computer.timing import lowest_bit
-from hw_model.jit import called, inlined
+from hw_model.jit import called, inlined, lowest_bit
 
 ENTRY_CYCLES = 3
 RESUME_CYCLES = 2
@@ -45,7 +44,7 @@ def interrupt_waits(m: Machine) -> bool:
 
 @inlined
 def may_interrupt(m: Machine) -> bool:
-    return not EXTRACODES >> m.opcode & 1 and not overflow(m, m.memory[A])
+    return not EXTRACODES >> m.opcode & 1 and not has_overflow(m, m.memory[A])
 
 
 @called

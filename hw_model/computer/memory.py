@@ -64,7 +64,7 @@ def select_banks(m: Machine, erasable_bank: int, fb: int) -> None:
 @inlined
 def map_fixed_bank(m: Machine) -> None:
     fb = m.memory[FB] & FB_MASK
-    if unlikely(m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT) and fb >= 0o30 << 10:
+    if fb >= 0o30 << 10 and m.channels[SUPERBANK_CHANNEL] & _SUPERBANK_BIT:
         fb += 0o10 << 10
     m.pages[4] = m.pages[5] = m.pages[6] = m.pages[7] = FIXED + fb ^ 0o2000
 
@@ -159,7 +159,7 @@ def fetch(m: Machine, at: Cursor) -> Fetched:
     """The instruction at the cursor, and the cursor one past it, as Z now is."""
     address, place = at
     instruction = m.opcodes[np.uint64(place)] + 0, m.memory[np.uint64(place)]
-    if unlikely(not instruction[0]):
+    if unlikely(instruction[0] == 0):
         # Erasable, unwired, or at the start of a bank, where the cursor may have strayed.
         address, place = cursor_at(m, address)
         instruction = decode(without_overflow(m, read(m, place)), 0)

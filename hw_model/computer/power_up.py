@@ -27,6 +27,7 @@ def power_up(rope: Rope, profile: Profile, alarms: bool) -> NDArray[np.void]:
     m["enabled_alarms"] = state.HARDWARE_ALARMS if alarms else 0
     _wire_erasable(m, profile)
     _load(m, rope)
+    m["decoding"] = OPCODES
 
     for channel, bits in POWER_UP_INPUTS.items():
         m["channels"][channel] = sign_extend(bits, profile.word_bits)

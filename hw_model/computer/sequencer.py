@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hw_model.computer.arithmetic import from_pattern, without_overflow
 from hw_model.computer.channels import read_channel
 from hw_model.computer.decode import Op
-from hw_model.computer.idle import follow_loop, mark_loop
+from hw_model.computer.idle import begin_idle_check, follow_loop
 from hw_model.computer.instructions import execute
 from hw_model.computer.interrupts import (
     interrupt_waits,
@@ -18,7 +18,8 @@ from hw_model.computer.interrupts import (
     serve_interrupt,
     set_next_instruction,
 )
-from hw_model.computer.memory import cursor_at_z, write_register
+from hw_model.computer.memory import cursor_at_z, next_place, write_register
+from hw_model.computer.native import run_translated, sample
 from hw_model.computer.observer import (
     after_count,
     after_instruction,
@@ -40,7 +41,7 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
         due = advance_timers(m)
         if m.exits or m.cycle >= until_cycle:
             return m.exits, m.log_length
-        interruptible = m.opcode > Op.EXTEND  # RELINT, INHINT and EXTEND never do
+        interruptible = m.opcode > Op.EXTEND  # RELINT, INHINT and EXTEND are not
         if m.alarms:
             restart(m)
         elif interruptible and m.waiting_queues:
@@ -57,12 +58,20 @@ def run(machine: NDArray[void], until_cycle: int) -> tuple[int, int]:
 def _run_burst(m: Machine, burst_end: int) -> None:
     """Run at least one instruction, and go on to `burst_end` unless one ends the burst sooner."""
     observed = m.tracing | m.profiling | m.debugging
-    may_idle = m.skips_idle != 0 and not m.tracing | m.debugging
-    if may_idle:
-        mark_loop(m)
-    m.burst_end, m.next_check = burst_end, 0 if observed or may_idle else burst_end
-    instruction, at = (m.opcode, m.instruction), cursor_at_z(m)
+    translates = m.translates != 0 and not observed | m.watching and burst_end != 0
+    may_idle = m.skips_idle != 0 and not m.tracing | m.debugging and begin_idle_check(m)
+    m.burst_end, stride = burst_end, 0
     while True:
+        # The interpreter runs to the burst's end, unless each instruction must be looked at.
+        m.next_check = 0 if observed or may_idle else m.burst_end
+        if translates and m.translation and not may_idle:
+            run_translated(m, next_place(m))
+            if m.cycle >= m.burst_end:
+                break
+            # It steps to the next entry, or in cold code looks for one less and less often.
+            stride = 0 if m.translated[next_place(m)] else 2 * stride + 1
+            m.next_check = min(m.cycle + stride, m.burst_end)
+        instruction, at = (m.opcode, m.instruction), cursor_at_z(m)
         if m.profiling:
             before_instruction(m, at[1] - 1)
         opcode, start = m.opcode, m.cycle
@@ -77,10 +86,11 @@ def _run_burst(m: Machine, burst_end: int) -> None:
         m.cycle, m.instructions, m.opcodes_seen = cycle, instructions, seen
         if observed:
             after_instruction(m, opcode, cycle - start, at[1] - 1)
-        if may_idle and not follow_loop(m, opcode):
-            may_idle, m.next_check = False, 0 if observed else m.burst_end
+        may_idle = may_idle and follow_loop(m, opcode)
         if m.cycle >= m.burst_end:
-            return
+            break
+    if translates and not m.idled:
+        sample(m, next_place(m))
 
 
 @jit(_nrt=False)

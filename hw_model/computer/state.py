@@ -54,6 +54,11 @@ FORCED, WAKING = 0o40, 0o100
 STROBED, LOG_FULL, AT_BREAKPOINT, AT_WATCHPOINT, AT_INSTRUCTION, AT_RESTART = (
     1 << n for n in range(6)
 )
+SAMPLES_FULL = 1 << 6
+
+# Values of `translated`, if not 0: translated code runs the place; it can also begin there.
+COVERED, ENTRY = 1, 2
+SAMPLES = 2048
 
 # Kinds of row in `log`.
 STEP, COUNT, RUPT, CHANNEL_WRITE, CONTEXT_SWITCH = range(5)
@@ -122,6 +127,8 @@ _CONTROL = _integers(
     "exits",
     "log_length",
     "skips_idle",
+    "busy_bursts",  # since the last idle loop
+    "idled",
     "loop_cycle",
     "loop_instructions",
     "loop_opcode",
@@ -129,6 +136,10 @@ _CONTROL = _integers(
     "tracing",
     "profiling",
     "debugging",
+    "watching",
+    "translates",
+    "translation",  # the address of the translated code, or 0
+    "sample_count",
     "logs_channels",
     "logs_interrupts",
     "stops_at_restart",
@@ -153,6 +164,9 @@ _TABLES = [
     ("opcodes", np.uint8, (PLACES + LONGEST_STRIDE,)),  # decoded ahead, or 0
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("flags", np.uint8, (PLACES,)),
+    ("decoding", np.uint8, (1 << 16,)),  # `OPCODES`, where translated code can reach it
+    ("translated", np.uint8, (PLACES,)),
+    ("samples", np.uint16, (SAMPLES,)),
     ("log", np.int64, (LOG_ROWS, 7)),
 ]
 _PROFILE = [

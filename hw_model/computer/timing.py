@@ -5,8 +5,8 @@ from hw_model.computer.arithmetic import (
     add,
     diminished,
     from_pattern,
+    has_overflow,
     magnitude,
-    overflow,
 )
 from hw_model.computer.decode import Op
 from hw_model.computer.memory import write
@@ -31,7 +31,7 @@ from hw_model.computer.state import (
     Machine,
     raise_alarm,
 )
-from hw_model.jit import called, inlined
+from hw_model.jit import called, inlined, lowest_bit
 
 TIME6_CHANNEL = 0o13
 _TIME6_BIT = 0o40000
@@ -45,15 +45,6 @@ _LIKE_JUMPS = _JUMPS | 1 << Op.CS | 1 << Op.TS | 1 << Op.XCH | 1 << Op.DXCH
 def ticks_by(cycle: int) -> int:
     """How often the scaler has ticked, at 3,200 a second."""
     return (3 * cycle + 6) // 80
-
-
-@inlined
-def lowest_bit(bits: int) -> int:
-    """The number of the lowest set bit; there must be one."""
-    number = 0
-    while not bits >> number & 1:
-        number += 1
-    return number
 
 
 @inlined
@@ -170,7 +161,7 @@ def serve_count(m: Machine) -> None:
         word = diminished(m, word)
     else:
         word = add(m, word, 1)
-        if overflow(m, word):
+        if has_overflow(m, word):
             _carry_from(m, counter)
     write(m, counter, word)
     m.cycle += 1

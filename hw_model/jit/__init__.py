@@ -4,7 +4,7 @@ Importing and starting numba takes longer than a whole flight, so it is done onl
 """
 
 from hw_model.jit.functions import called, inlined, inlined_early, intrinsic, jit
-from hw_model.jit.hints import forbid_jump_tables, unlikely
+from hw_model.jit.hints import forbid_jump_tables, lowest_bit, unlikely
 
 __all__ = [
     "called",
@@ -13,5 +13,6 @@ __all__ = [
     "inlined_early",
     "intrinsic",
     "jit",
+    "lowest_bit",
     "unlikely",
 ]

@@ -19,19 +19,18 @@ def root() -> Path:
 
 def cached(sources: Path, name: str, key: str, make: Callable[[], bytes]) -> bytes:
     """What `make` gives, which may depend on the key and on the source files of one folder."""
-    path = _path(sources, name, key)
-    if (contents := _read(path)) is None:
-        _write(path, contents := make())
+    if (contents := read(sources, name, key)) is None:
+        write(sources, name, key, contents := make())
     return contents
 
 
 def _path(sources: Path, name: str, key: str) -> Path:
     digest = hashlib.sha256(key.encode()).hexdigest()
-    return root() / f"{sources.name}-{_source_digest(sources)}" / f"{name}-{digest[:16]}"
+    return root() / f"{sources.name}-{source_digest(sources)}" / f"{name}-{digest[:16]}"
 
 
 @functools.cache
-def _source_digest(sources: Path) -> str:
+def source_digest(sources: Path) -> str:
     digest = hashlib.sha256()
     for folder in sources, Path(__file__).parent:
         for path in sorted(folder.glob("*.py")):
@@ -43,7 +42,8 @@ def _checksum(path: Path, contents: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + contents).digest()
 
 
-def _read(path: Path) -> bytes | None:
+def read(sources: Path, name: str, key: str) -> bytes | None:
+    path = _path(sources, name, key)
     try:
         data = path.read_bytes()
     except OSError:
@@ -52,8 +52,9 @@ def _read(path: Path) -> bytes | None:
     return contents if checksum == _checksum(path, contents) else None
 
 
-def _write(path: Path, contents: bytes) -> None:
+def write(sources: Path, name: str, key: str, contents: bytes) -> None:
     """Other processes see all of the file or none of it."""
+    path = _path(sources, name, key)
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:

@@ -1,4 +1,4 @@
-"""Two hints to LLVM about a hot loop. Neither changes a result."""
+"""What a hot loop needs of LLVM, and numba has no word for."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,5 +37,17 @@ def _forbid_jump_tables(context: Any) -> Any:
     return types.none(), build
 
 
+def _lowest_bit(context: Any, bits: Any) -> Any:
+    """The number of the lowest set bit; there must be one."""
+    from llvmlite import ir
+    from numba import types
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), build
+
+
+lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)
 unlikely: Callable[[object], bool] = intrinsic(_unlikely)
 forbid_jump_tables: Callable[[], None] = intrinsic(_forbid_jump_tables)

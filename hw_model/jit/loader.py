@@ -7,7 +7,7 @@ import importlib.util
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -40,24 +40,13 @@ def toolchain() -> str:
     """All that machine code depends on beside its source."""
     numba_version = (_numba_folder() / "_version.py").read_text("utf-8")
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    host = (
-        llvm.get_process_triple(),
-        llvm.get_host_cpu_name(),
-        llvm.get_host_cpu_features().flatten(),
-    )
-    return repr((sys.version, np.__version__, llvmlite.__version__, numba_version, settings, host))
+    versions = sys.version, np.__version__, llvmlite.__version__, numba_version
+    return repr((versions, settings, _host()))
 
 
 def load(code: MachineCode, source: Callable[..., Any]) -> Callable[..., Any]:
     """The compiled form of a source function, as a built-in function."""
-    engine, dynfunc = new_engine(), _numba_extension("_dynfunc")
-    _register_symbols()
-    if not all(map(llvm.address_of_symbol, code.imports)):
-        from hw_model.jit.compiler import register_symbols
-
-        register_symbols()  # Slow, but it knows the symbols of any version of numba.
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_code))
-    engine.finalize_object()
+    engine, dynfunc = link_object(code.object_code, code.imports), _numba_extension("_dynfunc")
     environment = dynfunc.Environment(source.__globals__)
     environment.consts.extend(code.constants)
     pointer = ctypes.c_void_p.from_address(engine.get_global_value_address(code.environment))
@@ -69,12 +58,36 @@ def load(code: MachineCode, source: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def new_engine() -> Any:
-    """An empty linker. Its code lasts as long as it does."""
+def link_object(object_code: bytes, imports: Iterable[str] = ()) -> Any:
+    """An engine that knows the addresses of the code's symbols. The code lasts as long as it."""
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    _register_symbols()
+    if not all(map(llvm.address_of_symbol, imports)):
+        from hw_model.jit.compiler import register_symbols
+
+        register_symbols()  # Slow, but it knows the symbols of any version of numba.
+    engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
+    engine.finalize_object()
+    return engine
+
+
+def target_machine() -> Any:
+    """A new code generator for this processor."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    triple, cpu, features = _host()
+    target = llvm.Target.from_triple(triple)
+    # In the small model a call is direct. The default's are indirect, and may go unpredicted.
+    return target.create_target_machine(cpu, features, 1, "pic", "small", jit=True)
+
+
+@functools.cache
+def _host() -> tuple[str, str, str]:
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system.
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
 @functools.cache

@@ -1,0 +1,85 @@
+"""Translated code against the netlist's traces, and against the interpreter."""
+
+import gzip
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hw_model.assembler import assemble
+from hw_model.computer import Computer
+from hw_model.computer.state import FIXED
+from hw_model.computer.translator import policy
+from hw_model.rope import Rope
+
+DATA = Path(__file__).with_name("data")
+LOOP = """
+.space count, 1
+.fixed boot at 0o4000
+again:  CA TIME1
+        ADS count
+        TCF again
+"""
+
+
+def translated(computer, addresses):
+    places = FIXED + np.array(sorted(addresses))
+    computer._translation = policy.link(policy.translate(computer._tables, places))
+    computer._translation.install(computer._tables)
+    return computer
+
+
+@pytest.mark.parametrize("name", ["rupts-1", "edges-2"])
+def test_translated_code_passes_through_the_netlists_states(name):
+    rope = Rope.read(DATA / f"{name}.bin")
+    rows = gzip.decompress((DATA / f"{name}.csv.gz").read_bytes()).decode().split()[1:]
+    rows = [row.split(",") for row in rows[:900]]
+    profiled = Computer(rope)
+    profiled.start_profile()
+    profiled.run(int(rows[-1][0]))
+    computer = translated(Computer(rope), np.flatnonzero(profiled.cycle_profile().executions))
+    for cycle, _, *registers in rows[::23]:
+        computer.run(int(cycle))
+        r = computer.registers
+        assert computer.cycle == int(cycle)
+        assert [r.z - 1, r.a, r.l, r.q, r.bb] == [int(each, 8) for each in registers]
+
+
+@pytest.mark.parametrize("bits", [15, 32])
+def test_random_words_run_alike_translated_and_interpreted(bits):
+    draw, addresses = random.Random(bits), range(0o4000, 0o4200)
+    operands = [*range(8), *range(0o20, 0o26), 0o67, 0o100, 0o101, 0o1400, 0o2000, *addresses[::9]]
+    words = {
+        at: 6 if draw.random() < 0.2 else draw.randrange(32) << 10 & 0o76000 ^ draw.choice(operands)
+        for at in addresses
+    }
+    rope = Rope.from_words(words, bits)
+    fast = translated(Computer(rope, alarms=False), addresses)
+    slow = Computer(rope, alarms=False, translate=False)
+    for _ in range(1500):
+        pokes = {draw.choice([0, 1, 2, 6, 0o100, 0o101]): draw.getrandbits(draw.choice([3, bits]))}
+        pokes[5], until = draw.choice(addresses), slow.cycle + draw.randrange(1, 30)
+        for computer in fast, slow:
+            for address, pattern in pokes.items():
+                computer.poke(address, pattern)
+            computer.run(until)
+        assert (fast.cycle, fast.registers) == (slow.cycle, slow.registers)
+    np.testing.assert_equal(fast.snapshot(), slow.snapshot())
+
+
+def test_a_long_run_is_translated_and_kept_and_a_watchpoint_still_stops_it(monkeypatch, tmp_path):
+    program = assemble(LOOP)
+    slow = Computer(program.rope, alarms=False, translate=False)
+    slow.run(10_000_000)
+    monkeypatch.setenv("MIDCOURSE_CACHE", str(tmp_path))
+    for _ in range(2):
+        policy.hot_code.cache_clear()
+        fast = Computer(program.rope, alarms=False)
+        fast.run(10_000_000)
+        assert fast._translation.entries.tolist() == [FIXED + 0o4000]
+        np.testing.assert_equal(fast.snapshot(), slow.snapshot())
+        monkeypatch.setattr(policy, "translate", None)  # The second comes from the disk.
+    fast.set_stops(watchpoints=[program.symbols["count"]])
+    fast.run(11_000_000)
+    assert (fast.stopped.kind, fast.cycle < 10_000_010) == ("watchpoint", True)
