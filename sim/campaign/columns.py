@@ -27,6 +27,7 @@ def flight_columns(result: "Result") -> dict[str, Any]:
         **dict(scalars(run)),
         **_miss(result),
         **_residuals(result),
+        **_nees(result),
         "unmet": None if result.failure else "; ".join(result.unmet),
         "first_alarm": _alarm(alarms[0]) if alarms else None,
     }
@@ -76,6 +77,16 @@ def _residuals(result: "Result") -> dict[str, float]:
     taken = [each for each in result.sighting_reports if each.accepted and each.spread]
     squares = [(each.residual / each.spread) ** 2 for each in taken]
     return {"residuals.count": len(squares), "residuals.chi_square": math.fsum(squares)}
+
+
+def _nees(result: "Result") -> dict[str, float]:
+    """Of the estimate that `knowledge_km` is of."""
+    from sim.flight.histories import history
+
+    if result.knowledge_km is None:
+        return {}
+    (nees,) = history(result, slice(-1, None)).position_nees
+    return {"position.nees": float(nees)} if math.isfinite(nees) else {}
 
 
 def _alarm(alarm: Alarm) -> str:

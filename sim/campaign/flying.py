@@ -17,6 +17,7 @@ from sim.common import files
 from sim.common.versions import VERSION, build_digest
 from sim.results.campaign import HOST_FAILURE
 from sim.scenario import Scenario, load_scenario
+from sim.scenario.program_files import ProgramFiles
 
 
 class Outcome(NamedTuple):
@@ -64,7 +65,9 @@ def fly_case(case: Case) -> Outcome:
 
     def as_at_home(cell: Any) -> Any:
         copy, original = scenario.program.file, plan.scenario.program.file
-        return cell.replace(copy, original) if isinstance(cell, str) and copy and original else cell
+        if not (isinstance(cell, str) and copy and original):
+            return cell
+        return cell.replace(str(Path(copy).parent), str(Path(original).parent))
 
     row = {name: as_at_home(cell) for name, cell in outcome.row.items()}
     return Outcome(row, as_at_home(outcome.refusal), time.perf_counter() - started)
@@ -106,19 +109,20 @@ def _check_worker(plan: Plan) -> None:
 
 
 def _with_program(plan: Plan) -> Scenario:
-    """Fly a copy of the user's program where the file is missing, or has been edited since."""
+    """Fly a copy of the user's program where a file of it is missing, or has been edited since."""
     file = plan.scenario.program.file
-    if file is None or plan.program is None or files.holds(Path(file), plan.program):
+    if file is None or plan.program is None or plan.program.lie_in(Path(file).parent):
         return plan.scenario
-    return load_scenario(plan.scenario, {"program.file": _copy(Path(file).name, plan.program)})
+    return load_scenario(plan.scenario, {"program.file": _copy(plan.program)})
 
 
 @functools.cache
-def _copy(name: str, content: bytes) -> str:
+def _copy(program: ProgramFiles) -> str:
     try:
         folder = Path(tempfile.mkdtemp(prefix="midcourse-"))
     except OSError as error:
-        raise RunError(f"a worker has no room for a copy of {name}: {error.strerror}") from None
+        cause = f"a worker has no room for a copy of {program.main}: {error.strerror}"
+        raise RunError(cause) from None
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    files.write({folder / name: content})
-    return str(folder / name)
+    files.write({folder / name: source for name, source in program.sources})
+    return str(folder / program.main)

@@ -1,7 +1,6 @@
 """What a campaign flies, complete enough to be sent to another machine."""
 
 import functools
-import hashlib
 import operator
 import os
 import shlex
@@ -16,6 +15,7 @@ from sim.results.campaign import MAX_FLIGHTS, Manifest
 from sim.results.folders import FORMAT
 from sim.results.grid import typed
 from sim.scenario import Scenario, ScenarioSource
+from sim.scenario.program_files import ProgramFiles, program_files
 
 if TYPE_CHECKING:
     from sim.flight import Flight
@@ -33,7 +33,7 @@ class Plan:
     engine: str
     against_float: bool
     measure: Measure | None
-    program: bytes | None
+    program: ProgramFiles | None
     """The user's flight program, as it was when the campaign began."""
     version: str
     build: str
@@ -47,7 +47,7 @@ class Plan:
             "engine": self.engine,
             "against_float": self.against_float,
             "measure": _name_of(self.measure) if self.measure else None,
-            "program": hashlib.sha256(self.program).hexdigest() if self.program else None,
+            "program": self.program.digest if self.program else None,
             "version": self.version,
             "build": self.build,
             "cases": cases,
@@ -72,12 +72,8 @@ def checked_cases(cases: int, points: int = 1) -> int:
     return cases
 
 
-def read_program(scenario: Scenario) -> bytes | None:
-    file = scenario.program.file
-    try:
-        return None if file is None else Path(file).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {file} (program.file): {error.strerror}") from None
+def read_program(scenario: Scenario) -> ProgramFiles | None:
+    return program_files(file) if (file := scenario.program.file) else None
 
 
 def run_command(

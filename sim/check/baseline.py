@@ -15,6 +15,7 @@ from hw_model.errors import InputError
 from sim.check.source import definitions, short_path
 from sim.common import files
 from sim.results.folders import FORMAT, read_json
+from sim.scenario.program_files import program_files
 
 if TYPE_CHECKING:
     from sim.flight import Flight, Result
@@ -22,6 +23,17 @@ if TYPE_CHECKING:
 _SAME_WITHIN = 1e-9
 """The truth's last digits differ between hosts, and may turn the last digit of the telemetry."""
 _NOT_FLOWN = "format", "name", "description", "expect"
+_LATER_FIELDS = ("estimate", "axis_sigmas"), ("estimate", "correlations")
+"""The first baselines lack them."""
+_FIRST_KEYS = {
+    "forces": "perturbers zonals ephemeris",
+    "filter": "estimator states burns update",
+    "spacecraft": "mass_kg propellant_kg",
+    "sextant": "latency_s quantum_rad max_angle_deg sun_avoidance_deg needs_lit_horizon",
+    "errors": "injection sextant burn engine platform clock accelerometers scale fixed",
+    "computer": "word_bits fixed_words erasable_words cycle_time_us multiply_cycles divide_cycles",
+}
+"""Any other key of these tables counts only if it is set, so that the first digests still hold."""
 
 
 class Event(BaseModel):
@@ -33,9 +45,12 @@ class Event(BaseModel):
 
     def differences(self, other: "Event") -> dict[str, tuple[Any, Any]]:
         """Its time is left out, as any change to the code moves that by a few cycles."""
-        pairs = {
-            key: (self.fields.get(key), other.fields.get(key)) for key in self.fields | other.fields
-        }
+        keys = [
+            key
+            for key in self.fields | other.fields
+            if key in self.fields or (self.name, key) not in _LATER_FIELDS
+        ]
+        pairs = {key: (self.fields.get(key), other.fields.get(key)) for key in keys}
         return {key: pair for key, pair in pairs.items() if not _same(*pair)}
 
 
@@ -135,6 +150,9 @@ class Baseline(BaseModel):
                 edits[f"{node.name} ({short_path(file)}:{node.lineno})"] = None
             if was and was.get("") != digests[""]:
                 edits[f"the declarations of {short_path(file)}"] = None
+        for module, path in _own_files(flight).items():
+            if (was := self.source.get(module, {})) and was.get("") != now.source[module][""]:
+                edits[f"the declarations of {short_path(path)}"] = None
         yield from edits
 
 
@@ -157,6 +175,12 @@ def _scenario_digests(flight: "Flight") -> dict[str, str]:
     for section, key in ("program", "file"), ("forces", "ephemeris"):
         if key in table[section]:
             table[section][key] = Path(table[section][key]).name
+    for section, first in _FIRST_KEYS.items():
+        counted = (
+            *first.split(),
+            *getattr(flight.scenario, section).model_dump(exclude_defaults=True),
+        )
+        table[section] = {key: value for key, value in table[section].items() if key in counted}
     flown = {key: value for key, value in table.items() if key not in _NOT_FLOWN}
     return {key: _digest(json.dumps(value, sort_keys=True)) for key, value in flown.items()}
 
@@ -168,7 +192,16 @@ def _source_digests(flight: "Flight") -> dict[str, dict[str, str]]:
         routines.setdefault(each.module, {})[each.node.name] = _digest(each.text)
         rest = rests.get(each.module) or "".join(linecache.getlines(each.file))
         rests[each.module] = rest.replace(each.text, "")
-    return {name: {"": _digest(rests[name])} | routines[name] for name in sorted(routines)}
+    for name, path in _own_files(flight).items():
+        rests.setdefault(name, path.read_text("utf-8", "replace"))
+    return {name: {"": _digest(rests[name])} | routines.get(name, {}) for name in sorted(rests)}
+
+
+def _own_files(flight: "Flight") -> dict[str, Path]:
+    """Some may have no routine, and hold only constants or formats."""
+    if not (file := flight.scenario.program.file):
+        return {}
+    return {name: Path(file).parent / name for name, _ in program_files(file).sources}
 
 
 def _digest(text: str) -> str:

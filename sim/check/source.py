@@ -29,7 +29,9 @@ def definitions(program: Program) -> Iterator[Definition]:
         if isinstance(each, Routine) and not each.primitive:
             file, module = each.function.__code__.co_filename, each.function.__module__
             ours = module.startswith("flightsw.")
-            name = f"{module.replace('.', '/')}.py" if ours else Path(file).name
+            # A user's files are the modules of one package, whose name says nothing.
+            depth = module.count(".") + ours + (Path(file).stem == "__init__")
+            name = "/".join(Path(file).parts[-max(depth, 1) :])
             yield Definition(file, name, definition(each.function))
 
 

@@ -11,6 +11,9 @@ from sim.cli import options, terminal
 
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Is made if it is not there.")],
+    filter: Annotated[
+        bool, typer.Option("--filter", help="Begin from a navigation filter of your own.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Start a project of your own: a scenario, a flight program and their tests.
@@ -19,7 +22,7 @@ def new(
     """
     from sim.project import new_project
 
-    written = new_project(folder)
+    written = new_project(folder, filter=filter)
     text = "".join(f"Wrote {path}\n" for path in written)
     text += f"\nNext, with pytest installed:\n  cd {shlex.quote(str(folder))}\n  pytest"
     terminal.show({"folder": str(folder), "files": list(map(str, written))}, text, as_json)

@@ -51,20 +51,25 @@ def times_between(result: "Result", times_s: Floats, states: Floats, turn_rad: f
     return np.concatenate([np.empty(0), *cuts_s])
 
 
-def history(result: "Result") -> History:
+def history(result: "Result", which: slice = slice(None)) -> History:
     rows = []
-    for fields in messages(result.downlink, "estimate"):
+    for fields in messages(result.downlink, "estimate")[which]:
         each = Estimate.from_telemetry(fields, result.world)
         axis_sigmas_km = np.divide(fields.get("axis_sigmas", [np.nan] * 3), 1000)
+        correlations = fields.get("correlations", [np.nan] * 3)
         sigmas, error = (each.sigma_km, each.sigma_m_s), each.state - each.true_state
-        rows.append([each.time_s, *each.state, *sigmas, *error, *axis_sigmas_km])
+        rows.append([each.time_s, *each.state, *sigmas, *error, *axis_sigmas_km, *correlations])
     return History.from_rows(rows)
 
 
 def telemetry_rows(result: "Result") -> Iterator[Sequence[object]]:
     """Every record and alarm in order, a row to each value, so that any program's will fit."""
     downlink, cycle_time_s = result.downlink, result.scenario.computer.profile.cycle_time_s
-    entries = [(record.cycle, record.name, record.fields) for record in downlink.records]
+    ours = {"sighting", "alarm", *(each.name for each in downlink.records if each.standard)}
+    entries = [
+        (it.cycle, it.name if it.standard or it.name not in ours else f"user.{it.name}", it.fields)
+        for it in downlink.records
+    ]
     entries += [
         (alarm.cycle, "alarm", {"name": alarm.name, "detail": alarm.detail, "place": alarm.place})
         for alarm in downlink.alarms

@@ -2,28 +2,25 @@
 
 import functools
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from flightsw.downlink.dictionary import Dictionary
-from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
-from sim.common.reading import read_text
 from sim.common.versions import digest, source_digest
 from sim.engines import Engine
 from sim.flight.image import Image
 from sim.flight.onboard import CompiledProgram, FloatProgram, Onboard
 from sim.scenario import Scenario
+from sim.scenario.program_files import program_files
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
     from flightsw.language import Load
 
 _KEPT = 16
-_LEAST_WORDS_A_SIGHTING = 7
 
 
 class Preparation:
@@ -39,7 +36,7 @@ class Preparation:
         for key in "name", "description", "errors", "faults", "expect", "cases":
             table.pop(key, None)
         file = scenario.program.file
-        return json.dumps(table), file and read_text(Path(file))
+        return json.dumps(table), file and program_files(file).digest
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Preparation) and self._key == other._key
@@ -56,7 +53,8 @@ class Preparation:
         mission = self._scenario.mission
         if mission.aim_km is not None:
             return np.array(mission.aim_km)
-        return self.propagator.propagate(mission.initial_state, 0.0, mission.arrival_s).state[:3]
+        planned = self._scenario.as_assumed().propagator()
+        return planned.propagate(mission.initial_state, 0.0, mission.arrival_s).state[:3]
 
     @functools.cached_property
     def load(self) -> "Load":
@@ -69,14 +67,10 @@ class Preparation:
     def build(self) -> "Build":
         """That load, compiled for the scenario's computer."""
         from flightsw.compiler import compile_load
+        from sim.ground.room import tables_blamed
 
-        count, words = len(self._scenario.sightings), self._scenario.computer.fixed_words
-        if count * _LEAST_WORDS_A_SIGHTING > words:
-            raise InputError(
-                f"{count:,} sightings cannot fit in {words:,} fixed words"
-                f" ({self._scenario.name}, sightings); plan fewer, or fly with --engine float"
-            )
-        return compile_load(self.load, self._scenario.computer.profile)
+        with tables_blamed(self._scenario.as_assumed(), self.load):
+            return compile_load(self.load, self._scenario.computer.profile)
 
     @functools.cached_property
     def image(self) -> Image:
@@ -88,7 +82,7 @@ class Preparation:
 
     @functools.cached_property
     def source_digest(self) -> str:
-        """Of the flight code: ours, and the user's file."""
+        """Of the flight code: ours, and the user's files."""
         return digest(source_digest("flightsw"), self._key[1])
 
     def onboard(self, engine: Engine) -> Onboard:

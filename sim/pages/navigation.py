@@ -23,11 +23,7 @@ def navigation_charts(run: RecordedRun) -> Iterator[Chart]:
     known = run.history
     if len(known.time_s):
         axes = _orbit_axes(known.estimate)
-        caption = "The estimate less the truth, each time the computer reported one."
-        if known.sigma_km.any():
-            caption += " σ is its own RMS for the whole vector."
-        errors_km = np.einsum("nij,nj->in", axes, known.position_error_km)
-        yield Chart("Error in position", _errors(run, errors_km, known.sigma_km, "km"), caption)
+        yield from _position_charts(run, axes)
         errors_m_s = 1000 * np.einsum("nij,nj->in", axes, known.velocity_error_km_s)
         chart = _errors(run, errors_m_s, known.sigma_m_s, "m/s")
         marked = 0 < len(run.summary.burns) <= _MOST_LINES
@@ -38,6 +34,28 @@ def navigation_charts(run: RecordedRun) -> Iterator[Chart]:
         )
     if marked_sightings := [each for each in run.sightings if _weighed(each)]:
         yield _residuals(run, marked_sightings)
+
+
+def _position_charts(run: RecordedRun, axes: Floats) -> Iterator[Chart]:
+    """One for each axis, within its own σ; or one for all, if the computer gave no covariance."""
+    known, caption = (
+        run.history,
+        "The estimate less the truth, each time the computer reported one.",
+    )
+    errors_km = np.einsum("nij,nj->in", axes, known.position_error_km)
+    variances = np.einsum("nij,njk,nik->in", axes, known.position_covariance_km2, axes)
+    if np.isfinite(variances).all():
+        for axis, sigmas_km in enumerate(np.sqrt(np.maximum(variances, 0))):
+            chart = _errors(run, errors_km[[axis]], sigmas_km, "km", first_axis=axis)
+            yield Chart(
+                f"Error in position, {_AXES[axis]}",
+                chart,
+                "" if axis else f"{caption} σ is its own for this axis.",
+            )
+        return
+    if known.sigma_km.any():
+        caption += " σ is its own RMS for the whole vector."
+    yield Chart("Error in position", _errors(run, errors_km, known.sigma_km, "km"), caption)
 
 
 def beyond_three_sigma(known: History) -> int | None:
@@ -76,7 +94,9 @@ def _orbit_axes(states: Floats) -> Floats:
     return np.asarray(axes / np.maximum(np.linalg.norm(axes, axis=2, keepdims=True), 1e-30))
 
 
-def _errors(run: RecordedRun, errors: Floats, sigmas: Floats, unit: str) -> Figure:
+def _errors(
+    run: RecordedRun, errors: Floats, sigmas: Floats, unit: str, first_axis: int = 0
+) -> Figure:
     chart = style.figure(run.unit.title, unit)
     kept = _peaks(np.linalg.norm(errors, axis=0))
     times = style.compact(run.history.time_s[kept] / run.unit.seconds)
@@ -85,8 +105,8 @@ def _errors(run: RecordedRun, errors: Floats, sigmas: Floats, unit: str) -> Figu
         _add_band(chart, np.concatenate([times, times[::-1]]), np.append(limits, -limits[::-1]))
     mode = "lines+markers" if len(kept) <= 100 else "lines"
     colours = style.BLUE, style.GREEN, style.PURPLE
-    for name, colour, part in zip(_AXES, colours, style.compact(errors[:, kept]), strict=True):
-        line = {"color": colour, "width": 1.5}
+    for axis, part in enumerate(style.compact(errors[:, kept]), start=first_axis):
+        name, line = _AXES[axis], {"color": colours[axis], "width": 1.5}
         chart.add_scatter(x=times, y=part, name=name, mode=mode, line=line, marker_size=4)
     _add_burn_lines(chart, run)
     return chart.update_layout(hovermode="x", xaxis_hoverformat=".2f", yaxis_hoverformat=".3g")

@@ -44,7 +44,7 @@ class Manifest(TypedDict):
     against_float: bool
     measure: str | None
     program: str | None
-    """A digest of the user's own file."""
+    """A digest of the user's own files."""
     version: str
     build: NotRequired[str]
     """A digest of midcourse, and so of the rest of the flight program."""
@@ -196,7 +196,13 @@ class Campaign:
         described = [name for name in added if name not in ("passed", "word_bits", "burns")]
         burns = [name for name in self.names if re.fullmatch(r"burns\.\d+\.size_m_s", name)]
         late = Counter(self.texts("first_late").values())
-        tested = "knowledge_km", "sigma_km", "residuals.chi_square", "residuals.count"
+        tested = (
+            "knowledge_km",
+            "sigma_km",
+            "residuals.chi_square",
+            "residuals.count",
+            "position.nees",
+        )
         summary: CampaignJson = {
             "format": FORMAT,
             "scenario": self.scenario.name,

@@ -84,7 +84,11 @@ def _burns(sizes_m_s: Sequence[float | None]) -> Iterator[str]:
 def _filter(tests: Consistency) -> Iterator[str]:
     if tests["verdict"]:
         yield CONSISTENCY[tests["verdict"]]
-    for test, what in (tests["arrival"], "errors at arrival"), (tests["residuals"], "residuals"):
+    for test, what in (
+        (tests["arrival"], "errors at arrival"),
+        (tests.get("nees"), "their parts along the axes of the covariance (NEES)"),
+        (tests["residuals"], "residuals"),
+    ):
         if test:
             yield f"{what} are {test['ratio']:.2f} σ RMS ({_interval(test['ci99'])} at 99 %)"
 

@@ -18,7 +18,10 @@ from sim.scenario import Scenario
 
 _STATE = "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"
 _ERROR = tuple(f"error_{name}" for name in _STATE)
-_AXIS_SIGMAS = "sigma_x_km", "sigma_y_km", "sigma_z_km"
+_SIGMAS = "sigma_x_km", "sigma_y_km", "sigma_z_km"
+_COVARIANCE = *_SIGMAS, "correlation_xy", "correlation_yz", "correlation_zx"
+_LEAST_VARIANCE = 2.0**-26
+"""Of the greatest: a thinner direction of the covariance is lost to the computer's rounding."""
 _TRUTH_COLUMNS = "time_s", *_STATE, "mass_kg"
 _ESTIMATE_COLUMNS = "time_s", *_STATE, "sigma_km", "sigma_m_s", "error_km", "error_m_s", *_ERROR
 _REMEDY = "fly the run again with --force"
@@ -41,14 +44,16 @@ class History:
     """N × 6: the estimate less the truth."""
     position_sigma_km: Floats
     """N × 3: the computer's σ along each axis; NaN if its program does not report them."""
+    position_correlations: Floats
+    """N × 3: of x with y, y with z and z with x; likewise."""
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[float]] | Floats) -> Self:
         """Each has the fields' numbers in their order."""
-        table = np.reshape(rows, (-1, 18))
+        table = np.reshape(rows, (-1, 21))
         table = table[np.argsort(table[:, 0], kind="stable")]
         sigmas = table[:, 7], table[:, 8]
-        return cls(table[:, 0], table[:, 1:7], *sigmas, table[:, 9:15], table[:, 15:])
+        return cls(table[:, 0], table[:, 1:7], *sigmas, *np.hsplit(table[:, 9:], [6, 9]))
 
     @property
     def truth(self) -> Floats:
@@ -61,6 +66,27 @@ class History:
     @property
     def velocity_error_km_s(self) -> Floats:
         return self.error[:, 3:]
+
+    @property
+    def position_covariance_km2(self) -> Floats:
+        """N × 3 × 3."""
+        rho = np.column_stack([np.ones(len(self.time_s)), self.position_correlations])
+        sigmas = self.position_sigma_km
+        correlation: Floats = rho[:, [[0, 1, 3], [1, 0, 2], [3, 2, 0]]]
+        return correlation * sigmas[:, :, None] * sigmas[:, None, :]
+
+    @property
+    def position_nees(self) -> Floats:
+        """eᵀP⁻¹e, whose mean is 3 for a consistent filter; NaN where there is no covariance."""
+        nees = np.full(len(self.time_s), np.nan)
+        stated = np.isfinite(self.position_correlations).all(axis=1) & (
+            self.position_sigma_km > 0
+        ).all(axis=1)
+        variances, axes = np.linalg.eigh(self.position_covariance_km2[stated])
+        variances = np.maximum(variances, _LEAST_VARIANCE * variances[:, -1:])
+        along = np.einsum("nij,ni->nj", axes, self.position_error_km[stated])
+        nees[stated] = np.sum(along**2 / variances, axis=1)
+        return nees
 
 
 class TruePath(NamedTuple):
@@ -137,11 +163,13 @@ class RecordedRun:
         known = self.history
         sizes = np.linalg.norm(known.error.reshape(-1, 2, 3), axis=2) * (1, 1000)
         columns = known.time_s, known.estimate, known.sigma_km, known.sigma_m_s, sizes, known.error
-        rows = np.column_stack([*columns, known.position_sigma_km]).tolist()
+        rows = np.column_stack(
+            [*columns, known.position_sigma_km, known.position_correlations]
+        ).tolist()
         estimates = [[None if math.isnan(cell) else cell for cell in row] for row in rows]
         return {
             "truth.csv": files.csv_text([_TRUTH_COLUMNS, *np.column_stack(self.truth).tolist()]),
-            "estimate.csv": files.csv_text([(*_ESTIMATE_COLUMNS, *_AXIS_SIGMAS), *estimates]),
+            "estimate.csv": files.csv_text([(*_ESTIMATE_COLUMNS, *_COVARIANCE), *estimates]),
             "tasks.csv": files.csv_text([Span._fields, *self.spans]),
             "memory.csv": files.csv_text([Region._fields, *self.regions]),
         }
@@ -155,7 +183,7 @@ class RecordedRun:
         return cls(
             summary,
             TruePath(truth[:, 0], truth[:, 1:7], truth[:, 7]),
-            History.from_rows(_numbers(folder / "estimate.csv", names, _AXIS_SIGMAS)),
+            History.from_rows(_numbers(folder / "estimate.csv", names, _COVARIANCE)),
             _sightings(folder / "telemetry.csv"),
             [Span(*row) for row in _rows(folder / "tasks.csv", Span.__annotations__)],
             [Region(*row) for row in _rows(folder / "memory.csv", Region.__annotations__)],

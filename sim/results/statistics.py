@@ -1,7 +1,7 @@
 """What a sample says about its population, and how surely."""
 
 import math
-from typing import Any, Literal, cast
+from typing import Any, Literal, NotRequired, cast
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -15,6 +15,7 @@ MEASURES = ("rms", "mean", "std", "min", *_PERCENTILES, "max")
 CONSISTENT_WITHIN = 1.1
 """No filter is exact, and enough cases would show it. One within this factor is consistent."""
 _CONSISTENCY_TAIL = 0.005
+_NONE = np.empty(0)
 
 Interval = list[float | None]
 Judgement = Literal["overconfident", "cautious", "honest"]
@@ -51,6 +52,7 @@ class Consistency(TypedDict):
     honest: bool | None
     arrival: ErrorRatio | None
     residuals: ErrorRatio | None
+    nees: NotRequired[ErrorRatio | None]
 
 
 def describe(values: Floats) -> Spread:
@@ -83,23 +85,37 @@ def share_interval(hits: int, trials: int) -> list[float]:
 
 
 def consistency(
-    knowledge_km: Floats, sigma_km: Floats, chi_squares: Floats, counts: Floats
+    knowledge_km: Floats,
+    sigma_km: Floats,
+    chi_squares: Floats,
+    counts: Floats,
+    nees: Floats = _NONE,
 ) -> Consistency:
     """Whether errors are as large as the filter says: at arrival, and in its residuals.
 
     A consistent filter's residuals over their σ are independent unit normals. Its squared error at
     arrival over σ² has a mean of one and, whatever the shape of its ellipsoid, tails no heavier
     than when all of it lies along one axis. So each case counts for one degree of freedom only.
+    Its NEES there, eᵀP⁻¹e, has three, and also finds an ellipsoid that has the wrong shape.
     """
     known = ~np.isnan(knowledge_km) & (sigma_km > 0)
     arrival = _ratio(np.sum((knowledge_km[known] / sigma_km[known]) ** 2), known.sum())
     residuals = _ratio(np.nansum(chi_squares), np.nansum(counts))
+    shaped = _ratio(np.nansum(nees), 3 * np.isfinite(nees).sum())
     verdicts = {test["verdict"] for test in (arrival, residuals) if test}
+    if shaped:  # One direction that is too wide, as process noise makes it, is no fault.
+        verdicts |= {shaped["verdict"]} - {"cautious"}
     if arrival is None:  # Residuals alone can accuse a filter, but not clear it.
         verdicts.discard("honest")
     verdict = next((each for each in _WORST_FIRST if each in verdicts), None)
     honest = None if verdict is None else verdict == "honest"
-    return {"verdict": verdict, "honest": honest, "arrival": arrival, "residuals": residuals}
+    return {
+        "verdict": verdict,
+        "honest": honest,
+        "arrival": arrival,
+        "residuals": residuals,
+        "nees": shaped,
+    }
 
 
 def _ratio(chi_square: float, degrees: float) -> ErrorRatio | None:

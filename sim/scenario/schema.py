@@ -1,5 +1,6 @@
 """A whole scenario. Each section is defined in a file of its own and listed here in one line."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -23,6 +24,7 @@ from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
 from sim.scenario.mission import Forces, Mission
 from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
+from sim.scenario.program_files import program_files
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
 from sim.scenario.unused import unused_keys
@@ -254,8 +256,14 @@ class Scenario(Section, Derived):
     @functools.cached_property
     def input_files(self) -> list[Path]:
         """Those that it names, and those that it was read from. No output may replace one."""
-        named = self.program.file, self.forces.ephemeris, *self.forces.gravity_fields.values()
-        return [Path(name) for name in named if name]
+        named = [self.program.file]
+        for forces in self.forces, self.stated_assumptions.forces:
+            named += forces.ephemeris, *forces.gravity_fields.values()
+        paths = [Path(name) for name in named if name]
+        if file := self.program.file:
+            with contextlib.suppress(InputError):  # A saved run may outlive its program.
+                paths += [Path(file).parent / name for name, _ in program_files(file).sources[1:]]
+        return paths
 
     @property
     def unmodelled(self) -> list[str]:

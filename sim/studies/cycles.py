@@ -36,9 +36,9 @@ def regions_of(build: Build) -> list[Region]:
         Region("(handler)", "interrupt", range(symbols["kernel.resume"], symbols["kernel.boot"])),
     ]
     tasks = {}
-    for activity in program.activities:
+    for activity, name in zip(program.activities, program.activity_names, strict=True):
         flown = program.callee(activity, None)
-        tasks[flown.function.__code__.co_filename, flown.name] = activity.name
+        tasks[flown.function.__code__.co_filename, flown.name] = name
     for frame in build.frames:
         place = build.places[frame.addresses.start]
         task = tasks.get((place.file, place.routine))

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from flightsw.compiler import Build
-from flightsw.executive import alarms
 from flightsw.language.formats import Form
 from hw_model.errors import InputError
 from sim.common import files
@@ -20,8 +19,6 @@ from sim.studies.history import paired
 from sim.studies.saving import heading, inputs_digest, reserve
 from sim.studies.variables import Tally
 from sim.studies.watching import Assignment, WatchedComputer, WatchedFloatEngine, elements
-
-_OVERFLOWS = alarms.OVERFLOW.name, alarms.INTEGER_OVERFLOW.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +130,7 @@ def _charge_overflows(
     stored_at = {at: each.variable for each in build.stores for at in range(each.start, each.end)}
     rows: dict[tuple[str | None, str | None], dict[str, Any]] = {}
     for alarm in result.downlink.alarms:
-        if alarm.name in _OVERFLOWS:
+        if alarm.is_overflow:
             variable = stored_at.get(alarm.detail)
             if tally := tallies.get((variable.name, variable.form)) if variable else None:
                 tally.overflows += 1

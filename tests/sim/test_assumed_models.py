@@ -10,6 +10,7 @@ from flightsw.navigation.bodies import BODIES
 from hw_model.errors import InputError
 from sim import ground
 from sim.analysis import covariance
+from sim.campaign import montecarlo
 from sim.flight.reports import messages
 from sim.scenario import load_scenario
 
@@ -133,6 +134,26 @@ def test_the_estimate_carries_its_position_covariance(engine):
     sigmas_m = np.linalg.norm(root_m, axis=1)
     correlation = root_m @ root_m.T / np.outer(sigmas_m, sigmas_m)
 
-    last = messages(sim.fly(scenario, engine=engine).downlink, "estimate")[-1]
+    result = sim.fly(scenario, engine=engine)
+    last = messages(result.downlink, "estimate")[-1]
     assert last["axis_sigmas"] == pytest.approx(sigmas_m, rel=0.01)
     assert last["correlations"] == pytest.approx(correlation[[0, 1, 2], [1, 2, 0]], abs=0.01)
+
+    history = result.history
+    found_m2 = 1e6 * history.position_covariance_km2[-1]
+    assert found_m2 / np.outer(sigmas_m, sigmas_m) == pytest.approx(correlation, abs=0.02)
+    whitened = np.linalg.lstsq(root_m, 1e3 * history.position_error_km[-1])[0]
+    assert history.position_nees[-1] == pytest.approx(whitened @ whitened, rel=0.02)
+
+
+def test_only_the_nees_finds_an_ellipsoid_of_the_right_size_and_the_wrong_shape():
+    settings = {
+        "sightings": [],
+        "burns": [],
+        "mission": {"arrival_s": 60, "aim_km": "coast"},
+        "errors.injection": {"position_km": [3, 3, 3], "velocity_m_s": [0, 0, 0]},
+        "assumed.injection.position_km": [5, 1, 1],
+    }
+    tests = montecarlo("moon", 12, engine="float", jobs=1, settings=settings).to_json()["honesty"]
+    assert (tests["arrival"]["verdict"], tests["verdict"]) == ("honest", "overconfident")
+    assert tests["nees"]["ci99"][0] < math.sqrt((9 / 25 + 9 + 9) / 3) < tests["nees"]["ci99"][1]

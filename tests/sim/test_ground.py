@@ -118,3 +118,19 @@ def test_the_ground_is_told_nothing_of_the_true_errors_or_the_faults():
     assert troubled == calm
     assert troubled.assumed.sextant.angle_rad == 2e-4
     assert not hasattr(troubled, "errors") and not hasattr(troubled, "faults")
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "message"),
+    [
+        ("moon-auto", {"decisions": [{"every_s": 500}]}, r"44\d decision points .*\(decisions\)"),
+        (
+            "moon",
+            {"sightings": [{"at_s": 9 * n, "body": "earth", "star": "Vega"} for n in range(5000)]},
+            r"5,000 sightings .*\(sightings\); plan fewer",
+        ),
+    ],
+)
+def test_tables_that_do_not_fit_are_named_by_their_key(name, settings, message):
+    with pytest.raises(InputError, match=f"too large for fixed memory: {message}"):
+        sim.build(name, settings=settings)

@@ -7,6 +7,10 @@ from flightsw.navigation.filter import GATE
 from flightsw.navigation.transition import STATES
 from hw_model.errors import InputError
 from sim import ground
+from sim.campaign import montecarlo
+from sim.check import check
+from sim.checkpoint import ProgramChangedWarning, load_checkpoint, save_checkpoint
+from sim.report import write_report
 from sim.scenario import load_scenario
 from sim.scenario.program_files import program_files
 
@@ -97,6 +101,19 @@ def test_a_users_names_are_apart_from_ours(mine, engine):
     tasks = {each.name: each for each in result.downlink.tasks}
     assert (tasks["arrive"].runs, tasks["bundled_arrive"].runs) == (1, 1)
     assert not any(each.deadline_misses for each in tasks.values())
+
+
+def test_a_run_with_such_names_is_saved_and_reported(mine, tmp_path):
+    sim.fly(mine(NAMESAKES), engine="float").save(tmp_path / "run")
+    assert write_report(tmp_path / "run").exists()
+    rows = (tmp_path / "run" / "telemetry.csv").read_text().splitlines()
+    assert {row.split(",")[2] for row in rows[1:]} == {
+        "estimate",
+        "user.estimate",
+        "user.sighting",
+        "phase",
+        "alarm",
+    }
 
 
 def test_our_setting_of_a_users_name_has_a_prefix(mine):
@@ -206,3 +223,48 @@ def test_no_neighbour_stands_in_for_midcourse(mine):
 def test_a_fault_in_a_neighbour_is_named_with_its_line(mine, text, message):
     with pytest.raises(InputError, match=message):
         ground.load(mine(SEVERAL, files=NEIGHBOURS | {"gains.py": text}))
+
+
+def edit_offset(tmp_path):
+    (tmp_path / "tools" / "select.py").write_text("OFFSET = 2.5")
+
+
+def test_an_edited_neighbour_is_another_program(mine, tmp_path):
+    scenario = mine(SEVERAL, files=NEIGHBOURS)
+    assert tmp_path / "gains.py" in scenario.input_files
+    assert said(scenario) == 11
+    save_checkpoint(sim.Flight(scenario, 0, "float").run(1), tmp_path / "early.checkpoint")
+    montecarlo(scenario, 1, engine="float", jobs=1, out=tmp_path / "cases")
+    edit_offset(tmp_path)
+
+    assert said(scenario) == 12.5
+    with pytest.warns(ProgramChangedWarning):
+        load_checkpoint(tmp_path / "early.checkpoint", run_program=True)
+    with pytest.raises(InputError, match="another flight program"):
+        montecarlo(scenario, 2, engine="float", jobs=1, out=tmp_path / "cases")
+
+
+def test_a_campaign_flies_the_files_as_they_were_when_it_began(mine, tmp_path):
+    def measure(flight):
+        value = flight.result().downlink.records[0].fields["value"]
+        (tmp_path / "laws" / "double.py").unlink(missing_ok=True)
+        edit_offset(tmp_path)
+        return {"said": value}
+
+    campaign = montecarlo(
+        mine(SEVERAL, files=NEIGHBOURS), 2, engine="float", jobs=1, measure=measure
+    )
+    assert campaign.column("said").tolist() == [11, 11]
+
+
+def test_a_baseline_names_the_neighbours_that_were_edited(mine, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.toml").write_text(mine(SEVERAL, files=NEIGHBOURS).to_toml())
+    check("mine.toml", engine="float", record=True)
+    edit_offset(tmp_path)
+    (tmp_path / "laws" / "double.py").write_text(HEAD + TWICE.replace("2 *", "3 *"))
+    (outcome,) = check("mine.toml", engine="float").to_json()["scenarios"]
+    assert [edit.replace("\\", "/") for edit in outcome["change"]["edits"]] == [
+        "twice (laws/double.py:10)",
+        "the declarations of tools/select.py",
+    ]

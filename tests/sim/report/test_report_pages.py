@@ -60,11 +60,16 @@ def test_a_run_tells_its_verdict_first_and_draws_what_was_saved(read, folders):
     end_km = 1000 * math.hypot(path["true path"]["x"][-1], path["true path"]["y"][-1])
     assert end_km == pytest.approx(math.hypot(*run["truth"]["final_state"][:3]), rel=1e-5)
 
-    errors = traces(page, "Error in position")
-    parts_km = [errors[axis]["y"][-1] for axis in ("radial", "along track", "across track")]
+    errors = {
+        axis: traces(page, f"Error in position, {axis}")
+        for axis in ("radial", "along track", "across track")
+    }
+    parts_km = [chart[axis]["y"][-1] for axis, chart in errors.items()]
     assert math.hypot(*parts_km) == pytest.approx(run["knowledge_km"], rel=1e-5)
-    band_km = errors["±3σ"]["y"]
-    assert band_km[len(band_km) // 2 - 1] == pytest.approx(3 * run["sigma_km"], rel=1e-5)
+    bands_km = [chart["±3σ"]["y"] for chart in errors.values()]
+    assert math.hypot(*(band[len(band) // 2 - 1] for band in bands_km)) == pytest.approx(
+        3 * run["sigma_km"], rel=1e-5
+    )
     assert traces(page, "Residuals").keys() == {"±3σ", "Earth", "Moon"}
 
     lanes = traces(page, "Jobs and tasks")["running"]["y"]
