@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Vector
-from sim.truth.kernels.layout import INNER
 from sim.truth.kernels.vectors import dot, length
 
 _EQUATOR_KM, _FLATTENING = 6378.137, 1 / 298.257223563
@@ -37,7 +36,7 @@ _TABLE = np.array([
 _HEIGHTS_KM, _LOGARITHMS = _TABLE[:, 0].copy(), np.log(1e-12 * _TABLE[:, 1:])
 
 
-@jit(**INNER)
+@called
 def density_kg_m3(position: Vector, to_sun: Vector) -> float:
     """Both are from the Earth's centre, in km, with its pole as their third axis."""
     distance_km = length(position)
@@ -56,7 +55,7 @@ def density_kg_m3(position: Vector, to_sun: Vector) -> float:
     return least + (most - least) * (0.5 + 0.5 * cosine) ** 3
 
 
-@jit(**INNER)
+@called
 def _height_km(distance_km: float, latitude_sine: float) -> float:
     """Above the ellipsoid, to the second order in its flattening."""
     square = latitude_sine * latitude_sine

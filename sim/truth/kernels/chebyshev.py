@@ -2,9 +2,8 @@
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called, jit
 from sim.common.arrays import Floats, Records
-from sim.truth.kernels.layout import ENTRY, INNER
 
 State = tuple[float, float, float, float, float, float]
 
@@ -12,12 +11,12 @@ _OBLIQUITY_RAD = math.radians(84_381.448 / 3600)  # That of SPICE's ECLIPJ2000.
 _TILT_COSINE, _TILT_SINE = math.cos(_OBLIQUITY_RAD), math.sin(_OBLIQUITY_RAD)
 
 
-@jit(**INNER)
+@called
 def covers(segment: Records, t_s: float) -> bool:
     return bool(segment["from_s"] <= t_s < segment["until_s"])
 
 
-@jit(**INNER)
+@called
 def seamless_until(segments: Records, t_s: float, goal_s: float) -> float:
     """The first change of segment on the way to `goal_s`, or else `goal_s`."""
     for index in range(len(segments)):
@@ -27,7 +26,7 @@ def seamless_until(segments: Records, t_s: float, goal_s: float) -> float:
     return goal_s
 
 
-@jit(**INNER)
+@called
 def evaluate(words: Floats, segment: Records, t_s: float) -> State:
     """Position and velocity from one segment. The caller has checked that it covers the time."""
     length_s, terms = segment["interval_s"], segment["terms"]
@@ -51,7 +50,7 @@ def evaluate(words: Floats, segment: Records, t_s: float) -> State:
     return x, y, z, vx * rate, vy * rate, vz * rate
 
 
-@jit(**INNER)
+@called
 def locate(words: Floats, segments: Records, signs: Floats, t_s: float) -> State:
     """The state of one body about another: a signed sum of segments."""
     x = y = z = vx = vy = vz = 0.0
@@ -64,7 +63,7 @@ def locate(words: Floats, segments: Records, signs: Floats, t_s: float) -> State
     return x, y, z, vx, vy, vz
 
 
-@jit(**ENTRY)
+@jit(error_model="numpy")
 def tabulate(words: Floats, segments: Records, signs: Floats, times_s: Floats, out: Floats) -> None:
     for row in range(len(times_s)):
         state = locate(words, segments, signs, times_s[row])

@@ -6,12 +6,12 @@ again along its path, and that is repeated the few times that it takes them to s
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Floats, Records, Vector
 from sim.truth.kernels.atmosphere import density_kg_m3
 from sim.truth.kernels.chebyshev import locate
 from sim.truth.kernels.harmonics import felt_degree, field_pull
-from sim.truth.kernels.layout import INNER, KNOT_S, MASS, NODES, VALUE, Effects
+from sim.truth.kernels.layout import KNOT_S, MASS, NODES, VALUE, Effects
 from sim.truth.kernels.shadow import contacts, discs, lit_share
 from sim.truth.kernels.step import FRACTIONS, Step, advance, rates_at_nodes, solve_path
 from sim.truth.kernels.vectors import column, cross, into_body, length, out_of_body, plus
@@ -25,7 +25,7 @@ _SHADOW_LOOKS = 16
 _SHADOW_EDGE_S = 0.01
 
 
-@jit(**INNER)
+@called
 def prepare_nodes(
     effects: Effects, words: Floats, segments: Records, signs: Floats, t_s: float, step_s: float
 ) -> None:
@@ -42,7 +42,7 @@ def prepare_nodes(
                 effects.earth_rates[axis, node] = state[3 + axis]
 
 
-@jit(**INNER)
+@called
 def _turn(effects: Effects, body: int, t_s: float, angle_rad: float, axes: Floats) -> None:
     knot = math.floor(t_s / KNOT_S)
     share, row = t_s / KNOT_S - knot, knot - effects.first_knot
@@ -55,7 +55,7 @@ def _turn(effects: Effects, body: int, t_s: float, angle_rad: float, axes: Float
         axes[i, 0], axes[i, 1] = cosine * x + sine * y, cosine * y - sine * x
 
 
-@jit(**INNER)
+@called
 def settle(
     effects: Effects, bodies: Records, places: Floats, step: Step, values: Floats, pushes: Floats
 ) -> float:
@@ -85,7 +85,7 @@ def settle(
     return math.inf
 
 
-@jit(**INNER)
+@called
 def slack_of_fields(effects: Effects, places: Floats, values: Floats, step_s: float) -> float:
     """How many times longer the step could be and still resolve every field's waves.
 
@@ -105,7 +105,7 @@ def slack_of_fields(effects: Effects, places: Floats, values: Floats, step_s: fl
     return slack
 
 
-@jit(**INNER)
+@called
 def add_gradients(
     effects: Effects, bodies: Records, places: Floats, values: Floats, gradients: Floats
 ) -> None:
@@ -120,7 +120,7 @@ def add_gradients(
                 gradients[node, row, axis] += (nudged[row] - push[row]) / _NUDGE_KM
 
 
-@jit(**INNER)
+@called
 def _push(effects: Effects, bodies: Records, places: Floats, node: int, position: Vector) -> Vector:
     total = 0.0, 0.0, 0.0
     for body in range(len(bodies)):
@@ -133,7 +133,7 @@ def _push(effects: Effects, bodies: Records, places: Floats, node: int, position
     return total
 
 
-@jit(**INNER)
+@called
 def _on_the_centre(effects: Effects, places: Floats, node: int) -> Vector:
     """The pull of the other bodies' fields, with which the axes fall."""
     total = 0.0, 0.0, 0.0
@@ -143,7 +143,7 @@ def _on_the_centre(effects: Effects, places: Floats, node: int) -> Vector:
     return total
 
 
-@jit(**INNER)
+@called
 def _of_field(effects: Effects, body: int, node: int, offset: Vector) -> Vector:
     field, axes = effects.turning[body], effects.axes[body, node]
     if not field["degree"]:
@@ -151,7 +151,7 @@ def _of_field(effects: Effects, body: int, node: int, offset: Vector) -> Vector:
     return out_of_body(axes, field_pull(field, effects.terms, into_body(axes, offset)))
 
 
-@jit(**INNER)
+@called
 def _of_sunlight(
     effects: Effects, bodies: Records, places: Floats, node: int, position: Vector
 ) -> Vector:
@@ -164,7 +164,7 @@ def _of_sunlight(
     return plus((0.0, 0.0, 0.0), -size, to_sun)
 
 
-@jit(**INNER)
+@called
 def _of_air(effects: Effects, places: Floats, node: int, position: Vector) -> Vector:
     """The air turns with the Earth."""
     earth, axes = column(places[effects.earth], node), effects.axes[effects.earth, node]
@@ -181,7 +181,7 @@ def _of_air(effects: Effects, places: Floats, node: int, position: Vector) -> Ve
     return plus((0.0, 0.0, 0.0), -0.5 * per_km * length(airspeed), airspeed)
 
 
-@jit(**INNER)
+@called
 def shadow_edge(
     effects: Effects, words: Floats, segments: Records, signs: Floats, bodies: Records, step: Step
 ) -> float:
@@ -204,7 +204,7 @@ def shadow_edge(
     return 1.0
 
 
-@jit(**INNER)
+@called
 def _shadows(
     effects: Effects,
     words: Floats,

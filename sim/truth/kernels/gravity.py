@@ -8,9 +8,8 @@ import math
 
 import numpy as np
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Floats, Records, Vector
-from sim.truth.kernels.layout import INNER
 
 BODY = np.dtype(
     [(name, np.float64) for name in ("mu", "radius", "floor", "j2", "j3", "j4", "px", "py", "pz")]
@@ -18,7 +17,7 @@ BODY = np.dtype(
 """A flight can end at the distance `floor`. It must, if that is above the surface."""
 
 
-@jit(**INNER)
+@called
 def _zonal_sizes(body: Records, inverse_r: float) -> Vector:
     """Jₙ (R/r)ⁿ for n = 2, 3, 4."""
     ratio = body["radius"] * inverse_r
@@ -26,14 +25,14 @@ def _zonal_sizes(body: Records, inverse_r: float) -> Vector:
     return body["j2"] * square, body["j3"] * square * ratio, body["j4"] * square * square
 
 
-@jit(**INNER)
+@called
 def _slopes(s: float) -> tuple[float, float, float, float]:
     """P'₂ to P'₅."""
     q = s * s
     return 3.0 * s, 7.5 * q - 1.5, s * (17.5 * q - 7.5), (39.375 * q - 26.25) * q + 1.875
 
 
-@jit(**INNER)
+@called
 def pull(body: Records, x: float, y: float, z: float) -> Vector:
     """The acceleration at a position about the body."""
     inverse_r = 1.0 / math.sqrt(x * x + y * y + z * z)
@@ -49,7 +48,7 @@ def pull(body: Records, x: float, y: float, z: float) -> Vector:
     return out * x - south * px, out * y - south * py, out * z - south * pz
 
 
-@jit(**INNER)
+@called
 def add_gradient(body: Records, x: float, y: float, z: float, gradient: Floats) -> None:
     """Add the derivative of `pull` by position to a 3 × 3 matrix."""
     inverse_r = 1.0 / math.sqrt(x * x + y * y + z * z)

@@ -2,15 +2,14 @@
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Records, Vector
-from sim.truth.kernels.layout import INNER
 
 _NEGLIGIBLE = 1e-12
 _DEEPEST_RADII = 0.99
 
 
-@jit(**INNER)
+@called
 def felt_degree(field: Records, distance_km: float, share: float) -> int:
     """The highest degree that the distance has not weakened to that share."""
     fading = math.log(distance_km / field["radius"])
@@ -19,7 +18,7 @@ def felt_degree(field: Records, distance_km: float, share: float) -> int:
     return int(-math.log(share) / fading)
 
 
-@jit(**INNER)
+@called
 def field_pull(field: Records, terms: Records, position: Vector) -> Vector:
     """In the body's own axes, and without the point mass."""
     distance_km = math.sqrt(position[0] ** 2 + position[1] ** 2 + position[2] ** 2)

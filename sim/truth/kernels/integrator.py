@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hw_model.jit import jit
+from hw_model.jit import called, jit
 from sim.common.arrays import Floats, Records
 from sim.truth.kernels.chebyshev import locate, seamless_until
 from sim.truth.kernels.effects import (
@@ -14,7 +14,7 @@ from sim.truth.kernels.effects import (
     shadow_edge,
     slack_of_fields,
 )
-from sim.truth.kernels.layout import ENTRY, INNER, MASS, NODES, PARTIALS, RATE, VALUE, Effects, Stop
+from sim.truth.kernels.layout import MASS, NODES, PARTIALS, RATE, VALUE, Effects, Stop
 from sim.truth.kernels.step import (
     Step,
     advance,
@@ -33,7 +33,7 @@ _NEVER = 2.0  # as a fraction of a step
 _CLEAR_RADII = 1.5
 
 
-@jit(**ENTRY)
+@jit(error_model="numpy")
 def fly(
     words: Floats,
     segments: Records,
@@ -124,7 +124,7 @@ def fly(
     return reached, outcome.value, culprit, t_s
 
 
-@jit(**INNER)
+@called
 def _begin(motion: Floats, state: Floats, mass_kg: float) -> None:
     rows = motion.shape[1]
     for row in range(rows):
@@ -141,7 +141,7 @@ _Gauge = tuple[Floats, Records, Floats, Stop, float]
 """A body's ephemeris, a kind of event, and the radius or mass at which it happens."""
 
 
-@jit(**INNER)
+@called
 def _first_event(
     words: Floats,
     segments: Records,
@@ -177,7 +177,7 @@ def _first_event(
     return (first, event, culprit) if first < _NEVER else (1.0, Stop.ARRIVED, 0)
 
 
-@jit(**INNER)
+@called
 def _nearest_km(values: Floats, place: Floats) -> float:
     nearest = math.inf
     for node in range(NODES):
@@ -188,7 +188,7 @@ def _nearest_km(values: Floats, place: Floats) -> float:
     return math.sqrt(nearest)
 
 
-@jit(**INNER)
+@called
 def _read(gauge: _Gauge, step: Step, fraction: float) -> float:
     """A number that is positive until the event."""
     words, segments, signs, event, level = gauge
@@ -205,7 +205,7 @@ def _read(gauge: _Gauge, step: Step, fraction: float) -> float:
     return math.sqrt(square) - level if event == Stop.SURFACE else -opening * step_s
 
 
-@jit(**INNER)
+@called
 def _crossing(gauge: _Gauge, step: Step, after: float) -> float:
     """The fraction at which the event has just happened, if it has by `after`.
 

@@ -2,12 +2,11 @@
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called, jit
 from sim.common.arrays import Floats
-from sim.truth.kernels.layout import ENTRY, INNER
 
 
-@jit(**INNER)
+@called
 def _universal(alpha: float, chi: float) -> tuple[float, float, float, float]:
     """Uₙ = χⁿ cₙ(αχ²) for n = 0 to 3, where α = 1/a and cₙ are Stumpff's functions."""
     z = alpha * chi * chi
@@ -25,13 +24,13 @@ def _universal(alpha: float, chi: float) -> tuple[float, float, float, float]:
     return 1.0 - z * c, chi * (1.0 - z * s), chi * chi * c, chi * chi * chi * s
 
 
-@jit(**INNER)
+@called
 def _time_and_radius(alpha: float, r: float, sigma: float, chi: float) -> tuple[float, float]:
     u0, u1, u2, u3 = _universal(alpha, chi)
     return r * u1 + sigma * u2 + u3, r * u0 + sigma * u1 + u2
 
 
-@jit(**INNER)
+@called
 def _solve(alpha: float, r: float, sigma: float, time: float) -> float:
     """χ by Newton's method inside a bracket. Time grows with χ, so the root is unique."""
     low, high = 0.0, min(time / r, (6.0 * time) ** (1.0 / 3.0), 1.0 / math.sqrt(abs(alpha)))
@@ -53,13 +52,13 @@ def _solve(alpha: float, r: float, sigma: float, time: float) -> float:
     return chi
 
 
-@jit(**INNER)
+@called
 def _radius_and_sigma(state: Floats) -> tuple[float, float]:
     x, y, z = state[0], state[1], state[2]
     return math.sqrt(x * x + y * y + z * z), x * state[3] + y * state[4] + z * state[5]
 
 
-@jit(**INNER)
+@called
 def _move(state: Floats, alpha: float, r: float, sigma: float, chi: float) -> None:
     u0, u1, u2, _ = _universal(alpha, chi)
     radius = r * u0 + sigma * u1 + u2
@@ -71,7 +70,7 @@ def _move(state: Floats, alpha: float, r: float, sigma: float, chi: float) -> No
         state[3 + axis] = f_rate * position + g_rate * velocity
 
 
-@jit(**ENTRY)
+@jit(error_model="numpy")
 def coast(mu: float, state: Floats, time_s: float) -> None:
     """Move a state along its conic, in place."""
     # In this unit of time μ is 1 and the flight runs forwards.

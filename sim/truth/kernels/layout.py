@@ -61,9 +61,3 @@ class Effects(NamedTuple):
     earth_rates: Floats
     pushes: Floats
     """Those four are scratch, for the nodes of one step."""
-
-
-# Options of `jit`. Only compiled code may call an inner function, which may not allocate: without
-# wrappers for Python and reference counts it compiles in half the time, and runs faster.
-ENTRY: dict[str, object] = {"error_model": "numpy"}
-INNER = ENTRY | {"no_cpython_wrapper": True, "_nrt": False}

@@ -2,13 +2,12 @@
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Vector
-from sim.truth.kernels.layout import INNER
 from sim.truth.kernels.vectors import cross, dot, length
 
 
-@jit(**INNER)
+@called
 def discs(to_sun: Vector, sun_km: float, to_body: Vector, body_km: float) -> Vector:
     """The angular radii of the Sun and of the body, and the angle between their centres."""
     sun_distance_km, body_distance_km = length(to_sun), length(to_body)
@@ -19,13 +18,13 @@ def discs(to_sun: Vector, sun_km: float, to_body: Vector, body_km: float) -> Vec
     return sun, math.asin(min(body_km / body_distance_km, 1.0)), apart
 
 
-@jit(**INNER)
+@called
 def contacts(sun: float, body: float, apart: float) -> int:
     """0 in full light, 1 in the penumbra, and 2 when one disc is within the other."""
     return int(apart < sun + body) + int(apart <= abs(sun - body))
 
 
-@jit(**INNER)
+@called
 def lit_share(sun: float, body: float, apart: float) -> float:
     phase = contacts(sun, body, apart)
     if phase != 1:

@@ -12,11 +12,11 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 
-from hw_model.jit import jit
+from hw_model.jit import called
 from sim.common.arrays import Floats, Records
 from sim.truth.kernels.chebyshev import covers, evaluate
 from sim.truth.kernels.gravity import add_gradient, pull
-from sim.truth.kernels.layout import INNER, MASS, NODES, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
+from sim.truth.kernels.layout import MASS, NODES, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE
 from sim.truth.kernels.thrust import EXHAUST, force_n, pointing
 
 Step = tuple[Floats, Floats, float, float, Floats]
@@ -36,7 +36,7 @@ _ONCE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _ONCE.T])
 _TWICE_POWERS = np.array([legendre.leg2poly(column)[::-1] for column in _TWICE.T])
 
 
-@jit(**INNER)
+@called
 def place_bodies(
     words: Floats, segments: Records, signs: Floats, t_s: float, step_s: float, places: Floats
 ) -> None:
@@ -55,7 +55,7 @@ def place_bodies(
                     places[body, axis, node] += signs[body, index] * state[axis]
 
 
-@jit(**INNER)
+@called
 def fire(engine: Floats, t_s: float, step_s: float, mass_kg: float, accel: Floats) -> None:
     """Fill the rows of the thrust, which has no corner inside the step."""
     # A line through two samples stays smooth however coarse the rounding of a late time is.
@@ -74,7 +74,7 @@ def fire(engine: Floats, t_s: float, step_s: float, mass_kg: float, accel: Float
 
 
 # No fastmath: it lets fresh code, cached code and other processors differ in the last bit.
-@jit(**INNER)
+@called
 def _integrate_to_nodes(
     motion: Floats, accel: Floats, step_s: float, rows: range, values: Floats
 ) -> None:
@@ -87,7 +87,7 @@ def _integrate_to_nodes(
             values[row, node] = motion[VALUE, row] + step_s * drift
 
 
-@jit(**INNER)
+@called
 def rates_at_nodes(motion: Floats, accel: Floats, step_s: float, rates: Floats) -> None:
     for row in range(len(rates)):
         for node in range(NODES):
@@ -97,7 +97,7 @@ def rates_at_nodes(motion: Floats, accel: Floats, step_s: float, rates: Floats) 
             rates[row, node] = motion[RATE, row] + step_s * gain
 
 
-@jit(**INNER)
+@called
 def begin_path(bodies: Records, places: Floats, accel: Floats, pushes: Floats) -> None:
     """Fill `pushes` with the acceleration that does not depend on the path, and guess none."""
     for node in range(NODES):
@@ -110,7 +110,7 @@ def begin_path(bodies: Records, places: Floats, accel: Floats, pushes: Floats) -
         accel[0, node] = accel[1, node] = accel[2, node] = 0.0
 
 
-@jit(**INNER)
+@called
 def solve_path(
     bodies: Records,
     places: Floats,
@@ -160,7 +160,7 @@ def solve_path(
     return NODES * highest / size
 
 
-@jit(**INNER)
+@called
 def find_gradients(bodies: Records, places: Floats, values: Floats, gradients: Floats) -> None:
     """Fill `gradients[node]` along the path that `solve_path` found."""
     for node in range(NODES):
@@ -177,7 +177,7 @@ def find_gradients(bodies: Records, places: Floats, values: Floats, gradients: F
             )
 
 
-@jit(**INNER)
+@called
 def solve_partials(
     motion: Floats, step_s: float, accel: Floats, values: Floats, gradients: Floats
 ) -> None:
@@ -203,7 +203,7 @@ def solve_partials(
             break
 
 
-@jit(**INNER)
+@called
 def advance(motion: Floats, accel: Floats, step_s: float, fraction: float, out: Floats) -> None:
     """The motion after a fraction of a solved step. `out` may be `motion`."""
     u = 2.0 * fraction - 1.0
@@ -223,7 +223,7 @@ def advance(motion: Floats, accel: Floats, step_s: float, fraction: float, out: 
             out[RATE, row] += step_s * gain * accel[row, node]
 
 
-@jit(**INNER)
+@called
 def _horner(coefficients: Floats, u: float) -> float:
     total = 0.0
     for index in range(len(coefficients)):

@@ -2,15 +2,14 @@
 
 import math
 
-from hw_model.jit import jit
+from hw_model.jit import called, jit
 from sim.common.arrays import Floats, Vector
-from sim.truth.kernels.layout import ENTRY, INNER
 
 START, END, RISE, TAIL, FORCE, EXHAUST, DIRECTION = range(7)
 TURN_START, TURN_END, TURN_RATE, ACROSS = range(9, 13)
 
 
-@jit(**INNER)
+@called
 def force_n(engine: Floats, t_s: float) -> float:
     start_s, end_s, rise_s, tail_s = engine[START], engine[END], engine[RISE], engine[TAIL]
     lit_s = min(t_s, end_s) - start_s
@@ -22,7 +21,7 @@ def force_n(engine: Floats, t_s: float) -> float:
     return float(level * engine[FORCE])
 
 
-@jit(**ENTRY)
+@jit(error_model="numpy")
 def pointing(engine: Floats, t_s: float) -> Vector:
     turned_s = min(max(t_s, engine[TURN_START]), engine[TURN_END]) - engine[TURN_START]
     along, across = math.cos(engine[TURN_RATE] * turned_s), math.sin(engine[TURN_RATE] * turned_s)
@@ -33,7 +32,7 @@ def pointing(engine: Floats, t_s: float) -> Vector:
     )
 
 
-@jit(**INNER)
+@called
 def smooth_until(engine: Floats, t_s: float, goal_s: float) -> float:
     """The first corner of the thrust on the way to `goal_s`, or else `goal_s`."""
     risen_s, dead_s = engine[START] + engine[RISE], engine[END] + engine[TAIL]
