@@ -20,6 +20,7 @@ MAX_DEGREE = 360
 USUAL_DEGREE = 100
 """A longer field is cut here unless a degree is asked for, as the cost grows with its cube."""
 
+_FEW_TERMS = 30
 _MAX_BYTES = 512 << 20
 _LINE = re.compile(r"[^\n]*\n?")
 _STATIC, _CHANGING = ("gfc", "gfct"), ("dot", "trnd", "acos", "asin")
@@ -143,9 +144,10 @@ def _terms(lines: Iterator[tuple[int, list[str]]], stated: int, file: str) -> tu
             try:
                 n, m, cosine, sine = _term(words, stated)
                 if n <= degree and not math.isnan(terms[0, n, m]):
-                    raise InputError(f"degree {n}, order {m} is given twice")
+                    remedy = "give a static field" if words[0] == "gfct" else "keep one"
+                    raise InputError(f"degree {n}, order {m} is given twice; {remedy}")
             except InputError as error:
-                raise InputError(f"{error} ({file}, line {number}); {_REMEDY}") from None
+                raise InputError(f"in {file}, line {number}, {error}") from None
             if n <= degree:
                 terms[:, n, m] = cosine, sine
     _require_every_term(~np.isnan(terms[0]), file)
@@ -159,18 +161,20 @@ def _term(words: list[str], stated: int) -> tuple[int, int, float, float]:
     except (ValueError, IndexError):
         readable = False
     if not readable:
-        raise InputError(f"{' '.join(words)[:60]!r} is not a line like 'gfc 2 0 -4.8e-4 0'")
+        cause = f"{' '.join(words)[:60]!r} is not a line like 'gfc 2 0 -4.8e-4 0'"
+        raise InputError(f"{cause}; {_REMEDY}")
     if not 0 <= m <= n <= stated:
-        raise InputError(f"a field of degree {stated} has no degree {n}, order {m}")
+        raise InputError(f"a field of degree {stated} has no degree {n}, order {m}; {_REMEDY}")
     return n, m, cosine, sine
 
 
 def _require_every_term(given: Flags, file: str) -> None:
     """A file may leave out terms that are zero, but one that has lost its end is refused.
 
-    Files run by degree or by order, and may stop at an order below their degree.
+    A published one runs by degree or by order, and may stop at an order below its degree.
     """
-    orders = np.flatnonzero(given[2:].any(axis=0))
-    if not orders.size or not given[-1, orders[-1]]:
+    last_order = max(np.flatnonzero(given[2:].any(axis=0)), default=0)
+    is_published = given.sum() > _FEW_TERMS
+    if not (given[-1, last_order] if is_published else given[-1].any()):
         cause = f"{file} ends before degree {len(given) - 1}, though its header promises that"
         raise InputError(f"{cause}; {_REMEDY}")

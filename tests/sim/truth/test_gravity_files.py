@@ -57,11 +57,11 @@ def test_unnormalised_terms_and_those_that_change(read):
         ("0.63781363E+07", "6378,1363", "radius of a.gfc is '6378,1363'"),
         ("fully_normalized", "schmidt", "norm of a.gfc is 'schmidt'"),
         ("type gravity_field", "type topography", "it must be gravity_field"),
-        ("-0.484165D-03", "-0,484165", r"is not a line like .*\(a.gfc, line 11\)"),
+        ("-0.484165D-03", "-0,484165", "in a.gfc, line 11, .* is not a line like"),
         ("-0.484165D-03", "nan", "line 11"),
         ("-0.484165D-03", "-484.165", "coefficient above 0.1"),
         ("gfc 2 1", "gfc 2 3", "no degree 2, order 3"),
-        ("gfc 2 1", "gfc 2 0", r"given twice \(a.gfc, line 12\)"),
+        ("gfc 2 1", "gfc 2 0", "line 12, degree 2, order 0 is given twice"),
         ("max_degree 2", "max_degree 3", "ends before degree 3"),
         ("gfc 2 2 0.243938E-05 -0.140027E-05 0 0\n", "gfc 2 2 0.2", "line 13"),
     ],
@@ -69,6 +69,14 @@ def test_unnormalised_terms_and_those_that_change(read):
 def test_a_malformed_file_is_refused(read, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read((HEAD + TERMS).replace(old, new))
+
+
+def test_zeros_may_be_left_out_but_the_end_may_not(read, gravity_file):
+    sparse = read(HEAD.replace("degree 2", "degree 4") + TERMS + "gfc 4 0 5.4e-7 0")
+    assert sparse.zonals[1:] == pytest.approx([0, -1.62e-6])
+    lines = gravity_file("earth", 12).read_text().splitlines()
+    with pytest.raises(InputError, match="ends before degree 12"):
+        read("\n".join(lines[:-5]))
 
 
 def test_a_degree_too_high_and_another_bodys_field_are_refused(read):
