@@ -77,7 +77,7 @@ def celestial_fix(
             " add an angle to another body, or a diameter"
         )
     return Fix(
-        time_s,
+        point.time_s,
         sightings,
         [point.sees(sighting) for sighting in sightings],
         [each and math.sqrt(trace(each[1][:3, :3])) for each in solutions],
@@ -139,7 +139,7 @@ class FixPoint:
     """One point of a scenario's reference, and the fixes that can be made there."""
 
     def __init__(self, scenario: ScenarioSource, time_s: float, margin_rad: float = 0.0) -> None:
-        self.scenario, self.time_s = load_scenario(scenario), time_s
+        self.scenario, self.time_s = load_scenario(scenario), float(time_s)
         arrival_s = self.scenario.mission.arrival_s
         if not 0 <= time_s <= arrival_s:
             raise InputError(

@@ -126,7 +126,7 @@ def approach(
     """
     planet, excess = truth.body(body), vector_of(v_inf_km_s, "the excess velocity")
     highest_km = round(min(planet.influence_km / 2, 1e9))
-    within(altitude_km, 1, highest_km, f"the height above {planet.name}, in km,")
+    altitude_km = within(altitude_km, 1, highest_km, f"the height above {planet.name}, in km,")
     inclination_rad = math.radians(within(inclination_deg, 0, 180, "an inclination, in degrees,"))
     roll_rad = roll_for(excess, planet.pole, inclination_rad)
     return Hyperbola(planet, excess, planet.radius_km + altitude_km, roll_rad)

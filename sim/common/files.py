@@ -102,6 +102,8 @@ def reserve(
     for path in paths:
         if os.path.isdir(path):
             raise InputError(f"{path} is a folder ({flag}); name another file")
+        if os.path.islink(_target(path)):
+            raise InputError(f"{path} is a link that leads in a circle ({flag}); name another file")
         if not _is_stream(path):
             make_folder(_target(path).parent, flag)
     if loss and not force:

@@ -126,8 +126,8 @@ def free_return(
     that can. Of the two planes that have each, the one nearer to the Moon's own is taken.
     """
     perilune_km = _MOON.radius_km + within(altitude_km, 1, 20_000, "the height at the Moon, in km,")
-    within(parking_km, 100, 2_000, "the height of the parking orbit, in km,")
-    within(entry_angle_deg, -15, -2, "the entry angle, in degrees,")
+    parking_km = within(parking_km, 100, 2_000, "the height of the parking orbit, in km,")
+    entry_angle_deg = within(entry_angle_deg, -15, -2, "the entry angle, in degrees,")
     out_rad, back_rad = (
         math.radians(within(each, 0, 90, "an inclination, in degrees,"))
         for each in (inclination_deg, return_inclination_deg)

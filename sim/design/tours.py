@@ -64,7 +64,7 @@ def flyby(
     if len(guesses_days) != len(stops) - 1:
         raise InputError(f"{len(stops) - 1} legs need as many guesses, not {len(guesses_days)}")
     guesses = np.array([positive(days, "the days of a leg") for days in guesses_days])
-    positive(speed_km_s, "the speed of departure")
+    speed_km_s = positive(speed_km_s, "the speed of departure")
     sky = truth.Ephemeris(epoch_of(depart), ephemeris)
     sky.require(stops, "sun", 0.0, guesses.sum() * DAY_S)
     from scipy.optimize import root

@@ -110,7 +110,7 @@ class Flight:
 
     def run(self, until_cycle: int | None = None, *, until_s: float | None = None) -> "Flight":
         """Fly to the end, or pause at the first instruction from a cycle or a true time on."""
-        until = NEVER if until_cycle is None else until_cycle
+        until = NEVER if until_cycle is None else int(until_cycle)
         if until_s is not None:
             until = min(until, self.cycle_at(until_s))
         started = time.perf_counter()

@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 
 import sim
 from hw_model.errors import InputError
+from sim.analysis import celestial_fix
 from sim.campaign import montecarlo, sweep
 from sim.check import check
+from sim.design import flyby
 from sim.flight import loop
 from sim.report import write_report
 from sim.results.opening import open_folder
@@ -81,6 +83,8 @@ def test_a_flight_reads_back_as_it_was_however_it_ended(
         program = tmp_path_factory.getbasetemp() / f"{ending}.py"
         program.write_text(PROGRAM.format(body))
         changes = changes | {"program.file": program, "sightings": [], "burns": []}
+    elif changes:
+        engine = "float"  # Compiling the whole program again would take seconds.
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(loop, "MAX_RESTARTS", 0)
         flown = sim.fly(SHORT | {"name": name}, seed, engine, settings=changes)
@@ -101,10 +105,13 @@ def result():
     return sim.fly(SHORT, 3, "float")
 
 
-def test_a_return_that_runs_dry_has_a_report(midcourse):
-    dry = "--engine", "float", "--set", "spacecraft.propellant_kg=5"
-    midcourse("run", "moon-return", *dry, "--out", "r", status=1)
-    assert "<h1>The propellant ran out" in Path("r/report.html").read_text("utf-8")
+def test_a_return_that_fails_has_a_report(midcourse):
+    short_of_fuel = "--engine", "float", "--set", "spacecraft.propellant_kg=5"
+    midcourse("run", "moon-return", *short_of_fuel, "--out", "r", status=1)
+    assert 'class="badge bad"' in Path("r/report.html").read_text("utf-8")
+    dry = sim.fly(SHORT, 0, "float", settings=DRY, out="dry")
+    assert dry.entry == {"angle_deg": None, "vacuum_perigee_km": None}
+    assert "<h1>The propellant ran out" in write_report("dry").read_text("utf-8")
 
 
 def test_the_history_ends_with_the_results_own_figures(result):
@@ -146,15 +153,26 @@ def test_a_dict_is_read_as_a_file_is(tmp_path):
 def test_numpy_numbers_serve_as_numbers(tmp_path):
     one, two, half = np.int64(1), np.int32(2), np.float32(0.5)
     changes = {"errors.scale": half, "computer.word_bits": np.uint8(15)}
+    coast = {"sightings": [], "burns": [], "mission.arrival_h": half}
     campaign = montecarlo(SHORT, two, one, "float", settings=changes, jobs=one, out=tmp_path / "a")
     results = [
         campaign,
         sim.fly(SHORT, one, "float", settings=changes),
         sweep(SHORT, {"errors.scale": np.arange(2)}, one, one, "float", out=tmp_path / "b"),
-        timing(SHORT, one, intervals=two, from_s=half, until_s=two, out=tmp_path / "c"),
-        precision(SHORT, one, tolerance=half),
+        timing(
+            SHORT, one, settings=coast, intervals=two, from_s=half, until_s=two, out=tmp_path / "c"
+        ),
+        precision(SHORT, one, settings=coast, tolerance=half),
     ]
     assert [json.loads(json.dumps(each.to_json()))["seed"] for each in results] == [1] * 5
     assert campaign.scenario.errors.scale == 0.5
     checks = check(SHORT, one, "float", settings=changes, record=True, baselines=tmp_path)
     assert (checks.passed, json.loads((tmp_path / "scenario.json").read_text())["seed"]) == (1, 1)
+
+
+def test_single_precision_does_not_leak_into_a_design():
+    tour = ["earth", "venus", "earth"], "1962-11-02T12:00"
+    narrow = flyby(*tour, np.float32(4.5625), np.array([144, 315], np.float32))
+    assert narrow.to_json() == flyby(*tour, 4.5625, [144, 315]).to_json()
+    fix = celestial_fix(SHORT, np.float32(3000), ["earth:Vega", "earth:Sirius", "moon:Vega"])
+    assert json.loads(json.dumps(fix.to_json()))["time_s"] == 3000

@@ -179,6 +179,9 @@ def test_a_link_and_a_pipe_are_written_through(typed):
     assert Path("link").is_symlink()
     assert Path("elsewhere").read_bytes() == Path("plain").read_bytes()
 
+    Path("circle").symlink_to("circle")
+    assert "in a circle" in typed("assemble a.agc --out circle --force", status=2)
+
     os.mkfifo("pipe")
     heard = []
     reader = threading.Thread(target=lambda: heard.append(Path("pipe").read_bytes()), daemon=True)
