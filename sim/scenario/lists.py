@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -178,6 +179,8 @@ def _read_numbers(rows: list[Row], delimiter: str) -> None:
     numerals = Numerals((row[key] for row, key in cells), delimiter)
     for row, key in cells:
         try:
-            row[key] = numerals.read(row[key])
+            if math.isinf(value := numerals.read(row[key])):
+                raise InputError(f"'{row[key]}' is too large; it must be a finite number")
+            row[key] = value
         except InputError as error:
             raise InputError(with_place(error, f"{row.origin}, {key}")) from None
