@@ -110,6 +110,7 @@ class Covariance:
             "miss_covariance_km2": self.miss_covariance_km2.tolist(),
             "approach_km_s": self.approach_km_s.tolist(),
             "unseen": [each.model_dump(exclude_none=True) for each in self.unseen],
+            "unmodelled": self.scenario.unmodelled,
             "budget": {source: asdict(share) for source, share in self.budget.items()},
             "history": [asdict(stage) for stage in self.history],
             "seconds": self.seconds,

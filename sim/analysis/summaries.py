@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sim.analysis.fix import Fix, angle_name
 from sim.analysis.linear import Covariance
 from sim.analysis.schedule import Schedule
-from sim.common.text import labelled
+from sim.common.text import labelled, listed
 from sim.common.units import DAY_S
 
 
@@ -21,6 +21,7 @@ def covariance_summary(analysis: Covariance) -> str:
             f"{analysis.knowledge_km:.2f} km from the onboard estimate (σ {end.sigma_km:.2f} km)",
         ],
         "Budget": _budget(analysis),
+        "Left out": _unmodelled(analysis),
     }
     title = f"{analysis.scenario.name}, by linear covariance; every figure is an RMS"
     return "\n".join([title, "", labelled(parts)])
@@ -62,6 +63,12 @@ def _burns(analysis: Covariance) -> Iterator[str]:
             f"{analysis.scenario.mission.when(stage.time_s):>10}  {size_m_s:8.2f} m/s,"
             f" {stage.dispersion_km:,.1f} km off course and sure to {stage.knowledge_km:,.1f} km"
         )
+
+
+def _unmodelled(analysis: Covariance) -> Iterator[str]:
+    if effects := analysis.scenario.unmodelled:
+        yield f"the computer's model differs from the truth in {listed(effects)}"
+        yield "this forecast cannot count that; fly a montecarlo"
 
 
 def _budget(analysis: Covariance) -> Iterator[str]:

@@ -48,6 +48,12 @@ def test_process_noise_makes_up_for_the_sun():
     assert noisy.knowledge_km < min(10, noisy.sigma_km)
 
 
+def test_covariance_says_what_it_cannot_forecast(midcourse):
+    assert "differs from the truth" not in midcourse("covariance", "moon")
+    flags = "--set", "sextant.light_time=true", "--set", "assumed.sextant.light_time=false"
+    assert "differs from the truth in light time" in midcourse("covariance", "moon", *flags)
+
+
 def test_what_is_not_assumed_otherwise_is_as_in_the_truth(tmp_path):
     (tmp_path / "moon.gfc").write_text(FIELD)
     (file := tmp_path / "mine.toml").write_text(
