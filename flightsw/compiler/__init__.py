@@ -1,7 +1,9 @@
-"""The compiler, from the flight language to a rope."""
+"""The compiler: `frontend` makes the `ir`, `passes` check and shorten it, `agc` makes a rope."""
 
-from flightsw.compiler.build import Build, Variable, compile_load
-from flightsw.compiler.harness import Called, CompiledRoutine
+from flightsw.compiler.agc.build import Build, compile_load
+from flightsw.compiler.agc.harness import Called, CompiledRoutine, load_for
+from flightsw.compiler.debug import DebugInfo, RoutineCode, Store, Variable
+from flightsw.compiler.lowering import lower_program, lower_routine
 from flightsw.compiler.source import CompileError, CompileWarning, Place, TooLargeError
 
 __all__ = [
@@ -10,8 +12,14 @@ __all__ = [
     "CompileError",
     "CompileWarning",
     "CompiledRoutine",
+    "DebugInfo",
     "Place",
+    "RoutineCode",
+    "Store",
     "TooLargeError",
     "Variable",
     "compile_load",
+    "load_for",
+    "lower_program",
+    "lower_routine",
 ]

@@ -1,6 +1,7 @@
 """The Python text of a routine, and errors that point into it."""
 
 import ast
+import functools
 import linecache
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -59,6 +60,7 @@ class CompileWarning:
         return f"{self.place}, in {self.place.routine}: {self.cause}"
 
 
+@functools.lru_cache(maxsize=2048)
 def definition(function: Callable[..., Any]) -> ast.FunctionDef:
     code = function.__code__
     if found := find_definition(code, function.__globals__):
@@ -67,19 +69,27 @@ def definition(function: Callable[..., Any]) -> ast.FunctionDef:
     raise CompileError(place, "a routine must be a `def` in a file")
 
 
+_REFUSED: dict[type[ast.AST], tuple[str, str]] = {
+    ast.Dict: ("`dict`", "keep values in a Record, or constants in a module's tuple"),
+    ast.Set: ("`set`", "write a tuple"),
+    ast.DictComp: ("`dict`", "keep values in a Record, or constants in a module's tuple"),
+    ast.SetComp: ("`set`", "write a list"),
+    ast.Lambda: ("`lambda`", "write a @routine at the top of the module"),
+    ast.FunctionDef: ("a nested function", "make it a @routine at the top of the module"),
+    ast.ClassDef: ("a nested class", "move it to the top of the module"),
+    ast.JoinedStr: ("text", "send() a Telemetry message"),
+    ast.NamedExpr: ("`:=`", "assign on a line of its own"),
+    ast.Starred: ("`*` unpacking", "use a slice"),
+    ast.Import: ("`import`", "move it to the top of the module"),
+    ast.ImportFrom: ("`import`", "move it to the top of the module"),
+    ast.Global: ("`global`", "keep global state in a Record"),
+    ast.Nonlocal: ("`nonlocal`", "keep global state in a Record"),
+    ast.Raise: ("`raise`", "call alarm() or give_up(), or write an `assert`"),
+    ast.Try: ("`try`", "test with `if` beforehand"),
+}
+
+
 def unsupported(node: ast.AST) -> Refusal:
-    names = {
-        ast.ListComp: "a comprehension",
-        ast.GeneratorExp: "a comprehension",
-        ast.DictComp: "a comprehension",
-        ast.SetComp: "a comprehension",
-        ast.FunctionDef: "a nested function",
-        ast.ClassDef: "a nested class",
-        ast.JoinedStr: "text",
-        ast.NamedExpr: "`:=`",
-        ast.Starred: "`*` unpacking",
-        ast.ImportFrom: "`import`",
-        ast.Delete: "`del`",
-    }
-    name = names.get(type(node), f"`{type(node).__name__.lower()}`")
-    return Refusal(f"{name} is not in the flight language")
+    name = "`del`" if isinstance(node, ast.Delete) else f"`{type(node).__name__.lower()}`"
+    name, remedy = _REFUSED.get(type(node), (name, "leave it out"))
+    return Refusal(f"{name} is not in the flight language; {remedy}")

@@ -244,7 +244,7 @@ def may_be_wanted(number: int) -> bool:
 def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instant) -> None:
     signals = status.signals[number]
     if is_yes(schedule.unfinished[number]):
-        since = scan.time
+        since: Instant = scan.time
     elif signals != schedule.served[number] and signals & COUNTED == COUNTED:
         ticks = max(wrapped(status.clock_tick - status.tick[number]), 0)
         since = scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)

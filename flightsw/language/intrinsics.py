@@ -38,14 +38,14 @@ def normalise(value: _Value) -> _Value:
 
 def clip(value: _Value, least: float, most: float) -> _Value:
     """A number, or each element of an array, held between two limits."""
-    held: Any = np.clip(value, least, most)  # type: ignore[call-overload]
+    held: Any = np.clip(np.asarray(value), least, most)
     return held if held.ndim else held.item()  # type: ignore[no-any-return]
 
 
 def dot(left: Vector, right: Vector) -> float:
     """As `@`, which also takes matrices."""
     product: Any = np.matmul(left, right)
-    return product if product.ndim else float(product)  # type: ignore[no-any-return]
+    return product if product.ndim else float(product)
 
 
 def cross(left: Vector, right: Vector) -> Vector:

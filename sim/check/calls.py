@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from flightsw.checks import alarms_of
-from flightsw.compiler import CompiledRoutine
+from flightsw.compiler import CompiledRoutine, load_for
 from flightsw.executive import alarms
 from flightsw.floating import FloatEngine
-from flightsw.language import Load, Program
 from flightsw.language.program import AnyRoutine
-from flightsw.language.routines import Activity, Routine
+from flightsw.language.routines import Routine
 from hw_model.errors import InputError, RunError
 from sim.scenario import ScenarioSource, load_scenario
 from sim.scenario.software import Computer
@@ -39,10 +38,12 @@ class Call:
     """Each as `overflow at file:line`."""
     float_alarms: tuple[str, ...] = ()
     """Those of the float engine, which has no formats to overflow."""
+    warnings: tuple[str, ...] = ()
+    """The compiler's, each beginning with its `file:line`."""
 
 
 class OnboardRoutine:
-    """Compiles once, for many calls. Records begin at zero and keep their values between calls.
+    """Compiles once, for many calls. Records keep their values between calls; the clock reads 0.
 
     With a `scenario` the routine has its computer, settings, tables, formats and replacements.
     """
@@ -58,7 +59,7 @@ class OnboardRoutine:
             raise InputError(f"{name} is not flight code; put @routine above its def")
         if scenario is None:
             computer = Computer()
-            load = Load(Program(routine.name, (Activity(routine.function),)))
+            load = load_for(routine)
         else:
             from sim.flight.preparation import prepare
 
@@ -82,7 +83,16 @@ class OnboardRoutine:
             float_value = None
         error = _error(called.value, float_value)
         float_alarms = tuple(self._described(code, *place) for code, place in raised)
-        return Call(called.value, float_value, error, called.cycles, called.alarms, float_alarms)
+        described = (self._described(code, at.file, at.line) for code, at in called.alarms)
+        return Call(
+            called.value,
+            float_value,
+            error,
+            called.cycles,
+            tuple(dict.fromkeys(described)),
+            float_alarms,
+            tuple(map(str, self._compiled.build.warnings)),
+        )
 
     def _described(self, code: int, file: str, line: int) -> str:
         name = _FAULTS.get(code) or self._alarm_names.get(code, f"alarm {code}")

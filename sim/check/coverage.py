@@ -8,11 +8,8 @@ from typing import TYPE_CHECKING, Any
 from sim.check.source import definitions, short_path
 
 if TYPE_CHECKING:
-    from flightsw.compiler import Build, Place
+    from flightsw.compiler import Build
     from sim.flight import Flight
-
-_COME_BACK_TO = "def ", "while "
-"""These lines have orders after their bodies too, which are no further passes of the line."""
 
 
 class Coverage:
@@ -33,10 +30,9 @@ class Coverage:
         build = flight.preparation.build
         self._list_statements(build)
         executions = flight.board.cycle_profile().executions.tolist()
-        for frame in build.frames:
-            for place, starts in _starts(build, frame.addresses).items():
-                gather = max if place.text.startswith(_COME_BACK_TO) else sum
-                self.lines[place.file][place.line] += gather(executions[at] for at in starts)
+        for address in build.debug.line_starts:
+            place = build.debug.places[address]
+            self.lines[place.file][place.line] += executions[address]
 
     def _list_statements(self, build: "Build") -> None:
         """Code that nothing calls, or that a setting rules out, has no orders and is not run."""
@@ -66,17 +62,6 @@ class Coverage:
         yield f"LF:{len(lines)}"
         yield f"LH:{len(+lines)}"
         yield "end_of_record"
-
-
-def _starts(build: "Build", addresses: range) -> dict["Place", list[int]]:
-    """The first order of each stretch of a line. Its last may be a jump that other lines share."""
-    starts, last = defaultdict(list), None
-    for address in addresses:
-        if (place := build.places.get(address)) not in (None, last):
-            assert place is not None
-            starts[place].append(address)
-            last = place
-    return starts
 
 
 def _working_lines(routine: ast.FunctionDef) -> Iterator[int]:

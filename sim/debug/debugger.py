@@ -60,7 +60,7 @@ class Debugger:
                 raise InputError("a profile and keys are for a rope; a flight has its scenario")
             build = subject.preparation.build
             self.computer = subject.board
-            self._symbols = Symbols(build.profile, build.assembly, build)
+            self._symbols = Symbols(build.profile, build.assembly, build.debug)
             self._timeline = Timeline(subject, self.computer)
             self._alarms, self._patience = alarms_of(build.load), NEVER
         else:

@@ -69,14 +69,8 @@ class AlarmPoint(Point):
             raise InputError(f"there is no alarm '{name}'{suggestion(name, names)}")
         super().__init__(computer, name or "any alarm or restart")
         self._name, self._known = name, known
-        self._raisers = {each.addresses.start: each for each in symbols.copies_of(alarms.alarm)}
-        # The kernel's entries, with the alarm of each; the runtime passes its own in A.
-        entries = {
-            "arithmetic_alarm": None,
-            "integer_overflow": alarms.INTEGER_OVERFLOW.code,
-            "index_error": alarms.INDEX_ERROR.code,
-        }
-        self._entries = {symbols.values[label]: code for label, code in entries.items() if known}
+        self._raisers = {each.entry: each for each in symbols.copies_of(alarms.alarm)}
+        self._entries = symbols.alarm_entries
         self._breakpoints = {*self._raisers, *self._entries}
 
     def _judge(self, event: Event) -> str | None:
@@ -93,7 +87,7 @@ class AlarmPoint(Point):
                 return None  # The program's own word of a restart, which has had its pause.
         elif event.address in self._entries:
             word_bits = computer.profile.word_bits
-            code = self._entries[event.address] or from_word(computer.peek(0), word_bits)
+            code = from_word(computer.peek(0), word_bits)
         else:
             return None
         alarm = self._known.get(code) or Alarm(code, f"alarm_{code}", "it is not declared")

@@ -1,12 +1,11 @@
-"""Which routines are active. There is no stack, but each routine keeps its way back."""
+"""Which routines are active. There is no stack, but each routine keeps its return address."""
 
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from flightsw.compiler import Place
-from flightsw.compiler.build import CompiledFrame
+from flightsw.compiler import Place, RoutineCode
 from hw_model.computer import Computer
 from hw_model.profile import FIXED_BANK_WORDS
 from sim.debug.symbols import Symbols
@@ -25,14 +24,14 @@ class Frame:
     address: int
     """That of its next order, or of its call if it is waiting for one to return."""
     priority: int
-    _routine: CompiledFrame = field(repr=False)
+    _routine: RoutineCode = field(repr=False)
 
 
 class Stack:
     """Reads the chain of calls out of a computer, without disturbing it.
 
-    The assembly of the runtime and the kernel keeps its ways back as it pleases. So a copy of the
-    computer, the scout, runs ahead to see into which routine it returns.
+    The assembly of the runtime and the kernel keeps its return addresses as it pleases. So a
+    copy of the computer, the scout, runs ahead to see into which routine it returns.
     """
 
     def __init__(self, computer: Computer, symbols: Symbols) -> None:
@@ -68,17 +67,20 @@ class Stack:
     def _unwind(self, computer: Computer, returned: bool) -> Iterator[Frame]:
         address, symbols = computer.location or 0, self._symbols
         if returned:
-            if address == symbols.routine_at[address].addresses.start:
+            if address == symbols.routine_at[address].entry:
                 return  # No return after all: the kernel is about to call it.
             address -= 1
         seen = set()  # A flipped bit could make the chain a ring.
-        while (routine := symbols.routine_at.get(address)) and routine.way_back not in seen:
-            seen.add(routine.way_back)
+        while (routine := symbols.routine_at.get(address)) and routine.return_address not in seen:
+            seen.add(routine.return_address)
             yield Frame(symbols.places[address], address, routine.priority, routine)
-            if address == routine.addresses.start:
+            if address == routine.entry:
                 bank, offset = computer.registers.a, computer.registers.l
             else:
-                bank, offset = computer.peek(routine.way_back), computer.peek(routine.way_back + 1)
+                bank, offset = (
+                    computer.peek(routine.return_address),
+                    computer.peek(routine.return_address + 1),
+                )
             if offset // FIXED_BANK_WORDS != 1:
                 return  # The caller is in fixed-fixed memory: the kernel.
             address = (bank & 0o76000) + (offset - 1) % FIXED_BANK_WORDS

@@ -2,13 +2,13 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flightsw.compiler import Build, Place, Variable
-from flightsw.compiler.build import CompiledFrame, Store
+from flightsw.compiler import DebugInfo, Place, RoutineCode, Store, Variable
+from flightsw.compiler.agc.words import Words
 from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from hw_model.assembler import Assembly, disassemble
@@ -57,18 +57,21 @@ def spell_place(place: Place) -> str:
 class Symbols:
     """Addresses are physical. Where a table is empty, the rope came without that knowledge."""
 
-    def __init__(self, profile: Profile, assembly: Assembly | None, build: Build | None) -> None:
+    def __init__(
+        self, profile: Profile, assembly: Assembly | None, debug: DebugInfo | None
+    ) -> None:
         self.profile = profile
         self.values: Mapping[str, int] = assembly.symbols if assembly else {}
         self.section_at: Mapping[int, str] = assembly.section_at if assembly else {}
-        self.places: Mapping[int, Place] = build.places if build else {}
-        self.routines = build.frames if build else ()
-        self.routine_at = {at: each for each in self.routines for at in each.addresses}
-        self.fields = {
-            each.name: each for each in (build.variables if build else ()) if each.priority is None
-        }
+        self.places: Mapping[int, Place] = debug.places if debug else {}
+        self.line_starts = debug.line_starts if debug else frozenset()
+        self.routines = debug.routines if debug else ()
+        self.routine_at: Mapping[int, RoutineCode] = debug.routine_at if debug else {}
+        self.fields = {each.name: each for each in debug.fields} if debug else {}
+        self.alarm_entries = debug.alarm_entries if debug else frozenset()
+        self._debug = debug
         self._spaces: Mapping[str, range] = assembly.variables if assembly else {}
-        self._stores = build.stores if build else ()
+        self._stores = debug.stores if debug else ()
 
     # Code.
 
@@ -81,7 +84,7 @@ class Symbols:
         file, _, line = where.rpartition(":")
         if file and re.fullmatch("[0-9]{1,9}", line):
             return self._line(file, int(line))
-        if entries := [each.addresses.start for each in self.routines if each.name == where]:
+        if entries := [each.entry for each in self.routines if each.name == where]:
             return entries
         if where in self._labels:
             return [self._labels[where]]
@@ -91,37 +94,8 @@ class Symbols:
             + suggestion(where, names)
         )
 
-    @functools.cached_property
-    def line_starts(self) -> frozenset[int]:
-        """Where a Python line begins. A loop's line begins again each time round."""
-        return frozenset(at for each in self.routines for at in self._starts(each))
-
-    def _starts(self, routine: CompiledFrame) -> Iterator[int]:
-        entry, previous = routine.addresses.start, None
-        for address in routine.addresses:
-            place = self.places.get(address)
-            # The exit counts to the `def`, and a `while` ends with a bare jump to its head.
-            is_exit = address != entry and place == self.places[entry]
-            if place and place != previous and not is_exit:
-                is_again = previous and previous.line > place.line
-                if not (is_again and place.text.startswith("while ")):
-                    yield address
-            previous = place
-
-    def copies_of(self, routine: AnyRoutine) -> list[CompiledFrame]:
-        """One for each priority that calls it."""
-        wanted = routine.name, routine.function.__code__.co_filename
-        return [
-            each
-            for each in self.routines
-            if (each.name, self.places[each.addresses.start].file) == wanted
-        ]
-
-    def exit_of(self, routine: CompiledFrame) -> int:
-        """Where every return passes: the orders after the body count to the `def` again."""
-        head = self.places[routine.addresses.start]
-        body = (at for at in reversed(routine.addresses) if self.places.get(at, head) != head)
-        return next(body, routine.addresses.start) + 1
+    def copies_of(self, routine: AnyRoutine) -> list[RoutineCode]:
+        return self._debug.copies_of(routine) if self._debug else []
 
     def _line(self, name: str, line: int) -> list[int]:
         if not self.places:
@@ -159,7 +133,7 @@ class Symbols:
 
     # Data.
 
-    def locals_named(self, name: str) -> list[tuple[CompiledFrame, Variable]]:
+    def locals_named(self, name: str) -> list[tuple[RoutineCode, Variable]]:
         """Every compiled copy of `routine.local`, or of `local` in any routine."""
         return [
             (routine, variable)
@@ -190,7 +164,7 @@ class Symbols:
 
     def _words(self, name: str, addresses: range) -> Variable:
         shape = (len(addresses),) if len(addresses) > 1 else ()
-        return Variable(name, addresses, Form(1, shape=shape, integer=True), self.profile)
+        return Variable(name, addresses, Form(1, shape=shape, integer=True), Words(self.profile))
 
     def _parsed(self, match: re.Match[str], memory: str, bank_words: int) -> int:
         bank, address = match[1], int(match[2], 8)

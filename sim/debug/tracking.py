@@ -7,8 +7,7 @@ is not what those words hold now, but what they held just after it was last assi
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from flightsw.compiler import Variable
-from flightsw.compiler.build import CompiledFrame, Store
+from flightsw.compiler import RoutineCode, Store, Variable
 from flightsw.executive.recovery import restore
 from hw_model.computer import Computer
 from sim.debug.stack import Frame
@@ -31,7 +30,7 @@ class Tracker:
         computer: Computer,
         symbols: Symbols,
         variable: Variable,
-        routine: CompiledFrame | None = None,
+        routine: RoutineCode | None = None,
     ) -> None:
         self.variable, self.routine = variable, routine
         self.reading: Reading | None = None
@@ -42,9 +41,9 @@ class Tracker:
         self.watchpoints: Sequence[int] = ()
         self._rollbacks: set[int] = set()
         if routine:
-            self.breakpoints.add(routine.addresses.start)
+            self.breakpoints.add(routine.entry)
         elif variable.name in symbols.fields:
-            self._rollbacks = set(map(symbols.exit_of, symbols.copies_of(restore)))
+            self._rollbacks = {each.exit for each in symbols.copies_of(restore) if each.exit}
             self.breakpoints |= self._rollbacks
         else:
             self.watchpoints = variable.addresses
@@ -59,7 +58,7 @@ class Tracker:
         if event.restarted:
             self._storing = None
         routine, store, change = self.routine, self._storing, None
-        if routine and event.address == routine.addresses.start:
+        if routine and event.address == routine.entry:
             self.reading = None
             if any(routine.variables[each] is self.variable for each in routine.parameters):
                 change = self._change(None)
@@ -80,10 +79,10 @@ class Tracker:
 
 
 def recall(
-    timeline: Timeline, symbols: Symbols, routine: CompiledFrame, variables: Iterable[Variable]
+    timeline: Timeline, symbols: Symbols, routine: RoutineCode, variables: Iterable[Variable]
 ) -> list[Reading]:
     """Those of an active routine's locals that are assigned, found by replaying its call."""
-    computer, entry = timeline.computer, routine.addresses.start
+    computer, entry = timeline.computer, routine.entry
     trackers = [Tracker(computer, symbols, each, routine) for each in variables]
     now = begin = computer.cycle
     entered = False

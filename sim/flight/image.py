@@ -35,21 +35,21 @@ class Image:
 
     @classmethod
     def of(cls, build: "Build") -> "Image":
-        assembly = build.assembly
+        debug = build.debug
         record_fields: dict[str, Span] = {}
         local_variables: dict[str, Span] = {}
-        for variable in build.variables:
+        for variable in debug.variables:
             group = record_fields if variable.priority is None else local_variables
             group.setdefault(variable.name, _span(variable.addresses))
         lines: dict[str, list[int]] = {}
-        for address, place in build.places.items():
+        for address, place in debug.places.items():
             lines.setdefault(str(place), []).append(address)
         return cls(
             build.rope,
             build.fixed_words,
             build.erasable_words,
-            {name: _span(section.addresses) for name, section in assembly.sections.items()},
-            {name: _span(addresses) for name, addresses in assembly.variables.items()},
+            {name: _span(addresses) for name, addresses in debug.sections.items()},
+            {name: _span(addresses) for name, addresses in debug.spaces.items()},
             record_fields,
             local_variables,
             lines,

@@ -24,26 +24,26 @@ class Region:
 
 
 def idle_loop(build: Build) -> range:
-    return range(build.assembly.symbols["kernel.idle"], build.assembly.symbols["integer_overflow"])
+    return build.debug.kernel["idle"]
 
 
 def regions_of(build: Build) -> list[Region]:
-    symbols, program, idle = build.assembly.symbols, build.load.program, idle_loop(build)
+    kernel, program = build.debug.kernel, build.load.program
     regions = [
-        Region("(kernel)", "kernel", range(symbols["kernel.boot"], idle.start)),
-        Region("(idle)", "idle", idle),
+        Region("(kernel)", "kernel", kernel["boot"]),
+        Region("(idle)", "idle", kernel["idle"]),
         *(Region(f"({interrupt_name(at)})", "interrupt", range(at, at + 4)) for at in VECTORS),
-        Region("(handler)", "interrupt", range(symbols["kernel.resume"], symbols["kernel.boot"])),
+        Region("(handler)", "interrupt", kernel["handler"]),
     ]
     tasks = {}
     for activity, name in zip(program.activities, program.activity_names, strict=True):
         flown = program.callee(activity, None)
         tasks[flown.function.__code__.co_filename, flown.name] = name
-    for frame in build.frames:
-        place = build.places[frame.addresses.start]
+    for frame in build.debug.routines:
+        place = frame.place
         task = tasks.get((place.file, place.routine))
         kind: _Kind = "task" if task else "routine"
-        regions.append(Region(task or frame.name, kind, frame.addresses, place))
+        regions += (Region(task or frame.name, kind, span, place) for span in frame.spans)
     return regions
 
 
@@ -104,9 +104,8 @@ class Ledger:
         for stack, cycles in self._working():
             own[stack[-1].place] += cycles
             inclusive.update(dict.fromkeys((region.place for region in stack), cycles))
-        for region in self._regions:
-            if region.place:
-                calls[region.place] += int(self._profile.executions[region.addresses.start])
+        for routine in self._build.debug.routines:
+            calls[routine.place] += int(self._profile.executions[routine.entry])
         calls[None] = int(self._profile.executions[START])
         return [
             _where(place)
@@ -118,7 +117,7 @@ class Ledger:
         """What the runtime did for a line is that line's."""
         at_site, found = self._profile.site_cycles, collections.Counter[Place | None]()
         for address in at_site.nonzero()[0].tolist():
-            if place := self._build.places.get(address):
+            if place := self._build.debug.places.get(address):
                 found[place] += int(at_site[address])
         found[None] = sum(cycles for stack, cycles in self._working() if not stack[-1].place)
         return [

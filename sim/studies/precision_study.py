@@ -127,7 +127,8 @@ def _charge_overflows(
     result: Result, build: Build, tallies: dict[tuple[str, Form], Tally]
 ) -> list[dict[str, Any]]:
     """To the variable being assigned; one in an argument, a result or a port has only its line."""
-    stored_at = {at: each.variable for each in build.stores for at in range(each.start, each.end)}
+    stores = build.debug.stores
+    stored_at = {at: each.variable for each in stores for at in range(each.start, each.end)}
     rows: dict[tuple[str | None, str | None], dict[str, Any]] = {}
     for alarm in result.downlink.alarms:
         if alarm.is_overflow:

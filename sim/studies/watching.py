@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flightsw import executive
-from flightsw.compiler import Build
-from flightsw.compiler.build import CompiledFrame, Store, Variable
-from flightsw.compiler.source import Place
+from flightsw.compiler import Build, Place, RoutineCode, Store, Variable
 from flightsw.floating import FloatEngine
 from flightsw.language import Load, Program
 from flightsw.language.program import AnyRoutine
@@ -84,9 +82,9 @@ class WatchedComputer(Computer):
     def __init__(self, build: Build, on_assign: Callable[[Assignment], None]) -> None:
         super().__init__(build.rope, build.profile)
         self.history = Call(0)
-        self._build, self._on_assign = build, on_assign
+        self._on_assign = on_assign
         self._roots = _activities(build.load.program)
-        self._frame_at = {at: frame for frame in build.frames for at in frame.addresses}
+        self._frame_at = build.debug.routine_at
         self._calls: dict[int, Call | None] = {}
         """By the address of a routine. With no recursion, each has one call under way at most."""
         self._entering: set[int] = set()
@@ -96,11 +94,11 @@ class WatchedComputer(Computer):
         # A breakpoint is met again after an interrupt, and the end of a store may be jumped to.
         # So each step has two: it is under way from the first, and done at the second.
         self._actions[START] += [self._entering.clear, self._storing.clear]
-        for frame in build.frames:
-            start = frame.addresses.start
+        for frame in build.debug.routines:
+            start = frame.entry
             self._actions[start].append(functools.partial(self._enter, frame))
             self._actions[start + 1].append(functools.partial(self._entering.discard, start))
-        for store in build.stores:
+        for store in build.debug.stores:
             self._actions[store.start].append(functools.partial(self._storing.add, store.start))
             self._actions[store.end].append(functools.partial(self._end_store, store))
         self.set_stops(filter(None, self._actions))
@@ -112,11 +110,11 @@ class WatchedComputer(Computer):
                 action()
             super().run(until_cycle, output)
 
-    def _enter(self, frame: CompiledFrame) -> None:
-        if (start := frame.addresses.start) in self._entering:
+    def _enter(self, frame: RoutineCode) -> None:
+        if (start := frame.entry) in self._entering:
             return
         self._entering.add(start)
-        place = self._build.places[start]
+        place = frame.place
         callee = Callee(place.file, place.routine)
         caller = None
         if not _is_executive(callee.file):
@@ -134,7 +132,7 @@ class WatchedComputer(Computer):
 
     def _call_at(self, address: int) -> Call | None:
         frame = self._frame_at.get(address)
-        return self._calls.get(frame.addresses.start) if frame else None
+        return self._calls.get(frame.entry) if frame else None
 
     def _end_store(self, store: Store) -> None:
         if store.start in self._storing:

@@ -152,7 +152,7 @@ def test_together_they_find_the_spacecraft(all_states):
 def test_only_the_planned_kinds_are_compiled():
     def routines(sightings):
         flight = sim.Flight(load_scenario("moon", SETTINGS | {"sightings": sightings}), 0, "float")
-        return {frame.name for frame in flight.preparation.build.frames}
+        return {frame.name for frame in flight.preparation.build.debug.routines}
 
     assert routines(PLAN[:1]) & {"_diameter", "_range", "star_elevation"} == {"_diameter"}
 

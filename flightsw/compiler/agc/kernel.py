@@ -1,51 +1,58 @@
-"""The executive's assembly, as the compiler takes it."""
+"""The executive's kernel: the assembly that boots the computer and supplies the primitives."""
 
-import importlib.resources
-from typing import Protocol
+import functools
 
 import jinja2
 
-from flightsw import checks
-from flightsw.executive import alarms, scheduler
+from flightsw.compiler.agc.unit import Unit
+from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Event
-from flightsw.executive.interrupts import serve_interrupt
 from flightsw.executive.primitives import Copy
-from flightsw.executive.state import HALF_TURN, YES, status
-from flightsw.language import Load, Record
-from flightsw.language.program import AnyRoutine
-from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
+from flightsw.executive.state import HALF_TURN, YES
+from flightsw.language.routines import IDLE_PRIORITY
 from hw_model.devices import wiring
 
-PREEMPT = scheduler.dispatch
-"""Compiled code calls it at the head of a loop if NEWJOB is not zero."""
+ALARM_ENTRIES = "arithmetic_alarm", "kernel.fault"
+"""Where arithmetic alarms are raised, with their code in A."""
+
+_FOR_COPIES = frozenset({"store_copy", "load_copy", "records_changed", "records_repeat"})
+_CONTEXT = {
+    "alarms": alarms,
+    "wiring": wiring,
+    "Copy": Copy,
+    "Event": Event,
+    "BOOTED": BOOTED,
+    "HALF_TURN": HALF_TURN,
+    "YES": YES,
+}
 
 
-class Link(Protocol):
-    """What the kernel needs of the compiler."""
+def source(unit: Unit) -> str:
+    """For a routine that is called alone there is a harness in place of the start-up code."""
+    module = unit.module
+    calls = {
+        f"call_{name}": "\n".join(unit.call(function, IDLE_PRIORITY))
+        for name, function in module.entries.items()
+    }
+    if module.vector is None:
+        first = _template("harness").render(calls)
+    else:
+        first = _template("startup").render(_CONTEXT | calls, vector=unit.symbols[module.vector])
+    pieces = ["alarms", "integers"]
+    pieces += ["services"] * bool(unit.primitives - _FOR_COPIES - {"fault"})
+    pieces += ["copies"] * bool(unit.primitives & _FOR_COPIES)
+    return "\n".join([first, *(_piece(name, unit.profile.magnitude_bits) for name in pieces)])
 
-    @property
-    def load(self) -> Load: ...
 
-    def call(self, routine: AnyRoutine, priority: int) -> str:
-        """Orders that call a routine of no arguments from fixed-fixed memory."""
-
-    def address(self, record: Record, field: str) -> str: ...
+@functools.cache
+def _piece(name: str, bits: int) -> str:
+    return _template(name).render(_CONTEXT, bits=bits)
 
 
-def source(link: Link) -> str:
-    checks.check(link.load)
-    text = importlib.resources.files(__package__).joinpath("asm/kernel.asm").read_text("utf-8")
-    jinja = jinja2.Environment(line_statement_prefix="%", undefined=jinja2.StrictUndefined)
-    return jinja.from_string(text).render(
-        call_boot=link.call(scheduler.boot, IDLE_PRIORITY),
-        call_work=link.call(scheduler.work, IDLE_PRIORITY),
-        call_serve_interrupt=link.call(serve_interrupt, INTERRUPT_PRIORITY),
-        vector=link.address(status, "vector"),
-        alarms=alarms,
-        wiring=wiring,
-        Copy=Copy,
-        Event=Event,
-        BOOTED=BOOTED,
-        HALF_TURN=HALF_TURN,
-        YES=YES,
-    )
+@functools.cache
+def _template(name: str) -> jinja2.Template:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "asm"),
+        line_statement_prefix="%",
+        undefined=jinja2.StrictUndefined,
+    ).get_template(f"{name}.asm")

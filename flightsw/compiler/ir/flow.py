@@ -49,7 +49,7 @@ class Liveness:
         for instruction in reversed(block.instructions):
             found.append(live)
             if instruction.targets or instruction.operands:
-                live = live.difference(replaces(instruction)).union(_needs(instruction))
+                live = live.difference(replaces(instruction)).union(needs(instruction))
         return found[::-1]
 
     @staticmethod
@@ -57,12 +57,12 @@ class Liveness:
         needed: set[Variable] = set()
         replaced: set[Variable] = set()
         for instruction in block.instructions:
-            needed.update(each for each in _needs(instruction) if each not in replaced)
+            needed.update(each for each in needs(instruction) if each not in replaced)
             replaced.update(replaces(instruction))
         return frozenset(needed), frozenset(replaced)
 
 
-def _needs(instruction: Instruction) -> list[Variable]:
+def needs(instruction: Instruction) -> list[Variable]:
     needed = reads(instruction)
     for target in instruction.targets:
         if isinstance(instruction, Store) or not target.is_whole:
@@ -74,7 +74,7 @@ def onward(
     block: Block, start: int, stops_at: Callable[[Instruction], bool]
 ) -> Iterator[tuple[Block, int]]:
     """Each instruction that control can reach from one, up to and with those that stop it."""
-    waiting, seen = [(block, start)], set()
+    waiting, seen = [(block, start)], set[Block]()
     while waiting:
         block, start = waiting.pop()
         for at in range(start, len(block.instructions)):
@@ -84,3 +84,15 @@ def onward(
         else:
             waiting += [(each, 0) for each in reversed(block.successors) if each not in seen]
             seen.update(block.successors)
+
+
+def loops(function: Function) -> dict[Block, list[Block]]:
+    """The blocks of each loop, by its head; a loop comes after those within it."""
+    numbers = {block: number for number, block in enumerate(function.blocks)}
+    found: dict[Block, list[Block]] = {}
+    for last, block in enumerate(function.blocks):
+        for head in block.successors:
+            if numbers[head] <= last:
+                found.pop(head, None)
+                found[head] = function.blocks[numbers[head] : last + 1]
+    return found

@@ -36,6 +36,8 @@ class Function:
     """
 
     routine: AnyRoutine
+    name: str
+    """The routine's, which several functions may share."""
     place: Place
     """Of its `def`."""
     priority: int
@@ -44,11 +46,6 @@ class Function:
     locals: list[Variable] = field(default_factory=list)
     """Those that the source names. Temporaries are listed nowhere."""
     blocks: list[Block] = field(default_factory=list)
-
-    @property
-    def name(self) -> str:
-        """The routine's, which several functions may share."""
-        return self.routine.name
 
     @property
     def instructions(self) -> Iterator[Instruction]:

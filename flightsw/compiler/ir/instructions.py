@@ -53,7 +53,7 @@ class Op(StrEnum):
     # From a real to an integer. Beyond ±M it is ±M, with `overflow`.
     TRUNCATE = auto()
     NEAREST = auto()
-    """A tie may go either way."""
+    """A tie goes to the even integer."""
 
     # Of integers only.
     FLOOR_DIVIDE = auto()
@@ -96,6 +96,8 @@ class Line(Instruction):
 @dataclass(eq=False)
 class Compute(Instruction):
     op: Op
+    may_overflow: bool = True
+    """False once it is proved that an integer result is within ±M."""
 
 
 @dataclass(eq=False)

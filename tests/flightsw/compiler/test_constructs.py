@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from flightsw.compiler import CompiledRoutine
+from flightsw.executive.alarms import OVERFLOW
 from flightsw.language import (
     Format,
     Integers,
@@ -36,6 +37,7 @@ from flightsw.language import (
 )
 from hw_model.devices import wiring
 from hw_model.profile import Profile
+from sim.check import OnboardRoutine
 
 Number = Annotated[float, Format(8, name="number", group="numbers")]
 Triple = Annotated[Vector, Format(8)]
@@ -255,11 +257,12 @@ def faults(x: Number, n: int) -> Number:
 
 
 def test_alarms_name_their_line():
-    on_computer = compiled(faults)
+    on_computer = OnboardRoutine(faults)
     first = faults.function.__code__.co_firstlineno
     assert on_computer(2.0, 1).alarms == ()
     assert on_computer(0.0, 1).alarms == (f"division by zero at {__file__}:{first + 3}",)
-    assert on_computer(2.0, -1).alarms == (f"index out of range at {__file__}:{first + 3}",)
+    assert on_computer(2.0, -1).alarms == ()
+    assert on_computer(2.0, -4).alarms[:1] == (f"index out of range at {__file__}:{first + 3}",)
     assert on_computer(2.0, 3).alarms[0] == f"index out of range at {__file__}:{first + 3}"
     assert on_computer(2.0, 2).alarms == (f"overflow at {__file__}:{first + 5}",)
     saturated = on_computer(-17.0, 0)
@@ -329,4 +332,4 @@ def test_a_value_too_large_for_its_port_saturates(bits):
     on_computer.computer.set_channels(port.channel, port.encode([1.0, -1.0, 0.25]))
     called = on_computer()
     assert list(called.value) == [2 - 2.0**-27, -2 + 2.0**-27, 1.25]
-    assert called.alarms[0].startswith("overflow")
+    assert called.alarms[0][0] == OVERFLOW.code

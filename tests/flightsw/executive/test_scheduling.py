@@ -283,8 +283,8 @@ def display() -> None:
 def loaded(cycle_rig):
     """Steering takes 0.6 s of every 2 s on the real computer, and the display 0.3 s."""
     program = Program("loaded", (steer, display))
-    trial = cycle_rig(program).run(1.9)
-    turns = TURNS.value * trial.bus.cycles(0.3) // trial.downlink.tasks[1].worst_cycles
+    trial = cycle_rig(program, turns=1000).run(1.9)
+    turns = 1000 * trial.bus.cycles(0.3) // trial.downlink.tasks[1].worst_cycles
     return lambda profile: cycle_rig(program, profile, turns=turns)
 
 

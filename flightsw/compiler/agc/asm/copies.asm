@@ -1,0 +1,137 @@
+; The executive's primitives for the two copies of the saved records.
+
+        .space kernel.seal, 1           ; the checksum of the copy last stored or loaded
+        .space kernel.sum, 1
+        .space kernel.last_sum, 1
+        .space kernel.index, 1          ; within the saved records
+        .space kernel.offset, 1         ; within the bank of a copy
+        .space kernel.copy, 1
+        .space kernel.caller, 2         ; Q and EB
+
+        .fixed kernel
+; A copy is the saved records, then their checksum, then a mark: +0 if it was never written,
+; -1 while it is being written, and YES when it is whole. The checksum is a sum with its overflows
+; dropped, which any one flipped bit changes. Only the executive's atomic routines come here.
+
+; Points EB and kernel.offset at the word of a copy whose place in it is in A.
+kernel.seek:
+        AD kernel.copy
+        TS EB
+        MASK =0o377
+        TS kernel.offset
+        RETURN
+
+% macro open_copy()
+        QXCH kernel.caller
+        INDEX A
+        CA kernel.copies
+        TS kernel.copy
+        CA EB
+        TS kernel.caller + 1
+% endmacro
+
+% macro at(place, order)
+        CA ={{ place }}
+        TC kernel.seek
+        INDEX kernel.offset
+        {{ order }} 0o1400
+% endmacro
+
+; Moves every word, from the last down, and leaves their sum in kernel.seal.
+% macro move(from_index, from_base, to_index, to_base)
+        CA =saved_words - 1
+        TC kernel.seek
+        CA ={{ YES }}
+        TS kernel.seal
+        CA =saved_words - 1
+.word_by_word:
+        TS kernel.index
+        INDEX {{ from_index }}
+        CA {{ from_base }}
+        INDEX {{ to_index }}
+        TS {{ to_base }}
+        ADS kernel.seal
+        CCS kernel.offset
+        TCF .next
+        CS =0o400
+        ADS EB
+        CA =0o377
+.next:  TS kernel.offset
+        CCS kernel.index
+        TCF .word_by_word
+% endmacro
+
+kernel.copies:
+        .word copy_a, copy_b
+
+kernel.store_copy:
+{{ open_copy() }}
+        CS =1
+        TS L
+{{ at("saved_words + 1", "LXCH") }}
+{{ move("kernel.index", "saved_records", "kernel.offset", "0o1400") }}
+        CA kernel.seal
+        TS L
+{{ at("saved_words", "LXCH") }}
+        CA ={{ YES }}
+        TS L
+{{ at("saved_words + 1", "LXCH") }}
+kernel.close_copy:
+        CA kernel.caller + 1
+        TS EB
+        CA L
+        TC kernel.caller
+
+kernel.load_copy:
+{{ open_copy() }}
+{{ move("kernel.offset", "0o1400", "kernel.index", "saved_records") }}
+{{ at("saved_words + 1", "CA") }}
+        TS L
+        BZF .empty
+        AD =1
+        BZF .torn
+        CA L
+        AD =-{{ YES }}
+        BZF .whole
+        TCF .corrupt
+.whole:
+{{ at("saved_words", "CS") }}
+        AD kernel.seal
+        BZF .good
+% for condition in (Copy.CORRUPT, Copy.EMPTY, Copy.TORN, Copy.GOOD)
+.{{ condition.name.lower() }}:
+        CA ={{ condition.value }}
+        TS L
+        TCF kernel.close_copy
+% endfor
+
+kernel.records_changed:
+        CA ={{ YES }}
+        TS kernel.sum
+        CA =saved_words - 1
+.word_by_word:
+        TS kernel.index
+        INDEX A
+        CA saved_records
+        ADS kernel.sum
+        CCS kernel.index
+        TCF .word_by_word
+        CS kernel.sum
+        AD kernel.seal
+        BZF .same
+        CA =1
+        RETURN
+.same:  CA ZERO
+        RETURN
+
+kernel.records_repeat:
+        QXCH kernel.caller
+        TC kernel.records_changed
+        CS kernel.sum
+        XCH kernel.last_sum
+        AD kernel.sum
+        BZF .same
+        CA ZERO
+        TC kernel.caller
+.same:  CA =1
+        TC kernel.caller

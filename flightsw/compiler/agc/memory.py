@@ -1,0 +1,131 @@
+"""Erasable memory.
+
+Records are unswitched. Locals of one priority that are never needed together share words, in
+a switched bank of that priority's own as far as it goes and in unswitched memory beyond that. The
+two copies of the saved records take the top of the last banks.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flightsw.compiler import ir
+from flightsw.compiler.agc.unit import Frame, Unit
+from flightsw.compiler.source import TooLargeError
+from hw_model.profile import ERASABLE_BANK_WORDS
+
+_FIRST_SWITCHED_BANK = 3
+_COPY_HEADER_WORDS = 4
+
+
+@dataclass(frozen=True)
+class _Overlay:
+    """The offset of each variable; the words from `window` on are unswitched."""
+
+    offsets: dict[ir.Variable, int]
+    words: int
+    window: int
+
+
+def erasable_source(unit: Unit, program: str) -> Iterator[str]:
+    saved = [each for each in unit.module.fields if each.kind is ir.Kind.SAVED_FIELD]
+    saved_words = sum(each.form.size for each in saved)
+    yield f".space saved_records, {max(1, saved_words)}\nsaved_words = {saved_words}"
+    offset = 0
+    for field in saved:
+        yield f"{unit.symbols[field]} = saved_records+{offset}"
+        offset += field.form.size
+    for field in unit.module.fields:
+        if field.kind is ir.Kind.UNSAVED_FIELD:
+            yield f".space {unit.symbols[field]}, {field.form.size}"
+
+    top = unit.profile.erasable_words
+    copy_words = saved_words + _COPY_HEADER_WORDS
+    copies = top - 2 * copy_words
+    if copies < _FIRST_SWITCHED_BANK * ERASABLE_BANK_WORDS:
+        raise TooLargeError(
+            f"program {program} is too large for {top} words of erasable memory: "
+            f"two copies of its records need {2 * copy_words} words beyond the first 768; "
+            "raise computer.erasable_words or shorten its formats",
+            "erasable",
+        )
+    yield f"copy_a = {copies}\ncopy_b = {copies + copy_words}"
+    free = {
+        bank: min(ERASABLE_BANK_WORDS, max(0, copies - bank * ERASABLE_BANK_WORDS))
+        for bank in range(_FIRST_SWITCHED_BANK, top // ERASABLE_BANK_WORDS)
+    }
+    yield from _frames(unit, [(bank, words) for bank, words in free.items() if words])
+    for bank, words in free.items():
+        if words < ERASABLE_BANK_WORDS:
+            yield f".space copies_in_bank_{bank}, {ERASABLE_BANK_WORDS - words}, {bank}"
+
+
+def _frames(unit: Unit, windows: list[tuple[int, int]]) -> Iterator[str]:
+    by_priority: dict[int, list[Frame]] = {}
+    for frame in unit.frames.values():
+        by_priority.setdefault(frame.function.priority, []).append(frame)
+    priorities = list(by_priority)
+    if len(unit.job_priorities) > 1:  # The greediest take the whole banks.
+        priorities.sort(key=lambda each: -_overlay(by_priority[each], 0).words)
+    for priority in priorities:
+        switches = priority in unit.job_priorities
+        bank, window = windows.pop(0) if switches and windows else (_FIRST_SWITCHED_BANK, 0)
+        overlay = _overlay(by_priority[priority], window)
+        if switches:
+            yield f"bank_of_{priority} = {bank << 8:#o}\n.space saved_bank_{priority}, 1"
+        if window:
+            yield f".space frames_{priority}, {min(window, overlay.words)}, {bank}"
+        if overlay.words >= window:
+            yield f".space unswitched_frames_{priority}, {max(1, overlay.words - window)}"
+        for variable, offset in overlay.offsets.items():
+            symbol = unit.symbols[variable]
+            if offset < window:
+                yield f"{symbol} = frames_{priority}+{offset}"
+            else:
+                yield f"{symbol} = unswitched_frames_{priority}+{offset - window}"
+
+
+def _overlay(frames: list[Frame], window: int) -> _Overlay:
+    """Callers first, each variable takes the lowest words that nothing else needs during its life.
+
+    A set of words is the bits of an integer.
+    """
+    held_by_callers = dict.fromkeys((each.function for each in frames), 0)
+    users: dict[ir.Variable, list[Frame]] = {}
+    for frame in frames:
+        for variable in frame.lives:
+            users.setdefault(variable, []).append(frame)
+    placed: dict[Frame, list[tuple[int, int]]] = {frame: [] for frame in frames}
+    offsets, words, used = {}, {}, 0
+    for frame in reversed(frames):
+        for variable in _in_order(frame):
+            taken = held_by_callers[frame.function]
+            for user in users.get(variable, ()):
+                life = user.lives[variable]
+                for other_life, other_words in placed[user]:
+                    if life & other_life:
+                        taken |= other_words
+            size = variable.form.size
+            offsets[variable] = offset = _first_fit(taken, size, window)
+            words[variable] = (1 << size) - 1 << offset
+            used |= words[variable]
+            for user in users.get(variable, ()):
+                placed[user].append((user.lives[variable], words[variable]))
+        for callee, lasting in frame.calls:
+            held_by_callers[callee] |= held_by_callers[frame.function]
+            for variable in (frame.return_address, *lasting):
+                held_by_callers[callee] |= words.get(variable, 0)
+    return _Overlay(offsets, used.bit_length(), window)
+
+
+def _in_order(frame: Frame) -> list[ir.Variable]:
+    """What is held during calls is packed lowest, which leaves the callees one long run."""
+    lasting = {frame.return_address}.union(*(held for _, held in frame.calls))
+    return sorted(frame.variables, key=lambda each: (each not in lasting, -each.form.size))
+
+
+def _first_fit(taken: int, size: int, window: int) -> int:
+    """No variable straddles the end of the bank."""
+    offset = 0
+    while (clash := taken >> offset & (1 << size) - 1) or offset < window < offset + size:
+        offset = offset + clash.bit_length() if clash else window
+    return offset

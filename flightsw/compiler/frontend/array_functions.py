@@ -1,0 +1,205 @@
+"""Numpy's functions of whole arrays, and the methods that spell them."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from flightsw.compiler.frontend import arrays, choices, formulas, library, operators, stores
+from flightsw.compiler.frontend.builder import Builder
+from flightsw.compiler.frontend.values import (
+    NOTHING,
+    Formula,
+    Items,
+    Known,
+    Number,
+    Value,
+    describe,
+    folded,
+    form_of,
+    shape_of,
+)
+from flightsw.compiler.ir import Op, Relation
+from flightsw.compiler.source import Refusal
+from flightsw.language import intrinsics
+from flightsw.language.formats import Form
+
+_MOST_LIKE_ENTRIES = 3
+"""A longer diagonal is taken to mix quantities, such as positions and velocities."""
+
+
+def as_reals(value: Number) -> Number:
+    if isinstance(value, Known):
+        return (
+            folded(np.asarray, value.value, float)
+            if shape_of(value)
+            else folded(float, value.value)
+        )
+    if not value.form.integer:
+        return dataclasses.replace(value, integral=False) if isinstance(value, Formula) else value
+    return formulas.copy_of(value, Form(shape=value.form.shape))
+
+
+def _constant(builder: Builder, value: Value) -> Any:
+    if not isinstance(found := arrays.as_known(builder, value), Known):
+        raise Refusal("a shape or an axis must be a constant")
+    return found.value
+
+
+def _as_array(builder: Builder, a: Value, dtype: Value = NOTHING) -> Number:
+    found = arrays.number(a)
+    if (kind := _constant(builder, dtype)) is None:
+        return found
+    if folded(np.dtype, kind).value.kind == "f":
+        return as_reals(found)
+    if not formulas.is_integral(found):
+        raise Refusal("an array of integers is needed here; use int() on each element")
+    return stores.as_integers(builder, found)
+
+
+def _copy(builder: Builder, a: Value, dtype: Value = NOTHING) -> Value:
+    found = _as_array(builder, a, dtype)
+    return found if isinstance(found, Formula) else formulas.copy_of(found)
+
+
+def _vector(builder: Builder, *elements: Value) -> Value:
+    if any(shape_of(arrays.number(each)) for each in elements):
+        raise Refusal("the elements of a vector must be numbers; join vectors with np.concatenate")
+    return as_reals(arrays.number(Items(elements)))
+
+
+def _moving(function: Callable[..., Any]) -> Callable[..., Value]:
+    def handler(builder: Builder, a: Value, *more: Value, **named: Value) -> Value:
+        given = [_constant(builder, each) for each in more]
+        keywords = {name: _constant(builder, each) for name, each in named.items()}
+        return arrays.rearranged(builder, lambda it: function(it, *given, **keywords), a)
+
+    return handler
+
+
+def _diag(builder: Builder, v: Value, k: Value = Known(0)) -> Value:  # noqa: B008
+    found = arrays.number(_moving(np.diag)(builder, v, k))
+    if isinstance(v, Items) and len(v.values) > _MOST_LIKE_ENTRIES:
+        form = formulas.natural_form(found, builder.bits)
+        if form.normalised and form.words < 3 and len(set(v.values)) > 1:
+            builder.warn("shared_exponent", stores.MIXED_VARIANCES.format(builder.bits))
+    return found
+
+
+def _like(function: Callable[..., Any]) -> Callable[..., Value]:
+    def handler(builder: Builder, a: Value, dtype: Value = NOTHING) -> Value:
+        form = form_of(arrays.number(a))
+        kind = _constant(builder, dtype) or (int if form.integer else float)
+        return folded(function, form.shape, kind)
+
+    return handler
+
+
+def _flattened(builder: Builder, a: Value) -> Number:
+    found = arrays.number(a)
+    count = form_of(found).count
+    return found if shape_of(found) == (count,) else arrays.reshaped(builder, found, (count,))
+
+
+def _sum(builder: Builder, a: Value) -> Value:
+    if form_of(vector := _flattened(builder, a)).integer:
+        add = functools.partial(operators.apply, builder, Op.ADD)
+        return functools.reduce(add, arrays.items(builder, vector))
+    return formulas.formula(Op.MATMUL, vector, Known(np.ones(shape_of(vector))))
+
+
+def _mean(builder: Builder, a: Value) -> Value:
+    found = as_reals(arrays.number(a))
+    return operators.apply(builder, Op.DIVIDE, _sum(builder, found), Known(form_of(found).count))
+
+
+def _extreme(keeps: Relation) -> Callable[..., Value]:
+    return lambda builder, a: choices.extreme(builder, keeps, arrays.flat(builder, a))
+
+
+def _dot(builder: Builder, a: Value, b: Value) -> Value:
+    x, y = arrays.number(a), arrays.number(b)
+    return formulas.formula(Op.MATMUL if shape_of(x) and shape_of(y) else Op.MULTIPLY, x, y)
+
+
+def _square_matrix(value: Value) -> Number:
+    shape = shape_of(found := arrays.number(value))
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise Refusal(f"this takes a square matrix, not {describe(form_of(found))}")
+    return found
+
+
+def _solve(builder: Builder, a: Value, b: Value) -> Value:
+    matrix, sides = _square_matrix(a), arrays.number(b)
+    rows, shape = shape_of(matrix)[0], shape_of(sides)
+    if shape[:1] != (rows,) or len(shape) > 2:
+        raise Refusal(f"{describe(form_of(matrix))} does not match {describe(form_of(sides))}")
+    columns = arrays.reshaped(builder, sides, (rows, form_of(sides).count // rows))
+    solution = arrays.number(builder.expand(library.solve, matrix, columns))
+    return arrays.reshaped(builder, solution, shape)
+
+
+def _inverse(builder: Builder, a: Value) -> Value:
+    return _solve(builder, a, Known(np.eye(shape_of(_square_matrix(a))[0])))
+
+
+def _table(value: Value) -> Number:
+    if len(shape_of(found := arrays.number(value))) != 1:
+        raise Refusal(f"this takes a vector, not {describe(form_of(found))}")
+    return found
+
+
+def _searchsorted(builder: Builder, a: Value, v: Value, side: Value = NOTHING) -> Value:
+    is_right = Known(_constant(builder, side) == "right")
+    table = stores.settled(builder, _table(a))
+    return arrays.each_element(
+        builder, lambda x: builder.expand(library.searchsorted, table, x, is_right), v
+    )
+
+
+def _interp(builder: Builder, x: Value, xp: Value, fp: Value) -> Value:
+    xs, ys = (stores.settled(builder, _table(each)) for each in (xp, fp))
+    if shape_of(xs) != shape_of(ys):
+        raise Refusal("the two tables differ in length")
+    return arrays.each_element(builder, lambda it: builder.expand(library.interp, it, xs, ys), x)
+
+
+_MOVING = (
+    *(np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack, np.block),
+    *(np.reshape, np.ravel, np.roll, np.flip, np.tile, np.tril, np.triu, np.diagonal),
+)
+
+HANDLERS: dict[object, Callable[..., Value]] = {
+    **{function: _moving(function) for function in _MOVING},
+    **dict.fromkeys((np.array, np.copy), _copy),
+    **dict.fromkeys((np.min, np.amin), _extreme(Relation.LESS_OR_EQUAL)),
+    **dict.fromkeys((np.max, np.amax), _extreme(Relation.GREATER_OR_EQUAL)),
+    **dict.fromkeys((np.zeros_like, np.empty_like), _like(np.zeros)),
+    intrinsics.vector: _vector,
+    np.asarray: _as_array,
+    np.ones_like: _like(np.ones),
+    np.diag: _diag,
+    np.transpose: lambda builder, a: arrays.transposed(builder, arrays.number(a)),
+    np.shape: lambda builder, a: Known(shape_of(arrays.number(a))),
+    np.sum: _sum,
+    np.mean: _mean,
+    np.trace: lambda builder, a: _sum(builder, arrays.rearranged(builder, np.diagonal, a)),
+    np.dot: _dot,
+    np.searchsorted: _searchsorted,
+    np.interp: _interp,
+    np.linalg.norm: lambda builder, x: formulas.formula(Op.NORM, _flattened(builder, x)),
+    np.linalg.solve: _solve,
+    np.linalg.inv: _inverse,
+    np.linalg.det: lambda builder, a: builder.expand(library.det, _square_matrix(a)),
+    np.linalg.cholesky: lambda builder, a: builder.expand(library.cholesky, _square_matrix(a)),
+}
+
+METHODS: dict[str, Any] = {
+    **{name: getattr(np, name) for name in ("copy", "dot", "sum", "mean", "min", "max", "clip")},
+    **{name: getattr(np, name) for name in ("trace", "transpose", "reshape", "ravel", "diagonal")},
+    "flatten": np.ravel,
+    "astype": np.array,
+}
+"""The function that each method of an array stands for."""

@@ -1,0 +1,162 @@
+"""Assignments to variables, fields and parts of arrays."""
+
+import ast
+import operator
+
+import numpy as np
+
+from flightsw.compiler import ir
+from flightsw.compiler.frontend import arrays, indexing, operators, stores
+from flightsw.compiler.frontend.aliasing import Origin
+from flightsw.compiler.frontend.expressions import Expressions
+from flightsw.compiler.frontend.indexing import Location, Selection
+from flightsw.compiler.frontend.values import (
+    Formula,
+    Items,
+    Known,
+    Number,
+    Value,
+    is_integer,
+    is_numeric,
+    shape_of,
+)
+from flightsw.compiler.ir import Ref
+from flightsw.compiler.source import Refusal
+from flightsw.language.routines import Activity
+
+
+class Assignments:
+    def __init__(self, expressions: Expressions) -> None:
+        self._expressions = expressions
+        self._scope, self._builder = expressions.scope, expressions.builder
+        self._in_loop = True
+        self._shared: Origin | None = None
+        """The array that Python would be giving another name, if its value does not say."""
+
+    def lower(self, node: ast.Assign | ast.AnnAssign | ast.AugAssign, in_loop: bool) -> None:
+        if isinstance(node, ast.AugAssign):
+            self._update(node)
+            return
+        value = self._expressions.value(node.value) if node.value else None
+        if isinstance(node, ast.AnnAssign):
+            if not isinstance(node.target, ast.Name):
+                raise Refusal("only a local variable can be annotated here")
+            form = self._builder.program.form(self._scope.annotation(node.annotation))
+            self._scope.declare(node.target.id, form)
+        if value is None:
+            return
+        targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+        self._in_loop = in_loop
+        match node.value, value:
+            case ast.Name(id=name), Known(np.ndarray() | list()):
+                self._shared = Origin(name, None)
+        if len(targets) > 1:
+            value = stores.snapshot(self._builder, value)
+        for target in targets:
+            self.assign(target, value)
+            variable = self._scope.variables.get(target.id) if type(target) is ast.Name else None
+            if variable and variable.form.shape:  # As after `a = b = np.zeros(3)`.
+                self._shared = self._shared or Origin(variable.name, variable)
+        self._in_loop, self._shared = True, None
+
+    def assign(self, node: ast.expr, value: Value) -> None:
+        if isinstance(node, ast.Tuple | ast.List):
+            # `a, b = b, a` reads both before it writes either.
+            items = self._expressions.unpacked(value, node.elts)
+            held = [stores.snapshot(self._builder, each) for each in items]
+            for target, each in zip(node.elts, held, strict=True):
+                self.assign(target, each)
+        elif isinstance(node, ast.Name):
+            self._assign_name(node.id, value)
+        else:
+            value = self._expressions.before(value, node)
+            self._store(node, self._expressions.location(node), value)
+
+    def discard(self, value: Value) -> None:
+        """A value that is not used may still raise an alarm."""
+        if isinstance(value, Formula):
+            stores.settled(self._builder, value)
+        for each in value.values if isinstance(value, Items) else ():
+            self.discard(each)
+
+    def put(self, target: Ref, value: Value) -> None:
+        stores.assign(self._builder, target, self._number(value))
+
+    def _number(self, value: Value) -> Number:
+        return arrays.number(self._builder.program.numbered(value))
+
+    def _assign_name(self, name: str, value: Value) -> None:
+        builder, scope = self._builder, self._scope
+        if name == "_" and not scope.is_read_outside_its_loops(name):
+            self.discard(value)
+            return
+        never_changes = scope.assignments[name] == 1 and not self._in_loop
+        known = arrays.as_known(builder, value)
+        if never_changes and name not in scope.variables and isinstance(value, Known):
+            is_number = isinstance(value.value, Activity | float | None) or is_numeric(value)
+            if not is_number or (scope.site and is_integer(value)):
+                scope.bound[name] = value
+                return
+        if name in scope.bound:
+            raise Refusal(f"{name} stands for a constant here, and cannot be assigned")
+        number = self._number(value)
+        variable = scope.variable_for(name, number)
+        self._copy(variable.ref, value, number)
+        is_local_integer = variable.form == ir.INTEGER and variable.kind is not ir.Kind.PARAMETER
+        if never_changes and is_local_integer and isinstance(known, Known) and is_integer(known):
+            builder.constants[variable] = operator.index(known.value)
+        is_list = isinstance(value, Known) and isinstance(value.value, tuple | list)
+        if is_list or isinstance(value, Items):
+            builder.aliasing.lists.add(variable)
+        else:
+            builder.aliasing.lists.discard(variable)
+
+    def _copy(self, target: Ref, value: Value, number: Number) -> None:
+        aliasing = self._builder.aliasing
+        origin = self._shared or aliasing.origin_of(value)
+        stores.assign(self._builder, target, number)
+        if origin and target.form.shape and (last := self._last_store(target)):
+            aliasing.note_copy(last, origin)
+
+    def _last_store(self, target: Ref) -> ir.Instruction | None:
+        block = self._builder.current
+        last = block.instructions[-1] if block and block.instructions else None
+        is_store = last and last.targets and last.targets[0].variable is target.variable
+        return last if is_store and target.variable.is_named else None
+
+    def _update(self, node: ast.AugAssign) -> None:
+        expressions = self._expressions
+        target = expressions.location(node.target)
+        old = expressions.before(expressions.loaded(target), node.value)
+        value = operators.binary(self._builder, node.op, old, expressions.value(node.value))
+        if isinstance(node.target, ast.Name):
+            self._assign_name(node.target.id, value)
+            target = self._scope.look_up(node.target.id)
+        else:
+            self._store(node.target, target, value)
+        if isinstance(target, Ref) and target.form.shape and (last := self._last_store(target)):
+            self._builder.aliasing.note_change_in_place(last)
+
+    def _store(self, node: ast.expr, target: Value | Location, value: Value) -> None:
+        builder = self._builder
+        array = target.array if isinstance(target, Selection) else target
+        if isinstance(array, indexing.Row):
+            raise Refusal("a table is in fixed memory and cannot be assigned")
+        is_variable = isinstance(array, Ref) and array == array.variable.ref and array.variable.name
+        if not isinstance(array, Ref) or not is_variable:
+            raise Refusal(f"{ast.unparse(node)} cannot be assigned; keep global state in a Record")
+        number = self._number(value)
+        if not isinstance(target, Selection):
+            self._copy(array, value, number)
+            return
+        shape = target.part.shape
+        if _spreads(shape_of(number), shape):
+            number = indexing.broadcast(builder, number, shape)
+        indexing.store(builder, target, number)
+        if last := self._last_store(array):
+            builder.aliasing.note_change_in_place(last)
+
+
+def _spreads(given: tuple[int, ...], wanted: tuple[int, ...]) -> bool:
+    pairs = zip(given[::-1], wanted[::-1], strict=False)
+    return len(given) <= len(wanted) and all(own in (1, other) for own, other in pairs)

@@ -1,0 +1,286 @@
+"""Expressions, from the leaves up. One whose operands are all constants is worked out here."""
+
+import ast
+import functools
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from flightsw.compiler import ir
+from flightsw.compiler.frontend import (
+    arrays,
+    calls,
+    choices,
+    comprehensions,
+    indexing,
+    loops,
+    operators,
+    stores,
+)
+from flightsw.compiler.frontend.choices import Test
+from flightsw.compiler.frontend.indexing import Choice, Location, Selection
+from flightsw.compiler.frontend.scope import Scope
+from flightsw.compiler.frontend.values import (
+    NOTHING,
+    Formula,
+    Items,
+    Known,
+    Value,
+    describe,
+    folded,
+    form_of,
+    tuple_of,
+)
+from flightsw.compiler.ir import Block, Op, Relation
+from flightsw.compiler.source import Refusal, unsupported
+from flightsw.language import Record, Setting, Table
+
+_RELATIONS: dict[type[ast.cmpop], Relation] = {
+    ast.Eq: Relation.EQUAL,
+    ast.NotEq: Relation.NOT_EQUAL,
+    ast.Lt: Relation.LESS,
+    ast.LtE: Relation.LESS_OR_EQUAL,
+    ast.Gt: Relation.GREATER,
+    ast.GtE: Relation.GREATER_OR_EQUAL,
+}
+
+
+class Expressions:
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.builder = scope, scope.builder
+
+    def value(self, node: ast.expr) -> Value:
+        return self.loaded(self.location(node))
+
+    def loaded(self, found: Value | Location) -> Value:
+        return indexing.load(self.builder, found) if isinstance(found, Location) else found
+
+    def operands(self, nodes: Sequence[ast.expr]) -> list[Value]:
+        """Their values, each as it was when Python would have taken it."""
+        values: list[Value] = []
+        for at, node in enumerate(nodes):
+            if isinstance(node, ast.Starred):
+                found = arrays.items(self.builder, self.value(node.value))
+            else:
+                found = (self.value(node),)
+            values += (self.before(each, *nodes[at + 1 :]) for each in found)
+        return values
+
+    def before(self, value: Value, *later: ast.expr) -> Value:
+        """The value, safe from whatever the later nodes may do to records."""
+        if isinstance(value, Known) or not self.scope.may_change_records(*later):
+            return value
+        return stores.snapshot(self.builder, value, only_fields=True)
+
+    def location(self, node: ast.expr) -> Value | Location:
+        """As `value`, but an element or a slice is not fetched yet."""
+        builder = self.builder
+        match node:
+            case ast.Name():
+                return self.scope.look_up(node.id)
+            case ast.Constant(value=str() | bytes() | complex()):
+                raise Refusal(
+                    f"{node.value!r} is not in the flight language, which has only numbers"
+                )
+            case ast.Constant():
+                return Known(node.value)
+            case ast.Attribute():
+                return self.attribute(self.owner(node.value), node.attr)
+            case ast.BinOp():
+                return operators.binary(builder, node.op, *self.operands([node.left, node.right]))
+            case ast.Call():
+                return calls.call(self, node)
+            case ast.Subscript():
+                return self._indexed(self.location(node.value), node)
+            case ast.Slice():
+                return self._slice(node)
+            case ast.Tuple() | ast.List():
+                return tuple_of(self.operands(node.elts), list if type(node) is ast.List else tuple)
+            case ast.UnaryOp(op=ast.UAdd()):
+                return self.value(node.operand)
+            case ast.UnaryOp(op=ast.USub()):
+                return operators.unary(builder, Op.NEGATE, self.value(node.operand))
+            case ast.UnaryOp(op=ast.Invert()):
+                return operators.invert(builder, self.value(node.operand))
+            case ast.UnaryOp() | ast.Compare() | ast.BoolOp() if _is_boolean(node):
+                return choices.as_bool(builder, self.test(node))
+            case ast.BoolOp():
+                return self._first_decisive(node)
+            case ast.IfExp():
+                sides = (functools.partial(self.value, each) for each in (node.body, node.orelse))
+                return choices.choose(builder, self.test(node.test), *sides)
+            case ast.ListComp() | ast.GeneratorExp():
+                return comprehensions.listed(self, node)
+        raise unsupported(node)
+
+    # Conditions.
+
+    def test(self, node: ast.expr) -> Test:
+        builder = self.builder
+        match node:
+            case ast.UnaryOp(op=ast.Not()):
+                return choices.negation(self.test(node.operand))
+            case ast.BoolOp():
+                join = choices.some if isinstance(node.op, ast.Or) else choices.every
+                return join(builder, [self.test(each) for each in node.values])
+            case ast.Compare():
+                return self._chain(node)
+        return lambda yes, no: choices.truth(builder, self.value(node))(yes, no)
+
+    def _chain(self, node: ast.Compare) -> Test:
+        """Each link of `a < b < c` takes its left side from the link before."""
+        nodes, sides = [node.left, *node.comparators], list[Value]()
+
+        def link(at: int, yes: Block, no: Block) -> None:
+            while len(sides) < at + 2:
+                side = self.before(self.value(nodes[len(sides)]), *nodes[len(sides) + 1 :])
+                is_formula = isinstance(side, Formula)
+                sides.append(stores.settled(self.builder, side) if is_formula else side)  # type: ignore[arg-type]
+            self._relation(node.ops[at], sides[at], sides[at + 1])(yes, no)
+
+        links: list[Test] = [functools.partial(link, at) for at in range(len(node.ops))]
+        return choices.every(self.builder, links)
+
+    def _relation(self, op: ast.cmpop, left: Value, right: Value) -> Test:
+        builder = self.builder
+        if type(op) in _RELATIONS:
+            return choices.comparison(builder, _RELATIONS[type(op)], left, right)
+        known = [each.value for each in (left, right) if isinstance(each, Known)]
+        if isinstance(op, ast.Is | ast.IsNot):
+            if len(known) < 2 and not any(each is None for each in known):
+                raise Refusal("`is` takes only constants and None; write `==`")
+            test = choices.truth(builder, Known(len(known) == 2 and known[0] is known[1]))
+        elif len(known) == 2:
+            test = choices.truth(builder, folded(operator.contains, known[1], known[0]))
+        else:
+            items = arrays.items(builder, right)
+            equalities = [choices.comparison(builder, Relation.EQUAL, left, it) for it in items]
+            test = choices.some(builder, equalities)
+        return choices.negation(test) if isinstance(op, ast.IsNot | ast.NotIn) else test
+
+    def _first_decisive(self, node: ast.BoolOp) -> Value:
+        """`a or b` and `a and b` give one of their operands."""
+        builder = self.builder
+        ends: choices.Ends = []
+        for each in node.values[:-1]:
+            if isinstance(value := self.value(each), Formula):
+                value = stores.settled(builder, value)
+            test = choices.truth(builder, value)
+            test = test if isinstance(node.op, ast.Or) else choices.negation(test)
+            test(decided := Block("then"), onward := Block("else"))
+            if builder.enter(decided):
+                ends.append((builder.suspend(), value))
+            if not builder.enter(onward):
+                return choices.merge(builder, ends)
+        value = self.value(node.values[-1])
+        return choices.merge(builder, [*ends, (builder.suspend(), value)])
+
+    # Parts of things.
+
+    def owner(self, node: ast.expr) -> Value | tuple[Table[Any], ir.Operand]:
+        """What is before a dot, which may be a table and the number of a row."""
+        if not isinstance(node, ast.Subscript):
+            return self.value(node)
+        container = self.location(node.value)
+        if not (isinstance(container, Known) and isinstance(container.value, Table)):
+            return self.loaded(self._indexed(container, node))
+        length = len(self.builder.program.load.rows(container.value))
+        row = indexing.checked(self.builder, arrays.number(self.value(node.slice)), length)
+        return container.value, ir.Constant((row,), ir.INTEGER) if isinstance(row, int) else row
+
+    def attribute(
+        self, owner: Value | tuple[Table[Any], ir.Operand], name: str
+    ) -> Value | Location:
+        program = self.builder.program
+        match owner:
+            case Known(Record() as record):
+                return program.field(record, name, self.builder)
+            case Known(Setting() as setting) if name == "value":
+                return Known(program.load.value(setting))
+            case Known(anything):
+                return folded(getattr, anything, name)
+            case (Table() as table, row):
+                return indexing.whole(indexing.Row(program.column(table, name), row))
+        array = arrays.number(owner)
+        form = form_of(array)
+        if name == "T":
+            return arrays.transposed(self.builder, array)
+        sizes = {"shape": form.shape, "size": form.count, "ndim": len(form.shape)}
+        if name in sizes:
+            return Known(sizes[name])
+        if name == "value" and form == ir.INTEGER:  # Of an enumeration.
+            return array
+        raise Refusal(f"{describe(form)} has no .{name} in the flight language")
+
+    def _indexed(self, container: Value | Location, node: ast.Subscript) -> Value | Location:
+        builder, index = self.builder, node.slice
+        if isinstance(container, Known) and isinstance(container.value, Table):
+            raise Refusal(f"read one field of a row at a time, as in `{ast.unparse(node)}.field`")
+        if isinstance(container, Formula | Items):
+            container = self.before(container, index)
+        indexes = self.operands(index.elts if isinstance(index, ast.Tuple) else [index])
+        if isinstance(container, Known | Items):
+            key = arrays.as_known(builder, Items(tuple(indexes)))
+            if isinstance(key, Known):
+                picked = key.value if isinstance(index, ast.Tuple) else key.value[0]
+                if isinstance(container, Known):
+                    return folded(operator.getitem, container.value, picked)
+                found = folded(operator.getitem, container.values, picked).value
+                return tuple_of(found) if isinstance(picked, slice) else found
+        if isinstance(container, Known):
+            if isinstance(container.value, dict):
+                raise Refusal("a dict takes only a constant key; use a tuple, or `match`")
+            form_of(container)
+            container = Choice(ast.unparse(node.value), np.asarray(container.value))
+        elif not isinstance(container, Selection | Choice):
+            container = indexing.whole(stores.in_memory(builder, arrays.number(container)))
+        return indexing.select(builder, container, indexes)  # type: ignore[arg-type]
+
+    def _slice(self, node: ast.Slice) -> Known:
+        ends = [self.value(end) if end else NOTHING for end in (node.lower, node.upper, node.step)]
+        if not isinstance(known := arrays.as_known(self.builder, Items(tuple(ends))), Known):
+            raise Refusal(
+                "the bounds of a slice must be constants; loop over the indexes, as in "
+                "`sum(a[k] * b[k] for k in range(n))`"
+            )
+        return Known(slice(*known.value))
+
+    # Loops.
+
+    def iterable(self, node: ast.expr) -> Value:
+        """A loop over `range(…)` counts, though its bounds are constants."""
+        found = self.value(node)
+        is_range = isinstance(found, Known) and isinstance(found.value, range)
+        return loops.counted(found.value) if is_range and isinstance(node, ast.Call) else found  # type: ignore[union-attr]
+
+    def bind(self, target: ast.expr, value: Value) -> None:
+        """Let names stand for a value, with no variable."""
+        if isinstance(target, ast.Name):
+            is_formula = isinstance(value, Formula)
+            self.scope.bound[target.id] = (
+                stores.snapshot(self.builder, value) if is_formula else value
+            )
+        elif isinstance(target, ast.Tuple | ast.List):
+            for each, item in zip(target.elts, self.unpacked(value, target.elts), strict=True):
+                self.bind(each, item)
+        else:
+            raise Refusal("the variable of a loop must be a plain name")
+
+    def unpacked(self, value: Value, targets: Sequence[object]) -> tuple[Value, ...]:
+        for each in targets:
+            if isinstance(each, ast.Starred):
+                raise Refusal("`*` cannot take the rest in an assignment; use a slice")
+        if len(values := arrays.items(self.builder, value)) != len(targets):
+            raise Refusal(f"{len(values)} values cannot go into {len(targets)} places")
+        return values
+
+
+def _is_boolean(node: ast.expr) -> bool:
+    """Whether it can only be True or False."""
+    if isinstance(node, ast.BoolOp):
+        return all(map(_is_boolean, node.values))
+    return isinstance(node, ast.Compare) or (
+        isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+    )

@@ -1,0 +1,170 @@
+"""Puts values into variables, which is when a formula's instructions are made."""
+
+import dataclasses
+
+from flightsw.compiler import ir
+from flightsw.compiler.frontend import constants, formulas
+from flightsw.compiler.frontend.builder import Builder
+from flightsw.compiler.frontend.values import (
+    Formula,
+    Items,
+    Known,
+    Number,
+    Value,
+    describe,
+    elements_of,
+    form_of,
+    is_zero,
+    seen_as,
+)
+from flightsw.compiler.ir import Op, Ref
+from flightsw.compiler.ir.forms import holds_alike, last_place
+from flightsw.compiler.source import Refusal
+from flightsw.language.formats import Form
+
+MIXED_VARIANCES = (
+    "the entries of this matrix share one exponent, so any below 2^-{} of the largest loses most "
+    "of its bits; choose units in which they are alike, and write them as a Format with a scale, "
+    "or keep the blocks apart"
+)
+
+
+def assign(builder: Builder, target: Ref, value: Number) -> None:
+    """Store a value in the target's form, rounding only once."""
+    check_assignable(value, target.form)
+    if isinstance(value, Formula) and target.form.integer and not value.form.integer:
+        value = as_integers(builder, value)
+    if isinstance(value, Formula):
+        _emit(builder, value, target, _tolerance(builder, target.form))
+    elif isinstance(value, Known):
+        builder.compute(Op.MOVE, target, constant(builder, value, target.form))
+    elif value != target:
+        builder.compute(Op.MOVE, target, value)
+
+
+def check_assignable(value: Number, wanted: Form) -> None:
+    given = form_of(value)
+    if given.shape != wanted.shape:
+        raise Refusal(f"this is {describe(given)}, where {describe(wanted)} is needed")
+    if wanted.integer and not (formulas.is_integral(value) or (given.shape and is_zero(value))):
+        raise Refusal("an integer is needed here; use int() or round(), or start from 0.0, not 0")
+
+
+def converted(builder: Builder, value: Number, form: Form) -> ir.Operand:
+    """The value as an operand in a given form."""
+    check_assignable(value, form)
+    if isinstance(value, Known):
+        return constant(builder, value, form)
+    if isinstance(value, Ref) and holds_alike(value.form, form):
+        return value
+    assign(builder, target := builder.temporary(form), value)
+    return target
+
+
+def constant(builder: Builder, known: Known, form: Form) -> ir.Constant:
+    held = constants.constant(known, form, builder.bits)
+    if cause := constants.loss(held, builder.bits):
+        builder.warn("lost_bits", cause)
+    return held
+
+
+def settled(builder: Builder, value: Number, tolerance: int | None = None) -> Known | Ref:
+    """The value worked out, so that it can be used more than once."""
+    if not isinstance(value, Formula):
+        return value
+    form = formulas.natural_form(value, builder.bits, tolerance)
+    if form.scale is not None and (shifted := formulas.shift_of(value)):
+        inner, shift = shifted
+        ref = settled(builder, inner, None if tolerance is None else tolerance - shift)
+        assert isinstance(ref, Ref)
+        return seen_as(ref, scale=(ref.form.scale or 0) + shift, name="", group="")
+    _emit(builder, value, target := builder.temporary(form), tolerance)
+    return target
+
+
+def in_memory(builder: Builder, value: Number) -> Ref:
+    if isinstance(found := settled(builder, value), Ref):
+        return found
+    assign(builder, target := builder.temporary(form_of(found)), found)
+    return target
+
+
+def snapshot(builder: Builder, value: Value, only_fields: bool = False) -> Value:
+    """The value as it is now, whatever is assigned afterwards: to anything, or to records."""
+    if isinstance(value, Items):
+        return Items(tuple(snapshot(builder, each, only_fields) for each in value.values))
+    if not isinstance(value, Ref | Formula) or not _may_change(value, only_fields):
+        return value
+    ref = in_memory(builder, value)
+    if _may_change(ref, only_fields):
+        ref = builder.compute(Op.MOVE, builder.temporary(ref.form), ref)
+    is_integral = isinstance(value, Formula) and value.integral and not ref.form.integer
+    return Formula(Op.MOVE, (ref,), ref.form, integral=True) if is_integral else ref
+
+
+def _may_change(value: Number, only_fields: bool) -> bool:
+    if isinstance(value, Formula):
+        return any(_may_change(each, only_fields) for each in value.operands)
+    if isinstance(value, Known):
+        return False
+    return value.variable.is_field if only_fields else bool(value.variable.name)
+
+
+def as_integers(builder: Builder, value: Number) -> Number:
+    """Integers where Python has them, as it has in `n ** 2`; any other value as it is."""
+    if not isinstance(value, Formula) or value.form.integer or not value.integral:
+        return value
+    real = in_memory(builder, value)
+    wholes: list[Number] = []
+    for at in range(real.form.count):
+        element = elements(builder, real, at, ()) if real.form.shape else real
+        wholes.append(builder.compute(Op.NEAREST, builder.temporary(ir.INTEGER), element))
+    return formulas.gathered(wholes, real.form.shape) if real.form.shape else wholes[0]
+
+
+def elements(builder: Builder, array: Ref, start: int, shape: tuple[int, ...]) -> Ref:
+    """Consecutive elements; but for block floating point, they are the array's own words."""
+    form = dataclasses.replace(array.form, shape=shape)
+    if not form.normalised or form.count == array.form.count:
+        return Ref(array.variable, form, array.start + start)
+    part = ir.Part((form.count,), (1,), start) if shape else ir.Part((), (), start)
+    target = builder.temporary(dataclasses.replace(form, shape=part.shape))
+    builder.emit(ir.Load, (target,), (array,), part)
+    return Ref(target.variable, form)
+
+
+def _tolerance(builder: Builder, form: Form) -> int | None:
+    return None if form.normalised else last_place(form, builder.bits)
+
+
+def _emit(builder: Builder, value: Formula, target: Ref, tolerance: int | None) -> None:
+    scale = target.form.scale
+    if value.op is Op.MOVE:
+        assign(builder, target, value.operands[0])
+    elif scale is not None and (shifted := formulas.shift_of(value)):
+        assign(builder, seen_as(target, scale=scale - shifted[1]), shifted[0])
+    elif value.op is Op.GATHER:
+        builder.compute(Op.GATHER, target, *_gathered(builder, value, target.form))
+    else:
+        if scale is None and target.form.words < 3 and formulas.mixes_variances(value):
+            builder.warn("shared_exponent", MIXED_VARIANCES.format(builder.bits))
+        steps = zip(value.operands, formulas.tolerances(value, tolerance), strict=True)
+        operands = [
+            constant(builder, each, constants.least_form(each, value.form.words))
+            if isinstance(each, Known)
+            else in_memory(builder, settled(builder, each, allowed))
+            for each, allowed in steps
+        ]
+        builder.compute(value.op, target, *operands)
+
+
+def _gathered(builder: Builder, value: Formula, form: Form) -> list[ir.Operand]:
+    """Each part in the form of the whole."""
+    known = [each for each in value.operands if isinstance(each, Known)]
+    if known and form.normalised:
+        together = Known([x for each in known for x in elements_of(each)])
+        constant(builder, together, dataclasses.replace(form, shape=(len(together.value),)))
+    return [
+        converted(builder, each, dataclasses.replace(form, shape=form_of(each).shape))
+        for each in value.operands
+    ]

@@ -1,0 +1,62 @@
+"""Removes temporaries that nothing reads, or that only pass a value on."""
+
+from collections import Counter
+
+from flightsw.compiler import ir
+from flightsw.compiler.ir import Op, flow
+from flightsw.compiler.ir.forms import holds_alike
+
+
+def remove(function: ir.Function) -> None:
+    readers = Counter(each for step in function.instructions for each in flow.needs(step))
+    for block in reversed(function.blocks):
+        kept: list[ir.Instruction] = []
+        for instruction in reversed(block.instructions):
+            if _is_idle(instruction, readers):
+                readers.subtract(flow.needs(instruction))
+            elif kept and _passes_on(instruction, kept[-1], readers):
+                instruction.targets = kept[-1].targets
+                kept[-1] = instruction
+            else:
+                kept.append(instruction)
+        block.instructions = kept[::-1]
+
+
+def cannot_fault(instruction: ir.Instruction) -> bool:
+    """Whether all that it does is to work out its target."""
+    if not isinstance(instruction, ir.Compute):
+        return isinstance(instruction, ir.Load | ir.Lookup)
+    form = instruction.targets[0].form
+    if instruction.op is Op.MOVE:
+        return form.normalised or holds_alike(instruction.operands[0].form, form)
+    if instruction.op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR):
+        return form.integer and not instruction.may_overflow
+    return instruction.op is Op.GATHER or (form.integer and instruction.op in (Op.NEGATE, Op.ABS))
+
+
+def _is_idle(instruction: ir.Instruction, readers: Counter[ir.Variable]) -> bool:
+    if len(instruction.targets) != 1:
+        return False
+    variable = instruction.targets[0].variable
+    return (
+        variable.kind is ir.Kind.TEMPORARY and not readers[variable] and cannot_fault(instruction)
+    )
+
+
+def _passes_on(
+    first: ir.Instruction, second: ir.Instruction, readers: Counter[ir.Variable]
+) -> bool:
+    """Whether the second only copies what the first has made for it."""
+    if not (isinstance(second, ir.Compute) and second.op is Op.MOVE):
+        return False
+    if first.targets != second.operands or isinstance(first, ir.Store):
+        return False
+    (made,), (wanted,) = first.targets, second.targets
+    return (
+        made.variable.kind is ir.Kind.TEMPORARY
+        and made.is_whole
+        and readers[made.variable] == 1
+        and holds_alike(made.form, wanted.form)
+        and (made.form.rounding, made.form.keep_bits)
+        == (wanted.form.rounding, wanted.form.keep_bits)
+    )
