@@ -89,10 +89,12 @@ class CompiledRoutine:
         began = computer.cycle
         while True:
             computer.run(began + _MOST_CYCLES)
-            if computer.stopped is None:
+            if computer.cycle >= began + _MOST_CYCLES:
                 raise RunError(
                     f"{self._routine.name} has not returned after {_MOST_CYCLES:,} cycles"
                 )
+            if computer.stopped is None:  # It has given a device a command.
+                continue
             if computer.location == finished:
                 return computer.cycle - began, tuple(raised)
             if computer.location == begin:

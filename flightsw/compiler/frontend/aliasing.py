@@ -81,7 +81,8 @@ class Aliasing:
             if changes:
                 self.changed_parameters.add(parameter)
             for block, at, _ in changes[-1:]:
-                if not self._is_needed(parameter, block, at + 1):
+                is_own = block.instructions[at] in self._in_place
+                if is_own and not self._is_needed(parameter, block, at + 1):
                     cause = (
                         f"{parameter.name} is changed in place and then dropped, as arrays are "
                         "passed by value; return it"

@@ -1,0 +1,163 @@
+"""Numpy's spellings, warnings and long routines, against plain Python."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from flightsw.compiler import CompiledRoutine
+from sim.check import OnboardRoutine
+
+MATRIX = np.array([[4.0, 1.0, -2.0], [1.0, 3.0, 0.5], [-2.0, 0.5, 5.0]])
+VECTOR = np.array([2.5, -3.5, 0.75])
+PRELUDE = """import math; import numpy as np
+XS, YS, P0 = (0.0, 1.0, 4.0), (5.0, 7.0, -1.0), np.eye(3)
+Fixed = Annotated[float, Format(2)]
+@routine
+def cleared(w: Vector) -> Vector:
+    w[0] = 0.0
+    return w
+"""
+FIRST_LINE = 11
+
+
+@pytest.fixture
+def routine_of(flight_code):
+    def make(body, result="float"):
+        head = f"@routine\ndef f(m: Matrix, v: Vector, x: float, n: int) -> {result}:\n"
+        lines = "".join(f"    {line}\n" for line in body.split("\n"))
+        return flight_code(PRELUDE + head + lines)["f"]
+
+    return make
+
+
+@pytest.mark.parametrize(
+    "expressions",
+    [
+        "np.linalg.solve(m[::-1], v); np.linalg.det(m[::-1])",
+        "np.linalg.inv(m); np.linalg.cholesky(m); np.linalg.norm(m); np.trace(m)",
+        "np.column_stack((v, m[1], m[:, n])); np.concatenate((v, [x, 1.0])); np.roll(v, 1)",
+        "np.block([[m, np.zeros((3, 1))], [v, x]]); np.diag(v); np.diag(m); m.reshape(9)",
+        "m + v; v[:, None] * v; x - v; np.array([[x, 0], [1, -x]]); [x] * 2 + [1.0]",
+        "np.clip(v, -1, x); np.sign(v); np.floor(v); np.round(v); np.maximum(v, 0); v % 2",
+        "x**-3; x**1.5; x**x; (-x) ** n; 2**n; x // 0.4; math.fmod(-x, 0.4); round(x, 1)",
+        "np.interp(x, XS, YS); np.interp(-x, XS, YS); np.searchsorted(XS, x); YS[n]; v.mean()",
+        "sum(v[k] * m[k, 0] for k in range(n)); [2 * e for e in v]; max(v); v[-n]; len(m)",
+        "math.tan(x); math.atan(x); math.hypot(x, 3); math.copysign(2, -x); math.log(x, 3)",
+    ],
+)
+def test_numpy_and_math_mean_what_they_do_in_python(routine_of, expressions):
+    sources = expressions.split("; ")
+    names = {"np": np, "math": math, "XS": (0, 1, 4), "YS": (5.0, 7.0, -1.0)}
+    names |= {"m": MATRIX, "v": VECTOR, "x": 1.75, "n": 2}
+    expected = [np.asarray(eval(each, names)) for each in sources]
+    hints = (
+        f"Annotated[Vector, Format(shape={each.shape})]" if each.ndim else "float"
+        for each in expected
+    )
+    routine = routine_of(f"return {', '.join(sources)}", f"tuple[{', '.join(hints)}]")
+    on_computer = CompiledRoutine(routine)
+    called = on_computer(MATRIX, VECTOR, 1.75, 2)
+    assert (called.alarms, on_computer.build.warnings) == ((), ())
+    for source, got, wanted in zip(sources, called.value, expected, strict=True):
+        assert got == pytest.approx(wanted, abs=2e-6 * max(1, abs(wanted).max())), source
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "kind", "cause"),
+    [
+        ("y: Annotated[float, Format(29)] = 0.7", 0, "lost_bits", "0.7 becomes 0"),
+        ("y: Fixed = sin(x)\ny = y * 1e-9", 1, "lost_bits", "loses most of its bits"),
+        ("t: Time = x\nt += 1e-6", 1, "lost_bits", "1e-06 becomes 0"),
+        ("v = np.array([1e9, 1e-3, 0])", 0, "lost_bits", "shares a scale or exponent with 1e+09"),
+        ("p = np.diag([x, x, x * x, x * x])", 0, "shared_exponent", "share one exponent"),
+        ("y: Fixed = 10 + sin(x)", 0, "overflow", "between 9 and 11"),
+        ("k = 9000\nn = k + k", 1, "overflow", "this is 18000"),
+        ("for k in range(n):\n    y = x\nx = y", 2, "unassigned", "y may not have been assigned"),
+        ("w = v\nw[0] = 1.0\nx = v[0]", 1, "aliasing", "w and v would be one array"),
+        ("w = v\nv += m[0]\nx = w[0] + v[0]", 1, "aliasing", "w and v would be one array"),
+        ("a = b = np.zeros(3)\na[0] = x\nx = b[0]", 1, "aliasing", "b and a would be one array"),
+        ("p = P0\np[0, 0] = x", 1, "aliasing", "p and P0 would be one array"),
+        ("w = cleared(v)\nx = v[0]", 0, "aliasing", "pass v.copy()"),
+        ("v[0] = x", 0, "aliasing", "return it"),
+    ],
+)
+def test_a_warning_names_its_line_and_cause(routine_of, body, line, kind, cause):
+    (warning,) = CompiledRoutine(routine_of(f"{body}\nreturn x")).build.warnings
+    assert (warning.place.line, warning.kind) == (FIRST_LINE + line, kind)
+    assert re.match(rf".*code0\.py:{FIRST_LINE + line}, in f: .*{re.escape(cause)}", str(warning))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "w = v.copy()\nw[0] = 1.0\nx = v[0] + w[0]",
+        "v = cleared(v)\nx = v[0]",
+        "top = m[0]\nm[1] = v\nx = top[0] + m[1, 1]",
+        "m = np.eye(3) + x * np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]])",
+        "for k in range(3):\n    y = x\nx = y",
+    ],
+)
+def test_harmless_code_has_no_warning(routine_of, body):
+    assert CompiledRoutine(routine_of(f"{body}\nreturn x")).build.warnings == ()
+
+
+def test_an_element_of_block_floating_point_is_stored_at_its_own_size(routine_of):
+    called = OnboardRoutine(routine_of("v[n] = x\nreturn v", "Vector"))
+    assert called(MATRIX, [0, 0, 1e9], 1e-3, 2).value == pytest.approx([0, 0, 1e-3], rel=1e-7)
+    assert called(MATRIX, [1, 2, 3], 4096.0, 0).value == pytest.approx([4096, 2, 3], rel=1e-7)
+
+
+def test_a_routine_may_be_longer_than_a_bank(routine_of):
+    turn = "".join(f"    x = x * 0.999 + {k / 1000}\n    if x > 1e3: break\n" for k in range(90))
+    routine = routine_of(f"for _ in range(n):\n{turn}return x")
+    on_computer = CompiledRoutine(routine)
+    assert len(on_computer.build.debug.routines[-1].spans) > 1
+    for arguments in (MATRIX, VECTOR, 1.0, 3), (MATRIX, VECTOR, 2e3, 3):
+        assert on_computer(*arguments).value == pytest.approx(routine(*arguments), rel=1e-5)
+
+
+def test_records_have_their_own_fields_and_can_be_passed(flight_code):
+    module = flight_code("""
+        class Axis(Record):
+            gain: float = 2.0
+            total: float
+        pitch, yaw = Axis(), Axis(gain=3.0)
+
+        @routine
+        def integrate(axis: Axis, error: float) -> None:
+            axis.total += axis.gain * error
+
+        @routine
+        def f(error: float) -> tuple[float, float]:
+            for axis in (pitch, yaw):
+                integrate(axis, error)
+            return pitch.total, yaw.total
+    """)
+    on_computer = CompiledRoutine(module["f"])
+    assert [on_computer(1.0).value, on_computer(0.5).value] == [(2, 3), (3, 4.5)]
+    assert {"pitch.total", "yaw.total"} <= {each.name for each in on_computer.build.variables}
+
+
+def test_a_routine_alone_can_raise_alarms_read_the_clock_and_start_jobs(flight_code):
+    module = flight_code("""
+        from flightsw.executive import alarm, now, start_at
+        TOO_HOT = Alarm(150, "too_hot", "it is too hot")
+
+        @job(2)
+        def cool() -> None: pass
+
+        @routine
+        def f(heat: int) -> float:
+            if heat > 5:
+                alarm(TOO_HOT, heat)
+            start_at(cool, now() + 3)
+            assert heat < 9, "far too hot"
+            return now() + 1
+    """)
+    call = OnboardRoutine(module["f"])(9)
+    assert call.value == 1
+    found = [re.sub(r" at .*:", " ", each) for each in call.alarms]
+    assert found == ["too_hot 11", "assertion failed 13"]
+    assert call.float_alarms == call.alarms
