@@ -12,7 +12,7 @@ from flightsw.guidance.fixed_arrival import Correction
 from flightsw.guidance.manoeuvre import Law
 from flightsw.language import Load, Setting
 from flightsw.navigation import accelerometers, thrusting
-from flightsw.sequencing import manoeuvres as powered
+from flightsw.sequencing.manoeuvres import GUIDANCE_PERIOD_S, RISE_S, TAIL_S
 from hw_model.errors import InputError, RunError
 from sim import truth
 from sim.astro.lambert import lambert
@@ -41,15 +41,15 @@ def manoeuvre_settings(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
         manoeuvre.LAWS: tuple(sorted({int(_law(each)) for each in scenario.manoeuvres})),
         accelerometers.LATCHES_CLOCK: True,
         thrusting.DRIFT_SIGMA_RAD_S: scenario.assumed.platform.drift_rad_s,
-        powered.RISE_S: scenario.thrusters.rise_s,
-        powered.TAIL_S: scenario.thrusters.tail_s,
+        RISE_S: scenario.thrusters.rise_s,
+        TAIL_S: scenario.thrusters.tail_s,
     }
 
 
 def manoeuvre_rows(scenario: AssumedScenario, load: Load) -> list[manoeuvre.Manoeuvre]:
     if not scenario.manoeuvres:
         return []
-    _check_counters(scenario, load.value(powered.GUIDANCE_PERIOD_S))
+    _check_counters(scenario, load.value(GUIDANCE_PERIOD_S))
     mission, cutoffs, rows = scenario.mission, dict(enumerate(_cutoffs(scenario))), []
     for index, each in enumerate(scenario.manoeuvres):
         if each.kind == "circular":
