@@ -12,10 +12,10 @@ import numpy as np
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.analysis.greedy import GreedyChoice
-from sim.analysis.moments import trace
-from sim.analysis.sky import BIAS, CLOCK_OFFSET, Sky
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
+from sim.forecast.moments import trace
+from sim.forecast.sky import BIAS, CLOCK_OFFSET, Sky
 from sim.ground.reference import Reference
 from sim.scenario import ScenarioSource, Settings, Sighting, Statistics, load_scenario
 

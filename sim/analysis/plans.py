@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.analysis.moments import Moments, guidance_laws, miss_covariance, trace
-from sim.analysis.sky import NOISES, UNKNOWNS, Sky
 from sim.common.arrays import Floats, Indexes
+from sim.forecast.moments import Moments, guidance_laws, miss_covariance, trace
+from sim.forecast.sky import NOISES, UNKNOWNS, Sky
 from sim.scenario import Burn, Sighting
 
 MISS, FUEL, KNOWLEDGE = range(3)

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from hw_model.errors import InputError, RunError, suggestion
+from sim.analysis.covariances import covariance
 from sim.analysis.decisions import with_decisions_made
 from sim.analysis.fix import NEAR_BODIES, star_names
-from sim.analysis.linear import Covariance, covariance
 from sim.analysis.plans import FUEL, MISS, Forecaster
 from sim.analysis.search import Search
-from sim.analysis.sky import Sky
 from sim.common.arrays import Floats
+from sim.forecast.linear import Covariance
+from sim.forecast.sky import Sky
 from sim.ground.reference import Reference
 from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
 

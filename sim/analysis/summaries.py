@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from sim.analysis.fix import Fix, angle_name
-from sim.analysis.linear import Covariance
 from sim.analysis.schedule import Schedule
 from sim.common.text import labelled, listed
 from sim.common.units import DAY_S
+from sim.forecast.linear import Covariance
 
 
 def covariance_summary(analysis: Covariance) -> str:

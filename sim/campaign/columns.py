@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sim.results.campaign import approach_axes
+from sim.results.campaign import WARNING, approach_axes
 from sim.results.run import Alarm
 
 if TYPE_CHECKING:
@@ -23,8 +23,11 @@ def flight_columns(result: "Result") -> dict[str, Any]:
     alarms = result.computer["alarms"]
     run["computer"] = {**result.computer, **result.mishap_counts}
     run["burns"] = [vars(burn) | {"size_m_s": burn.size_m_s} for burn in result.burns]
+    run["warnings"] = len(result.warnings)
     return {
         **dict(scalars(run)),
+        # The first of each kind.
+        **{WARNING + kind: message for kind, message in reversed(result.warnings)},
         **_miss(result),
         **_residuals(result),
         **_nees(result),

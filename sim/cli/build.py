@@ -11,6 +11,7 @@ def build(
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Compile a scenario's flight program; with --out, save its rope, listing and memory map.
 
@@ -28,6 +29,5 @@ def build(
         f"{built.erasable_words:,} of {chosen.computer.erasable_words:,} erasable words",
         f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.",
     )
-    terminal.show(
-        paths | sizes | {"word_bits": chosen.computer.word_bits}, "\n".join(lines), as_json
-    )
+    data = paths | sizes | {"word_bits": chosen.computer.word_bits}
+    terminal.show_with_warnings(data, "\n".join(lines), chosen.input_warnings, as_json, strict)

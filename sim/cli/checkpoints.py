@@ -49,6 +49,7 @@ def resume(
     force: options.Force = False,
     report: options.Report = True,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Fly on from a checkpoint, or branch from it with another seed or fault.
 
@@ -68,7 +69,7 @@ def resume(
     flight.scenario.input_files.append(checkpoint)
     for warning in caught:
         terminal.remark(f"midcourse: {warning.message}")
-    finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json)
+    finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json, strict=strict)
 
 
 def finish(
@@ -79,6 +80,7 @@ def finish(
     force: bool,
     report: bool,
     as_json: bool,
+    strict: bool,
 ) -> None:
     """Fly to the end, with checkpoints on the way, and tell how it went."""
     from sim.checkpoint.flights import reserve_checkpoint, save_checkpoint
@@ -101,6 +103,7 @@ def finish(
     notes = "\n".join(f"Checkpoint: {path}" for path in saved)
     conclude(data, paragraphs(str(result), notes), out, report, as_json)
     result.check()
+    terminal.fail_if_strict(result.warnings, strict)
 
 
 def _time_s(text: str, flight: "Flight") -> float:

@@ -7,6 +7,7 @@ def covariance(
     scenario: options.ScenarioName,
     settings: options.Settings = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Predict the RMS burns, miss and navigation error of a scenario, with an error budget.
 
@@ -17,4 +18,5 @@ def covariance(
     from sim.analysis.summaries import covariance_summary
 
     result = analysis.covariance(chosen)
-    terminal.show(result.to_json(), covariance_summary(result), as_json)
+    summary, warnings = covariance_summary(result), [*chosen.input_warnings, *result.warnings]
+    terminal.show_with_warnings(result.to_json(), summary, warnings, as_json, strict)

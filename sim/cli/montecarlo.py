@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import campaigns, options
+from sim.cli import campaigns, options, terminal
 from sim.cli.report import conclude
 
 
@@ -25,6 +25,7 @@ def montecarlo(
     force: campaigns.Force = False,
     report: options.Report = True,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Fly a scenario with many seeds, and give their statistics.
 
@@ -50,3 +51,4 @@ def montecarlo(
     summary = flown.to_json()
     conclude(summary, campaign_summary(summary), out, report, as_json)
     flown.check()
+    terminal.fail_if_strict(flown.warnings, strict)

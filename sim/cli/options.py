@@ -47,6 +47,7 @@ ForceFile = Annotated[
 Report = Annotated[
     bool, typer.Option("--report/--no-report", help="Write report.html in the --out folder.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 if there is a warning.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

@@ -16,6 +16,7 @@ def run(
     force: options.Force = False,
     report: options.Report = True,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Fly a scenario, closed loop.
 
@@ -25,4 +26,4 @@ def run(
     from sim.flight import Flight
 
     flight = Flight(chosen, seed, engine)
-    finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json)
+    finish(flight, checkpoint_at, out, force=force, report=report, as_json=as_json, strict=strict)

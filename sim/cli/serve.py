@@ -49,6 +49,7 @@ def serve(
     force: options.Force = False,
     report: options.Report = True,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Run a scenario's truth and devices for a board in another process or on another machine.
 
@@ -81,3 +82,4 @@ def serve(
     )
     conclude(result.to_json(), str(result), out, report, as_json)
     result.check()
+    terminal.fail_if_strict(result.warnings, strict)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import campaigns, options
+from sim.cli import campaigns, options, terminal
 from sim.cli.report import conclude
 
 
@@ -33,6 +33,7 @@ def sweep(
     force: campaigns.Force = False,
     report: options.Report = True,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Fly the same seeds for each value of one or more keys.
 
@@ -59,3 +60,4 @@ def sweep(
         )
     summary = flown.to_json()
     conclude(summary, sweep_summary(summary), out, report, as_json)
+    terminal.fail_if_strict(flown.warnings, strict)

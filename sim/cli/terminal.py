@@ -5,9 +5,12 @@ import io
 import re
 import sys
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from hw_model.errors import RunError
 from sim.common.files import json_text
+from sim.common.text import counted, listed, paragraphs
+from sim.common.warning import MissionWarning, warnings_json, warnings_text
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SPELT = {"σ": "sigma", "Δ": "delta-", "µ": "u", "∞": "inf", "°": " deg", "×": "x", "–": "-"}
@@ -24,6 +27,24 @@ def remark(text: object) -> None:
 
 def show(data: Mapping[str, object], text: object, as_json: bool) -> None:
     say(json_text(data).rstrip() if as_json else text)
+
+
+def show_with_warnings(
+    data: Mapping[str, object],
+    text: str,
+    warnings: Sequence[MissionWarning],
+    as_json: bool,
+    strict: bool,
+) -> None:
+    data = {**data, "warnings": warnings_json(warnings)}
+    show(data, paragraphs(warnings_text(warnings), text), as_json)
+    fail_if_strict(warnings, strict)
+
+
+def fail_if_strict(warnings: Sequence[MissionWarning], strict: bool) -> None:
+    if strict and warnings:
+        kinds = listed(dict.fromkeys(each.kind for each in warnings))
+        raise RunError(f"{counted(len(warnings), 'warning')} (--strict): {kinds}")
 
 
 def spell_missing_letters() -> None:

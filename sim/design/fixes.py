@@ -9,10 +9,10 @@ import numpy as np
 from hw_model.errors import InputError
 from sim.analysis.fix import possible_angles, star_names
 from sim.analysis.greedy import GreedyChoice
-from sim.analysis.moments import Moments, guidance_laws
-from sim.analysis.sky import UNKNOWNS, Sky
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
+from sim.forecast.moments import Moments, guidance_laws
+from sim.forecast.sky import UNKNOWNS, Sky
 from sim.ground.reference import Reference
 from sim.scenario import Burn, Scenario, Sighting
 

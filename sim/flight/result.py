@@ -120,6 +120,7 @@ def assess(flight: "Flight") -> Result:
         },
         computer=_computer(flight, downlink, image),
         seconds=flight.seconds,
+        warnings=list(flight.scenario.input_warnings),
         downlink=downlink,
         world=world,
         image=image,

@@ -13,6 +13,7 @@ from typing_extensions import TypedDict
 
 from hw_model.errors import InputError, RunError, suggestion
 from sim.common.arrays import Flags, Floats
+from sim.common.warning import MissionWarning, warnings_json
 from sim.results.folders import FORMAT
 from sim.results.statistics import (
     Consistency,
@@ -28,6 +29,9 @@ from sim.scenario.expect import Bounds
 MAX_FLIGHTS = 1_000_000
 HOST_FAILURE = "the host failed: "
 """Begins a cause that may be no fault of the flight. Such a case is flown again on resuming."""
+
+WARNING = "warning."
+"""Begins the name of the column for each kind of warning."""
 
 _WORST = 5
 _CAUSES = 10
@@ -89,6 +93,9 @@ class CampaignJson(TypedDict):
     failed: int
     failed_share_ci95: list[float]
     unmet: int
+    warned: int
+    """How many flights had a warning."""
+    warnings: list[dict[str, str]]
     miss_km: Spread
     knowledge_km: Spread
     sigma_km: Spread
@@ -142,6 +149,19 @@ class Campaign:
     def names(self) -> list[str]:
         """The columns of cases.csv."""
         return self._table.names
+
+    @property
+    def warnings(self) -> list[MissionWarning]:
+        """One of each kind that its flights had."""
+        found = []
+        for name in self.names:
+            if name.startswith(WARNING) and (messages := self.texts(name)):
+                case, message = next(iter(messages.items()))
+                if len(messages) < self.finished or len(set(messages.values())) > 1:
+                    many = f"{len(messages):,} of {self.finished:,} cases"
+                    message = f"in {many}, such as seed {self.seed + case}, {message}"
+                found.append(MissionWarning(name.removeprefix(WARNING), message))
+        return found
 
     def rows(self) -> Iterator[dict[str, Cell]]:
         """Each finished case, without its empty cells."""
@@ -215,6 +235,8 @@ class Campaign:
             "failed": self.failed,
             "failed_share_ci95": share_interval(self.failed, self.finished),
             "unmet": len(self.texts("unmet")),
+            "warned": int((table.column("warnings") > 0).sum()),
+            "warnings": warnings_json(self.warnings),
             "miss_km": self.statistics("miss_km"),
             "knowledge_km": self.statistics("knowledge_km"),
             "sigma_km": self.statistics("sigma_km"),

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sim.common.text import aligned, labelled, paragraphs
+from sim.common.warning import MissionWarning, warnings_text
 from sim.engines import engine_named
 from sim.results.campaign import CampaignJson, spread_of
 from sim.results.grid import typed
 from sim.results.statistics import Consistency
-from sim.results.sweep import PointJson, SweepJson
+from sim.results.sweep import PointJson, SweepJson, place_of
 from sim.results.wording import CONSISTENCY, mishaps, seeds
 
 _ROWS = {
@@ -33,7 +34,7 @@ def campaign_summary(summary: CampaignJson) -> str:
         "Failures": _failures(summary),
     }
     spreads = aligned(list(_spreads(summary))) if summary["arrived"] else ""
-    return paragraphs(title, spreads, labelled(parts))
+    return paragraphs(title, _warnings(summary), spreads, labelled(parts))
 
 
 def sweep_summary(summary: SweepJson) -> str:
@@ -54,8 +55,10 @@ def sweep_summary(summary: SweepJson) -> str:
     rows = [list(map(_number, row)) for row in zip(*shown.values(), strict=True)]
     flown = seeds(summary["seed"], summary["cases"])
     title = f"{summary['scenario']}, {flown} at each point; RMS of those that arrived"
-    notes = [f"{_where(point)}: {note}" for point in points for note in _troubles(point)]
-    return paragraphs(title, aligned([list(shown), *rows]), "\n".join(notes))
+    notes = [
+        f"{place_of(point['settings'])}: {note}" for point in points for note in _troubles(point)
+    ]
+    return paragraphs(title, _warnings(summary), aligned([list(shown), *rows]), "\n".join(notes))
 
 
 def _spreads(summary: CampaignJson) -> Iterator[list[str]]:
@@ -122,8 +125,8 @@ def _troubles(point: PointJson) -> Iterator[str]:
     yield from _mishaps(point)
 
 
-def _where(point: PointJson) -> str:
-    return " ".join(f"{key}={typed(value)}" for key, value in point["settings"].items())
+def _warnings(summary: CampaignJson | SweepJson) -> str:
+    return warnings_text(MissionWarning(**each) for each in summary["warnings"])
 
 
 def _interval(ends: Sequence[float | None]) -> str:

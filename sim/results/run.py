@@ -8,6 +8,7 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from hw_model.errors import RunError
+from sim.common.warning import MissionWarning
 from sim.results.folders import FORMAT
 from sim.scenario import Scenario, Verdict, judge
 
@@ -165,6 +166,7 @@ class Run:
     first_late: str | None = None
     """The job or task whose deadline was the first to pass."""
     branched_from: list[Leg] = field(default_factory=list)
+    warnings: list[MissionWarning] = field(default_factory=list)
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -216,4 +218,6 @@ class Run:
 def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_plain, value))
+    if isinstance(value, MissionWarning):
+        return value._asdict()
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value

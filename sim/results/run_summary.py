@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from hw_model.devices.wiring import SextantStatus
 from sim.common.text import labelled, paragraphs
 from sim.common.units import DAY_S
+from sim.common.warning import warning_lines
 from sim.engines import engine_named
 from sim.results.histories import Sighting
 from sim.results.run import Run
@@ -15,6 +16,7 @@ from sim.results.run import Run
 def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
     computer = engine_named(result.engine).title(result.scenario.computer.word_bits)
     parts = {
+        "Warnings": warning_lines(result.warnings),
         "Branched": _branches(result),
         "Faults": _faults(result),
         "Sightings": _sightings(sightings),

@@ -5,9 +5,10 @@ from typing import Any, Self
 
 from typing_extensions import TypedDict
 
+from sim.common.warning import MissionWarning, warnings_json
 from sim.results.campaign import Campaign, CampaignJson, Manifest
 from sim.results.folders import FORMAT, point_name
-from sim.results.grid import Grid
+from sim.results.grid import Grid, typed
 from sim.results.table import Table
 from sim.scenario import Scenario
 
@@ -33,7 +34,12 @@ class SweepJson(TypedDict):
     cases: int
     vary: Grid
     points: list[PointJson]
+    warnings: list[dict[str, str]]
     seconds: float
+
+
+def place_of(settings: dict[str, Any]) -> str:
+    return " ".join(f"{key}={typed(value)}" for key, value in settings.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +76,18 @@ class Sweep:
     points: list[Point] = field(repr=False)
     seconds: float = 0.0
 
+    @property
+    def warnings(self) -> list[MissionWarning]:
+        """Those of its points. One that they all have is given once."""
+        flown = [(point, point.campaign.warnings) for point in self.points if point.campaign]
+        found = []
+        for point, warnings in flown:
+            for each in warnings:
+                everywhere = all(each in others for _, others in flown)
+                where = "" if everywhere else f"at {place_of(point.settings)}, "
+                found.append(each._replace(message=where + each.message))
+        return list(dict.fromkeys(found))
+
     def to_json(self) -> SweepJson:
         """What `midcourse sweep --json` prints."""
         return {
@@ -89,6 +107,7 @@ class Sweep:
                 )
                 for index, point in enumerate(self.points)
             ],
+            "warnings": warnings_json(self.warnings),
             "seconds": self.seconds,
         }
 

@@ -1,6 +1,6 @@
 """What every section of a scenario is made of."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -37,14 +37,6 @@ Seconds = Annotated[SignedSeconds, Field(ge=0, le=MAX_MISSION_S)]
 BodyName = Annotated[str, AfterValidator(lambda name: truth.body(name).name)]
 StarName = Annotated[str, AfterValidator(truth.usual_star_name)]
 """Whether there is such a star, the scenario says, as it may have its own."""
-
-
-class InputWarning(NamedTuple):
-    """Something that was accepted, and is probably not what was meant."""
-
-    kind: str
-    message: str
-    """What is wrong and, after a semicolon, what to do."""
 
 
 class FieldError(InputError):

@@ -7,7 +7,8 @@ from typing import Any
 
 from hw_model.errors import InputError
 from sim.common.reading import LONG_KEY
-from sim.scenario.base import SECONDS_IN, InputWarning, Place
+from sim.common.warning import MissionWarning
+from sim.scenario.base import SECONDS_IN, Place
 
 Table = dict[str, Any]
 
@@ -25,7 +26,7 @@ class Layer:
     table: Table
     own: Table = field(default_factory=dict)
     """What that file or setting says itself."""
-    warnings: tuple[InputWarning, ...] = ()
+    warnings: tuple[MissionWarning, ...] = ()
 
 
 def lower_keys(value: Any, source: str, place: Place = ()) -> Any:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
-from sim.scenario.base import TIME, BodyName, InputWarning, Seconds, Section, SignedSeconds
+from sim.common.warning import MissionWarning
+from sim.scenario.base import TIME, BodyName, Seconds, Section, SignedSeconds
 from sim.scenario.mission import Date, Forces
 from sim.scenario.statistics import InjectionErrors
 from sim.truth.dates import read_date
@@ -67,13 +68,13 @@ class OrbitPart:
             state += ephemeris.state(segment.centre, self._centre, time_s)
         return state
 
-    def warnings(self, *, has_errors: bool, has_spacecraft: bool) -> Iterator[InputWarning]:
+    def warnings(self, *, has_errors: bool, has_spacecraft: bool) -> Iterator[MissionWarning]:
         """The flags say whether the scenario gives its own injection errors, and its spacecraft."""
         orbit, segment = self._orbit, self._orbit.segment_at(self._start)
         if misread := self._misread_date():
-            yield InputWarning("time-scale", "; ".join(misread))
+            yield MissionWarning("time-scale", "; ".join(misread))
         if (error_km_s := segment.interpolated(self._start).velocity_error_km_s) > _ROUGH_KM_S:
-            yield InputWarning(
+            yield MissionWarning(
                 "rough-start",
                 f"the velocity at the start may be off by {1000 * error_km_s:.2g} m/s or more,"
                 f" as the states of {orbit.file} are far apart there or have a burn between them;"
@@ -84,7 +85,7 @@ class OrbitPart:
         ]
         if dates and not has_errors and segment.covariance(self._start) is None:
             nearest = min(dates, key=lambda d: abs(truth.Epoch.parse(d).seconds_since(self._start)))
-            yield InputWarning(
+            yield MissionWarning(
                 "unused-covariance",
                 f"the covariance in {orbit.file} is not used, as it is for {nearest} and the"
                 f" start is {segment.date_of(self._start)}; start then, or give errors.injection",
@@ -93,7 +94,7 @@ class OrbitPart:
         remedies |= {} if has_spacecraft else {"spacecraft parameters": "give them in [spacecraft]"}
         for part, remedy in remedies.items():
             if part in orbit.unused:
-                yield InputWarning(
+                yield MissionWarning(
                     "unused-input", f"the {part} in {orbit.file} are not used; {remedy}"
                 )
 

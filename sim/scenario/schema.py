@@ -15,9 +15,10 @@ from flightsw.quantities import MAX_FIX_ANGLES
 from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.common.units import HOUR_S
+from sim.common.warning import MissionWarning
 from sim.scenario.assumed import AssumedScenario, Derived
 from sim.scenario.assumptions import Assumptions, unmodelled_forces, unmodelled_optics
-from sim.scenario.base import FieldError, InputWarning, Integer, Section
+from sim.scenario.base import FieldError, Integer, Section
 from sim.scenario.expect import Bounds, Expectations, is_of_a_campaign
 from sim.scenario.faults import Fault
 from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
@@ -244,12 +245,12 @@ class Scenario(Section, Derived):
         return AssumedScenario.model_construct(**told)
 
     @property
-    def input_warnings(self) -> tuple[InputWarning, ...]:
+    def input_warnings(self) -> tuple[MissionWarning, ...]:
         """What in its keys and files was not used, or may have been misread."""
         return *self.orbit_warnings, *unused_keys(self, self.errors)
 
     @functools.cached_property
-    def orbit_warnings(self) -> list[InputWarning]:
+    def orbit_warnings(self) -> list[MissionWarning]:
         """Those of the orbit file that it was read from. They are no part of its value."""
         return []
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from sim.common.warning import MissionWarning
 from sim.scenario.assumed import Derived
-from sim.scenario.base import InputWarning
 from sim.scenario.statistics import Errors
 
 
-def unused_keys(scenario: Derived, errors: Errors) -> Iterator[InputWarning]:
+def unused_keys(scenario: Derived, errors: Errors) -> Iterator[MissionWarning]:
     for message in *_of_forces(scenario, errors), *_of_stars(scenario):
-        yield InputWarning("unused-input", message)
+        yield MissionWarning("unused-input", message)
 
 
 def _of_forces(scenario: Derived, errors: Errors) -> Iterator[str]:

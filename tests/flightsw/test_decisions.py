@@ -11,8 +11,8 @@ from hw_model.errors import InputError
 from sim import ground, truth
 from sim.analysis import covariance
 from sim.analysis.decisions import with_decisions_made
-from sim.analysis.sky import Sky
 from sim.flight import reports
+from sim.forecast.sky import Sky
 from sim.ground.decisions import decision_points
 from sim.ground.reference import Reference
 from sim.scenario import Sighting, load_scenario

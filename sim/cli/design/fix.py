@@ -29,6 +29,7 @@ def fix(
     ] = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Give the RMS error of a celestial fix, with the clock as a fourth unknown.
 
@@ -50,4 +51,5 @@ def fix(
         count, stars = 6 if best is None else best, 20 if stars is None else stars
         taken = analysis.best_angles(chosen, time_s, count, stars=stars)
     result = analysis.celestial_fix(chosen, time_s, taken)
-    terminal.show(result.to_json(), fix_summary(result), as_json)
+    warnings = chosen.input_warnings
+    terminal.show_with_warnings(result.to_json(), fix_summary(result), warnings, as_json, strict)

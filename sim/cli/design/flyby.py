@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
+from sim.common.warning import MissionWarning
 
 
 def flyby(
@@ -23,6 +24,7 @@ def flyby(
     out: options.Out = None,
     force: options.Force = False,
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Design a tour that turns at each planet by gravity; with --out, in the full force model.
 
@@ -39,7 +41,9 @@ def flyby(
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
     data = tour.to_json() | ends.to_json(tour)
+    warnings: list[MissionWarning] = []
     if output:
         refined = design.refine(tour, ends, ephemeris=ephemeris)
-        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, output)}
-    options.show(data, f"{tour_summary(data)}\n{ends_summary(data)}", as_json)
+        saved, warnings = options.saved(refined, output)
+        data |= {"refined": refined.to_json(), "scenario": saved}
+    options.show(data, f"{tour_summary(data)}\n{ends_summary(data)}", as_json, strict, warnings)

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
+from sim.common.warning import MissionWarning
 
 
 def free_return(
@@ -23,6 +24,7 @@ def free_return(
     out: options.Out = None,
     force: options.Force = False,
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Design a flight around the Moon and back into the atmosphere that needs no thrust.
 
@@ -42,6 +44,7 @@ def free_return(
         ephemeris=ephemeris,
     )
     data = path.to_json()
+    warnings: list[MissionWarning] = []
     if output:
-        data["scenario"] = options.saved(path, output)
-    options.show(data, free_return_summary(data), as_json)
+        data["scenario"], warnings = options.saved(path, output)
+    options.show(data, free_return_summary(data), as_json, strict, warnings)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
 
 
 def kepler(
@@ -14,6 +14,7 @@ def kepler(
     v: Annotated[str, typer.Option("--v", metavar="X,Y,Z", help="The velocity, in km/s.")],
     time_s: Annotated[float, typer.Option(metavar="T", help="How much later; may be negative.")],
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Give the state after a time, on any conic.
 
@@ -25,4 +26,4 @@ def kepler(
 
     r_km, v_km_s = truth.kepler(mu, state, time_s).reshape(2, 3).tolist()
     summary = f"r  {vector_text(r_km, 'km')}\nv  {vector_text(v_km_s, 'km/s')}"
-    options.show({"r_km": r_km, "v_km_s": v_km_s}, summary, as_json)
+    options.show({"r_km": r_km, "v_km_s": v_km_s}, summary, as_json, strict)

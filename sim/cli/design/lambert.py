@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
 
 
 def lambert(
@@ -18,6 +18,7 @@ def lambert(
         bool, typer.Option("--retrograde", help="The other way round; in a polar plane, the long.")
     ] = False,
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Give the conics that join two positions in a time, prograde about +z.
 
@@ -33,4 +34,4 @@ def lambert(
         f"v1  {vector_text(each.v1_km_s, 'km/s')}\nv2  {vector_text(each.v2_km_s, 'km/s')}"
         for each in found
     )
-    options.show({"solutions": solutions}, summary, as_json)
+    options.show({"solutions": solutions}, summary, as_json, strict)

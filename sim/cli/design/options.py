@@ -1,6 +1,7 @@
 """What the commands that design trajectories share."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 from hw_model.errors import InputError
 from sim.cli import terminal
 from sim.common.files import Name, Output
+from sim.common.warning import MissionWarning
 
 if TYPE_CHECKING:
     from sim.design.circumlunar import FreeReturn
@@ -75,7 +77,9 @@ def scenario_file(out: Path | None, force: bool, *inputs: Name | None) -> Output
     return None if out is None else Output(out, SCENARIO_FILE, force, inputs)
 
 
-def saved(design: "RefinedPath | FreeReturn", output: Output) -> dict[str, Any]:
+def saved(
+    design: "RefinedPath | FreeReturn", output: Output
+) -> tuple[dict[str, Any], list[MissionWarning]]:
     """Write the design's scenario, and say how it should fly."""
     from sim.analysis import covariance
     from sim.design import scenario_of
@@ -90,12 +94,20 @@ def saved(design: "RefinedPath | FreeReturn", output: Output) -> dict[str, Any]:
         "burns": len(scenario.burns),
         "miss_km": forecast.miss_km,
         "delta_v_m_s": forecast.delta_v_m_s,
-    }
+    }, forecast.warnings
 
 
-def show(data: dict[str, Any], text: str, as_json: bool) -> None:
+def show(
+    data: dict[str, Any],
+    text: str,
+    as_json: bool,
+    strict: bool,
+    warnings: Sequence[MissionWarning] = (),
+) -> None:
     from sim.design.summaries import saved_summary
     from sim.results.folders import FORMAT
 
     lines = text, *([saved_summary(data)] if "scenario" in data else [])
-    terminal.show({"format": FORMAT} | data, "\n".join(lines), as_json)
+    terminal.show_with_warnings(
+        {"format": FORMAT} | data, "\n".join(lines), warnings, as_json, strict
+    )

@@ -7,7 +7,7 @@ import typer
 
 from hw_model.errors import InputError
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
 from sim.common.files import Output
 
 
@@ -31,6 +31,7 @@ def porkchop(
     ] = None,
     force: options.Force = False,
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Survey transfers by date and time of flight, and give the one that leaves most slowly.
 
@@ -62,4 +63,4 @@ def porkchop(
     )
     ending = f"\n\nSaved as {out}" if out else "\n\nAdd --out FILE.html for the plot."
     data = {"points": points**2, "span_days": span_days, "days": [shortest, longest], "best": best}
-    options.show(data, summary + ending, as_json)
+    options.show(data, summary + ending, as_json, strict)

@@ -31,6 +31,7 @@ def schedule(
     settings: options.Settings = None,
     force: Force = False,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Choose the sightings and the times of the burns, for the least miss or fuel.
 
@@ -54,6 +55,6 @@ def schedule(
     )
     if output:
         save_scenario(result.scenario, output)
-    terminal.show(
-        result.to_json(), schedule_summary(result) + (f"\n\nSaved as {out}" if out else ""), as_json
-    )
+    summary = schedule_summary(result) + (f"\n\nSaved as {out}" if out else "")
+    warnings = [*chosen.input_warnings, *result.after.warnings]
+    terminal.show_with_warnings(result.to_json(), summary, warnings, as_json, strict)

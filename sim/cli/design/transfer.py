@@ -6,7 +6,8 @@ import typer
 
 from hw_model.errors import InputError
 from sim.cli.design import options
-from sim.cli.options import Json
+from sim.cli.options import Json, Strict
+from sim.common.warning import MissionWarning
 
 
 def transfer(
@@ -31,6 +32,7 @@ def transfer(
     out: options.Out = None,
     force: options.Force = False,
     as_json: Json = False,
+    strict: Strict = False,
 ) -> None:
     """Design a flight from one planet to another; with --out, in the full force model.
 
@@ -50,7 +52,9 @@ def transfer(
         raise InputError("give --depart DATE and --days D, or else only --window YEAR")
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     data = leg.to_json() | ends.to_json(leg)
+    warnings: list[MissionWarning] = []
     if output:
         refined = design.refine(leg, ends, ephemeris=ephemeris)
-        data |= {"refined": refined.to_json(), "scenario": options.saved(refined, output)}
-    options.show(data, f"{transfer_summary(data)}\n{ends_summary(data)}", as_json)
+        saved, warnings = options.saved(refined, output)
+        data |= {"refined": refined.to_json(), "scenario": saved}
+    options.show(data, f"{transfer_summary(data)}\n{ends_summary(data)}", as_json, strict, warnings)

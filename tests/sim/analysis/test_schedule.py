@@ -11,8 +11,8 @@ import sim
 from hw_model.errors import InputError, RunError
 from sim.analysis import best_schedule, covariance
 from sim.analysis.plans import Forecaster, Plan
-from sim.analysis.sky import Sky
 from sim.common.files import Output
+from sim.forecast.sky import Sky
 from sim.ground.reference import Reference
 from sim.scenario import Sighting, load_scenario
 from sim.scenario.saving import SCENARIO_FILE, save_scenario

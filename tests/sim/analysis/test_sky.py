@@ -14,8 +14,8 @@ from hw_model.devices.sextant import Sextant
 from hw_model.devices.wiring import Body, SextantStatus
 from hw_model.errors import InputError
 from sim import truth
-from sim.analysis.sky import BIAS, CLOCK_DRIFT, CLOCK_OFFSET, Sky, mark_time_s
 from sim.flight.world import TrueWorld
+from sim.forecast.sky import BIAS, CLOCK_DRIFT, CLOCK_OFFSET, Sky, mark_time_s
 from sim.ground.reference import Reference
 from sim.scenario import Sighting, load_scenario
 from tests.hw_model.scripted_board import ScriptedBoard

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from hw_model.errors import InputError
-from sim.analysis.moments import Moments
-from sim.analysis.sky import CLOCK_OFFSET, UNKNOWNS
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
+from sim.forecast.moments import Moments
+from sim.forecast.sky import CLOCK_OFFSET, UNKNOWNS
 from sim.scenario import Scenario
 
 _LEAST_INDEPENDENCE = 2.0**-18

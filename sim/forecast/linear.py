@@ -12,15 +12,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hw_model.errors import RunError
-from sim.analysis.decisions import with_decisions_made
-from sim.analysis.many_fixes import FixEstimator
-from sim.analysis.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
-from sim.analysis.process_noise import noise_roots
-from sim.analysis.sky import Sky, mark_time_s
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
+from sim.common.warning import MissionWarning
+from sim.forecast.many_fixes import FixEstimator
+from sim.forecast.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
+from sim.forecast.process_noise import noise_roots
+from sim.forecast.sky import Sky, mark_time_s
 from sim.ground.reference import Reference
-from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
+from sim.scenario import Scenario, Sighting
 from sim.scenario.statistics import Errors
 
 FORMAT = 1
@@ -93,6 +93,11 @@ class Covariance:
     def sightings(self) -> int:
         return len(self.scenario.sightings) - len(self.unseen)
 
+    @property
+    def warnings(self) -> list[MissionWarning]:
+        """Why this forecast may not hold."""
+        return []
+
     def to_json(self) -> dict[str, Any]:
         """What `midcourse covariance --json` prints."""
         return {
@@ -125,15 +130,9 @@ class _Step(NamedTuple):
     sighting: Sighting | None = None
 
 
-def covariance(
-    scenario: ScenarioSource, settings: Settings | None = None, *, coast_samples: int = 0
-) -> Covariance:
-    """Analyse a scenario by linear covariance (Battin 9.4), with no random number.
-
-    The history has a stage for each event and, for a smooth plot, `coast_samples` more.
-    """
+def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
+    """Of the sightings and burns that are written out (Battin 9.4)."""
     began = time.perf_counter()
-    scenario = with_decisions_made(load_scenario(scenario, settings))
     reference, arrival_s = _flyable_reference(scenario), scenario.mission.arrival_s
     sightings = list(_sightings(reference, scenario.errors))
     fixes = None if scenario.filter.estimator == "recursive" else FixEstimator(scenario)

@@ -11,8 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from sim.analysis.sky import BIAS, CLOCK_DRIFT, CLOCK_OFFSET, NOISES, UNKNOWNS
 from sim.common.arrays import Floats
+from sim.forecast.sky import BIAS, CLOCK_DRIFT, CLOCK_OFFSET, NOISES, UNKNOWNS
 from sim.ground.reference import Points, Reference
 from sim.scenario.statistics import Errors, Statistics
 
