@@ -37,8 +37,10 @@ class Port(Generic[_Value]):
 
     def encode(self, values: Sequence[float]) -> list[int]:
         """The digit for each channel, rounded to the quantum."""
-        quanta = (round(value * 2.0 ** -(self.quantum_log2 or 0)) for value in values)
-        return [digit for each in quanta for digit in words.split(each, self.digits, DIGIT_BITS)]
+        digits, quanta_in_one = [], 2.0 ** -(self.quantum_log2 or 0)
+        for value in values:
+            digits += words.split(round(value * quanta_in_one), self.digits, DIGIT_BITS)
+        return digits
 
     def decode(self, digits: Sequence[int]) -> list[float]:
         """The numbers that the channels' digits stand for."""

@@ -1,9 +1,12 @@
 """Fixed memory, and the files that hold it."""
 
+import hashlib
 import struct
+from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import filterfalse, repeat, takewhile
+from functools import cached_property
+from itertools import chain, filterfalse, repeat, takewhile
 from pathlib import Path
 
 from hw_model.errors import InputError
@@ -101,6 +104,16 @@ class Rope:
             partial.replace(path)
         except OSError as error:
             raise InputError(f"cannot write the rope {path}: {error.strerror}") from None
+
+    @cached_property
+    def patterns(self) -> bytes:
+        """Every word as one of the host's 64-bit integers, for each computer that powers up."""
+        return array("q", chain(*self.banks)).tobytes()
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells this rope from any other."""
+        return hashlib.sha256(repr(self.banks).encode()).hexdigest()[:16]
 
     def word(self, address: int) -> int:
         """The bit pattern at a physical address; 0 beyond the last bank."""

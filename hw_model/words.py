@@ -17,10 +17,13 @@ def from_word(word: int, word_bits: int) -> int:
 
 def split(value: int, count: int, digit_bits: int) -> list[int]:
     """Signed digits, the highest first, each with the sign of the whole."""
-    if abs(value) >> (count * digit_bits):
+    digits, rest, mask = [0] * count, abs(value), (1 << digit_bits) - 1
+    for place in range(count - 1, -1, -1):
+        digits[place] = rest & mask if value >= 0 else -(rest & mask)
+        rest >>= digit_bits
+    if rest:
         raise OverflowError(f"{value} does not fit {count} digits of {digit_bits} bits")
-    sign, mask = (-1 if value < 0 else 1), (1 << digit_bits) - 1
-    return [sign * (abs(value) >> (place * digit_bits) & mask) for place in reversed(range(count))]
+    return digits
 
 
 def join(digits: Iterable[int], digit_bits: int) -> int:

@@ -14,9 +14,10 @@ from hw_model.computer.decode import EXTRACODES
 from hw_model.computer.memory import ADDRESS_MASK
 from hw_model.computer.power_up import power_up, sign_extend
 from hw_model.computer.reports import CycleProfile, Registers, Restart, Stop, TraceRow
-from hw_model.computer.state import FIXED, MOST_PULSES, NEVER, START, Machine
+from hw_model.computer.state import CHANNEL_WRITE, FIXED, MOST_PULSES, NEVER, START, Machine
 from hw_model.computer.translator.policy import Translation, hot_code
 from hw_model.errors import InputError
+from hw_model.jit import specialised
 from hw_model.profile import Profile
 from hw_model.rope import Rope
 
@@ -29,6 +30,9 @@ _CAUSES = {
 }
 _EVENTS = {state.STEP: "step", state.COUNT: "count", state.RUPT: "rupt"}
 _STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_INSTRUCTION | state.AT_RESTART
+_ENDS = ~(state.LOG_FULL | state.SAMPLES_FULL)
+_CYCLES = range(state.CYCLES)
+_DEVICE_CHANNELS = range(FIRST_DEVICE_CHANNEL, state.CHANNELS)
 _STRUCTURE: Any = np.ctypeslib.as_ctypes_type(state.MACHINE)  # type: ignore[arg-type]
 _SLICE_CYCLES = 1 << 26
 """The core returns to Python this often, so that Ctrl-C is heard."""
@@ -67,13 +71,15 @@ class Computer:
         self._m.skips_idle, self._m.translates = skip_idle, translate
         self._translation: Translation | None = None
         self._memory, self._channels = self._tables["memory"], self._tables["channels"]
+        self._log = self._tables["log"]
         self._word_mask = (1 << self.profile.word_bits) - 1
 
     # Running.
 
     def run(self, until_cycle: int, output: Output | None = None) -> None:
         """Run to the cycle and finish the instruction; return sooner at a strobe or a stop."""
-        for _ in self._run(until_cycle, output):
+        self.stopped, until_cycle = None, int(until_cycle)
+        while self._run_slice(until_cycle, output, []):
             pass
 
     def trace(self, until_cycle: int, output: Output | None = None) -> Iterator[TraceRow]:
@@ -82,7 +88,9 @@ class Computer:
         try:
             self.stopped = None
             while self.cycle < until_cycle and not self.stopped:
-                yield from self._run(until_cycle, output)
+                rows: list[TraceRow] = []
+                self._run_slice(int(until_cycle), output, rows)
+                yield from rows
         finally:
             self._m.tracing = False
 
@@ -101,26 +109,30 @@ class Computer:
         finally:
             m.debugging, m.stop_instruction = before
 
-    def _run(self, until_cycle: int, output: Output | None) -> Iterator[TraceRow]:
-        m, until_cycle = self._m, int(until_cycle)  # Another type would compile another core.
+    def _run_slice(self, until_cycle: int, output: Output | None, trace: list[TraceRow]) -> bool:
+        """Run the core once and empty its log. True if only the log or the slice ended that."""
+        m = self._m
+        if (cycle := m.cycle) >= until_cycle:
+            return False
+        if m.in_standby:
+            _require("the end of a standby", until_cycle, _CYCLES)
+            m.standby_cycles += until_cycle - cycle
+            m.cycle = until_cycle
+            return False
         m.logs_channels = self.on_channel is not None
         m.logs_interrupts = self.on_interrupt is not None
-        self.stopped = None
-        while (cycle := m.cycle) < until_cycle:
-            if m.in_standby:
-                _require("the end of a standby", until_cycle, range(state.CYCLES))
-                m.standby_cycles += until_cycle - cycle
-                m.cycle = until_cycle
-                return
-            exits, rows = sequencer.run(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
-            if exits & state.SAMPLES_FULL:
-                self._review_hot_code()
-            if exits & _STOPS:
-                self.stopped = self._stop(exits)
-            if rows:
-                yield from self._deliver(self._tables["log"][:rows].tolist(), output)
-            if exits & ~(state.LOG_FULL | state.SAMPLES_FULL):
-                return
+        exits, rows = self._core(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
+        if exits & state.SAMPLES_FULL:
+            self._review_hot_code()
+        if exits & _STOPS:
+            self.stopped = self._stop(exits)
+        if rows:
+            self._deliver(self._log[:rows].tolist(), output, trace)
+        return not exits & _ENDS
+
+    @cached_property
+    def _core(self) -> Callable[[NDArray[np.void], int], tuple[int, int]]:
+        return specialised(sequencer.run, self._machine, 0)
 
     def _review_hot_code(self) -> None:
         code = hot_code(self._identity.tobytes())
@@ -130,24 +142,24 @@ class Computer:
             self._translation = code.translation
             self._translation.install(self._tables)
 
-    def _deliver(self, rows: list[list[int]], output: Output | None) -> list[TraceRow]:
-        """Hand the log's events to their listeners, and return its trace."""
-        trace, word, long_word = [], self._word_mask, 2 * self._word_mask + 1
+    def _deliver(self, rows: list[list[int]], output: Output | None, trace: list[TraceRow]) -> None:
+        """Hand the log's events to their listeners, and its steps to the trace."""
         for kind, cycle, subject, value, low, q, bb in rows:
-            if kind == state.CHANNEL_WRITE:
+            if kind == CHANNEL_WRITE:
                 if listener := output if subject >= FIRST_DEVICE_CHANNEL else self.on_channel:
                     listener(cycle, subject, value)
             elif kind != state.CONTEXT_SWITCH:
+                word, long_word = self._word_mask, 2 * self._word_mask + 1
                 registers = value & long_word, low & word, q & long_word, bb & word
                 trace.append(TraceRow(cycle, _EVENTS[kind], subject, *registers))
             elif self.on_interrupt:
                 self.on_interrupt(cycle, subject)
-        return trace
 
     @property
     def cycle(self) -> int:
         """Cycles since power-up, standby included."""
-        return int(self._m.cycle)
+        cycle: int = self._m.cycle
+        return cycle
 
     @property
     def cycles_executed(self) -> int:
@@ -178,7 +190,8 @@ class Computer:
     def set_channels(self, first_channel: int, digits: Sequence[int]) -> None:
         """Put signed digits on consecutive device channels."""
         for channel, digit in enumerate(digits, first_channel):
-            _require("a device channel", channel, range(FIRST_DEVICE_CHANNEL, state.CHANNELS))
+            if channel not in _DEVICE_CHANNELS:
+                _require("a device channel", channel, _DEVICE_CHANNELS)
             if abs(digit) >> DIGIT_BITS:
                 raise InputError(f"{digit} does not fit the {DIGIT_BITS} bits of a device channel")
             self._channels[channel] = digit - (digit < 0)
@@ -205,13 +218,13 @@ class Computer:
 
         Those of the same sign that an earlier call has yet to send are spread with them.
         """
+        m, now, span = self._m, self.cycle, max(over_cycles, 0)
         _require("a counter", counter.address, state.COUNTERS)
-        _require("the span of pulses", max(over_cycles, 0), range(state.CYCLES))
-        if not pulses or self.in_standby:
+        _require("the span of pulses", span, _CYCLES)
+        if not pulses or m.in_standby:
             return
-        m, now = self._m, self.cycle
         queue = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
-        count, span = abs(pulses), max(over_cycles, 0)
+        count = abs(pulses)
         if m.train_queues >> queue & 1:
             count += m.train_pulses[queue] - m.train_sent[queue]
             span = max(span, m.train_start[queue] + m.train_span[queue] - now)
@@ -355,5 +368,5 @@ class Computer:
 
 
 def _require(what: str, value: int, allowed: range) -> None:
-    if not (allowed[0] <= value <= allowed[-1]) or (value - allowed[0]) % allowed.step:
+    if not (allowed.start <= value < allowed.stop) or (value - allowed.start) % allowed.step:
         raise InputError(f"{what} is {allowed[0]:#o} to {allowed[-1]:#o}, not {value:#o}")

@@ -74,7 +74,7 @@ def _wire_erasable(m: Machine, profile: Profile) -> None:
 
 
 def _load(m: Machine, rope: Rope) -> None:
-    patterns = np.array(rope.banks, np.int64).ravel()
+    patterns = np.frombuffer(rope.patterns, np.int64)
     words, flags = m["memory"][FIXED:PLACES], m["flags"][FIXED:]
     spare_bits = 64 - rope.word_bits
     words[: len(patterns)] = patterns << spare_bits >> spare_bits

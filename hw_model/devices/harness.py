@@ -6,7 +6,7 @@ from typing import Any
 from hw_model.board import FIRST_STROBE_CHANNEL
 from hw_model.devices.accelerometers import Accelerometers
 from hw_model.devices.clock import Clock
-from hw_model.devices.device import Bus, Device
+from hw_model.devices.device import NEVER, Bus, Device
 from hw_model.devices.recorder import Recorder
 from hw_model.devices.sextant import Sextant
 from hw_model.devices.thrusters import Thrusters
@@ -36,6 +36,8 @@ class Harness:
             "thrusters": thrusters,
             "accelerometers": accelerometers,
         }
+        self._in_order = tuple(self._devices.values())
+        self._latches, self._tapes = bus.latches, self.recorder.tapes
         self._commands = {
             port.channel: command
             for device in self._devices.values()
@@ -45,20 +47,28 @@ class Harness:
     @property
     def due(self) -> int:
         """The next cycle at which a device acts by itself."""
-        return min(self.clock.due, self.sextant.due, self.thrusters.due, self.accelerometers.due)
+        # Asked several times at every command, where a call of `min` costs more than the rest.
+        due = NEVER
+        for device in self._in_order:
+            if device.due < due:
+                due = device.due
+        return due
 
     def catch_up(self, cycle: int) -> None:
         """Let the devices do all that is due by a cycle, each at its own time."""
         while (due := self.due) <= cycle:
             self.last_active_cycle = due
-            next(device for device in self._devices.values() if device.due == due).act(due)
+            for device in self._in_order:
+                if device.due == due:
+                    device.act(due)
+                    break
 
     def output(self, cycle: int, channel: int, digit: int) -> None:
         """Take a write from the computer: this is the `Output` of `Board.run`."""
         if channel < FIRST_STROBE_CHANNEL:
-            self.bus.latches[channel] = digit
-            if (tape := self.recorder.tapes.get(channel)) is not None:
-                tape.append((cycle, digit))
+            self._latches[channel] = digit
+            if channel in self._tapes:
+                self._tapes[channel].append((cycle, digit))
         elif (command := self._commands.get(channel)) is not None:
             self.catch_up(cycle)  # The instruction may have ended after something fell due.
             self.last_active_cycle = cycle

@@ -3,7 +3,7 @@
 Importing and starting numba takes longer than a whole flight, so it is done only to compile.
 """
 
-from hw_model.jit.functions import called, inlined, inlined_early, intrinsic, jit
+from hw_model.jit.functions import called, inlined, inlined_early, intrinsic, jit, specialised
 from hw_model.jit.hints import forbid_jump_tables, lowest_bit, unlikely
 
 __all__ = [
@@ -14,5 +14,6 @@ __all__ = [
     "intrinsic",
     "jit",
     "lowest_bit",
+    "specialised",
     "unlikely",
 ]

@@ -46,6 +46,11 @@ def _internal(function: _Function, **options: Any) -> _Function:
     return jit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, **options)(function)
 
 
+def specialised(function: _Function, *arguments: Any) -> _Function:
+    """A jitted function's machine code for arguments like these, which it then takes unchecked."""
+    return cast(_Function, cast(_Jitted, function).machine_code(arguments))
+
+
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     """`numba.extending.intrinsic`. The definition imports what it needs of numba itself."""
     return cast(Callable[..., Any], _Intrinsic(definition))
@@ -63,10 +68,13 @@ class _Jitted:
             bound = inspect.signature(self.py_func).bind(*arguments, **named)
             bound.apply_defaults()
             arguments = bound.args
+        return self.machine_code(arguments)(*arguments)
+
+    def machine_code(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         kinds = _kinds(arguments)
         if (function := self._loaded.get(kinds)) is None:
             function = self._loaded[kinds] = self._load(arguments)
-        return function(*arguments)
+        return function
 
     def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         from hw_model.jit import cache, loader

@@ -55,7 +55,7 @@ class Injector:
 
     @property
     def due(self) -> int:
-        return min((progress.due for progress in self._faults), default=NEVER)
+        return min([progress.due for progress in self._faults]) if self._faults else NEVER
 
     def act(self, cycle: int) -> None:
         for progress in self._faults:

@@ -192,6 +192,8 @@ class Flight:
         return self.board
 
     def _next_event_cycle(self) -> int:
+        if not self._events:
+            return self.faults.due
         at = bisect.bisect_left(self._events, self._events_done_before, key=_cycle_of)
         return min(self._events[at].cycle if at < len(self._events) else NEVER, self.faults.due)
 

@@ -12,7 +12,6 @@ from flightsw.downlink.dictionary import Dictionary
 from hw_model.board import Board
 from hw_model.devices.recorder import Recorder
 from hw_model.profile import Profile
-from sim.common import versions
 from sim.flight.image import Image
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ class CompiledProgram:
 
     @property
     def digest(self) -> str:
-        return versions.digest(self.image.rope.banks)
+        return self.image.rope.digest
 
     def power_up(self) -> FlightComputer:
         from hw_model.computer import Computer

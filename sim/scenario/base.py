@@ -1,5 +1,6 @@
 """What every section of a scenario is made of."""
 
+import functools
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -50,11 +51,10 @@ class FieldError(InputError):
 class Section(BaseModel):
     """A frozen table that refuses unknown keys and takes its times in any unit."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
+    @functools.cache
     def spellings(cls) -> dict[str, tuple[str, float]]:
         """Each key that a file may use, with the key it stands for and the factor between them."""
         keys = {}

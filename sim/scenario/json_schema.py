@@ -1,5 +1,8 @@
 """A JSON Schema of scenario files as people write them, for editors to complete and check."""
 
+import ast
+import inspect
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,6 +30,8 @@ def json_schema() -> dict[str, Any]:
     for section in _sections(Section):
         if (table := tables.get(section.__name__)) is not None:
             table.pop("required", None)
+            for name, text in _docstrings(section).items():
+                table["properties"][name]["description"] = text
             table["properties"] = {
                 key: _with_examples(key, _scaled(table["properties"][name], factor))
                 for key, (name, factor) in section.spellings().items()
@@ -62,6 +67,19 @@ def _sections(section: type[Section]) -> Iterator[type[Section]]:
     for each in section.__subclasses__():
         yield each
         yield from _sections(each)
+
+
+def _docstrings(section: type[Section]) -> dict[str, str]:
+    """What stands under each key. Pydantic could read them, but would at every start-up."""
+    found = {}
+    for base in reversed(section.__mro__[: section.__mro__.index(Section)]):
+        (declaration,) = ast.parse(inspect.getsource(base)).body
+        for key, after in itertools.pairwise(getattr(declaration, "body", ())):
+            match key, after:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    if field := section.model_fields.get(name):
+                        found[field.alias or name] = inspect.cleandoc(text)
+    return found
 
 
 def _plain(node: Any) -> Any:
