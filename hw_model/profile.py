@@ -1,12 +1,15 @@
 """What may differ from one modelled computer to the next."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from hw_model.errors import InputError, suggestion
 
 __all__ = ["Profile"]
 
 PROCESSORS = ("agc", "hazard3")
+TICKS_A_SECOND = 3200
+"""Of the executive's scaler: on the real Block II, and on hazard3 at any clock rate."""
 FIXED_BANK_WORDS = 1024
 ERASABLE_BANK_WORDS = 256
 
@@ -55,7 +58,18 @@ class Profile:
 
     @property
     def cycle_time_s(self) -> float:
-        return 1e-6 / self.clock_mhz if self.processor == "hazard3" else self.cycle_time_us * 1e-6
+        return 1 / self.clock_hz if self.processor == "hazard3" else self.cycle_time_us * 1e-6
+
+    @property
+    def cycles_a_tick(self) -> Fraction:
+        """Of the scaler, by which the executive times its tasks."""
+        if self.processor == "hazard3":
+            return Fraction(self.clock_hz, TICKS_A_SECOND)
+        return Fraction(80, 3)
+
+    @property
+    def clock_hz(self) -> int:
+        return round(1e6 * self.clock_mhz)
 
     @property
     def magnitude_bits(self) -> int:

@@ -19,9 +19,11 @@ class Engine:
     fixed_point: bool
     """Its arithmetic has the scenario's formats, and so can be compared with float64."""
 
-    def title(self, word_bits: int) -> str:
+    def title(self, word_bits: int, processor: str = "agc") -> str:
         """What a flight is flown on, as in "the 15-bit computer"."""
-        return f"{word_bits}-bit computer" if self.fixed_point else f"{self.name} engine"
+        if not self.fixed_point:
+            return f"{self.name} engine"
+        return f"{word_bits}-bit computer" if processor == "agc" else f"{processor} computer"
 
 
 CYCLE = Engine("cycle", counts_cycles=True, has_memory=True, fixed_point=True)

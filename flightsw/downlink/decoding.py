@@ -14,7 +14,7 @@ from flightsw.downlink.layout import Field, Layout
 from flightsw.downlink.timing import Span, TaskTiming, Timeline, first_late, timing_of
 from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Committing, Event, Restored
-from flightsw.executive.state import CYCLE_TIME_S
+from flightsw.executive.state import CYCLE_TIME_S, CYCLES_PER_TICK
 from flightsw.language import Alarm, Load
 from hw_model import words
 from hw_model.board import DIGIT_BITS
@@ -73,6 +73,7 @@ def decode(
     trace: Tape,
     line_at: Callable[[int], object] = lambda address: None,
     cycle_time_s: float = CYCLE_TIME_S.value,
+    cycles_a_tick: float = CYCLES_PER_TICK,
 ) -> Downlink:
     """Read a flight's tapes, which may stop anywhere.
 
@@ -80,7 +81,7 @@ def decode(
     """
     dictionary = Dictionary.of(load) if isinstance(load, Load) else load
     names, known = [name for name, _ in dictionary.activities], dictionary.alarms
-    timeline = Timeline(names)
+    timeline = Timeline(names, cycles_a_tick)
     raised, boot_cycles, bank = [], [], 0
     for cycle, head, detail in _events(trace):
         if head == BOOTED:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from flightsw.executive.events import MAX_ACTIVITIES, Event
-from flightsw.executive.state import CYCLES_PER_TICK, HALF_TURN
+from flightsw.executive.state import HALF_TURN
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ class _Running:
 class Timeline:
     """Turns events into spans, which it lists as they end."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], cycles_a_tick: float) -> None:
         self.spans: list[Span] = []
         self.spans_of: list[list[Span]] = [[] for _ in names]
-        self._names = names
+        self._names, self._cycles_a_tick = names, cycles_a_tick
         self._nest: list[_Running] = []
         self._half_turns: dict[int, int] = {}
 
@@ -70,7 +70,7 @@ class Timeline:
             self._half_turns[number] = detail
         elif event == Event.BEGAN:
             ticks = max(0, self._half_turns.pop(number, 0) * HALF_TURN + detail)
-            self._nest.append(_Running(number, cycle - round(ticks * CYCLES_PER_TICK), cycle))
+            self._nest.append(_Running(number, cycle - round(ticks * self._cycles_a_tick), cycle))
         elif event == Event.ENDED and self._nest:
             self._end(cycle, finished=True)
 

@@ -86,6 +86,7 @@ class FloatEngine:
         profile = profile or Profile()
         load = load.for_computer(profile)
         checks.check(load)
+        self._cycles, self._ticks = (profile or Profile()).cycles_a_tick.as_integer_ratio()
         self._machine = _Machine()
         self._output: Output | None = None
         self._strobed = False
@@ -301,7 +302,11 @@ class FloatEngine:
         self._trace(-alarm.code, FIXED_BANK_WORDS + offset + 1)
 
     def _tick(self) -> int:
-        return (3 * self.cycle + 6) // 80
+        return (self.cycle + 2) * self._ticks // self._cycles
+
+    def _cycle_of(self, tick: int) -> int:
+        """The first cycle by which a tick of the scaler has happened."""
+        return -(-tick * self._cycles // self._ticks) - 2
 
     def _scaler(self) -> int:
         return self._tick() % (2 * HALF_TURN) - HALF_TURN
@@ -313,12 +318,12 @@ class FloatEngine:
     def _wait_for(self, tick: int) -> int:
         ticks_left = (int(tick) - self._scaler() + HALF_TURN) % (2 * HALF_TURN) - HALF_TURN
         if ticks_left > 0:
-            self._wait(_cycle_of(self._tick() + ticks_left) - self.cycle)
+            self._wait(self._cycle_of(self._tick() + ticks_left) - self.cycle)
         return max(0, -ticks_left)
 
     def _set_fine_timer(self, double_ticks: int) -> None:
         next_odd_tick = (self._tick() + 1) | 1
-        self._machine.fine_timer_cycle = _cycle_of(next_odd_tick + 2 * int(double_ticks))
+        self._machine.fine_timer_cycle = self._cycle_of(next_odd_tick + 2 * int(double_ticks))
 
     def _twins(self) -> dict[Any, Callable[..., Any]]:
         host, wires = self._host, self._wires
@@ -346,8 +351,3 @@ class FloatEngine:
             primitives.records_changed: self._copies.changed,
             primitives.records_repeat: self._copies.repeat,
         }
-
-
-def _cycle_of(tick: int) -> int:
-    """The first cycle by which a tick of the scaler has happened."""
-    return -((6 - 80 * tick) // 3)

@@ -185,7 +185,9 @@ class Load:
 
     def for_computer(self, profile: Profile) -> "Load":
         """With the settings that follow from the program and the computer, not from the ground."""
-        derived = {ACTIVITIES: len(self.program.activities), CYCLE_TIME_S: profile.cycle_time_s}
+        # The executive needs the cycle only for the length of a tick, which is 80/3 of Block II's.
+        cycle_time_s = (profile if profile.processor == "agc" else Profile()).cycle_time_s
+        derived = {ACTIVITIES: len(self.program.activities), CYCLE_TIME_S: cycle_time_s}
         return dataclasses.replace(self, settings={**self.settings, **derived})
 
     def value(self, setting: Setting[_Value]) -> _Value:

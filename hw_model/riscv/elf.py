@@ -1,17 +1,19 @@
 """An ELF file for the core: what it loads, and what its addresses mean in the source."""
 
 import bisect
+import hashlib
 import io
 import itertools
 import os
 import posixpath
 import re
+import struct
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elftools.elf.constants import SH_FLAGS
+from elftools.elf.constants import P_FLAGS, SH_FLAGS
 from elftools.elf.descriptions import describe_e_machine
 from elftools.elf.elffile import ELFFile
 
@@ -28,6 +30,7 @@ class Segment(NamedTuple):
     data: bytes
     size: int
     """In memory, where zeros follow the data."""
+    is_writable: bool
 
 
 class Symbol(NamedTuple):
@@ -75,6 +78,14 @@ class Firmware:
             return cls(Path(path).read_bytes(), os.fspath(path))
         except OSError as error:
             raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Of what it loads, and where: all that decides how it runs."""
+        loaded = hashlib.sha256()
+        for address, data, size, _ in self.segments:
+            loaded.update(struct.pack("<3Q", address, size, len(data)) + data)
+        return loaded.digest()
 
     @property
     def foreign_extensions(self) -> list[str]:
@@ -142,7 +153,9 @@ class Firmware:
         for each in elf.iter_segments("PT_LOAD"):
             self._require_bytes(each["p_offset"] + each["p_filesz"])
             if size := max(each["p_memsz"], each["p_filesz"]):
-                yield Segment(each["p_paddr"], each.data(), size)
+                yield Segment(
+                    each["p_paddr"], each.data(), size, bool(each["p_flags"] & P_FLAGS.PF_W)
+                )
 
     def _require_bytes(self, count: int) -> None:
         if count > len(self.data):

@@ -20,14 +20,14 @@ _WHAT_HAPPENED = {
 
 def check_fit(firmware: Firmware, ram_bytes: int) -> None:
     """Refuse firmware that lies outside RAM, or has instructions that the core lacks."""
-    for address, _, size in firmware.segments:
+    for address, _, size, _ in firmware.segments:
         if not RAM <= address <= address + size <= RAM + ram_bytes:
             raise InputError(
                 f"{firmware.name} has {size:,} bytes at {address:#010x}, but RAM is"
                 f" {ram_bytes // 1024:,} KiB from {RAM:#010x}; link it there, or raise"
                 " computer.ram_kib"
             )
-    if not any(address == RAM and data for address, data, _ in firmware.segments):
+    if not any(address == RAM and data for address, data, *_ in firmware.segments):
         raise InputError(f"{firmware.name} loads nothing at {RAM:#010x}, where the core starts")
     # Only then, since code may also hold data, or a bad instruction that is meant to trap.
     if extensions := firmware.foreign_extensions:

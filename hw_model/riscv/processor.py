@@ -1,5 +1,6 @@
 """The host's side of the core, and the instruments of those who look inside."""
 
+import mmap
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -34,14 +35,16 @@ class Processor:
         """Why the last run ended early, if it was for one of `set_stops`."""
         self.uart = bytearray()
         """The first megabyte that the program has sent."""
-        self._machine = np.zeros(1, state.MACHINE)
+        # Numpy's own zeros would be huge pages, which take longer to clear than a short run takes.
+        pages = mmap.mmap(-1, state.MACHINE.itemsize, access=mmap.ACCESS_COPY)
+        self._machine = np.frombuffer(pages, state.MACHINE)
         # Two views of one record: numpy's for arrays, and the quicker one of ctypes for numbers.
         self._tables: Machine = self._machine[0]
-        self._m: Machine = _NUMBERS.from_buffer(self._machine)
+        self._m: Machine = _NUMBERS.from_buffer(pages)
         self._ram = self._tables["ram"].view(np.uint8)[:ram_bytes]
         self._m.ram_bytes, self._m.max_busy_cycles = ram_bytes, state.NEVER
         self._m.stop_instruction = self._m.passed_instruction = NONE
-        for address, data, _ in firmware.segments:
+        for address, data, *_ in firmware.segments:
             self.poke(address, data)
         self._reset(ResetCause.POWER_UP)
 

@@ -1,6 +1,5 @@
 """Copies of a machine's state. One may come from a file, so it is checked before it is trusted."""
 
-import hashlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,10 +17,9 @@ _FIELDS = state.STATE_NUMBERS + state.STATE_TABLES
 
 
 def take(m: Machine, firmware: Firmware) -> dict[str, NDArray[Any]]:
-    digest = hashlib.sha256(repr(firmware.segments).encode()).digest()
     return {name: np.array(m[name]) for name in _FIELDS} | {
         "ram": m["ram"][: m["ram_bytes"] // 4].copy(),
-        "identity": np.frombuffer(digest, np.uint8),
+        "identity": np.frombuffer(firmware.digest, np.uint8),
         "hazard3_version": np.array(_VERSION),
     }
 

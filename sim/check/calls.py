@@ -1,8 +1,9 @@
 """One flight routine on the modelled computer, beside the same source in float64."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+import os
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from flightsw.checks import alarms_of
 from flightsw.compiler import CompiledRoutine, load_for
 from flightsw.executive import alarms
 from flightsw.floating import FloatEngine
+from flightsw.language import Load
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Routine
 from hw_model.errors import InputError, RunError
-from sim.scenario import ScenarioSource, load_scenario
-from sim.scenario.software import Computer
+from hw_model.profile import Profile
+from sim.scenario import ScenarioSource, load_profile, load_scenario
+
+if TYPE_CHECKING:
+    from flightsw.compiler.c.harness import CRoutine
 
 _PYTHON_ERRORS = {
     alarms.DIVISION_BY_ZERO.code: "division by zero",
@@ -46,6 +51,8 @@ class OnboardRoutine:
     """Compiles once, for many calls. Records keep their values between calls; the clock reads 0.
 
     With a `scenario` the routine has its computer, settings, tables, formats and replacements.
+    `computer` is `hazard3` or a profile's file. With a `host_compiler`, such as `gcc -O2`, the
+    routine's C runs on this machine, and no cycles are counted.
     """
 
     def __init__(
@@ -53,24 +60,29 @@ class OnboardRoutine:
         routine: AnyRoutine,
         scenario: ScenarioSource | None = None,
         word_bits: int | None = None,
+        *,
+        computer: str | os.PathLike[str] | None = None,
+        host_compiler: str | None = None,
     ) -> None:
         if not isinstance(routine, Routine):
             name = getattr(routine, "__name__", repr(routine))
             raise InputError(f"{name} is not flight code; put @routine above its def")
         if scenario is None:
-            computer = Computer()
+            profile = Profile()
             load = load_for(routine)
         else:
             from sim.flight.preparation import prepare
 
             scenario = load_scenario(scenario)
-            computer, load = scenario.computer, prepare(scenario).load
+            profile, load = scenario.computer.profile, prepare(scenario).load
+        if computer is not None:
+            profile = load_profile(computer)
         if word_bits is not None:
-            computer = computer.model_copy(update={"word_bits": word_bits})
+            profile = replace(profile, word_bits=word_bits)
         self._routine = routine
         self._alarm_names = {code: each.name for code, each in alarms_of(load).items()}
-        self._compiled = CompiledRoutine(routine, computer.profile, load)
-        self._floating = FloatEngine(load, computer.profile)
+        self._compiled = _compiled(routine, profile, load, host_compiler)
+        self._floating = FloatEngine(load, profile)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Call:
         called = self._compiled(*arguments, **keywords)
@@ -91,12 +103,24 @@ class OnboardRoutine:
             called.cycles,
             tuple(dict.fromkeys(described)),
             float_alarms,
-            tuple(map(str, self._compiled.build.warnings)),
+            tuple(map(str, self._compiled.warnings)),
         )
 
     def _described(self, code: int, file: str, line: int) -> str:
         name = _FAULTS.get(code) or self._alarm_names.get(code, f"alarm {code}")
         return f"{name} at {file}:{line}"
+
+
+def _compiled(
+    routine: AnyRoutine, profile: Profile, load: Load, host_compiler: str | None
+) -> "CompiledRoutine | CRoutine":
+    if profile.processor == "agc" and host_compiler is None:
+        return CompiledRoutine(routine, profile, load)
+    from flightsw.compiler.c.harness import Hazard3Routine, HostRoutine
+
+    if host_compiler is None:
+        return Hazard3Routine(routine, profile, load)
+    return HostRoutine(routine, replace(profile, processor="hazard3"), load, host_compiler)
 
 
 def _error(value: Any, float_value: Any) -> Any:

@@ -13,6 +13,7 @@ import numpy as np
 
 from flightsw.downlink.dictionary import Dictionary
 from hw_model.errors import InputError
+from hw_model.profile import Profile
 from hw_model.rope import Rope
 from sim.checkpoint import archive
 from sim.common import files
@@ -42,14 +43,24 @@ class _Stored(Preparation):
 
     def __init__(self, scenario: Scenario, stored: Mapping[str, Any]) -> None:
         super().__init__(scenario)
-        rope = Rope.from_bytes(base64.b64decode(stored["image"]["rope"]), "its rope")
-        self.image = Image(**stored["image"] | {"rope": rope})
+        image = stored["image"]
+        if scenario.computer.processor == "hazard3":
+            from hw_model.riscv import Firmware
+            from sim.flight.firmware_image import FirmwareImage
+
+            firmware = Firmware(base64.b64decode(image["firmware"]), "its firmware")
+            self.firmware_image = FirmwareImage(**image | {"firmware": firmware})
+        else:
+            rope = Rope.from_bytes(base64.b64decode(image["rope"]), "its rope")
+            self.image = Image(**image | {"rope": rope})
         self.dictionary = Dictionary.from_plain(stored["dictionary"])
         self.aim_km = np.reshape(stored["aim_km"], 3)
 
     @functools.cached_property
     def load(self) -> "Load":
-        raise InputError("a resumed flight has its rope but not its source; fly the scenario anew")
+        raise InputError(
+            "a resumed flight has its compiled program, not its source; fly the scenario anew"
+        )
 
 
 def reserve_checkpoint(flight: Flight, path: Path, *, force: bool) -> files.Output:
@@ -69,7 +80,12 @@ def save_checkpoint(flight: Flight, path: str | os.PathLike[str], *, force: bool
     preparation = flight.preparation
     if image := flight.onboard.image:
         fields = {each.name: getattr(image, each.name) for each in dataclasses.fields(image)}
-        contents["image"] = fields | {"rope": base64.b64encode(image.rope.to_bytes()).decode()}
+        key, program = (
+            ("rope", image.rope.to_bytes())
+            if isinstance(image, Image)
+            else ("firmware", image.firmware.data)
+        )
+        contents["image"] = fields | {key: base64.b64encode(program).decode()}
         contents |= {"dictionary": preparation.dictionary.to_plain(), "aim_km": preparation.aim_km}
     output.write(archive.packed(contents))
 
@@ -129,7 +145,7 @@ def describe_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
     stored = archive.read(path)
     try:
         scenario, snapshot = stored["scenario"], stored["snapshot"]
-        time_s = snapshot["leg"]["until_cycle"] * scenario["computer"]["cycle_time_us"] / 1e6
+        time_s = snapshot["leg"]["until_cycle"] * Profile(**scenario["computer"]).cycle_time_s
         return {
             "format": archive.VERSION,
             "midcourse": str(stored["midcourse"]),

@@ -20,6 +20,7 @@ from sim.cli.debug import debug
 from sim.cli.design import design
 from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
+from sim.cli.export import export
 from sim.cli.inspect import inspect
 from sim.cli.listing import list_
 from sim.cli.montecarlo import montecarlo
@@ -46,6 +47,7 @@ app.command()(timing)
 app.command()(precision)
 app.command()(report)
 app.command()(build)
+app.command()(export)
 app.command()(serve)
 app.command()(board)
 app.command()(covariance)

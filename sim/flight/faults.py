@@ -1,5 +1,6 @@
 """A scenario's faults, done to the computer and its devices as their times come."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,11 +9,12 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 from hw_model.board import Counter
 from hw_model.devices.device import NEVER
 from hw_model.devices.sextant import NEAREST_STAR
-from hw_model.errors import InputError, suggestion
+from hw_model.errors import InputError
 from sim import truth
 from sim.common.units import HOUR_S
 from sim.engines import Engine, engine_named
-from sim.scenario.faults import CORE, Fault
+from sim.flight.bit_flips import FlippableMemory, memory_of
+from sim.scenario.faults import Fault
 
 if TYPE_CHECKING:
     from sim.flight.loop import Flight
@@ -117,6 +119,9 @@ class Injector:
         engine = engine_named(flight.engine)
         if fault.kind == "counter-storm" and not engine.counts_cycles:
             raise _unsuitable(engine, "takes no cycles, so none can be stolen", fault)
+        if fault.kind == "counter-storm" and flight.scenario.computer.processor != "agc":
+            cause = "the counters of hazard3 take no cycles from its program"
+            raise InputError(f"{cause}: it cannot suffer {fault} (faults); lower its clock instead")
         if fault.kind != "bit-flip":
             return
         if not engine.has_memory:
@@ -124,31 +129,11 @@ class Injector:
         if not isinstance(flight.board, _Memory):
             cause = "the memory of this board is out of reach"
             raise InputError(f"{cause}: it cannot suffer {fault} (faults); leave it out")
-        if (fault.bit or 0) > (bits := flight.scenario.computer.word_bits):
-            raise InputError(f"a word has no bit {fault.bit} ({fault}); it has bits 1 to {bits}")
-        self._addresses(fault)
+        self._memory.words(fault)
 
-    def _addresses(self, fault: Fault) -> range:
-        """Those among which a bit-flip chooses."""
-        core = range(CORE.start, self._flight.scenario.computer.erasable_words)
-        if fault.address is not None:
-            if fault.address not in core:
-                raise InputError(f"no address {fault.address} ({fault}); the last is {core[-1]}")
-            return range(fault.address, fault.address + 1)
-        if fault.variable is None:
-            return core
-        image = self._flight.preparation.image
-        variables = image.local_variables | image.record_fields
-        if fault.variable not in variables:
-            remedy = suggestion(fault.variable, variables)
-            raise InputError(f"the program has no variable '{fault.variable}' ({fault}){remedy}")
-        addresses = range(*variables[fault.variable])
-        if fault.word is None:
-            return addresses
-        if fault.word >= len(addresses):
-            remedy = f"it has words 0 to {len(addresses) - 1}"
-            raise InputError(f"{fault.variable} has no word {fault.word} ({fault}); {remedy}")
-        return addresses[fault.word : fault.word + 1]
+    @functools.cached_property
+    def _memory(self) -> FlippableMemory:
+        return memory_of(self._flight.preparation, self._flight.scenario.computer.profile)
 
     def _strike(self, progress: _Progress, cycle: int) -> None:
         fault, asleep = progress.fault, self._devices.clock.in_standby
@@ -203,13 +188,13 @@ class Injector:
         twins = [each for each in self._faults if each.fault.at_s == fault.at_s]
         place = [each is progress for each in twins].index(True)
         of_word, of_bit = self._devices.bus.noise.uniform(f"bit flip {place} at {fault.at_s}", 2)
-        addresses = self._addresses(fault)
-        address = addresses[int(of_word * len(addresses))]
-        bit = fault.bit or 1 + int(of_bit * flight.scenario.computer.word_bits)
+        words = self._memory.words(fault)
+        address, bits = words[int(of_word * len(words))]
+        bit = fault.bit or 1 + int(of_bit * bits)
         assert isinstance(flight.board, _Memory)
         flight.board.flip(address, bit - 1)
-        owner = fault.variable or flight.preparation.image.owner_of(address) or "unused"
-        return f"bit {bit} of word {address:#06o} ({owner}) flipped"
+        owner = fault.variable or self._memory.owner_of(address) or "unused"
+        return f"bit {bit} of word {address:{self._memory.address_format}} ({owner}) flipped"
 
     def _mistake_star(self, progress: _Progress) -> str:
         star = progress.fault.star

@@ -1,6 +1,7 @@
 """A compiled program as plain data, which outlives the compiler that made it."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -32,6 +33,8 @@ class Image:
     """Each as it was first compiled. They share their words with one another."""
     lines: dict[str, list[int]]
     """The fixed addresses of each `file:line`."""
+    warnings: Sequence[tuple[str, str]] = ()
+    """The kind and the text of each of the compiler's."""
 
     @classmethod
     def of(cls, build: "Build") -> "Image":
@@ -53,6 +56,7 @@ class Image:
             record_fields,
             local_variables,
             lines,
+            [(each.kind, str(each)) for each in build.warnings],
         )
 
     def line_at(self, address: int) -> str | None:

@@ -12,6 +12,7 @@ from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
+from hw_model.profile import Profile
 from sim.common.units import HOUR_S
 from sim.engines import engine_named
 from sim.flight.devices import make_devices, with_force_errors
@@ -24,7 +25,10 @@ from sim.scenario import ScenarioSource, load_scenario
 
 SNAPSHOT_FORMAT = 1
 MAX_SILENT_CYCLES = 1 << 27
-"""A program that is awake so long, with nothing asked of any device, has hung."""
+"""A program that is awake so long, with nothing asked of any device, has hung.
+
+That is on Block II. Another computer has as many ticks of its scaler.
+"""
 MAX_RESTARTS = 1000
 
 
@@ -78,6 +82,8 @@ class Flight:
         """The host's time in `run`."""
         self._arrival_cycle = self.cycle_at(scenario.mission.arrival_s)
         self._last_cycle = self.cycle_at(scenario.mission.arrival_s + scenario.overtime_s)
+        relative_rate = scenario.computer.profile.cycles_a_tick / Profile().cycles_a_tick
+        self._silent_cycles = int(MAX_SILENT_CYCLES * relative_rate)
         self._events: list[_Event] = []
         self._events_done_before = 0
         self.faults = Injector(self)
@@ -210,7 +216,7 @@ class Flight:
             ends_now = self._shutdown_cause() or self.scenario.mission.orbit_altitude_km
             return self.devices.last_active_cycle if ends_now else self._arrival_cycle
         if self.devices.due == NEVER:
-            return min(self._last_cycle, self.devices.last_active_cycle + MAX_SILENT_CYCLES)
+            return min(self._last_cycle, self.devices.last_active_cycle + self._silent_cycles)
         return self._last_cycle
 
     def _shutdown_cause(self) -> int:
@@ -229,7 +235,7 @@ class Flight:
         since_h = self.devices.last_active_cycle * self.cycle_time_s / HOUR_S
         return (
             f"the flight program stopped answering at {since_h:.4f} h: it stayed awake for"
-            f" {MAX_SILENT_CYCLES:,} cycles and asked nothing of any device"
+            f" {self._silent_cycles:,} cycles and asked nothing of any device"
         )
 
     def _end(self, failure: str | None) -> None:

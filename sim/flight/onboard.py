@@ -4,6 +4,7 @@ The run loop and the result know both only as an `Onboard`. Another computer or 
 program is another implementation, which `Preparation.onboard` chooses.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
@@ -16,6 +17,7 @@ from sim.flight.image import Image
 
 if TYPE_CHECKING:
     from flightsw.language import Load
+    from sim.flight.firmware_image import FirmwareImage
 
 
 class FlightComputer(Board, Protocol):
@@ -33,7 +35,7 @@ class Onboard(Protocol):
     """It has no state of its own: all that changes in flight is in the board."""
 
     @property
-    def image(self) -> Image | None:
+    def image(self) -> "Image | FirmwareImage | None":
         """What lies where in the computer's memory, if that is known."""
 
     @property
@@ -69,8 +71,28 @@ class CompiledProgram:
         return Computer(self.image.rope, self.profile, skip_idle=True)
 
     def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
-        tapes = recorder.telemetry, recorder.trace
-        return decode(self.dictionary, *tapes, self.image.line_at, self.profile.cycle_time_s)
+        return _decoded(self.dictionary, recorder, self.image.line_at, self.profile)
+
+
+@dataclass(frozen=True)
+class FirmwareProgram:
+    """A flight program as an ELF file, on the Hazard3 computer."""
+
+    image: "FirmwareImage"
+    dictionary: Dictionary
+    profile: Profile
+
+    @property
+    def digest(self) -> str:
+        return versions.digest(self.image.firmware.digest)
+
+    def power_up(self) -> FlightComputer:
+        from hw_model.riscv import Hazard3
+
+        return Hazard3(self.image.firmware, self.profile)
+
+    def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
+        return _decoded(self.dictionary, recorder, self.image.line_at, self.profile)
 
 
 @dataclass(frozen=True)
@@ -91,5 +113,11 @@ class FloatProgram:
     def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
         # The float engine numbers the source's lines itself. A user's own board may not.
         line_at = getattr(board, "line_at", lambda _: None)
-        tapes = recorder.telemetry, recorder.trace
-        return decode(self.dictionary, *tapes, line_at, self.profile.cycle_time_s)
+        return _decoded(self.dictionary, recorder, line_at, self.profile)
+
+
+def _decoded(
+    dictionary: Dictionary, recorder: Recorder, line_at: Callable[[int], object], profile: Profile
+) -> Downlink:
+    tapes, cycles_a_tick = (recorder.telemetry, recorder.trace), float(profile.cycles_a_tick)
+    return decode(dictionary, *tapes, line_at, profile.cycle_time_s, cycles_a_tick)

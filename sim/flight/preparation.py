@@ -7,18 +7,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flightsw.downlink.dictionary import Dictionary
+from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
 from sim.common.versions import digest, source_digest
 from sim.engines import Engine
 from sim.flight.image import Image
-from sim.flight.onboard import CompiledProgram, FloatProgram, Onboard
+from sim.flight.onboard import CompiledProgram, FirmwareProgram, FloatProgram, Onboard
 from sim.scenario import Scenario
 from sim.scenario.program_files import program_files
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
+    from flightsw.compiler.c.build import FirmwareBuild
     from flightsw.language import Load
+    from sim.flight.firmware_image import FirmwareImage
 
 _KEPT = 16
 
@@ -65,16 +68,31 @@ class Preparation:
 
     @functools.cached_property
     def build(self) -> "Build":
-        """That load, compiled for the scenario's computer."""
+        """That load, compiled for the Apollo computer."""
         from flightsw.compiler import compile_load
         from sim.ground.room import tables_blamed
 
+        if self._scenario.computer.processor != "agc":
+            raise InputError("this needs a rope, which hazard3 does not run; use --computer agc")
         with tables_blamed(self._scenario.as_assumed(), self.load):
             return compile_load(self.load, self._scenario.computer.profile)
 
     @functools.cached_property
     def image(self) -> Image:
         return Image.of(self.build)
+
+    @functools.cached_property
+    def firmware_build(self) -> "FirmwareBuild":
+        """That load, compiled through C for hazard3."""
+        from flightsw.compiler.c.build import compile_firmware
+
+        return compile_firmware(self.load, self._scenario.computer.profile)
+
+    @functools.cached_property
+    def firmware_image(self) -> "FirmwareImage":
+        from sim.flight.firmware_image import FirmwareImage
+
+        return FirmwareImage.of(self.firmware_build)
 
     @functools.cached_property
     def dictionary(self) -> Dictionary:
@@ -88,6 +106,8 @@ class Preparation:
     def onboard(self, engine: Engine) -> Onboard:
         """The one place that chooses among computers and kinds of flight program."""
         profile = self._scenario.computer.profile
+        if engine.has_memory and profile.processor == "hazard3":
+            return FirmwareProgram(self.firmware_image, self.dictionary, profile)
         if engine.has_memory:
             return CompiledProgram(self.image, self.dictionary, profile)
         return FloatProgram(self.load, self.dictionary, profile, self.source_digest)

@@ -21,6 +21,7 @@ from sim.results.run_summary import run_summary
 from sim.scenario.mission import Mission
 
 if TYPE_CHECKING:
+    from sim.flight.firmware_image import FirmwareImage
     from sim.flight.loop import Flight
 
 
@@ -31,7 +32,7 @@ class Result(Run):
     arrival: Arrival | None
     downlink: Downlink
     world: TrueWorld
-    image: Image | None
+    image: "Image | FirmwareImage | None"
     """What the computer was loaded with; None on the float engine."""
 
     @functools.cached_property
@@ -136,7 +137,9 @@ def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Floats | No
     return entry(world.forces.body(mission.target), state - target, mission.entry_altitude_km)
 
 
-def _computer(flight: "Flight", downlink: Downlink, image: Image | None) -> ComputerUse:
+def _computer(
+    flight: "Flight", downlink: Downlink, image: "Image | FirmwareImage | None"
+) -> ComputerUse:
     return {
         "cycles_executed": flight.board.cycles_executed,
         "cycles_elapsed": flight.board.cycle,

@@ -9,7 +9,7 @@ from typing import Any
 
 from flightsw.downlink import Message
 from hw_model.devices import wiring
-from hw_model.errors import RunError
+from hw_model.errors import InputError, RunError
 from sim.common import files
 from sim.common.text import labelled
 from sim.flight import Flight, Result
@@ -62,6 +62,10 @@ def serve(
     check_seconds("--timeout", timeout_s)
     check_seconds("--wait", wait_s)
     chosen = load_scenario(scenario, settings)
+    if chosen.computer.processor != "agc":
+        raise InputError(
+            "serve hands a board a rope, which hazard3 does not run; use --computer agc"
+        )
     pacer = None if realtime is None else Pacer(realtime, chosen.computer.profile, timeout_s)
     board = RemoteBoard(timeout_s, pacer)
     flight = Flight(chosen, seed, board=board)

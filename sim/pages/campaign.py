@@ -39,7 +39,9 @@ _QUANTITIES = {
 def campaign_page(campaign: Campaign, predicted: Forecast | str) -> Page:
     """In place of a forecast there may be the reason why there is none."""
     scenario, summary = campaign.scenario, campaign.to_json()
-    computer = engine_named(campaign.engine).title(scenario.computer.word_bits)
+    computer = engine_named(campaign.engine).title(
+        scenario.computer.word_bits, scenario.computer.processor
+    )
     spreads = {
         name: found
         for name in _QUANTITIES

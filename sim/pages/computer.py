@@ -50,8 +50,11 @@ def timing_cards(run: RecordedRun) -> Iterator[Card]:
 
 
 def memory_charts(run: RecordedRun) -> Iterator[Chart]:
-    if run.regions:
-        profile, computer = run.scenario.computer.profile, run.summary.computer
+    profile, computer = run.scenario.computer.profile, run.summary.computer
+    if run.regions and profile.processor == "hazard3":
+        used, words = computer["fixed_words"] + computer["erasable_words"], 256 * profile.ram_kib
+        yield _memory(run, "ram", words // 32, used, words)
+    elif run.regions:
         yield _memory(run, "fixed", FIXED_BANK_WORDS, computer["fixed_words"], profile.fixed_words)
         sizes = ERASABLE_BANK_WORDS, computer["erasable_words"], profile.erasable_words
         yield _memory(run, "erasable", *sizes)
@@ -202,8 +205,13 @@ def _task_table(run: RecordedRun) -> Table:
 
 
 def _memory(run: RecordedRun, memory: str, bank_words: int, used: int, words: int) -> Chart:
-    """A column for each bank."""
-    chart = style.figure("bank, octal", "word in the bank", 300)
+    """A column for each bank, or for each equal part of RAM."""
+    axes = (
+        ("part of RAM", "word in the part")
+        if memory == "ram"
+        else ("bank, octal", "word in the bank")
+    )
+    chart = style.figure(*axes, 300)
     banks = list(range(math.ceil(words / bank_words)))
     empty = {"marker_color": "#edf0f5", "hoverinfo": "skip", "showlegend": False}
     chart.add_bar(x=banks, y=[bank_words] * len(banks), **empty)
@@ -225,7 +233,10 @@ def _memory(run: RecordedRun, memory: str, bank_words: int, used: int, words: in
         )
         chart.add_bar(x=x, y=y, base=base, marker=marker, name=name, **hover)
     ticks = banks[:: 1 + len(banks) // 10]
-    chart.update_xaxes(tickvals=ticks, ticktext=[f"{bank:o}" for bank in ticks])
+    chart.update_xaxes(
+        tickvals=ticks, ticktext=[format(at, "" if memory == "ram" else "o") for at in ticks]
+    )
     chart.update_yaxes(dtick=bank_words // 4, showgrid=False, zeroline=False)
     chart.update_layout(barmode="overlay", bargap=0.12)
-    return Chart(f"{memory.title()} memory: {used:,} of {words:,} words", chart)
+    title = "RAM" if memory == "ram" else f"{memory.title()} memory"
+    return Chart(f"{title}: {used:,} of {words:,} words", chart)

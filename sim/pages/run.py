@@ -18,7 +18,9 @@ _MOST_ROWS = 200
 
 def run_page(run: RecordedRun) -> Page:
     scenario, summary = run.scenario, run.summary
-    computer = engine_named(summary.engine).title(scenario.computer.word_bits)
+    computer = engine_named(summary.engine).title(
+        scenario.computer.word_bits, scenario.computer.processor
+    )
     return Page(
         scenario.name,
         f"one flight · seed {summary.seed} · {computer}",

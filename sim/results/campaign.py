@@ -87,6 +87,7 @@ class CampaignJson(TypedDict):
     seed: int
     engine: str
     word_bits: int | None
+    processor: NotRequired[str]
     cases: int
     finished: int
     arrived: int
@@ -229,6 +230,7 @@ class Campaign:
             "seed": self.seed,
             "engine": self.engine,
             "word_bits": self.scenario.computer.word_bits,
+            "processor": self.scenario.computer.processor,
             "cases": self.cases,
             "finished": self.finished,
             "arrived": int(np.isfinite(table.column("miss_km")).sum()),

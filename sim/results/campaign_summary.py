@@ -22,7 +22,9 @@ _ROWS = {
 
 
 def campaign_summary(summary: CampaignJson) -> str:
-    computer = engine_named(summary["engine"]).title(summary["word_bits"] or 0)
+    computer = engine_named(summary["engine"]).title(
+        summary["word_bits"] or 0, summary.get("processor", "agc")
+    )
     title = f"{summary['scenario']}, {seeds(summary['seed'], summary['cases'])}, on the {computer}"
     worst = summary["worst"][:3]
     parts = {

@@ -120,7 +120,7 @@ class Span(NamedTuple):
 
 class Region(NamedTuple):
     memory: str
-    """`fixed` or `erasable`."""
+    """`fixed` or `erasable`; on hazard3, `ram`."""
     address: int
     words: int
     use: str

@@ -14,7 +14,9 @@ from sim.results.run import Run
 
 
 def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
-    computer = engine_named(result.engine).title(result.scenario.computer.word_bits)
+    computer = engine_named(result.engine).title(
+        result.scenario.computer.word_bits, result.scenario.computer.processor
+    )
     parts = {
         "Warnings": warning_lines(result.warnings),
         "Branched": _branches(result),
@@ -92,18 +94,22 @@ def _computer(result: Run) -> Iterator[str]:
     computer, profile = result.computer, result.scenario.computer.profile
     tasks = computer["tasks"]
     if engine_named(result.engine).counts_cycles:
-        executed = computer["cycles_executed"]
+        executed, digits = computer["cycles_executed"], 3 * (profile.cycle_time_s < 1e-7)
         share = executed / max(1, computer["cycles_elapsed"])
-        awake = f"awake {executed * profile.cycle_time_s:,.0f} s, {share:.2%} of the flight"
+        awake = f"awake {executed * profile.cycle_time_s:,.{digits}f} s, {share:.2%} of the flight"
         yield f"{executed:,} cycles; {awake}"
-        yield (
-            f"{computer['fixed_words']:,} of {profile.fixed_words:,} fixed words, "
-            f"{computer['erasable_words']:,} of {profile.erasable_words:,} erasable"
-        )
+        fixed, erasable = computer["fixed_words"], computer["erasable_words"]
+        if profile.processor == "hazard3":
+            sizes = f"{4 * fixed:,} bytes of code and tables, and {4 * erasable:,} of variables"
+            yield f"{sizes}, in {profile.ram_kib:,} KiB"
+        else:
+            of_fixed = f"{fixed:,} of {profile.fixed_words:,} fixed words"
+            yield f"{of_fixed}, {erasable:,} of {profile.erasable_words:,} erasable"
         width = max((len(task["name"]) for task in tasks), default=0)
         for task in tasks:
             worst_s = task["worst_cycles"] * profile.cycle_time_s
-            yield f"  {task['name']:{width}} {task['runs']:6,} runs, the longest {worst_s:7.3f} s"
+            longest = f"{worst_s:{7 + digits}.{3 + digits}f} s"
+            yield f"  {task['name']:{width}} {task['runs']:6,} runs, the longest {longest}"
     misses = result.mishap_counts["deadline_misses"]
     first = f" ({result.first_late} was late first)" if misses else ""
     yield (

@@ -1,36 +1,23 @@
 """One routine on the modelled computer, called with plain numbers."""
 
-import inspect
-import typing
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from flightsw.compiler.agc.build import link
 from flightsw.compiler.agc.words import Words
+from flightsw.compiler.calling import MOST_CYCLES, Called, bind, returned_value
 from flightsw.compiler.debug import Variable
-from flightsw.compiler.frontend import constants
 from flightsw.compiler.lowering import lower_routine
-from flightsw.compiler.source import Place, Refusal
+from flightsw.compiler.source import Place
 from flightsw.executive import alarms
 from flightsw.language import Load, Program
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Activity
-from hw_model.errors import InputError, RunError
+from hw_model.errors import RunError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 from hw_model.words import from_word, to_word
 
-_MOST_CYCLES = 200_000_000
 _BANK_BITS = 0o76000
-
-
-@dataclass(frozen=True)
-class Called:
-    value: Any
-    cycles: int
-    """From the call to the return."""
-    alarms: tuple[tuple[int, Place], ...]
-    """The code and the line of each, once."""
 
 
 class CompiledRoutine:
@@ -45,10 +32,8 @@ class CompiledRoutine:
         module = lower_routine(routine, load, profile)
         self.build = link(module, load, profile)
         self.computer = Computer(self.build.rope, profile, alarms=False)
-        self._routine = module.entries["routine"].routine
-        self._signature = inspect.signature(self._routine.function)
-        returned = typing.get_type_hints(self._routine.function).get("return")
-        self._returns_tuple = typing.get_origin(returned) is tuple
+        self.warnings = self.build.warnings
+        self._function = module.entries["routine"]
         debug = self.build.debug
         self._code = debug.routines[-1]
         self._raisers = {each.entry: each for each in debug.copies_of(alarms.alarm)}
@@ -57,22 +42,11 @@ class CompiledRoutine:
                 self._put(variable, module.defaults[field].values)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Called:
-        name = self._routine.name
-        try:
-            bound = self._signature.bind(*arguments, **keywords)
-        except TypeError as error:
-            raise InputError(f"{name}(): {error}") from None
-        bound.apply_defaults()
-        for parameter, value in bound.arguments.items():
-            variable = self._code.variables[parameter]
-            try:
-                given = constants.given(value, variable.form, self.build.profile.magnitude_bits)
-            except Refusal as cause:
-                raise InputError(f"argument {parameter} of {name}: {cause}") from None
-            self._put(variable, given.values)
+        for each, given in bind(self._function, self.build.profile, arguments, keywords).items():
+            self._put(self._code.variables[each.name], given.values)
         cycles, raised = self._run()
-        results = tuple(each.read(self.computer.peek) for each in self._code.results)
-        return Called(results if self._returns_tuple else next(iter(results), None), cycles, raised)
+        results = [each.read(self.computer.peek) for each in self._code.results]
+        return Called(returned_value(self._function, results), cycles, raised)
 
     def _put(self, variable: Variable, values: Sequence[float]) -> None:
         profile = self.build.profile
@@ -88,10 +62,10 @@ class CompiledRoutine:
         raised: dict[tuple[int, Place], None] = {}
         began = computer.cycle
         while True:
-            computer.run(began + _MOST_CYCLES)
-            if computer.cycle >= began + _MOST_CYCLES:
+            computer.run(began + MOST_CYCLES)
+            if computer.cycle >= began + MOST_CYCLES:
                 raise RunError(
-                    f"{self._routine.name} has not returned after {_MOST_CYCLES:,} cycles"
+                    f"{self._function.routine.name} has not returned after {MOST_CYCLES:,} cycles"
                 )
             if computer.stopped is None:  # It has given a device a command.
                 continue

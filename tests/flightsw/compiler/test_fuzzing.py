@@ -24,6 +24,16 @@ def test_the_computer_the_float_engine_and_python_agree(tmp_path, word_bits):
     assert features >= {*INTEGER_FEATURES, *REAL_FEATURES} - {"one_word"}
 
 
+@pytest.mark.parametrize("word_bits", [15, 32])
+def test_the_c_back_end_agrees_too(tmp_path, word_bits):
+    outcomes = [
+        try_program(write(seed), tmp_path, [word_bits], computer="hazard3")
+        for seed in range(word_bits, word_bits + 4)
+    ]
+    assert [each.detail for each in outcomes if each.kind] == []
+    assert any(each.calls for each in outcomes)
+
+
 def test_a_planted_fault_is_found_and_cut_down(tmp_path, monkeypatch):
     monkeypatch.setattr(Arithmetic, "divide_integers", lambda _, a, b: int(a / b))
     source = """

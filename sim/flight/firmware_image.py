@@ -1,0 +1,65 @@
+"""Firmware for the Hazard3 computer as plain data, which outlives the compiler that made it."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hw_model.riscv import Firmware
+from hw_model.riscv.core.memory_map import RAM
+from sim.flight.image import Span
+
+if TYPE_CHECKING:
+    from flightsw.compiler.c.build import FirmwareBuild
+
+WORD_BYTES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class FirmwareImage:
+    """All of a build that a flight and its result need. Addresses count bytes.
+
+    Checkpoints hold these fields by name, so a new one needs a default.
+    """
+
+    firmware: Firmware
+    sites: list[str]
+    """The `file:line` of each number that an arithmetic alarm may give."""
+    record_fields: dict[str, Span]
+    warnings: Sequence[tuple[str, str]] = ()
+    """The kind and the text of each of the compiler's."""
+
+    @classmethod
+    def of(cls, build: "FirmwareBuild") -> "FirmwareImage":
+        fields = {name: (each.start, each.stop) for name, each in build.field_addresses.items()}
+        warnings = [(each.kind, str(each)) for each in build.export.warnings]
+        return cls(build.firmware, list(map(str, build.export.project.sites)), fields, warnings)
+
+    @functools.cached_property
+    def variables(self) -> range:
+        """The bytes of static memory that the program may change."""
+        writable = [each for each in self.firmware.segments if each.is_writable]
+        start = min((each.address for each in writable), default=RAM)
+        return range(start, max((each.address + each.size for each in writable), default=start))
+
+    @property
+    def fixed_words(self) -> int:
+        """Of code and constants."""
+        sizes = (each.size for each in self.firmware.segments if not each.is_writable)
+        return -(-sum(sizes) // WORD_BYTES)
+
+    @property
+    def erasable_words(self) -> int:
+        """Of static variables; the stack is not counted."""
+        return -(-len(self.variables) // WORD_BYTES)
+
+    def line_at(self, site: int) -> str | None:
+        return self.sites[site] if 0 <= site < len(self.sites) else None
+
+    def owner_of(self, address: int) -> str | None:
+        """The record's field, or else the symbol, at an address."""
+        symbols = (
+            (it.name, (it.address, it.address + it.size)) for it in self.firmware.symbols.values()
+        )
+        owners = *self.record_fields.items(), *symbols
+        return next((name for name, span in owners if address in range(*span)), None)

@@ -1,0 +1,122 @@
+"""The C runtime against mpmath: on our core, and bit for bit on the host under its sanitizer."""
+
+import random
+import shutil
+from typing import Annotated
+
+import mpmath
+import numpy as np
+import pytest
+
+from flightsw.language import (
+    Format,
+    Vector,
+    acos,
+    asin,
+    atan2,
+    cos,
+    exp,
+    log,
+    norm,
+    routine,
+    sin,
+    sqrt,
+    unit,
+)
+from sim.check import OnboardRoutine
+
+Long = Annotated[float, Format(words=3)]
+Short = Annotated[float, Format(words=1)]
+Fixed = Annotated[float, Format(4)]
+Truncated = Annotated[float, Format(4, rounding=False)]
+Kept = Annotated[float, Format(4, keep_bits=10)]
+SANITIZED = "-O1 -fsanitize=undefined -fno-sanitize-recover=all"
+
+
+@routine
+def plain(a: float, b: float) -> tuple[float, float, float, float, float, Short, Long]:
+    return a + b, a - b, a * b, a / b, sqrt(abs(a)), a / b, a / b
+
+
+@routine
+def long(a: Long, b: Long) -> tuple[Long, Long, Long, Long, Long, Short, float]:
+    return a + b, a - b, a * b, a / b, sqrt(abs(a)), a / b, a / b
+
+
+@routine
+def elementary(a: Long, b: Long) -> tuple[Long, Long, Long, Long, Long, Long, Long]:
+    return sin(a), cos(a), exp(a), log(abs(a)), atan2(a, b), asin(b), acos(b)
+
+
+@routine
+def stores(a: float, v: Vector) -> tuple[Fixed, Truncated, Kept, float, Vector]:
+    return a, a, a, norm(v), unit(v)
+
+
+def number(draw, bits, least, most):
+    """Exact in so many bits, and often just beside a power of two."""
+    mantissa = draw.choice([draw.getrandbits(bits) | 1, 2**bits - 1, 2 ** (bits - 1), 3])
+    return draw.choice([-1, 1]) * mantissa * 2.0 ** (draw.randint(least, most) - bits)
+
+
+def last_places(got, exact, bits):
+    if not exact:
+        return abs(got)
+    return abs(mpmath.mpf(got) - exact) / mpmath.ldexp(1, mpmath.frexp(exact)[1] - bits)
+
+
+@pytest.fixture(autouse=True)
+def _precise():
+    with mpmath.workprec(300):
+        yield
+
+
+@pytest.mark.parametrize(
+    ("source", "bits"), [(plain, [28] * 5 + [14, 42]), (long, [42] * 5 + [14, 28])]
+)
+def test_each_result_is_the_exact_one_rounded_once(source, bits):
+    draw, onboard = random.Random(1), OnboardRoutine(source, computer="hazard3")
+    for _ in range(300):
+        given = [number(draw, bits[0], *draw.choice([(-2, 2), (-80, 80)])) for _ in range(2)]
+        call, (a, b) = onboard(*given), map(mpmath.mpf, given)
+        exact = a + b, a - b, a * b, a / b, mpmath.sqrt(abs(a)), a / b, a / b
+        assert max(map(last_places, call.value, exact, bits)) <= 0.5 + 2**-17, given
+        assert not call.alarms
+
+
+def test_the_elementary_functions_are_good_to_the_last_of_three_words():
+    draw, onboard = random.Random(2), OnboardRoutine(elementary, computer="hazard3")
+    m = mpmath
+    for _ in range(200):
+        given = number(draw, 42, -20, 9), number(draw, 42, *draw.choice([(-30, 0), (0, 0)]))
+        a, b = map(m.mpf, given)
+        exact = m.sin(a), m.cos(a), m.exp(a), m.log(abs(a)), m.atan2(a, b), m.asin(b), m.acos(b)
+        assert max(map(last_places, onboard(*given).value, exact, [42] * 7)) <= 0.51, given
+
+
+def test_a_store_rounds_truncates_masks_and_saturates_as_its_format_says():
+    onboard, place = OnboardRoutine(stores, computer="hazard3"), 2.0**-24
+    call = onboard(-(1.51 + 0.75 * place), [3.0, 0.0, -4.0])
+    exact = round(1.51 * 2**27 + 6) / 2**27
+    assert call.value[:3] == (-round(exact / place) * place, -int(exact / place) * place, -1.5)
+    assert call.value[3] == 5
+    np.testing.assert_allclose(call.value[4], [0.6, 0, -0.8], atol=2.0**-29)
+    call = onboard(16.0, [0.0, 0.0, 0.0])
+    assert call.value[:3] == (16 - place, 16 - place, 16 - 2.0**-6)
+    assert sorted(each.split(" at ")[0] for each in call.alarms) == ["domain error", "overflow"]
+
+
+@pytest.mark.parametrize(
+    ("source", "word_bits", "compiler"),
+    [(plain, 15, "gcc"), (long, 32, "gcc"), (elementary, 15, "gcc")],
+)
+def test_the_host_gives_the_same_bits_and_meets_no_undefined_behaviour(source, word_bits, compiler):
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    core = OnboardRoutine(source, word_bits=word_bits, computer="hazard3")
+    host = OnboardRoutine(source, word_bits=word_bits, host_compiler=f"{compiler} {SANITIZED}")
+    draw = random.Random(3)
+    edges = [(0.0, 0.0), (1.0, 0.0), (0.0, -1.0), (1e300, 1e-300), (-1e-300, 1e300), (5e3, 1.0)]
+    for given in edges + [[number(draw, 28, -70, 70) for _ in range(2)] for _ in range(20)]:
+        ours, theirs = core(*given), host(*given)
+        assert (ours.value, ours.alarms) == (theirs.value, theirs.alarms), given
