@@ -1,4 +1,4 @@
-"""Machine code on disk. A file that is missing, damaged or cannot be written is made again."""
+"""Compiled code on disk. A file that is missing, damaged or cannot be written is made again."""
 
 import contextlib
 import functools
@@ -52,8 +52,8 @@ def read(sources: Path, name: str, key: str) -> bytes | None:
     return contents if checksum == _checksum(path, contents) else None
 
 
-def write(sources: Path, name: str, key: str, contents: bytes) -> None:
-    """Other processes see all of the file or none of it."""
+def write(sources: Path, name: str, key: str, contents: bytes, most_kept: int = 1000) -> None:
+    """Other processes see all of the file or none of it. The oldest of that name make room."""
     path = _path(sources, name, key)
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,3 +61,6 @@ def write(sources: Path, name: str, key: str, contents: bytes) -> None:
             partial = Path(folder, path.name)
             partial.write_bytes(_checksum(path, contents) + contents)
             partial.replace(path)
+        if len(kept := list(path.parent.glob(f"{name}-*"))) > most_kept:
+            for old in sorted(kept, key=os.path.getmtime)[:-most_kept]:
+                old.unlink()

@@ -79,7 +79,10 @@ class Preparation:
 
     @functools.cached_property
     def image(self) -> Image:
-        return Image.of(self.build)
+        from sim.flight.image_cache import cached_image
+
+        profile = self._scenario.computer.profile
+        return cached_image(self.load, profile, lambda: Image.of(self.build))
 
     @functools.cached_property
     def firmware_build(self) -> "FirmwareBuild":

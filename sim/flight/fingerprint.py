@@ -1,0 +1,95 @@
+"""A digest of everything in a load that the compiler can see.
+
+Source text is not enough: a program may work its constants out from a data file as it is imported.
+So the digest is of the values that each routine's file names, as they stand now.
+"""
+
+import dataclasses
+import enum
+import hashlib
+import inspect
+import io
+import linecache
+import pickle
+import re
+import sys
+import typing
+from collections.abc import Mapping
+from types import FunctionType, ModuleType
+from typing import Any
+
+from flightsw.language import Load, Record, Row, Telemetry
+from flightsw.language.data import initial_values, name_of_record
+from flightsw.language.routines import Routine
+
+_FIXED_PACKAGES = {*sys.stdlib_module_names, "numpy", "flightsw", "hw_model"}
+"""Their classes change only with a version, or with our own source."""
+
+
+def fingerprint(load: Load) -> str | None:
+    """None if the program names something whose state cannot be told, such as an open file."""
+    stream = io.BytesIO()
+    try:
+        _Describer(stream).dump(load)
+    except Exception:  # Pickling runs the users' own methods, which may raise anything.
+        return None
+    return hashlib.sha256(stream.getvalue()).hexdigest()
+
+
+class _Describer(pickle.Pickler):
+    """Writes by value what pickle would write by name. Nothing ever loads it."""
+
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self._files: dict[int, object] = {}
+
+    def reducer_override(self, thing: Any) -> Any:
+        description = self._description(thing)
+        # As a state, which may lead back to the thing itself.
+        return NotImplemented if description is None else (object, (), description)
+
+    def _description(self, thing: Any) -> object:
+        if isinstance(thing, type):
+            return _class(thing)
+        if isinstance(thing, FunctionType) and thing.__module__ != "copyreg":
+            return thing.__module__, thing.__qualname__  # The compiler calls none of a user's.
+        if isinstance(thing, Record):
+            return type(thing), name_of_record(thing), initial_values(thing)
+        if not dataclasses.is_dataclass(thing):
+            return None
+        fields = [getattr(thing, each.name) for each in dataclasses.fields(thing)]
+        source = self._source(thing.function) if isinstance(thing, Routine) else None
+        return type(thing), fields, source
+
+    def _source(self, function: Any) -> object:
+        code, names = function.__code__, function.__globals__
+        if id(names) not in self._files:
+            linecache.checkcache(code.co_filename)
+            text = "".join(linecache.getlines(code.co_filename, names))
+            words = sorted({word for word in re.findall(r"\w+", text) if word[:2] != "__"})
+            self._files[id(names)] = text, _named(names, words, set())
+        enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+        signature = function.__annotations__, function.__defaults__, function.__kwdefaults__
+        return code.co_filename, code.co_firstlineno, self._files[id(names)], enclosed, signature
+
+
+def _named(namespace: Mapping[str, Any], words: list[str], seen: set[int]) -> dict[str, Any]:
+    """What the words name in a module, and in the modules among that."""
+    found = {word: namespace[word] for word in words if word in namespace}
+    for word, value in found.items():
+        if isinstance(value, ModuleType):
+            is_new = id(value) not in seen
+            seen.add(id(value))
+            found[word] = value.__name__, is_new and _named(vars(value), words, seen)
+    return found
+
+
+def _class(kind: type) -> object:
+    name = kind.__module__, kind.__qualname__
+    is_declaration = issubclass(kind, Record | Row | Telemetry | enum.IntEnum)
+    if kind.__module__.partition(".")[0] in _FIXED_PACKAGES and not is_declaration:
+        return None
+    if isinstance(kind, enum.EnumType):
+        return name, {key: each.value for key, each in kind.__members__.items()}  # type: ignore[var-annotated]
+    public = {key: inspect.getattr_static(kind, key) for key in dir(kind) if key[0] != "_"}
+    return name, kind.__bases__, typing.get_type_hints(kind, include_extras=True), public
