@@ -84,7 +84,7 @@ class FirmwareProgram:
 
     @property
     def digest(self) -> str:
-        return versions.digest(self.image.firmware.digest)
+        return self.image.firmware.digest.hex()[:16]
 
     def power_up(self) -> FlightComputer:
         from hw_model.riscv import Hazard3
