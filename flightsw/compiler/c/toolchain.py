@@ -36,6 +36,8 @@ _MOST_MESSAGE_LINES = 20
 @dataclass(frozen=True)
 class Compiler:
     command: tuple[str, ...]
+    options: tuple[str, ...]
+    """The user's. They come after ours, and so have their way."""
     family: str
     """zig, clang or gcc, which differ in how they are told the processor."""
     identity: str
@@ -49,7 +51,7 @@ class Compiler:
         }
         try:
             done = subprocess.run(
-                [*self.command, *arguments],
+                [*self.command, *arguments, *self.options],
                 cwd=folder,
                 env=environment,
                 stdin=subprocess.DEVNULL,
@@ -64,11 +66,12 @@ class Compiler:
 
 
 def find_compiler() -> Compiler:
-    """The one that MIDCOURSE_CC names, or else that of the ziglang wheel."""
-    if named := os.environ.get(VARIABLE, "").strip():
+    """The one that MIDCOURSE_CC names, or else that of the ziglang wheel, with its options."""
+    named = os.environ.get(VARIABLE, "").strip()
+    if named and not named.startswith("-"):
         return compiler_named(named)
     if (wheel := importlib.util.find_spec("ziglang")) and wheel.origin:
-        return compiler_named(f"{shlex.quote(str(Path(wheel.origin).with_name('zig')))} cc")
+        return compiler_named(f"{shlex.quote(str(Path(wheel.origin).with_name('zig')))} cc {named}")
     raise InputError(
         "hazard3 needs a C compiler for RISC-V. Install one with: pip install 'midcourse[c]';"
         f" or name yours, as in {VARIABLE}=riscv64-unknown-elf-gcc"
@@ -86,7 +89,8 @@ def compiler_named(command: str) -> Compiler:
     path = Path(found).absolute()
     family = next((each for each in ("zig", "clang") if each in path.resolve().name), "gcc")
     identity = f"{path.resolve()} {options} {path.stat().st_size} {path.stat().st_mtime_ns}"
-    return Compiler((str(path), *options), family, identity)
+    verbs = options[:1] if options[:1] == ["cc"] else []
+    return Compiler((str(path), *verbs), tuple(options[len(verbs) :]), family, identity)
 
 
 def link_for_hazard3(files: Files, *, keep: bool = True) -> bytes:
