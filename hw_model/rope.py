@@ -11,6 +11,7 @@ from pathlib import Path
 
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS
+from hw_model.writing import drafted
 
 __all__ = ["Rope"]
 
@@ -98,10 +99,9 @@ class Rope:
 
     def write(self, path: str | Path) -> None:
         """Save the rope, replacing the file only once it is whole."""
-        partial = Path(f"{path}.partial")
         try:
-            partial.write_bytes(self.to_bytes())
-            partial.replace(path)
+            with drafted(Path(path)) as file:
+                file.write(self.to_bytes())
         except OSError as error:
             raise InputError(f"cannot write the rope {path}: {error.strerror}") from None
 

@@ -1,4 +1,4 @@
-"""Which lines of flight code the computer executed, counted from its orders."""
+"""Which lines of flight code the computer executed, counted from its instructions."""
 
 import ast
 from collections import Counter, defaultdict
@@ -35,7 +35,7 @@ class Coverage:
             self.lines[place.file][place.line] += executions[address]
 
     def _list_statements(self, build: "Build") -> None:
-        """Code that nothing calls, or that a setting rules out, has no orders and is not run."""
+        """Code that nothing calls, or that a setting rules out, is not compiled, so not run."""
         for file, _, node in definitions(build.load.program):
             self._routines[file][node.lineno] = node.name
             self.lines[file].update(dict.fromkeys([node.lineno, *_working_lines(node)], 0))
@@ -65,7 +65,7 @@ class Coverage:
 
 
 def _working_lines(routine: ast.FunctionDef) -> Iterator[int]:
-    """Those of the statements that have orders whenever they are compiled."""
+    """Those of the statements that have instructions whenever they are compiled."""
     for node in ast.walk(routine):
         match node:
             case ast.Assign() | ast.AugAssign() | ast.Expr(value=ast.Call()):

@@ -58,7 +58,7 @@ def check(
     engine = engine_named(engine).name
     chosen_workers(jobs, None)
     if coverage is not None and not engine_named(engine).counts_cycles:
-        raise InputError("--coverage counts the computer's orders; drop --engine float")
+        raise InputError("--coverage counts the computer's instructions; drop --engine float")
     if record and exact:
         raise InputError("--record replaces the baselines that --exact holds to; give one of them")
     if (

@@ -29,7 +29,7 @@ def assemble(
     text, output = read_text(source), Output(out, ROPE_FILE, force, [source])
     assembly = assembler.assemble(text, Profile(word_bits=word_bits), str(source))
     if not assembly.fixed_words:
-        raise InputError(f"{source} holds no orders; begin with .fixed NAME at 0o4000")
+        raise InputError(f"{source} holds no instructions; begin with .fixed NAME at 0o4000")
     output.write(assembly.rope.to_bytes())
     if listing:
         terminal.say(assembly.listing)

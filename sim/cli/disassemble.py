@@ -9,7 +9,7 @@ from sim.cli import terminal
 
 
 def disassemble(rope: Annotated[Path, Argument(help="A rope file.")]) -> None:
-    """Print every word of a rope with its bank, address and order.
+    """Print every word of a rope with its bank, address and instruction.
 
     Example: midcourse disassemble Comanche055.bin
     """

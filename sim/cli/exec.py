@@ -19,7 +19,7 @@ def exec_(
         int | None, Option(help="Cycles to run; for a rope, 85,333 make a second.")
     ] = None,
     trace: Annotated[
-        Path | None, Option(help="Write the registers after every order to this CSV (or .gz).")
+        Path | None, Option(help="A CSV (or .gz) for the registers after each instruction.")
     ] = None,
     irq: Annotated[
         Path | None, Option(help="For an ELF file: a CSV of cycle,level for the interrupt line.")

@@ -17,6 +17,8 @@ Vector = tuple[float, float, float]
 
 def plain_data(value: Any) -> Any:
     """As TOML or JSON would hold it: no numpy number, array, tuple or path."""
+    if isinstance(value, np.datetime64):
+        return str(value)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):

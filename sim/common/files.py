@@ -6,7 +6,6 @@ be lost needs `force`. A link is followed, and a pipe or a device is written in 
 
 import contextlib
 import csv
-import glob
 import io
 import json
 import os
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from hw_model.errors import InputError, RunError
+from hw_model.writing import drafted, is_stream, link_target, sync
 from sim.common.reading import MAX_TEXT_BYTES, read_start
 
 Content = bytes | str | Iterable[str]
@@ -102,10 +102,10 @@ def reserve(
     for path in paths:
         if os.path.isdir(path):
             raise InputError(f"{path} is a folder ({flag}); name another file")
-        if os.path.islink(_target(path)):
+        if os.path.islink(link_target(path)):
             raise InputError(f"{path} is a link that leads in a circle ({flag}); name another file")
-        if not _is_stream(path):
-            make_folder(_target(path).parent, flag)
+        if not is_stream(path):
+            make_folder(link_target(path).parent, flag)
     if loss and not force:
         raise InputError(f"{loss}; choose another {flag}{', or add --force' * (force is not None)}")
 
@@ -149,29 +149,18 @@ def write(contents: Mapping[Path, Content]) -> None:
             file = stack.enter_context(writing(path))
             for piece in [content] if isinstance(content, str | bytes) else content:
                 file.write(piece.encode() if isinstance(piece, str) else piece)
-            _sync(file, path)  # A full disk must show before the first file is moved.
+            sync(file)  # A full disk must show before the first file is moved.
 
 
 @contextlib.contextmanager
 def writing(path: Path, *, appending: bool = False) -> Iterator[BinaryIO]:
-    """A draft, which takes the path's place once it is whole."""
-    in_place, target = appending or _is_stream(path), _target(path)
-    draft = path if in_place else target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
-        if not in_place:
-            make_folder(target.parent)
-            remove_drafts(target)
-        with draft.open("ab") as file:
+        if not is_stream(path):
+            make_folder(link_target(path).parent)
+        with drafted(path, appending=appending) as file:
             yield file
-            _sync(file, path)
-        if not in_place:
-            draft.replace(target)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if not in_place:
-            with contextlib.suppress(OSError):
-                draft.unlink()
 
 
 def remove(paths: Iterable[Path]) -> None:
@@ -180,23 +169,3 @@ def remove(paths: Iterable[Path]) -> None:
             path.unlink()
         except OSError as error:
             raise RunError(f"cannot replace {path}: {error.strerror}") from None
-
-
-def remove_drafts(path: Path) -> None:
-    """Those of a file that a killed process left."""
-    drafts = path.parent.glob(f".{glob.escape(path.name)}.*.partial")
-    remove(draft for draft in drafts if draft.suffixes[-2][1:].isdecimal())
-
-
-def _target(path: Path) -> Path:
-    return Path(os.path.realpath(path)) if os.path.islink(path) else path
-
-
-def _is_stream(path: Path) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path)
-
-
-def _sync(file: BinaryIO, path: Path) -> None:
-    file.flush()
-    if not _is_stream(path):
-        os.fsync(file.fileno())

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from sim.common.units import DAY_S, HOUR_S, MINUTE_S
 
 NONE = "–"
-_CAUSE = re.compile(r"""((?<!\w)'.*?'(?!\w)|".*?"|[^;])*""", re.DOTALL)
+_CAUSE = re.compile(r"""((?<!\w)'.*?'(?!\w)|".*?"|(?!; ).)*""", re.DOTALL)
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def number(value: float | None) -> str:
@@ -46,11 +47,22 @@ def called(body: str) -> str:
     return f"the {body.title()}" if body in ("sun", "earth", "moon") else body.title()
 
 
+def cause_of(message: object) -> str:
+    """A message without the remedy that follows "; ". A semicolon in quotes is the user's own."""
+    cause = _CAUSE.match(str(message))
+    assert cause
+    return cause[0]
+
+
 def with_place(message: object, place: str) -> str:
-    """Put the place between a cause and its remedy. A semicolon in quotes is the user's own."""
-    end = _CAUSE.match(text := str(message))
-    assert end
-    return f"{end[0]} ({place}){text[end.end() :]}"
+    """Put the place between a cause and its remedy."""
+    cause = cause_of(message)
+    return f"{cause} ({place}){str(message).removeprefix(cause)}"
+
+
+def inert(text: object) -> str:
+    """With its control characters spelt out, so that a terminal shows them and obeys none."""
+    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", str(text))
 
 
 def labelled(parts: Mapping[str, Iterable[str]]) -> str:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 
 from hw_model.errors import InputError, suggestion
+from sim.common.text import inert
 from sim.debug import views
 from sim.debug.debugger import Debugger, Pause
 
@@ -99,7 +100,7 @@ class Session:
 
     def do_step(self, count: str = "1") -> str:
         """step [N]
-        run Python lines, into calls; on a bare rope, orders"""
+        run Python lines, into calls; on a bare rope, instructions"""
         if not self._debugger._symbols.routines:
             return self.do_stepi(count)
         return self._repeat(self._debugger.step_line, count, ("step",))
@@ -111,7 +112,7 @@ class Session:
 
     def do_stepi(self, count: str = "1") -> str:
         """stepi [N]
-        run orders"""
+        run instructions"""
         return self._paused(self._debugger.step(_number(count)))
 
     def do_finish(self) -> str:
@@ -121,7 +122,7 @@ class Session:
 
     def do_back(self, count: str = "1") -> str:
         """back [N]
-        undo orders"""
+        undo instructions"""
         return self._paused(self._debugger.back(_number(count)))
 
     def do_previous(self, count: str = "1") -> str:
@@ -146,7 +147,7 @@ class Session:
 
     def do_where(self) -> str:
         """where
-        show the time, the line, the next order and the calling routines"""
+        show the time, the line, the next instruction and the calling routines"""
         return views.where(self._debugger)
 
     def do_list(self, where: str | None = None) -> str:
@@ -156,7 +157,7 @@ class Session:
 
     def do_disassemble(self, where: str | None = None, count: str = "10") -> str:
         """disassemble [WHERE [N]]
-        show orders"""
+        show instructions"""
         return views.disassembly(self._debugger, where, _number(count))
 
     def do_registers(self) -> str:
@@ -190,15 +191,15 @@ def converse(debugger: Debugger, commands: Iterable[str] | None = None) -> int:
     at_terminal = commands is None and sys.stdin.isatty()
     session, mistakes = Session(debugger), 0
     if at_terminal:
-        print(f"Type help for the commands.\n{views.position(debugger)}")
+        print(inert(f"Type help for the commands.\n{views.position(debugger)}"))
     for line in _typed() if at_terminal else sys.stdin if commands is None else commands:
         if not at_terminal and line.strip():
-            print(f"{_PROMPT}{line.strip()}", flush=True)
+            print(_PROMPT + inert(line.strip()), flush=True)
         try:
             if answer := session.execute(line):
-                print(answer, flush=True)
+                print(inert(answer), flush=True)
         except InputError as error:
-            print(f"error: {error}", file=sys.stderr, flush=True)
+            print(f"error: {inert(error)}", file=sys.stderr, flush=True)
             mistakes += not at_terminal
         except KeyboardInterrupt:
             if not at_terminal:

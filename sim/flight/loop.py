@@ -103,7 +103,7 @@ class Flight:
 
     def cycle_at(self, time_s: float) -> int:
         """The first cycle that is not before a true time."""
-        return math.ceil(time_s / self.cycle_time_s)
+        return math.ceil(float(time_s) / self.cycle_time_s)
 
     def schedule(self, time_s: float, action: Callable[["Flight"], None]) -> None:
         """Call `action(flight)` between two instructions at a true time, and in any replay of it.

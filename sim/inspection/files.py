@@ -14,6 +14,7 @@ from sim import truth
 from sim.common.bundled import bundled_scenarios
 from sim.common.file_kinds import Kind, expecting, kind_of
 from sim.common.reading import decoded, read_start, read_text
+from sim.common.text import cause_of
 from sim.common.units import DAY_S, HOUR_S
 from sim.inspection import results
 from sim.orbits import MAX_ORBIT_BYTES, Orbit, Segment, find_burns, is_orbit_text, read_orbit
@@ -133,7 +134,7 @@ def _burns(orbit: Orbit) -> list[_Facts] | str | None:
     try:
         burns, date_of = find_burns(orbit), orbit.segments[0].date_of
     except InputError as error:
-        return f"not looked for: {str(error).partition(';')[0]}"
+        return f"not looked for: {cause_of(error)}"
     return [
         {
             "time": date_of(burn.time),

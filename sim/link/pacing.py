@@ -36,7 +36,7 @@ class Pacer:
     def __init__(self, rate: float, profile: Profile, timeout_s: float) -> None:
         if not 0 < rate < math.inf:
             raise InputError(f"--realtime is {rate:g}; give a rate above 0, such as 1 or 3600")
-        self._rate = rate
+        self._rate = rate = float(rate)
         self._wall_s_a_cycle = profile.cycle_time_s / rate
         longest_cycles = max(profile.multiply_cycles, profile.divide_cycles, 3)
         if 2 * longest_cycles * self._wall_s_a_cycle > timeout_s:

@@ -11,6 +11,7 @@ import numpy as np
 from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
+from sim.common.text import with_place
 from sim.orbits import frames
 from sim.orbits.interpolation import NODES, Interpolated, interpolate
 
@@ -27,8 +28,9 @@ _SAME_TIME_S = 1e-6
 _INTERPOLATION_KM = 0.1
 
 
-def _lacking(what: str, name: str, known: tuple[str, ...]) -> str:
-    return f"the {what} {name} is not supported; use one of {', '.join(known)}"
+def _lacking(what: str, name: str, known: tuple[str, ...], remedy: str = "") -> str:
+    shown = f"'{name}'" if ";" in name else name
+    return f"the {what} {shown} is not supported; {remedy or 'use one of ' + ', '.join(known)}"
 
 
 class Covariance(NamedTuple):
@@ -78,7 +80,7 @@ class Segment:
             yield "TIME_SYSTEM", _lacking("time system", self.time_system, truth.SCALES)
         if self.centre_name not in _CENTRES:
             remedy = "give the states about the Sun, the Moon or a planet"
-            yield "CENTER_NAME", f"the centre {self.centre_name} is not supported; {remedy}"
+            yield "CENTER_NAME", _lacking("centre", self.centre_name, (), remedy)
 
     def covers(self, epoch: truth.Epoch) -> bool:
         def after_s(date: str) -> float:
@@ -193,7 +195,7 @@ class Orbit:
     def unsupported(self) -> list[str]:
         """A message for each feature that keeps a scenario from using it."""
         found = dict.fromkeys(each for segment in self.segments for each in segment.unsupported())
-        return [text.replace(";", f" ({self.file}, {key});", 1) for key, text in found]
+        return [with_place(text, f"{self.file}, {key}") for key, text in found]
 
     def check(self) -> None:
         if unsupported := self.unsupported():

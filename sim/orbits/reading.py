@@ -12,6 +12,7 @@ import numpy as np
 from hw_model.errors import InputError
 from sim.common.file_kinds import Kind, expecting
 from sim.common.reading import read_text
+from sim.common.text import cause_of, with_place
 from sim.orbits.kvn import AXES, tidy_lines
 from sim.orbits.orbit import Covariance, Orbit, Segment
 
@@ -55,9 +56,9 @@ def read_orbit(path: str | os.PathLike[str]) -> Orbit:
         try:
             _check(segment)
         except InputError as error:
-            cause, _, remedy = str(error).partition("; ")
+            message = error if cause_of(error) != str(error) else f"{error}; {_REMEDY}"
             place = f"segment {number}" if kind == "OEM" else "state"
-            raise InputError(f"{cause} ({path.name}, {place}); {remedy or _REMEDY}") from None
+            raise InputError(with_place(message, f"{path.name}, {place}")) from None
     return orbit
 
 

@@ -12,7 +12,7 @@ from sim.pages.page import Page, write_page
 from sim.pages.run import run_page
 from sim.pages.sweep import sweep_page
 from sim.results.campaign import Campaign
-from sim.results.folders import REPORT, saved_flights
+from sim.results.folders import REPORT, SCENARIO, saved_flights
 from sim.results.histories import RecordedRun
 from sim.results.opening import open_folder
 from sim.results.sweep import Sweep
@@ -33,14 +33,16 @@ def write_report(
     """
     if isinstance(folder, Result):
         return folder.report(out or REPORT, force=force)
-    found: RecordedRun | Campaign | Sweep
     if isinstance(folder, Campaign | Sweep):
-        found, inputs, usual = folder, [], Path(REPORT)
+        found: RecordedRun | Campaign | Sweep = folder
     else:
-        folder = Path(folder)
-        found, inputs, usual = open_folder(folder), [*saved_flights(folder)], folder / REPORT
-    inputs += found.scenario.input_files
-    return write_page(Path(out or usual), lambda: _page(found), force, inputs)
+        found, out = open_folder(Path(folder)), out or Path(folder, REPORT)
+    inputs = found.scenario.input_files
+    # What was loaded from a folder was read from all its files.
+    saved = [
+        each for path in inputs if path.name == SCENARIO for each in saved_flights(path.parent)
+    ]
+    return write_page(Path(out or REPORT), lambda: _page(found), force, [*inputs, *saved])
 
 
 def _page(found: RecordedRun | Campaign | Sweep) -> Page:

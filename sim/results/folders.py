@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from hw_model.errors import InputError
 from hw_model.rope import Rope
+from hw_model.writing import remove_drafts
 from sim.common import files
 from sim.common.reading import read_text
 from sim.common.versions import check_format
@@ -98,7 +99,7 @@ def saved_flights(folder: Path) -> Iterator[Path]:
 
 
 def remove_report(folder: Path) -> None:
-    files.remove_drafts(folder / REPORT)
+    remove_drafts(folder / REPORT)
     files.remove(filter(REPORT_FILE.is_at, [folder / REPORT]))
 
 
@@ -147,7 +148,7 @@ class Destination:
     def _remove(self, paths: list[Path]) -> None:
         files.remove(paths)
         for path in self.layout.paths(self.folder):
-            files.remove_drafts(path)
+            remove_drafts(path)
         for point in {path.parent for path in paths} - {self.folder}:
             remove_report(point)
             if not point.is_symlink() and not any(point.iterdir()):

@@ -55,10 +55,10 @@ class Ledger:
 
     @functools.cached_property
     def stacks(self) -> dict[tuple[Region, ...], int]:
-        """Without the entries to interrupts and the counter cycles, which run no order."""
+        """Without the entries to interrupts and the counter cycles, which run no instruction."""
         stacks: dict[tuple[Region, ...], int] = collections.Counter()
         for numbers, cycles in self._profile.stacks.items():
-            if cycles:  # The jump at the restart's vector is the one order outside every region.
+            if cycles:  # The jump at the restart's vector alone is outside every region.
                 stacks[tuple(self._regions[number] for number in numbers or (0,))] += cycles
         return stacks
 

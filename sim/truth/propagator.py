@@ -129,7 +129,7 @@ class Propagator:
     """
 
     def __init__(self, forces: ForceModel, ephemeris: Ephemeris, tolerance: float = 1e-6) -> None:
-        from sim.truth.kernels import gravity, integrator
+        from sim.truth.kernels import gravity
 
         if not 1e-8 <= tolerance <= 0.1:
             raise InputError(f"the tolerance must be between 1e-8 and 0.1, not {tolerance}")
@@ -145,7 +145,6 @@ class Propagator:
         self._series = series = ephemeris.series(self._names, forces.centre)
         bodies = np.array(records, dtype=gravity.BODY)
         self._world = series.words, series.segments, series.signs, bodies, float(tolerance)
-        self._kernel = integrator.fly
 
     def scaled(self, solar_pressure: float, drag: float) -> "Propagator":
         """One with those two forces multiplied by these factors."""
@@ -190,6 +189,8 @@ class Propagator:
         until_surface: bool = False,
         until_periapsis: str | None = None,
     ) -> tuple[Arc, Floats]:
+        from sim.truth.kernels import integrator
+
         self.ephemeris.require_span(self._series, from_s, times_s[-1])
         if mass_kg is None and (mass_kg := self.forces.mass_kg) is None:
             if burn is not None:
@@ -198,7 +199,7 @@ class Propagator:
         if not (0 < mass_kg < math.inf and dry_mass_kg >= 0):
             raise InputError(f"a mass of {mass_kg} kg, {dry_mass_kg} kg of it dry, cannot fly")
         motions = np.empty((len(times_s) + 1, 2, ROWS if transition else PARTIALS))
-        reached, outcome, index, end_s = self._kernel(
+        reached, outcome, index, end_s = integrator.fly(
             *self._world,
             self._effects.between(from_s, times_s[-1]) if self._effects else None,
             _COAST if burn is None else burn._engine(),
