@@ -3,13 +3,24 @@
 import ast
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from typing_extensions import TypedDict
 
 from sim.check.source import definitions, short_path
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
     from sim.flight import Flight
+
+
+class LineCounts(TypedDict):
+    lines: int
+    run: int
+
+
+class CoverageJson(LineCounts):
+    files: dict[str, LineCounts]
 
 
 class Coverage:
@@ -40,13 +51,13 @@ class Coverage:
             self._routines[file][node.lineno] = node.name
             self.lines[file].update(dict.fromkeys([node.lineno, *_working_lines(node)], 0))
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> CoverageJson:
         files = {
-            short_path(file): {"lines": len(lines), "run": len(+lines)}
+            short_path(file): LineCounts(lines=len(lines), run=len(+lines))
             for file, lines in sorted(self.lines.items())
         }
-        totals = {key: sum(each[key] for each in files.values()) for key in ("lines", "run")}
-        return totals | {"files": files}
+        run = sum(each["run"] for each in files.values())
+        return {"lines": sum(map(len, self.lines.values())), "run": run, "files": files}
 
     def to_lcov(self) -> str:
         return "".join(f"{line}\n" for file in sorted(self.lines) for line in self._record(file))

@@ -7,16 +7,43 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from typing_extensions import TypedDict
+
 from hw_model.errors import InputError, RunError
 from sim.check.baseline import Change, Divergence, Event
-from sim.check.coverage import Coverage
+from sim.check.coverage import Coverage, CoverageJson
 from sim.check.source import short_path
 from sim.common.units import HOUR_S
 from sim.results.folders import FORMAT
 from sim.scenario import Verdict
+from sim.scenario.expect import VerdictJson
 
 _MOST_LISTED = 6
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+class OutcomeJson(TypedDict):
+    scenario: str
+    passed: bool
+    error: str | None
+    failures: list[str]
+    clues: list[str]
+    cases: int
+    expect: list[VerdictJson]
+    baseline: str | None
+    change: dict[str, Any] | None
+    """The fields of a `Change`."""
+    recorded: bool
+    seconds: float
+
+
+class ChecksJson(TypedDict):
+    format: int
+    passed: int
+    failed: int
+    errors: int
+    scenarios: list[OutcomeJson]
+    coverage: CoverageJson | None
 
 
 @dataclass
@@ -58,7 +85,7 @@ class Outcome:
         if self.baseline and self.recorded:
             yield f"recorded in {short_path(self.baseline)}"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> OutcomeJson:
         return {
             "scenario": self.scenario,
             "passed": self.passed,
@@ -67,8 +94,8 @@ class Outcome:
             "clues": [] if self.passed else self.clues,
             "cases": self.cases,
             "expect": [each.to_json() for each in self.verdicts],
-            "baseline": self.baseline and str(self.baseline),
-            "change": self.change and self.change.model_dump(),
+            "baseline": str(self.baseline) if self.baseline else None,
+            "change": self.change.model_dump() if self.change else None,
             "recorded": self.recorded,
             "seconds": self.seconds,
         }
@@ -102,12 +129,11 @@ class Checks:
     def tally(self) -> str:
         line = f"{self.passed} passed, {self.failed} failed"
         if self.coverage is not None:
-            line += "; {run:,} of {lines:,} lines of flight code ran".format_map(
-                self.coverage.to_json()
-            )
+            counts = self.coverage.to_json()
+            line += f"; {counts['run']:,} of {counts['lines']:,} lines of flight code ran"
         return line
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> ChecksJson:
         """What `midcourse check --json` prints."""
         return {
             "format": FORMAT,
@@ -115,7 +141,7 @@ class Checks:
             "failed": self.failed,
             "errors": self.errors,
             "scenarios": [each.to_json() for each in self.outcomes],
-            "coverage": self.coverage and self.coverage.to_json(),
+            "coverage": self.coverage.to_json() if self.coverage else None,
         }
 
     def to_junit(self) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,17 +17,15 @@ from sim.common.file_kinds import Kind, expecting, kind_of
 from sim.common.reading import decoded, read_start, read_text
 from sim.common.text import cause_of
 from sim.common.units import DAY_S, HOUR_S
-from sim.inspection import results
+from sim.inspection import facts, results
 from sim.orbits import MAX_ORBIT_BYTES, Orbit, Segment, find_burns, is_orbit_text, read_orbit
-from sim.scenario import load_profile, load_scenario
+from sim.scenario import Scenario, load_profile, load_scenario
 from sim.scenario.lists import list_kind, read_list
 from sim.scenario.loading import find_scenario
 from sim.scenario.software import Computer
 from sim.scenario.sources import read_table
 from sim.truth.epoch import J2000
 from sim.truth.spk import open_spk
-
-_Facts = dict[str, Any]
 
 _TEXT_SUFFIXES = ".csv", ".json", ".kvn", ".oem", ".opm", ".txt", ".xml"
 _TOML_LINE = re.compile(r"^\s*([\w.\"-]+\s*=|\[+[\w. \"-]+\]+\s*$)", re.MULTILINE)
@@ -37,18 +36,21 @@ def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
 
     `kind` says which it is. An orbit file's `unsupported` names what no scenario could use.
     """
-    name = os.fspath(source)
+    return dict(_facts(os.fspath(source)))
+
+
+def _facts(name: str) -> Mapping[str, Any]:
     if name.casefold() not in bundled_scenarios() and os.path.isdir(name):
         return results.of_folder(Path(name))
     path = find_scenario(name, Path())
     data = read_start(path, MAX_ORBIT_BYTES)
-    readers = {
-        Kind.CHECKPOINT: results.of_checkpoint,
-        Kind.SPK: _of_spk,
-        Kind.GRAVITY_FIELD: _of_field,
-    }
-    if (marked := kind_of(data)) in readers:
-        return readers[marked](path)
+    match kind_of(data):
+        case Kind.CHECKPOINT:
+            return results.of_checkpoint(path)
+        case Kind.SPK:
+            return _of_spk(path)
+        case Kind.GRAVITY_FIELD:
+            return _of_field(path)
     text, suffix = decoded(data), path.suffix.lower()
     if suffix == ".toml":
         return _of_toml(path)
@@ -62,7 +64,7 @@ def inspect(source: str | os.PathLike[str]) -> dict[str, Any]:
         return results.of_json(path)
     if kind := list_kind(text):
         items = read_list(path, kind)
-        return {"kind": f"list of {kind}", "count": len(items), "items": [*map(dict, items)]}
+        return facts.ListFacts(kind=f"list of {kind}", count=len(items), items=[*map(dict, items)])
     if suffix != ".csv" and _TOML_LINE.search(text[:4096]):
         return _of_toml(path)
     raise InputError(
@@ -77,13 +79,15 @@ def list_scenarios() -> dict[str, str]:
     return {name: read_table(path).get("description", "") for name, path in paths}
 
 
-def _of_toml(path: Path) -> _Facts:
+def _of_toml(path: Path) -> Mapping[str, Any]:
     keys = read_table(path).keys() - {"format"}
     if keys == {"computer"} or keys & Computer.model_fields.keys():
         return {"kind": "profile"} | asdict(load_profile(path))
-    scenario = load_scenario(path.absolute())
+    return _of_scenario(load_scenario(path.absolute()))
+
+
+def _of_scenario(scenario: Scenario) -> facts.ScenarioFacts:
     mission = scenario.mission
-    lists = "sightings", "stars", "burns", "manoeuvres", "faults"
     return {
         "kind": "scenario",
         "name": scenario.name,
@@ -93,7 +97,11 @@ def _of_toml(path: Path) -> _Facts:
         "centre": mission.centre,
         "target": mission.target,
         "initial_state": mission.initial_state.tolist(),
-        **{key: len(getattr(scenario, key)) for key in lists},
+        "sightings": len(scenario.sightings),
+        "stars": len(scenario.stars),
+        "burns": len(scenario.burns),
+        "manoeuvres": len(scenario.manoeuvres),
+        "faults": len(scenario.faults),
         "program": scenario.program.file or scenario.program.name,
         "word_bits": scenario.computer.word_bits,
         "expect": {name: str(bounds) for name, bounds in scenario.expect.items()},
@@ -101,7 +109,7 @@ def _of_toml(path: Path) -> _Facts:
     }
 
 
-def _of_rope(path: Path) -> _Facts:
+def _of_rope(path: Path) -> facts.RopeFacts:
     rope = Rope.read(path)
     words = np.ravel(rope.banks)
     used = len(words) - len(rope.bad_parity) if rope.bad_parity else np.count_nonzero(words)
@@ -114,7 +122,7 @@ def _of_rope(path: Path) -> _Facts:
     }
 
 
-def _of_orbit(path: Path) -> _Facts:
+def _of_orbit(path: Path) -> facts.OrbitFacts:
     orbit = read_orbit(path)
     return {
         "kind": orbit.message,
@@ -128,7 +136,7 @@ def _of_orbit(path: Path) -> _Facts:
     }
 
 
-def _burns(orbit: Orbit) -> list[_Facts] | str | None:
+def _burns(orbit: Orbit) -> list[facts.BurnFacts] | str | None:
     if orbit.message != "OEM" or orbit.unsupported():
         return None
     try:
@@ -147,7 +155,7 @@ def _burns(orbit: Orbit) -> list[_Facts] | str | None:
     ]
 
 
-def _of_segment(segment: Segment) -> _Facts:
+def _of_segment(segment: Segment) -> facts.SegmentFacts:
     return {
         "object": segment.object_name,
         "centre": segment.centre_name,
@@ -162,7 +170,7 @@ def _of_segment(segment: Segment) -> _Facts:
     }
 
 
-def _of_spk(path: Path) -> _Facts:
+def _of_spk(path: Path) -> facts.SpkFacts:
     names = {number: body.name for body in truth.BODIES for number in body.naif_ids}
 
     def date(time_s: float) -> str:
@@ -171,7 +179,7 @@ def _of_spk(path: Path) -> _Facts:
         except InputError:  # The long ephemerides run past the calendar's ends.
             return f"JD {J2000.jd + time_s / DAY_S:.1f}"
 
-    segments = [
+    segments: list[facts.SpkSegmentFacts] = [
         {
             "body": f"{each.target} {names.get(each.target, '')}".strip(),
             "centre": f"{each.centre} {names.get(each.centre, '')}".strip(),
@@ -184,7 +192,7 @@ def _of_spk(path: Path) -> _Facts:
     return {"kind": "SPK ephemeris", "use": Kind.SPK.use, "segments": segments}
 
 
-def _of_field(path: Path) -> _Facts:
+def _of_field(path: Path) -> facts.FieldFacts:
     field = truth.GravityField.read(path)
     return {
         "kind": "gravity field",

@@ -5,12 +5,24 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
+from typing_extensions import TypedDict
 
 from hw_model.errors import InputError, suggestion
 from sim.scenario.base import Number, Section
 
 _STATISTICS = "rms", "mean", "std", "min", "median", "p90", "p95", "p99", "max"
 _OF_A_SUMMARY = "arrived", "failed", "unmet", "honesty", "burns_m_s"
+
+
+class ExpectationJson(TypedDict):
+    name: str
+    min: float | None
+    max: float | None
+
+
+class VerdictJson(ExpectationJson):
+    value: float | None
+    passed: bool
 
 
 class Bounds(Section):
@@ -28,6 +40,9 @@ class Bounds(Section):
     def __str__(self) -> str:
         ends = {"at least": self.min, "at most": self.max}
         return " and ".join(f"{words} {end:g}" for words, end in ends.items() if end is not None)
+
+    def to_json(self, name: str) -> ExpectationJson:
+        return {"name": name, "min": self.min, "max": self.max}
 
     def hold(self, value: float) -> bool:
         return (self.min is None or value >= self.min) and (self.max is None or value <= self.max)
@@ -65,8 +80,8 @@ class Verdict:
         value = "unknown" if self.value is None else f"{self.value:g}"
         return f"{self.name} is {value}, expected {self.bounds}"
 
-    def to_json(self) -> dict[str, Any]:
-        return {"name": self.name, **dict(self.bounds), "value": self.value, "passed": self.passed}
+    def to_json(self) -> VerdictJson:
+        return {**self.bounds.to_json(self.name), "value": self.value, "passed": self.passed}
 
 
 def is_of_a_campaign(name: str) -> bool:

@@ -3,11 +3,12 @@
 import collections
 import functools
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from flightsw.compiler import Build
 from flightsw.compiler.source import Place
 from hw_model.computer import CycleProfile
+from sim.results.studies import TimedCode, TimedInterrupt, TimedLine, TimedRoutine
 from sim.studies.probe import START, VECTORS, interrupt_name
 
 _Kind = Literal["routine", "task", "kernel", "idle", "interrupt"]
@@ -80,7 +81,7 @@ class Ledger:
             "counters": self._profile.counter_cycles,
         }
 
-    def interrupts(self) -> list[dict[str, Any]]:
+    def interrupts(self) -> list[TimedInterrupt]:
         """The hardware's entry, and the kernel's saving and restoring of registers."""
         cycles_at = collections.Counter(self._profile.entry_cycles)
         for stack, cycles in self.stacks.items():
@@ -97,7 +98,7 @@ class Ledger:
             for vector, cycles in cycles_at.most_common()
         ]
 
-    def routines(self) -> list[dict[str, Any]]:
+    def routines(self) -> list[TimedRoutine]:
         """A routine that was compiled for several priorities is one row."""
         own: collections.Counter[Place | None] = collections.Counter()
         inclusive, calls = own.copy(), own.copy()
@@ -108,12 +109,11 @@ class Ledger:
             calls[routine.place] += int(self._profile.executions[routine.entry])
         calls[None] = int(self._profile.executions[START])
         return [
-            _where(place)
-            | {"calls": calls[place], "cycles": cycles, "total_cycles": inclusive[place]}
+            {**_timed(place, cycles), "calls": calls[place], "total_cycles": inclusive[place]}
             for place, cycles in own.most_common()
         ]
 
-    def lines(self) -> list[dict[str, Any]]:
+    def lines(self) -> list[TimedLine]:
         """What the runtime did for a line is that line's."""
         at_site, found = self._profile.site_cycles, collections.Counter[Place | None]()
         for address in at_site.nonzero()[0].tolist():
@@ -121,7 +121,7 @@ class Ledger:
                 found[place] += int(at_site[address])
         found[None] = sum(cycles for stack, cycles in self._working() if not stack[-1].place)
         return [
-            _where(place) | {"text": place and place.text, "cycles": cycles}
+            {**_timed(place, cycles), "text": place.text if place else None}
             for place, cycles in found.most_common()
         ]
 
@@ -130,7 +130,7 @@ class Ledger:
         return [(at, cycles) for at, cycles in self.stacks.items() if at[-1].kind not in apart]
 
 
-def _where(place: Place | None) -> dict[str, Any]:
+def _timed(place: Place | None, cycles: int) -> TimedCode:
     if place is None:
-        return {"routine": "(kernel)", "file": None, "line": None}
-    return {"routine": place.routine, "file": place.file, "line": place.line}
+        return {"routine": "(kernel)", "file": None, "line": None, "cycles": cycles}
+    return {"routine": place.routine, "file": place.file, "line": place.line, "cycles": cycles}

@@ -51,8 +51,8 @@ def perfetto(result: Result, summary: TimingJson, probe: Probe, window: Stretch)
             yield mark("(reports)", record.name, record.cycle, **record.fields)
         for alarm in result.downlink.alarms:
             yield mark("(reports)", alarm.name, alarm.cycle, meaning=alarm.meaning, at=alarm.place)
-        for row in summary["load"]:
-            level = {"ts": row["start_s"] * 1e6, "args": {"percent": 100 * row["load"]}}
+        for part in summary["load"]:
+            level = {"ts": part["start_s"] * 1e6, "args": {"percent": 100 * part["load"]}}
             yield {"ph": "C", "name": "load", "pid": _PROCESS} | level
 
     title = f"{summary['scenario']}, seed {summary['seed']}"

@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from hw_model.errors import InputError, RunError, suggestion
 from sim.campaign import montecarlo
@@ -15,6 +15,7 @@ from sim.common import files
 from sim.flight import fly
 from sim.flight.preparation import prepare
 from sim.results.folders import FORMAT, MINIMUM
+from sim.results.studies import GroupBits, MinimumJson
 from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 from sim.studies.saving import inputs_digest, reserve
 
@@ -52,19 +53,18 @@ class Minimum:
         """The answer, as `fly` and `--set` take it."""
         return _settings(self.keep_bits)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> MinimumJson:
         """What `midcourse precision --minimise --json` prints."""
-        expect = self.scenario.expect.items()
+        expect, least, kept = self.scenario.expect.items(), self.least_bits, self.keep_bits
         return {
             "format": FORMAT,
             "scenario": self.scenario.name,
             "word_bits": self.scenario.computer.word_bits,
             "inputs_digest": self._inputs,
-            "expect": [{"name": name, **dict(bounds)} for name, bounds in expect],
+            "expect": [bounds.to_json(name) for name, bounds in expect],
             "expectation_assumed": self.expectation_assumed,
             "groups": [
-                {"name": name, "bits": bits, "least_bits": self.least_bits[name]}
-                | {"keep_bits": self.keep_bits[name]}
+                GroupBits(name=name, bits=bits, least_bits=least[name], keep_bits=kept[name])
                 for name, bits in self.full_bits.items()
             ],
             "settings": self.settings,

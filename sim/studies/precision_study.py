@@ -4,7 +4,6 @@ import collections
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from flightsw.compiler import Build
 from flightsw.language.formats import Form
@@ -13,7 +12,7 @@ from sim.common import files
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.results.folders import PRECISION
-from sim.results.studies import PrecisionJson
+from sim.results.studies import FirstDivergence, FormatUse, Overflow, PrecisionJson
 from sim.scenario import ScenarioSource, Settings, load_scenario
 from sim.studies.history import paired
 from sim.studies.saving import heading, inputs_digest, reserve
@@ -30,7 +29,7 @@ class Precision:
     float_result: Result
     tolerance: float
     _tallies: list[Tally] = field(repr=False)
-    _overflows: list[dict[str, Any]] = field(repr=False)
+    _overflows: list[Overflow] = field(repr=False)
     _inputs: str = field(repr=False)
 
     def to_json(self) -> PrecisionJson:
@@ -48,7 +47,7 @@ class Precision:
             "variables": [tally.to_json() for tally in self._tallies],
         }
 
-    def _first_divergence(self) -> dict[str, Any] | None:
+    def _first_divergence(self) -> FirstDivergence | None:
         found = [(at, each) for each in self._tallies if (at := each.divergence(self.tolerance))]
         if not found:
             return None
@@ -64,17 +63,21 @@ class Precision:
             "unit": tally.form.unit,
         }
 
-    def _formats(self) -> list[dict[str, Any]]:
+    def _formats(self) -> list[FormatUse]:
         """The named ones, which a scenario can change."""
         sharers = collections.defaultdict(list)
         for tally in self._tallies:
             if tally.form.name:
                 sharers[tally.form.group or "~", tally.form.name].append(tally)
         return [
-            {"name": name, "unit": tallies[0].form.unit, "variables": len(tallies)}
-            | {"peak": max(each.peak for each in tallies)}
-            | tallies[0].use_of_bits(tallies)
-            | {"error": max((each.error for each in tallies if each.compared), default=None)}
+            {
+                "name": name,
+                "unit": tallies[0].form.unit,
+                "variables": len(tallies),
+                "peak": max(each.peak for each in tallies),
+                **tallies[0].use_of_bits(tallies),
+                "error": max((each.error for each in tallies if each.compared), default=None),
+            }
             for (_, name), tallies in sorted(sharers.items())
         ]
 
@@ -125,23 +128,26 @@ def precision(
 
 def _charge_overflows(
     result: Result, build: Build, tallies: dict[tuple[str, Form], Tally]
-) -> list[dict[str, Any]]:
+) -> list[Overflow]:
     """To the variable being assigned; one in an argument, a result or a port has only its line."""
     stores = build.debug.stores
     stored_at = {at: each.variable for each in stores for at in range(each.start, each.end)}
-    rows: dict[tuple[str | None, str | None], dict[str, Any]] = {}
+    rows: dict[tuple[str | None, str | None], Overflow] = {}
     for alarm in result.downlink.alarms:
         if alarm.is_overflow:
             variable = stored_at.get(alarm.detail)
             if tally := tallies.get((variable.name, variable.form)) if variable else None:
                 tally.overflows += 1
             name, time_s = tally.name if tally else None, alarm.cycle * build.profile.cycle_time_s
-            first = {"place": alarm.place, "variable": name, "count": 0, "time_s": time_s}
+            first = Overflow(place=alarm.place, variable=name, count=0, time_s=time_s)
             rows.setdefault((alarm.place, name), first)["count"] += 1
     return list(rows.values())
 
 
 def _files(summary: PrecisionJson) -> dict[str, str]:
     rows = summary["variables"]
-    table = [*(list(row) for row in rows[:1]), *(list(row.values()) for row in rows)]
+    table: list[list[object]] = [
+        *(list(row) for row in rows[:1]),
+        *(list(row.values()) for row in rows),
+    ]
     return {"variables.csv": files.csv_text(table), PRECISION.manifest: files.json_text(summary)}

@@ -1,12 +1,19 @@
 """The studies told in words and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from sim.common.text import aligned, paragraphs
 from sim.common.units import DAY_S, HOUR_S
-from sim.results.studies import PrecisionJson, Row, StudyJson, TimingJson
+from sim.results.studies import (
+    FormatUse,
+    LoadInterval,
+    PrecisionJson,
+    StudyJson,
+    TimingJson,
+    VariableUse,
+)
 from sim.studies.minimum import Minimum
 
 _BARS = " .:-=+*#%@"
@@ -24,10 +31,10 @@ def timing_summary(summary: TimingJson, top: int = 10) -> str:
         return "-" if cycles is None else f"{cycles * cycle_s:.3f}"
 
     parts = [(part.capitalize(), *counted(cycles)) for part, cycles in summary["cycles"].items()]
-    times = "worst_cycles", "worst_response_cycles", "jitter_cycles", "slack_cycles"
     tasks = [
-        (it["name"], it["runs"], *counted(it["cycles"]), *(seconds(it[key]) for key in times),
-         it["deadline_misses"])
+        (it["name"], it["runs"], *counted(it["cycles"]), seconds(it["worst_cycles"]),
+         seconds(it["worst_response_cycles"]), seconds(it["jitter_cycles"]),
+         seconds(it["slack_cycles"]), it["deadline_misses"])
         for it in summary["tasks"]
     ]  # fmt: skip
     interrupts = [
@@ -62,15 +69,18 @@ def _deadlines(summary: TimingJson) -> str:
     misses, first = summary["deadline_misses"], summary["first_late"]
     if misses or first:
         return f"Missed deadlines: {misses:,}; {first} was late first."
-    timed = [task for task in summary["tasks"] if task["slack_cycles"] is not None]
-    if not timed:
+    shares = {
+        task["name"]: task["worst_response_cycles"] * summary["cycle_time_s"] / task["deadline_s"]
+        for task in summary["tasks"]
+        if task["slack_cycles"] is not None and task["deadline_s"]
+    }
+    if not shares:
         return "Nothing that ran has a deadline."
-    closest = max(timed, key=lambda task: task["worst_response_cycles"] / task["deadline_s"])
-    share = closest["worst_response_cycles"] * summary["cycle_time_s"] / closest["deadline_s"]
-    return f"Every deadline was met; {closest['name']} came closest, with {share:.0%} of its time."
+    closest, share = max(shares.items(), key=lambda item: item[1])
+    return f"Every deadline was met; {closest} came closest, with {share:.0%} of its time."
 
 
-def _load(rows: Sequence[Row]) -> str:
+def _load(rows: Sequence[LoadInterval]) -> str:
     if not rows:
         return ""
     step = -(-len(rows) // _LOAD_COLUMNS)
@@ -84,21 +94,21 @@ def _load(rows: Sequence[Row]) -> str:
 
 
 def precision_summary(summary: PrecisionJson, top: int | None = 15) -> str:
-    def use(row: Row) -> Iterator[Any]:
-        keys = "bits", "scale", "unused_high_bits", "suggested_scale", "overflows", "underflows"
-        return (row[key] for key in (*keys, "error"))
+    def use(row: FormatUse | VariableUse) -> tuple[object, ...]:
+        bits = row["bits"], row["scale"], row["unused_high_bits"], row["suggested_scale"]
+        return *bits, row["overflows"], row["underflows"], row["error"], row["unit"]
 
-    def trouble(row: Row) -> tuple[int, float]:
+    def trouble(row: VariableUse) -> tuple[int, float]:
         return -row["overflows"], -(row["relative_error"] or 0)
 
     columns = "bits|scale|unused|suggested|overflows|underflows|error|unit"
     formats = [
-        (".".join(filter(None, (it["group"], it["name"]))), it["peak"], *use(it), it["unit"])
+        (".".join(filter(None, (it["group"], it["name"]))), it["peak"], *use(it))
         for it in summary["formats"]
     ]
     every = summary["variables"]
     chosen = every if top is None else sorted(every, key=trouble)[:top]
-    variables = [(it["name"], it["least"], it["greatest"], *use(it), it["unit"]) for it in chosen]
+    variables = [(it["name"], it["least"], it["greatest"], *use(it)) for it in chosen]
     overflows = [
         (Path(it["place"] or "unknown").name, it["variable"], it["count"], _time(it["time_s"]))
         for it in summary["overflows"]

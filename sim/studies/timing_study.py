@@ -1,9 +1,9 @@
 """One flight on the modelled computer, with every cycle accounted for."""
 
 import itertools
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hw_model.errors import InputError
 from sim.common import files
@@ -11,7 +11,7 @@ from sim.common.arrays import plain_data
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.results.folders import TIMING
-from sim.results.studies import TimingJson
+from sim.results.studies import LoadInterval, TimedBurn, TimedTask, TimingJson
 from sim.scenario import ScenarioSource, Settings, load_scenario
 from sim.studies import exports
 from sim.studies.cycles import Ledger, idle_loop, regions_of
@@ -74,21 +74,19 @@ class Timing:
             TIMING.manifest: files.json_text(summary),
         }
 
-    def _tasks(self) -> list[dict[str, Any]]:
-        load = self._flight.preparation.load
+    def _tasks(self) -> list[TimedTask]:
+        load, tasks = self._flight.preparation.load, self.result.computer["tasks"]
         return [
-            asdict(task)
-            | {
+            {
+                **task,
                 "priority": activity.priority,
                 "deadline_s": load.value(activity.deadline_s) or None,
-                "cycles": self._ledger.by_task[task.name],
+                "cycles": self._ledger.by_task[task["name"]],
             }
-            for activity, task in zip(
-                load.program.activities, self.result.downlink.tasks, strict=True
-            )
+            for activity, task in zip(load.program.activities, tasks, strict=True)
         ]
 
-    def _load(self) -> list[dict[str, Any]]:
+    def _load(self) -> list[LoadInterval]:
         return [
             {
                 "start_s": before.cycle * self._flight.cycle_time_s,
@@ -101,17 +99,22 @@ class Timing:
             if after.cycle > before.cycle
         ]
 
-    def _burns(self) -> list[dict[str, Any]]:
+    def _burns(self) -> list[TimedBurn]:
         """An estimate is as old as the last sighting that it had taken in by ignition."""
         records = self.result.downlink.records
         taken = [each for each in records if each.name == "sighting" and each.fields["accepted"]]
-        rows = []
+        rows: list[TimedBurn] = []
         for burn in self.result.burns:
             ignition = self._flight.cycle_at(burn.start_s)
             last = next((each.fields for each in reversed(taken) if each.cycle <= ignition), {})
-            row = {"time_s": burn.time_s, "size_m_s": burn.size_m_s}
-            age_s = burn.time_s - last.get("time", 0.0)
-            rows.append(row | {"last_sighting": last.get("number"), "estimate_age_s": age_s})
+            rows.append(
+                {
+                    "time_s": burn.time_s,
+                    "size_m_s": burn.size_m_s,
+                    "last_sighting": last.get("number"),
+                    "estimate_age_s": burn.time_s - last.get("time", 0.0),
+                }
+            )
         return rows
 
 

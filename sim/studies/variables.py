@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flightsw.compiler.source import Place
 from flightsw.language.formats import Form
+from sim.results.studies import BitUse, VariableUse
 from sim.studies.watching import Assignment
 
 HEADROOM_BITS = 1
@@ -73,14 +74,8 @@ class Tally:
     def divergence(self, tolerance: float) -> Difference | None:
         return next((at for at in self.records if at.error > tolerance * self.peak), None)
 
-    def to_json(self) -> dict[str, Any]:
-        form, worst = self.form, self.records[-1].place if self.records else None
-        errors = {
-            "error": self.error,
-            "rms_error": self.summed_error / math.sqrt(self.compared or 1),
-            "relative_error": self.error / (self.peak or 1),
-            "worst_at": worst and str(worst),
-        }
+    def to_json(self) -> VariableUse:
+        form, compared = self.form, self.compared
         return {
             "name": self.name,
             "place": str(self.first_place),
@@ -93,10 +88,13 @@ class Tally:
             "stores": self.stores,
             "compared": self.compared,
             **self.use_of_bits([self]),
-            **(errors if self.compared else dict.fromkeys(errors)),
+            "error": self.error if compared else None,
+            "rms_error": self.summed_error / math.sqrt(compared) if compared else None,
+            "relative_error": self.error / (self.peak or 1) if compared else None,
+            "worst_at": str(self.records[-1].place) if self.records else None,
         }
 
-    def use_of_bits(self, sharers: Iterable["Tally"]) -> dict[str, Any]:
+    def use_of_bits(self, sharers: Iterable["Tally"]) -> BitUse:
         """How this variable's format serves all the variables that have it."""
         form, sharers = self.form, list(sharers)
         peak = max(each.peak for each in sharers)
