@@ -2,27 +2,25 @@
 
 import codecs
 import io
-import re
 import sys
 import unicodedata
 from collections.abc import Mapping, Sequence
 
 from hw_model.errors import RunError
 from sim.common.files import json_text
-from sim.common.text import counted, listed, paragraphs
+from sim.common.text import counted, inert, listed, paragraphs
 from sim.common.warning import MissionWarning, warnings_json, warnings_text
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SPELT = {"σ": "sigma", "Δ": "delta-", "µ": "u", "∞": "inf", "°": " deg", "×": "x", "–": "-"}
 
 
 def say(text: object) -> None:
-    print(_inert(text), flush=True)
+    print(inert(text), flush=True)
 
 
 def remark(text: object) -> None:
     """On standard error, which leaves standard output to the result."""
-    print(_inert(text), file=sys.stderr, flush=True)
+    print(inert(text), file=sys.stderr, flush=True)
 
 
 def show(data: Mapping[str, object], text: object, as_json: bool) -> None:
@@ -53,10 +51,6 @@ def spell_missing_letters() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell")
-
-
-def _inert(text: object) -> str:
-    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", str(text))
 
 
 def _spelt(error: UnicodeError) -> tuple[bytes, int]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import pickle
 import re
 import shutil
 from pathlib import Path
@@ -14,10 +15,11 @@ from hypothesis import strategies as st
 import sim
 from hw_model.errors import InputError
 from sim.analysis import celestial_fix
-from sim.campaign import montecarlo, sweep
+from sim.campaign import load_campaign, montecarlo, sweep
 from sim.check import check
 from sim.design import flyby
 from sim.flight import loop
+from sim.link import Tcp, serve
 from sim.report import write_report
 from sim.results.opening import open_folder
 from sim.studies import precision, timing
@@ -49,6 +51,8 @@ SLOW = {"mission.velocity_km_s": [1.0, 0.0, 0.0], "mission.position_km": [0, 700
 STUCK = {"faults": [{"kind": "thruster-stuck", "at_h": 0.5, "overrun_s": 999}]}
 DRY = STUCK | {"spacecraft.propellant_kg": 900, "mission.entry_altitude_km": 122}
 ORBIT = {"mission.target": "earth", "mission.orbit_altitude_km": 600}
+LATE_CLOCK = {"faults": [{"kind": "clock-jump", "at_h": 0.5, "by_s": 2e8}] * 2}
+DRAG = {"forces.drag": True, "spacecraft.area_m2": 20}
 CIRCLE = SLOW | ORBIT | {"mission.velocity_km_s": [7.546, 0.0, 0.0]}
 
 # The settings, the body of a program of one job if there is one, and words of the failure.
@@ -60,6 +64,8 @@ ENDINGS = {
     "ends in orbit": (CIRCLE, "shut_down()", None),
     "ends in no orbit": (SLOW | ORBIT, "shut_down()", "orbit that hits the surface"),
     "hits a body": (SLOW, "shut_down()", "hit the surface"),
+    "re-enters": (SLOW | DRAG, "shut_down()", "re-ent"),
+    "outlives its clock": (LATE_CLOCK, None, "clock has run out"),
     "runs dry": (DRY, None, "ran out"),
     "gives up": ({}, "give_up(LOST)", "gave up"),
     "never ends": ({}, "pass", "had not ended"),
@@ -89,8 +95,19 @@ def test_a_flight_reads_back_as_it_was_however_it_ended(
         patch.setattr(loop, "MAX_RESTARTS", 0)
         flown = sim.fly(SHORT | {"name": name}, seed, engine, settings=changes)
     assert re.search(words, flown.failure) if words else flown.failure is None
-    flown.save(folder := tmp_path_factory.mktemp("run"))
+    assert_reads_back(flown, tmp_path_factory.mktemp("run"))
 
+
+def test_a_flight_that_no_board_came_to_reads_back(tmp_path):
+    """With numpy numbers, which the link's own results must not keep."""
+    paced = {"realtime": np.float32(3600), "wait_s": np.float32(0.125)}
+    flown = serve(SHORT, Tcp(0), np.int64(1), **paced)
+    assert "no board said hello" in flown.failure
+    assert_reads_back(flown, tmp_path / "run")
+
+
+def assert_reads_back(flown, folder):
+    flown.save(folder)
     read = open_folder(folder)
     assert read.summary.to_json() == flown.to_json()
     assert (read.summary.burns, read.summary.orbit) == (flown.burns, flown.orbit)
@@ -134,6 +151,18 @@ def test_a_result_makes_the_page_that_its_folder_does(result, tmp_path, monkeypa
         dataclasses.replace(result, seed=4).save("a")
 
 
+def test_a_report_never_replaces_what_a_campaign_was_loaded_from(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "formats/campaign-1", tmp_path / "a")
+    with pytest.raises(InputError, match="is an input"):
+        write_report(load_campaign(tmp_path / "a"), tmp_path / "a/cases.csv", force=True)
+
+
+def test_a_result_can_come_back_from_another_process(result):
+    copy = pickle.loads(pickle.dumps(dataclasses.replace(result)))
+    assert copy.to_json() == result.to_json()
+    np.testing.assert_equal(copy.history.truth, result.history.truth)
+
+
 def test_a_notebook_shows_the_summary_as_text():
     failed = sim.fly(SHORT | {"name": "<b>"}, 0, "float", settings=DRY)
     assert failed._repr_html_().startswith("<pre>&lt;b&gt;, seed 0, on the float engine")
@@ -166,6 +195,9 @@ def test_numpy_numbers_serve_as_numbers(tmp_path):
     ]
     assert [json.loads(json.dumps(each.to_json()))["seed"] for each in results] == [1] * 5
     assert campaign.scenario.errors.scale == 0.5
+    assert sim.Flight(SHORT, 0, "float").cycle_at(np.float32(7001)) == 597_418_667
+    dated = sim.load_scenario(SHORT, {"mission.epoch": np.datetime64("1968-12-21T15:47", "ns")})
+    assert dated.mission.start_epoch.iso(digits=0) == "1968-12-21T15:47:00"
     checks = check(SHORT, one, "float", settings=changes, record=True, baselines=tmp_path)
     assert (checks.passed, json.loads((tmp_path / "scenario.json").read_text())["seed"]) == (1, 1)
 

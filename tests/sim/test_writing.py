@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import sim
+from hw_model.rope import Rope
 from sim.campaign import load_campaign
 from sim.cli import app
 
@@ -179,6 +180,10 @@ def test_a_link_and_a_pipe_are_written_through(typed):
     assert Path("link").is_symlink()
     assert Path("elsewhere").read_bytes() == Path("plain").read_bytes()
 
+    Rope.from_words({}).write("link")
+    assert Path("link").is_symlink()
+    assert Rope.read("elsewhere").word(0o4000) == 0
+
     Path("circle").symlink_to("circle")
     assert "in a circle" in typed("assemble a.agc --out circle --force", status=2)
 
@@ -232,3 +237,20 @@ def test_a_full_standard_output_is_one_line(typed, monkeypatch):
 def test_a_semicolon_in_a_value_stays_in_it(typed, key):
     cause, _ = typed(f"run short.toml --set {key}=a;b", status=2).split(f" (--set, {key})")
     assert "'a;b'" in cause
+
+
+@pytest.mark.parametrize("value", ["A;B", "A; B"])
+@pytest.mark.parametrize("key", ["CENTER_NAME", "REF_FRAME", "TIME_SYSTEM"])
+def test_a_semicolon_in_an_orbit_file_stays_in_its_value(typed, key, value):
+    keys = {"CCSDS_OPM_VERS": "2.0", "CREATION_DATE": "2020-01-01T00:00:00", "ORIGINATOR": "ME"}
+    keys |= {"OBJECT_NAME": "A", "OBJECT_ID": "1", "CENTER_NAME": "EARTH", "REF_FRAME": "ICRF"}
+    keys |= {"TIME_SYSTEM": "TDB", "EPOCH": "2020-01-01T00:00:00", key: value}
+    keys |= {"X": 7000, "Y": 0, "Z": 0, "X_DOT": 0, "Y_DOT": 8, "Z_DOT": 0}
+    Path("a.opm").write_text("".join(f"{name} = {each}\n" for name, each in keys.items()))
+    assert f"'{value}' is not supported (a.opm, {key}); " in typed("inspect a.opm", status=2)
+
+
+def test_the_debugger_prints_inert_text(typed, midcourse):
+    midcourse("debug", "a.agc", "-c", "print \x1b[2J", status=2)
+    assert midcourse.out == "(debug) print \\x1b[2J\n"
+    assert "\x1b" not in midcourse.err
