@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 
 _MAX_ITEMS = 64
 # The same in every row, or the host's, or given in another form below.
-_NOT_COLUMNS = "format", "scenario", "engine", "seed", "seconds", "expect", "program_digest"
+_NOT_COLUMNS = "format", "scenario", "engine", "seed", "seconds", "expect"
+_DIGESTS = "program_digest", "build"
 
 
 def flight_columns(result: "Result") -> dict[str, Any]:
     """Every scalar of the run's JSON, and what the campaign's summary needs beside them."""
-    run = {key: value for key, value in result.to_json().items() if key not in _NOT_COLUMNS}
+    run = {key: it for key, it in result.to_json().items() if key not in _NOT_COLUMNS + _DIGESTS}
     alarms = result.computer["alarms"]
     run["computer"] = {**result.computer, **result.mishap_counts}
     run["burns"] = [vars(burn) | {"size_m_s": burn.size_m_s} for burn in result.burns]

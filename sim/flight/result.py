@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 
 from flightsw.downlink import Downlink
 from sim.common.arrays import Floats
+from sim.common.versions import build_digest
 from sim.flight import histories, reports, saving
 from sim.flight.arrival import Arrival, entry, true_arrival
 from sim.flight.image import Image
@@ -96,6 +97,7 @@ def assess(flight: "Flight") -> Result:
         seed=flight.seed,
         engine=flight.engine,
         program_digest=flight.onboard.digest,
+        build=build_digest(),
         failure=failure,
         first_late=downlink.first_late,
         miss_km=miss_km,

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.common import files
+from sim.common.versions import build_digest
 from sim.flight import histories
 from sim.results.folders import RUN, Destination
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 def reserve(flight: "Flight", folder: Path, *, force: bool) -> None:
     """Refuse a folder before the flight, not after it. The same run may be made there again."""
     identity = {
+        "build": build_digest(),
         "seed": flight.seed,
         "engine": flight.engine,
         "program_digest": flight.onboard.digest,

@@ -163,7 +163,10 @@ class TrueWorld:
         """The states and masses at rising times, from the start on, as they were flown."""
         times_s = np.asarray(times_s, np.float64)
         states, masses_kg = np.empty((len(times_s), 6)), np.empty(len(times_s))
-        starts = np.searchsorted(times_s, [leg.time_s for leg in self.legs] + [math.inf])
+        # Nothing can be flown to a re-entry or past it, so there the path stays where it ended.
+        end_s = self.now.time_s if self._loss and self.forces.drag_m2 else math.inf
+        starts = np.searchsorted(times_s, [leg.time_s for leg in self.legs] + [end_s])
+        states[starts[-1] :], masses_kg[starts[-1] :] = self.now.state, self.now.mass_kg
         for leg, (first, last) in zip(self.legs, itertools.pairwise(starts), strict=True):
             if first < last:
                 rows = slice(first, last)

@@ -2,32 +2,13 @@
 
 import math
 import time
-from dataclasses import dataclass
 
 from hw_model.errors import InputError
 from hw_model.profile import Profile
+from sim.results.run import Lateness
 
 STEP_S = 0.01
 """The board is never let further ahead of the wall clock, and a step later than this is late."""
-
-
-@dataclass(frozen=True)
-class Lateness:
-    """How far the board's answers were behind the wall clock, in its seconds."""
-
-    rate: float
-    steps: int
-    late_steps: int
-    mean_lateness_s: float
-    worst_lateness_s: float
-    final_lateness_s: float
-
-    def __str__(self) -> str:
-        return (
-            f"at {self.rate:g} × real time, {self.late_steps:,} of {self.steps:,} steps were late;"
-            f" the worst by {1000 * self.worst_lateness_s:,.1f} ms,"
-            f" the last by {1000 * self.final_lateness_s:,.1f} ms"
-        )
 
 
 class Pacer:

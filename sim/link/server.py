@@ -3,40 +3,31 @@
 import contextlib
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from flightsw.downlink import Message
 from hw_model.devices import wiring
 from hw_model.errors import InputError, RunError
 from sim.common import files
-from sim.common.text import labelled
 from sim.flight import Flight, Result
 from sim.flight.saving import reserve
 from sim.link.endpoints import Pty, Serial, Tcp
 from sim.link.listener import Listener, listen_on
-from sim.link.pacing import Lateness, Pacer
+from sim.link.pacing import Pacer
 from sim.link.packets import LinkError
 from sim.link.peer import check_seconds
 from sim.link.remote import RemoteBoard
 from sim.results.folders import RUN
+from sim.results.run import Lateness
 from sim.scenario import ScenarioSource, Settings, load_scenario
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ServedResult(Result):
     """In lockstep, its JSON is that of the same flight in one process."""
 
-    lateness: Lateness | None = None
-
-    def to_json(self) -> dict[str, Any]:
-        paced = {} if self.lateness is None else {"realtime": dataclasses.asdict(self.lateness)}
-        return super().to_json() | paced
-
-    def __str__(self) -> str:
-        paced = f"\n{labelled({'Pace': [str(self.lateness)]})}" if self.lateness else ""
-        return super().__str__() + paced
+    @property
+    def lateness(self) -> Lateness | None:
+        return self.realtime
 
 
 def serve(
@@ -80,7 +71,8 @@ def serve(
 
     flown = _foreign_result(flight) if board.foreign else flight.result()
     fields = {each.name: getattr(flown, each.name) for each in dataclasses.fields(flown)}
-    result = ServedResult(**fields, lateness=pacer.lateness if pacer else None)
+    fields["realtime"] = pacer.lateness if pacer else None
+    result = ServedResult(**fields)
     if out is not None:
         result.save(out, force=force)
     return result

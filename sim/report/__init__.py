@@ -39,9 +39,8 @@ def write_report(
         found, out = open_folder(Path(folder)), out or Path(folder, REPORT)
     inputs = found.scenario.input_files
     # What was loaded from a folder was read from all its files.
-    saved = [
-        each for path in inputs if path.name == SCENARIO for each in saved_flights(path.parent)
-    ]
+    folders = [path.parent for path in inputs if path.name == SCENARIO]
+    saved = [path for each in folders for path in saved_flights(each)]
     return write_page(Path(out or REPORT), lambda: _page(found), force, [*inputs, *saved])
 
 

@@ -186,7 +186,7 @@ class Campaign:
 
     def replay(self, case: int) -> str:
         """The command that flies one case again."""
-        return f"{self._command} --seed {self.seed + case}"
+        return f"{self._command} --seed {self.seed + int(case)}"
 
     def judge(self, expectations: Mapping[str, Bounds]) -> list[Verdict]:
         """Hold to their bounds the summary's numbers, and any column's: `sightings.max`."""

@@ -64,6 +64,25 @@ class Orbit:
         return f"{low} to {self.apoapsis_altitude_km:,.1f} km above {self.body}; {shape}"
 
 
+@dataclass(frozen=True)
+class Lateness:
+    """How far the board's answers were behind the wall clock, in its seconds."""
+
+    rate: float
+    steps: int
+    late_steps: int
+    mean_lateness_s: float
+    worst_lateness_s: float
+    final_lateness_s: float
+
+    def __str__(self) -> str:
+        return (
+            f"at {self.rate:g} × real time, {self.late_steps:,} of {self.steps:,} steps were late;"
+            f" the worst by {1000 * self.worst_lateness_s:,.1f} ms,"
+            f" the last by {1000 * self.final_lateness_s:,.1f} ms"
+        )
+
+
 class Entry(TypedDict):
     angle_deg: float | None
     vacuum_perigee_km: float | None
@@ -139,6 +158,8 @@ class Run:
     engine: str
     program_digest: str | None = None
     """Of the rope, or of the source that the float engine ran."""
+    build: str | None = None
+    """A digest of the midcourse that flew it."""
     miss_km: float | None
     arrival_error_s: float | None = None
     """How late the nearest pass was, if the miss is counted across the approach."""
@@ -166,6 +187,8 @@ class Run:
     first_late: str | None = None
     """The job or task whose deadline was the first to pass."""
     branched_from: list[Leg] = field(default_factory=list)
+    realtime: Lateness | None = None
+    """If it was served at the pace of the wall clock."""
     warnings: list[MissionWarning] = field(default_factory=list)
 
     @property
@@ -208,7 +231,8 @@ class Run:
         return f"{type(self).__name__}({', '.join(f'{n}={getattr(self, n)!r}' for n in names)})"
 
     def _measured(self) -> dict[str, Any]:
-        absent = [name for name in ("entry", "orbit", "branched_from") if not getattr(self, name)]
+        optional = "entry", "orbit", "branched_from", "realtime"
+        absent = [name for name in optional if not getattr(self, name)]
         absent += ["arrival_error_s"] * (self.scenario.mission.miss != "across")
         names = [each.name for each in fields(Run) if each.name not in ("scenario", *absent)]
         flown = {"scenario": self.scenario.name, "word_bits": self.scenario.computer.word_bits}

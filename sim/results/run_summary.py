@@ -29,6 +29,7 @@ def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
         "Computer": _computer(result),
         "Alarms": _alarms(result),
         "Expected": (f"{'pass' if each.passed else 'FAIL'}  {each}" for each in result.verdicts),
+        "Pace": [str(result.realtime)] if result.realtime else [],
     }
     title = f"{result.scenario.name}, seed {result.seed}, on the {computer}"
     return paragraphs(title, labelled(parts))

@@ -146,8 +146,5 @@ def _charge_overflows(
 
 def _files(summary: PrecisionJson) -> dict[str, str]:
     rows = summary["variables"]
-    table: list[list[object]] = [
-        *(list(row) for row in rows[:1]),
-        *(list(row.values()) for row in rows),
-    ]
+    table = [*(tuple(row) for row in rows[:1]), *(tuple(row.values()) for row in rows)]
     return {"variables.csv": files.csv_text(table), PRECISION.manifest: files.json_text(summary)}

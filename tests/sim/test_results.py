@@ -158,9 +158,9 @@ def test_a_report_never_replaces_what_a_campaign_was_loaded_from(tmp_path):
 
 
 def test_a_result_can_come_back_from_another_process(result):
-    copy = pickle.loads(pickle.dumps(dataclasses.replace(result)))
+    copy = pickle.loads(pickle.dumps(result))
     assert copy.to_json() == result.to_json()
-    np.testing.assert_equal(copy.history.truth, result.history.truth)
+    assert str(copy) == str(result)
 
 
 def test_a_notebook_shows_the_summary_as_text():
@@ -197,7 +197,8 @@ def test_numpy_numbers_serve_as_numbers(tmp_path):
     assert campaign.scenario.errors.scale == 0.5
     assert sim.Flight(SHORT, 0, "float").cycle_at(np.float32(7001)) == 597_418_667
     dated = sim.load_scenario(SHORT, {"mission.epoch": np.datetime64("1968-12-21T15:47", "ns")})
-    assert dated.mission.start_epoch.iso(digits=0) == "1968-12-21T15:47:00"
+    written = sim.load_scenario(SHORT, {"mission.epoch": "1968-12-21T15:47"})
+    assert dated.mission.start_epoch == written.mission.start_epoch
     checks = check(SHORT, one, "float", settings=changes, record=True, baselines=tmp_path)
     assert (checks.passed, json.loads((tmp_path / "scenario.json").read_text())["seed"]) == (1, 1)
 

@@ -207,6 +207,14 @@ def test_the_next_save_clears_its_own_drafts(typed, command):
     assert {path.name for path in Path("a").glob(".*.partial")} == mine
 
 
+def test_a_run_of_another_build_is_refused_before_the_flight(typed, monkeypatch):
+    typed(f"run {FLOAT} --out a --no-report")
+    saved = Path("a/result.json")
+    saved.write_text(json.dumps(json.loads(saved.read_text()) | {"build": "other"}))
+    monkeypatch.setattr(sim.Flight, "advance", lambda *_: pytest.fail("it flew first"))
+    assert "another build of midcourse" in typed(f"run {FLOAT} --out a", status=2)
+
+
 @pytest.mark.parametrize("key", ["version", "build"])
 def test_a_campaign_of_another_build_opens_and_is_not_continued(typed, key):
     typed(f"montecarlo {ONE_JOB} --out a --no-report")
