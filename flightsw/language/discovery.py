@@ -51,15 +51,16 @@ def _holds_flight_code(module: ModuleType) -> bool:
     )
 
 
-def routines_named_by(routine: Routine[..., Any]) -> set[Routine[..., Any]]:
-    """Those that its body names, also through a module or in a tuple."""
+def named_by(routine: Routine[..., Any]) -> set[Routine[..., Any] | Setting[Any]]:
+    """The routines and settings that it names, also through a module or in a tuple."""
     function = routine.function
     used = function.__code__.co_names
     waiting = [function.__globals__.get(name) for name in used]
     waiting += [cell.cell_contents for cell in function.__closure__ or ()]
+    waiting += vars(routine).values()  # A job's deadline and period.
     named, modules = set(), set()
     while waiting:
-        if isinstance(value := waiting.pop(), Routine):
+        if isinstance(value := waiting.pop(), Routine | Setting):
             named.add(value)
         elif isinstance(value, tuple):
             waiting += value

@@ -130,16 +130,18 @@ class Program:
         """Everything named in the modules of its routines, and in those of theirs."""
         return discovery.declarations([*self.activities, *(new for _, new in self._pairs)])
 
-    def calls(self, routine: AnyRoutine) -> bool:
-        """Whether any of its jobs or tasks can come to call a routine."""
-        waiting, seen = [self.callee(each, None) for each in self.activities], set()
+    @functools.cached_property
+    def used(self) -> frozenset[object]:
+        """The routines and settings that its jobs and tasks can come to, or name and replace."""
+        waiting = [self.callee(each, None) for each in self.activities]
+        visited: set[object] = set()
+        named: set[object] = set(self.activities)
         while waiting:
-            if (caller := waiting.pop()) not in seen:
-                seen.add(caller)
-                if routine in (named := discovery.routines_named_by(caller)):
-                    return True
-                waiting += [self.callee(each, caller) for each in named]
-        return False
+            if (caller := waiting.pop()) not in visited:
+                visited.add(caller)
+                named |= (found := discovery.named_by(caller))
+                waiting += [self.callee(it, caller) for it in found if isinstance(it, Routine)]
+        return frozenset(visited | named)
 
     @property
     def activity_names(self) -> list[str]:

@@ -65,7 +65,7 @@ def program_settings(scenario: AssumedScenario, program: Program) -> dict[Any, A
 
 
 def _check_together(values: dict[Any, Any], scenario: AssumedScenario, program: Program) -> None:
-    if values.get(RUNS_TWICE) and not program.calls(confirmed):
+    if values.get(RUNS_TWICE) and confirmed not in program.used:
         raise InputError(
             f"program {program.name} never calls confirmed(), so it can run nothing twice"
             " (program.settings.runs_twice); leave the setting out"

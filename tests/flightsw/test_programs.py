@@ -74,10 +74,10 @@ def test_a_plain_function_is_no_replacement():
 
 
 def test_a_program_knows_what_it_can_call():
-    assert BARE.calls(base)
-    assert not BARE.calls(append_2)
-    assert BARE.replacing(base, append_2).calls(base)
-    assert not BARE.replacing(caller, append_2).replacing(append_2, nothing).calls(base)
+    assert base in BARE.used
+    assert append_2 not in BARE.used
+    assert {base, append_2} <= BARE.replacing(base, append_2).used
+    assert base not in BARE.replacing(caller, append_2).replacing(append_2, nothing).used
 
 
 def test_powered_keeps_all_of_an_estimator_from_fixes():

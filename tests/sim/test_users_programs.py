@@ -10,6 +10,8 @@ from sim import ground
 from sim.campaign import montecarlo
 from sim.check import check
 from sim.checkpoint import ProgramChangedWarning, load_checkpoint, save_checkpoint
+from sim.ground.program import flight_program
+from sim.ground.unused import unused_choices
 from sim.report import write_report
 from sim.scenario import load_scenario
 from sim.scenario.program_files import program_files
@@ -96,6 +98,8 @@ def test_a_users_names_are_apart_from_ours(mine, engine):
     own = [(each.name, each.fields) for each in result.downlink.records if not each.standard]
     assert own[:2] == [("estimate", {"states": 43}), ("sighting", {"gate": -2})]
     assert (result.sigma_km, result.sightings, result.phases) == (ours.sigma_km, 0, [])
+    if result.image:
+        assert {"progress.event", "bundled_progress.event"} <= result.image.record_fields.keys()
     assert [each.name for each in result.downlink.alarms] == ["overflow", "deadline_missed"]
     assert result.computer["overflows"] == 0
     tasks = {each.name: each for each in result.downlink.tasks}
@@ -268,3 +272,32 @@ def test_a_baseline_names_the_neighbours_that_were_edited(mine, tmp_path, monkey
         "twice (laws/double.py:10)",
         "the declarations of tools/select.py",
     ]
+
+
+OWN_LAW = """
+@routine
+def law(index: int) -> Vector:
+    return {}
+
+PROGRAM = public.MOON.replacing(public.velocity_correction, law)
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "settings", "keys"),
+    [
+        (OWN_LAW.format("zeros(3)"), {"filter.update": "conventional"}, []),
+        (REPORTING.format(0), {"filter.update": "conventional"}, ["filter.update"]),
+        (REPORTING.format(0), {"program.settings.clock_tolerance": 0.1}, []),
+        (REPORTING.format(0), {"program.settings.flow_kg_s": 3}, ["program.settings.flow_kg_s"]),
+        (OWN_LAW.format("zeros(3)"), {"program.settings.navigation_deadline_s": 9}, []),
+        (OWN_LAW.format("zeros(3)"), {"guidance.arrival": "variable"}, ["guidance.arrival"]),
+        (OWN_LAW.format("public.velocity_correction(index)"), {"guidance.arrival": "variable"}, []),
+    ],
+)
+def test_a_choice_that_the_program_never_comes_to_is_named(mine, source, settings, keys):
+    conic = load_scenario("mars-1", {"guidance.arrival": "fixed", "filter.states": []})
+    file = {"program.file": mine(source).program.file}
+    scenario = load_scenario(conic, settings | file).as_assumed()
+    found = unused_choices(scenario, flight_program(scenario))
+    assert [each.message.split()[0] for each in found] == keys
