@@ -243,10 +243,15 @@ class Computer:
         m.alarms = m.waiting_queues = m.train_queues = self._tables["waiting_counts"][:] = 0
         m.pulse_due = m.downlink_due = NEVER
 
-    def wake(self) -> None:
-        """Leave standby; the program starts again at 04000."""
+    def wake(self, *, restart: bool = True) -> None:
+        """Leave standby; the program starts again at 04000.
+
+        Without `restart` it goes on where it stopped. No hardware does that: it skips idle time.
+        """
         if self.in_standby:
             sequencer.wake(self._machine)
+            if not restart:
+                self._m.alarms = 0
 
     def restart(self) -> None:
         """Force a hardware restart, as a voltage transient would; in standby nothing feels it."""

@@ -80,10 +80,10 @@ class Probe(Computer):
             self._power_cycles.append(self.cycle)
         super().standby()
 
-    def wake(self) -> None:
+    def wake(self, *, restart: bool = True) -> None:
         if self.in_standby:
             self._power_cycles.append(self.cycle)
-        super().wake()
+        super().wake(restart=restart)
 
     def awake(self) -> Iterator[Stretch]:
         edges = [*self._power_cycles, self.cycle]
