@@ -18,8 +18,8 @@ KEY_INTERRUPTS = {0o15: Interrupt(0o4024), 0o16: Interrupt(0o4030)}
 _SCRIPT_GAP_S = 0.3
 _LIVE_GAP_S = 0.1
 _PROCEED_HELD_S = 0.25
-_PROCEED_CHANNEL = 0o32
-_PROCEED_BIT = 1 << 13
+PROCEED_CHANNEL = 0o32
+PROCEED_BIT = 1 << 13
 
 
 class Key(IntEnum):
@@ -92,9 +92,9 @@ class Keyboard:
             at_s = max(self._computer.cycle * self._cycle_time_s, self._free_s)
             self._free_s = at_s + _LIVE_GAP_S + _PROCEED_HELD_S * (code == Key.PRO)
         if code == Key.PRO:
-            switch = partial(self._computer.set_input, _PROCEED_CHANNEL, mask=_PROCEED_BIT)
+            switch = partial(self._computer.set_input, PROCEED_CHANNEL, mask=PROCEED_BIT)
             self._at(at_s, partial(switch, 0))
-            self._at(at_s + _PROCEED_HELD_S, partial(switch, _PROCEED_BIT))
+            self._at(at_s + _PROCEED_HELD_S, partial(switch, PROCEED_BIT))
         else:
             self._at(at_s, partial(self._computer.set_input, channel, code))
             self._at(at_s, partial(self._computer.interrupt, KEY_INTERRUPTS[channel]))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from flightsw.compiler import Build
     from flightsw.compiler.c.build import FirmwareBuild
     from flightsw.language import Load
+    from sim.flight.apollo import ApolloProgram
     from sim.flight.firmware_image import FirmwareImage
 
 _KEPT = 16
@@ -64,6 +65,9 @@ class Preparation:
         """The flight program, with the ground's settings and tables."""
         from sim import ground
 
+        if self._scenario.program.is_apollo:
+            cause = "this needs a flight program's source, and Apollo's is a rope (program.name)"
+            raise InputError(f"{cause}; run it on the cycle engine, or set program.name to 'moon'")
         return ground.load(self._scenario)
 
     @functools.cached_property
@@ -79,6 +83,10 @@ class Preparation:
 
     @functools.cached_property
     def image(self) -> Image:
+        if self._scenario.program.is_apollo:
+            from sim.flight.apollo import apollo_image
+
+            return apollo_image(self._scenario.program.rope)
         from sim.flight.image_cache import cached_image
 
         profile = self._scenario.computer.profile
@@ -99,7 +107,20 @@ class Preparation:
 
     @functools.cached_property
     def dictionary(self) -> Dictionary:
+        if self._scenario.program.is_apollo:
+            from sim.apollo.log import DICTIONARY
+
+            return DICTIONARY
         return Dictionary.of(self.load)
+
+    @functools.cached_property
+    def apollo(self) -> "ApolloProgram":
+        """Apollo's rope, with its erasable load and its crew's flight plan."""
+        from sim.apollo.flight_plan import flight_plan
+        from sim.flight.apollo import ApolloProgram
+
+        plan = flight_plan(self._scenario.as_assumed())
+        return ApolloProgram(self.image, self.dictionary, plan, self._scenario.program.standby)
 
     @functools.cached_property
     def source_digest(self) -> str:
@@ -109,6 +130,8 @@ class Preparation:
     def onboard(self, engine: Engine) -> Onboard:
         """The one place that chooses among computers and kinds of flight program."""
         profile = self._scenario.computer.profile
+        if engine.has_memory and self._scenario.program.is_apollo:
+            return self.apollo
         if engine.has_memory and profile.processor == "hazard3":
             return FirmwareProgram(self.firmware_image, self.dictionary, profile)
         if engine.has_memory:

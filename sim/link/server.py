@@ -53,6 +53,9 @@ def serve(
     check_seconds("--timeout", timeout_s)
     check_seconds("--wait", wait_s)
     chosen = load_scenario(scenario, settings)
+    if chosen.program.is_apollo:
+        cause = "Apollo's rope needs its crew, who cannot reach a board over the link"
+        raise InputError(f"{cause} (program.name); run it, or set program.name to 'moon'")
     if chosen.computer.processor != "agc":
         raise InputError(
             "serve hands a board a rope, which hazard3 does not run; use --computer agc"

@@ -257,7 +257,7 @@ class Scenario(Section, Derived):
     @functools.cached_property
     def input_files(self) -> list[Path]:
         """Those that it names, and those that it was read from. No output may replace one."""
-        named = [self.program.file]
+        named = [self.program.file, self.program.rope]
         for forces in self.forces, self.stated_assumptions.forces:
             named += forces.ephemeris, *forces.gravity_fields.values()
         paths = [Path(name) for name in named if name]

@@ -41,7 +41,9 @@ class Computer(Section):
 
 class Program(Section):
     name: Annotated[str, AnyCase] = "moon"
-    """A bundled flight program."""
+    """A bundled flight program, or "apollo" for the one in `rope`."""
+    rope: str | None = None
+    """Your copy of Comanche055, the rope of Apollo 11's command module."""
     file: str | None = None
     """A Python file to fly in its place. Loading it runs it."""
     standby: Flag = True
@@ -50,6 +52,10 @@ class Program(Section):
         default_factory=dict
     )
     """Values for the program's own settings."""
+
+    @property
+    def is_apollo(self) -> bool:
+        return self.name == "apollo" and self.file is None
 
 
 class FormatOverride(Section):
