@@ -9,12 +9,15 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests.ropes import real_rope
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -86,6 +89,8 @@ def examples(page):
 )
 def test_the_examples_run(page, midcourse, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
+    if any("Comanche055.bin" in text for _, text in examples(page)):
+        shutil.copy(real_rope("Comanche055"), tmp_path)
     reader = Reader(midcourse)
     try:
         for language, text in examples(page):

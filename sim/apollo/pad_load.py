@@ -19,7 +19,8 @@ ORIGIN = truth.Epoch(2_440_403.5)
 """0 h on 1 July 1969, from which the rope counts its dates."""
 _TO_ROPE = np.kron(np.diag([1000, 1000 / CS_PER_S]), FROM_ICRF)
 """From a state in km and km/s on ICRF axes."""
-_FRESH_W_M, _FRESH_W_M_S = 9150.0, 9.14
+_FRESH_W_M, _FRESH_W_M_S = 9144.0, 9.144
+"""30,000 ft and 30 ft/s."""
 _MOON_DEGREE = 9
 _LEAST_FIT_S = 5 * DAY_S
 """Over less, the polynomial's highest terms would fit noise and might not fit their words."""

@@ -54,6 +54,9 @@ class Debugger:
         keys: str = "",
     ) -> None:
         if isinstance(subject, Flight):
+            if subject.scenario.program.is_apollo:
+                cause = "the debugger cannot follow Apollo's crew (program.name)"
+                raise InputError(f"{cause}; debug the rope's file itself, with --keys")
             if not isinstance(subject.board, Computer):
                 raise InputError("the debugger needs the modelled computer; use the cycle engine")
             if profile or keys:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sim.flight.loop import Flight
 
 STORM_COUNTER = Counter(0o35)
-"""One of the two that counted the radar's angles on Apollo 11. No program here reads it."""
+"""One of the two that counted the radar's angles on Apollo 11. Our programs do not read it."""
 _STORM_PERIOD_CYCLES = 1 << 12
 _WAKING_CYCLES = 1000
 """A restart that has waited for the end of a standby comes this long after it."""

@@ -27,6 +27,7 @@ class Derived:
         sightings: tuple[Sighting, ...]
         stars: tuple[Star, ...]
         landmarks: dict[str, Landmark]
+        program: Program
 
     @property
     def catalogue(self) -> tuple[truth.Star, ...]:

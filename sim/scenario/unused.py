@@ -8,7 +8,7 @@ from sim.scenario.statistics import Errors
 
 
 def unused_keys(scenario: Derived, errors: Errors) -> Iterator[MissionWarning]:
-    for message in *_of_forces(scenario, errors), *_of_stars(scenario):
+    for message in *_of_forces(scenario, errors), *_of_stars(scenario), *_of_program(scenario):
         yield MissionWarning("unused-input", message)
 
 
@@ -39,3 +39,8 @@ def _of_stars(scenario: Derived) -> Iterator[str]:
     moving = [star.name for star in scenario.stars if star.pm_ra_mas_yr or star.pm_dec_mas_yr]
     if moving and not scenario.sextant.proper_motion:
         yield f"the proper motion of {moving[0]} is not used; set sextant.proper_motion to true"
+
+
+def _of_program(scenario: Derived) -> Iterator[str]:
+    if scenario.program.rope and not scenario.program.is_apollo:
+        yield "program.rope is not flown; set program.name to 'apollo', or remove it"

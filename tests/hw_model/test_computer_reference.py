@@ -1,13 +1,13 @@
 """The computer against measurements of the gate-level netlist, and against Apollo's own ropes."""
 
 import gzip
-import os
 from pathlib import Path
 
 import pytest
 
 from hw_model.computer import TRACE_HEADER, Computer
 from hw_model.rope import Rope
+from tests.ropes import real_rope
 
 DATA = Path(__file__).with_name("data")
 PROGRAMS = [f"{kind}-{seed}" for kind in ("core", "rupts", "edges") for seed in (1, 2)]
@@ -16,10 +16,7 @@ PROGRAMS = [f"{kind}-{seed}" for kind in ("core", "rupts", "edges") for seed in 
 def rope_named(name):
     if (DATA / f"{name}.bin").is_file():
         return Rope.read(DATA / f"{name}.bin")
-    path = Path(os.environ.get("MIDCOURSE_ROPES", "unset"), f"{name}.bin")
-    if not path.is_file():
-        pytest.skip(f"{name}.bin is not ours to ship; set MIDCOURSE_ROPES to its folder")
-    return Rope.read(path)
+    return Rope.read(real_rope(name))
 
 
 def measured(name):

@@ -14,6 +14,7 @@ import pytest
 
 from hw_model.dsky.packets import Packet, PacketReader
 from sim.cli import main
+from tests.ropes import real_rope
 
 DATA = Path(__file__).parents[1] / "hw_model" / "data"
 COMMAND = [sys.executable, "-c", "from sim.cli import main; main()"]
@@ -53,13 +54,6 @@ def echo(midcourse, tmp_path):
     Path("echo.agc").write_text(ECHO)
     midcourse("assemble", "echo.agc", "--out", "echo.rope")
     return tmp_path / "echo.rope"
-
-
-def real_rope(name):
-    path = Path(os.environ.get("MIDCOURSE_ROPES", "unset"), f"{name}.bin")
-    if not path.is_file():
-        pytest.skip(f"{name}.bin is not ours to ship; set MIDCOURSE_ROPES to its folder")
-    return path
 
 
 def rows(path):
