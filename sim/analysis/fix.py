@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from sim.common.units import DAY_S
 from sim.forecast.moments import trace
 from sim.forecast.sky import BIAS, CLOCK_OFFSET, Sky
 from sim.ground.reference import Reference
+from sim.results.designs import FixJson
 from sim.scenario import ScenarioSource, Settings, Sighting, Statistics, load_scenario
 
 FORMAT = 1
@@ -44,7 +44,7 @@ class Fix:
     covariance: Floats
     """4 × 4, in km and s, of the errors that those two are left with."""
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> FixJson:
         """What `midcourse design fix --json` prints."""
         return {
             "format": FORMAT,

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import TypedDict
 
 from hw_model.errors import InputError
 from sim import truth
@@ -17,6 +18,17 @@ PARKING_KM = 185.0
 PARKING_DEG = 28.5
 """The book's parking orbit: 100 nautical miles up, launched due east from the Cape."""
 PERIAPSIS_KM = 500.0
+
+
+class HyperbolaJson(TypedDict):
+    body: str
+    altitude_km: float
+    inclination_deg: float
+    aim_km: list[float]
+    aim_distance_km: float
+    turn_deg: float
+    periapsis_m_s: float
+    capture_m_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +91,7 @@ class Hyperbola:
         square = 2 * self.body.mu_km3_s2 * (1 / near_km - 1 / (near_km + far_km))
         return self.periapsis_km_s - math.sqrt(square)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> HyperbolaJson:
         return {
             "body": self.body.name,
             "altitude_km": self.altitude_km,

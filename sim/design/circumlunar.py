@@ -8,7 +8,7 @@ sphere of influence as a point, with conics patched on that sphere, and in the f
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from sim.common.arrays import Floats
 from sim.common.units import DAY_S, HOUR_S
 from sim.design.solving import find_root
 from sim.design.transfers import Date, EphemerisFile, epoch_of
+from sim.results.designs import FreeReturnJson
 
 ENTRY_KM = 122.0
 FORCES = truth.ForceModel("earth", ("moon", "sun"), {"earth": 2})
@@ -56,12 +57,12 @@ class FreeReturn:
     conics: "FreeReturn | None" = None
     """The patched conics from which it was refined."""
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> FreeReturnJson:
         out, back = (
             truth.Elements.from_state(_MU, end.state) for end in (self.injection, self.entry)
         )
         burnout_km_s, entry = math.hypot(*self.injection.state[3:]), self.entry.state
-        return {
+        data: FreeReturnJson = {
             "depart": self.departure.iso(),
             "state": self.injection.state.tolist(),
             "burnout_m_s": 1000 * burnout_km_s,
@@ -73,8 +74,8 @@ class FreeReturn:
             "entry_m_s": 1000 * math.hypot(*entry[3:]),
             "entry_angle_deg": 90 - math.degrees(geometry.angle_rad(entry[:3], entry[3:])),
             "return_inclination_deg": math.degrees(back.inclination_rad),
-            **({"conics": self.conics.to_json()} if self.conics else {}),
         }
+        return {**data, "conics": self.conics.to_json()} if self.conics else data
 
 
 class _End(NamedTuple):

@@ -9,7 +9,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from sim.common.units import DAY_S
 from sim.design.solving import find_root
 from sim.design.tours import Tour
 from sim.design.transfers import EphemerisFile, Transfer
+from sim.results.designs import Burnout, EndsJson, PassJson, RefinedJson
 
 _ALWAYS_PULLING = ("venus", "earth", "moon", "mars", "jupiter")
 _GAP_KM_S = 1e-8
@@ -57,15 +57,14 @@ class RefinedPath:
         sky = truth.Ephemeris(self.departure, self.ephemeris)
         return np.array([each.state(sky) for each in self.passes])
 
-    def to_json(self) -> dict[str, Any]:
-        return _burnout(self.passes[0].hyperbola) | {
-            "state": self.states[0].tolist(),
-            "passes": [
-                {"date": self.departure.after(each.time_s).iso(), "days": each.time_s / DAY_S}
-                | each.hyperbola.to_json()
-                for each in self.passes[1:]
-            ],
-        }
+    def to_json(self) -> RefinedJson:
+        first, *later = self.passes
+        passes = list(map(self._pass_json, later))
+        return {**_burnout(first.hyperbola), "state": self.states[0].tolist(), "passes": passes}
+
+    def _pass_json(self, near: Pass) -> PassJson:
+        date = self.departure.after(near.time_s).iso()
+        return {"date": date, "days": near.time_s / DAY_S, **near.hyperbola.to_json()}
 
 
 @dataclass(frozen=True)
@@ -91,9 +90,9 @@ class Ends:
         arriving = last.v_inf_arrival_km_s, self.altitude_km, self.arrival_inclination_deg
         return approach(first.origin, *backwards), approach(last.target, *arriving)
 
-    def to_json(self, design: Transfer | Tour) -> dict[str, Any]:
+    def to_json(self, design: Transfer | Tour) -> EndsJson:
         leaving, arriving = self.hyperbolas(design)
-        return _burnout(leaving) | {"approach": arriving.to_json()}
+        return {**_burnout(leaving), "approach": arriving.to_json()}
 
 
 def refine(
@@ -129,7 +128,7 @@ def _legs(design: Transfer | Tour) -> tuple[Transfer, ...]:
     return design.legs if isinstance(design, Tour) else (design,)
 
 
-def _burnout(backwards: Hyperbola) -> dict[str, Any]:
+def _burnout(backwards: Hyperbola) -> Burnout:
     return {
         "burnout_m_s": 1000 * backwards.periapsis_km_s,
         "injection_m_s": 1000 * backwards.capture_km_s(),

@@ -1,16 +1,24 @@
 """Designs in words, from what their commands print as JSON."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
-_Data = Mapping[str, Any]
+from sim.astro.hyperbolas import HyperbolaJson
+from sim.results.designs import (
+    Burnout,
+    EndsJson,
+    FreeReturnJson,
+    RefinedJson,
+    SavedScenario,
+    TourJson,
+    TransferJson,
+)
 
 
 def vector_text(values: Iterable[float], unit: str) -> str:
     return ", ".join(f"{value + 0.0:.12g}" for value in values) + f" {unit}"
 
 
-def transfer_summary(leg: _Data) -> str:
+def transfer_summary(leg: TransferJson) -> str:
     return (
         f"{leg['origin'].title()} to {leg['target'].title()} in {leg['days']:.6g} days,"
         f" on a conic of a = {leg['semi_major_axis_au']:.5f} AU\n"
@@ -19,17 +27,17 @@ def transfer_summary(leg: _Data) -> str:
     )
 
 
-def tour_summary(tour: _Data) -> str:
+def tour_summary(tour: TourJson) -> str:
     lines = [transfer_summary(tour["legs"][0])]
     for altitude_km, leg in zip(tour["flyby_altitudes_km"], tour["legs"][1:], strict=True):
         lines += [f"  passes   {altitude_km:,.0f} km up", transfer_summary(leg)]
     return "\n".join(lines)
 
 
-def ends_summary(data: _Data) -> str:
+def ends_summary(data: EndsJson, refined: RefinedJson | None = None) -> str:
     """The two ends of a transfer or a tour, and the refined path if there is one."""
     lines = ["", _burnout(data), _periapsis(data["approach"])]
-    if refined := data.get("refined"):
+    if refined:
         lines += ["", "In the full force model", f"  {_burnout(refined)}"]
         for each in refined["passes"]:
             where = f"{each['altitude_km']:,.0f} km above {each['body'].title()}"
@@ -37,7 +45,7 @@ def ends_summary(data: _Data) -> str:
     return "\n".join(lines)
 
 
-def free_return_summary(data: _Data) -> str:
+def free_return_summary(data: FreeReturnJson) -> str:
     rows = {
         "burnout_m_s": "Burnout, m/s",
         "injection_m_s": "Injection, m/s",
@@ -53,30 +61,30 @@ def free_return_summary(data: _Data) -> str:
         f"A free return that leaves {data['depart'][:16]} TDB",
         f"{'':20}{'Patched conics':>16}{'Full forces':>14}",
     ]
-    lines += [f"{rows[key]:20}{data['conics'][key]:16,.2f}{data[key]:14,.2f}" for key in rows]
+    conics, full = dict(data["conics"]), dict(data)
+    lines += [f"{rows[key]:20}{conics[key]:16,.2f}{full[key]:14,.2f}" for key in rows]
     return "\n".join(lines)
 
 
-def saved_summary(data: _Data) -> str:
-    saved = data["scenario"]
+def saved_summary(saved: SavedScenario, last: HyperbolaJson | None = None) -> str:
     lines = [
         "",
         f"Saved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
         f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS.",
     ]
-    if (last := data.get("approach")) and 3 * saved["miss_km"] > last["altitude_km"]:
+    if last and 3 * saved["miss_km"] > last["altitude_km"]:
         lines.append(f"A flight may hit {last['body'].title()}; raise --altitude-km.")
     return "\n".join([*lines, f"To fly it: midcourse run {saved['file']}"])
 
 
-def _burnout(data: _Data) -> str:
+def _burnout(data: Burnout) -> str:
     return (
         f"Burnout at {data['burnout_m_s']:,.1f} m/s, after {data['injection_m_s']:,.1f} m/s from a"
         f" parking orbit inclined {data['inclination_deg']:.1f}°"
     )
 
 
-def _periapsis(path: _Data) -> str:
+def _periapsis(path: HyperbolaJson) -> str:
     return (
         f"Aim {path['aim_distance_km']:,.0f} km from {path['body'].title()}'s centre to pass"
         f" {path['altitude_km']:,.0f} km up; {path['capture_m_s']:,.1f} m/s there enters a circle"

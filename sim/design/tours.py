@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from sim.astro.hyperbolas import Hyperbola
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
 from sim.design.transfers import Date, EphemerisFile, Transfer, epoch_of, legs, planet
+from sim.results.designs import TourJson
 
 MAX_LEGS = 6
 
@@ -41,7 +41,7 @@ class Tour:
     def flyby_altitudes_km(self) -> list[float]:
         return [each.altitude_km for each in self.flybys]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> TourJson:
         return {
             "legs_days": [leg.days for leg in self.legs],
             "flyby_altitudes_km": self.flyby_altitudes_km,

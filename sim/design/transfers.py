@@ -4,7 +4,6 @@ import calendar
 import math
 import os
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +14,7 @@ from sim.astro.checks import positive, within
 from sim.astro.lambert import lambert
 from sim.common.arrays import Floats
 from sim.common.units import AU_KM, DAY_S
+from sim.results.designs import TransferJson
 
 MAX_GRID_POINTS = 4_000_000
 
@@ -43,7 +43,7 @@ class Transfer:
     def semi_major_axis_au(self) -> float:
         return truth.Elements.from_state(_SUN_MU, self.state).semi_major_axis_km / AU_KM
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> TransferJson:
         return {
             "origin": self.origin,
             "target": self.target,

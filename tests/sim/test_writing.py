@@ -207,6 +207,19 @@ def test_the_next_save_clears_its_own_drafts(typed, command):
     assert {path.name for path in Path("a").glob(".*.partial")} == mine
 
 
+def test_a_design_replaces_only_itself_and_refuses_before_its_search(typed, monkeypatch):
+    line = "design schedule short.toml --burns 1 --spacing-s 300 --limit 1000 --out a.toml"
+    typed(line)
+    typed(f"{line} --json")
+    monkeypatch.setattr("sim.analysis.best_schedule", lambda *_, **__: pytest.fail("it searched"))
+    assert "not the same design" in typed(f"{line} --stars 9", status=2)
+    for name, old, new in ("a.toml", "scale = 1.0", "scale = 2.0"), ("plan.csv", "0.6", "0.7"):
+        before = Path(name).read_text()
+        Path(name).write_text(before.replace(old, new))
+        assert "not the same design" in typed(line, status=2)
+        Path(name).write_text(before)
+
+
 def test_a_run_of_another_build_is_refused_before_the_flight(typed, monkeypatch):
     typed(f"run {FLOAT} --out a --no-report")
     saved = Path("a/result.json")

@@ -6,10 +6,10 @@ import typer
 
 from sim.cli.design import options
 from sim.cli.options import Json, Strict
-from sim.common.warning import MissionWarning
 
 
 def flyby(
+    context: typer.Context,
     planets: Annotated[
         list[str], typer.Argument(metavar="PLANETS", help="Three or more, in order.")
     ],
@@ -34,16 +34,11 @@ def flyby(
     guesses_days = options.numbers(days, "--days", "144,315", any_count=True)
     from sim import design
     from sim.astro.checks import positive
-    from sim.design.summaries import ends_summary, tour_summary
+    from sim.design.summaries import tour_summary
 
-    output = options.scenario_file(out, force, ephemeris)
+    output = options.scenario_file(context, out, force, ephemeris)
     speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
-    data = tour.to_json() | ends.to_json(tour)
-    warnings: list[MissionWarning] = []
-    if output:
-        refined = design.refine(tour, ends, ephemeris=ephemeris)
-        saved, warnings = options.saved(refined, output)
-        data |= {"refined": refined.to_json(), "scenario": saved}
-    options.show(data, f"{tour_summary(data)}\n{ends_summary(data)}", as_json, strict, warnings)
+    text = tour_summary(tour.to_json())
+    options.show_between_planets(tour, text, ends, ephemeris, output, as_json, strict)

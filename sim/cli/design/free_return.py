@@ -6,10 +6,10 @@ import typer
 
 from sim.cli.design import options
 from sim.cli.options import Json, Strict
-from sim.common.warning import MissionWarning
 
 
 def free_return(
+    context: typer.Context,
     depart: options.Depart,
     altitude_km: Annotated[float, typer.Option(metavar="H", help="Behind the Moon.")] = 100.0,
     parking_km: options.Parking = 185.0,
@@ -33,7 +33,7 @@ def free_return(
     from sim import design
     from sim.design.summaries import free_return_summary
 
-    output = options.scenario_file(out, force, ephemeris)
+    output = options.scenario_file(context, out, force, ephemeris)
     path = design.free_return(
         depart,
         altitude_km=altitude_km,
@@ -44,7 +44,7 @@ def free_return(
         ephemeris=ephemeris,
     )
     data = path.to_json()
-    warnings: list[MissionWarning] = []
     if output:
-        data["scenario"], warnings = options.saved(path, output)
-    options.show(data, free_return_summary(data), as_json, strict, warnings)
+        options.save_and_show(path, output, data, free_return_summary(data), as_json, strict)
+    else:
+        options.show(data, free_return_summary(data), as_json, strict)

@@ -23,7 +23,8 @@ def kepler(
     state = options.numbers(r, "--r", "6563,0,0") + options.numbers(v, "--v", "0,11,0")
     from sim import truth
     from sim.design.summaries import vector_text
+    from sim.results.designs import StateJson
 
     r_km, v_km_s = truth.kepler(mu, state, time_s).reshape(2, 3).tolist()
     summary = f"r  {vector_text(r_km, 'km')}\nv  {vector_text(v_km_s, 'km/s')}"
-    options.show({"r_km": r_km, "v_km_s": v_km_s}, summary, as_json, strict)
+    options.show(StateJson(r_km=r_km, v_km_s=v_km_s), summary, as_json, strict)

@@ -27,9 +27,10 @@ def lambert(
     ends = options.numbers(r1, "--r1", "7000,0,0"), options.numbers(r2, "--r2", "0,9000,0")
     from sim import design
     from sim.design.summaries import vector_text
+    from sim.results.designs import LambertJson
 
     found = design.lambert(mu, *ends, time_s, revs, retrograde=retrograde)
-    solutions = [{"v1_km_s": x.v1_km_s.tolist(), "v2_km_s": x.v2_km_s.tolist()} for x in found]
+    solutions = [LambertJson(v1_km_s=x.v1_km_s.tolist(), v2_km_s=x.v2_km_s.tolist()) for x in found]
     summary = "\n\n".join(
         f"v1  {vector_text(each.v1_km_s, 'km/s')}\nv2  {vector_text(each.v2_km_s, 'km/s')}"
         for each in found

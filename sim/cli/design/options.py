@@ -1,7 +1,7 @@
 """What the commands that design trajectories share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,12 +9,18 @@ import typer
 
 from hw_model.errors import InputError
 from sim.cli import terminal
-from sim.common.files import Name, Output
+from sim.common.files import Name
 from sim.common.warning import MissionWarning
 
 if TYPE_CHECKING:
     from sim.design.circumlunar import FreeReturn
-    from sim.design.refinement import RefinedPath
+    from sim.design.refinement import Ends, RefinedPath
+    from sim.design.tours import Tour
+    from sim.design.transfers import Transfer
+    from sim.results.designs import SavedScenario
+    from sim.scenario.saving import ScenarioFile
+
+_NOT_OF_THE_DESIGN = "out", "force", "as_json", "strict"
 
 
 def departure(date: str | None) -> str | None:
@@ -71,43 +77,72 @@ def numbers(text: str, flag: str, example: str, *, any_count: bool = False) -> l
     return values
 
 
-def scenario_file(out: Path | None, force: bool, *inputs: Name | None) -> Output | None:
-    from sim.scenario.saving import SCENARIO_FILE
+def scenario_file(
+    context: typer.Context, out: Path | None, force: bool, *inputs: Name | None
+) -> "ScenarioFile | None":
+    from sim.scenario.saving import ScenarioFile
 
-    return None if out is None else Output(out, SCENARIO_FILE, force, inputs)
-
-
-def saved(
-    design: "RefinedPath | FreeReturn", output: Output
-) -> tuple[dict[str, Any], list[MissionWarning]]:
-    """Write the design's scenario, and say how it should fly."""
-    from sim.analysis import covariance
-    from sim.design import scenario_of
-    from sim.scenario.saving import save_scenario
-
-    scenario = scenario_of(design)
-    forecast = covariance(scenario)
-    save_scenario(scenario, output)
-    return {
-        "file": str(output.path),
-        "sightings": len(scenario.sightings),
-        "burns": len(scenario.burns),
-        "miss_km": forecast.miss_km,
-        "delta_v_m_s": forecast.delta_v_m_s,
-    }, forecast.warnings
+    request = sorted(each for each in context.params.items() if each[0] not in _NOT_OF_THE_DESIGN)
+    return None if out is None else ScenarioFile(out, force, (context.info_name, request), inputs)
 
 
 def show(
-    data: dict[str, Any],
+    data: Mapping[str, object],
     text: str,
     as_json: bool,
     strict: bool,
     warnings: Sequence[MissionWarning] = (),
 ) -> None:
-    from sim.design.summaries import saved_summary
     from sim.results.folders import FORMAT
 
-    lines = text, *([saved_summary(data)] if "scenario" in data else [])
-    terminal.show_with_warnings(
-        {"format": FORMAT} | data, "\n".join(lines), warnings, as_json, strict
-    )
+    terminal.show_with_warnings({"format": FORMAT, **data}, text, warnings, as_json, strict)
+
+
+def save_and_show(
+    path: "RefinedPath | FreeReturn",
+    output: "ScenarioFile",
+    data: Mapping[str, Any],
+    text: str,
+    as_json: bool,
+    strict: bool,
+) -> None:
+    """Write the design's scenario, and say how it should fly."""
+    from sim.analysis import covariance
+    from sim.design import scenario_of
+    from sim.design.summaries import saved_summary
+
+    scenario = scenario_of(path)
+    forecast = covariance(scenario)
+    output.write(scenario)
+    saved: SavedScenario = {
+        "file": str(output.path),
+        "sightings": len(scenario.sightings),
+        "burns": len(scenario.burns),
+        "miss_km": forecast.miss_km,
+        "delta_v_m_s": forecast.delta_v_m_s,
+    }
+    text += f"\n{saved_summary(saved, data.get('approach'))}"
+    show({**data, "scenario": saved}, text, as_json, strict, forecast.warnings)
+
+
+def show_between_planets(
+    conics: "Transfer | Tour",
+    text: str,
+    ends: "Ends",
+    ephemeris: Path | None,
+    output: "ScenarioFile | None",
+    as_json: bool,
+    strict: bool,
+) -> None:
+    """With its two ends; and if it is to be saved, refined in the full force model."""
+    from sim.design import refine
+    from sim.design.summaries import ends_summary
+
+    at_ends = ends.to_json(conics)
+    data = {**conics.to_json(), **at_ends}
+    if output is None:
+        show(data, f"{text}\n{ends_summary(at_ends)}", as_json, strict)
+    else:
+        path = refine(conics, ends, ephemeris=ephemeris)
+        text += f"\n{ends_summary(at_ends, refined := path.to_json())}"
+        save_and_show(path, output, data | {"refined": refined}, text, as_json, strict)

@@ -42,6 +42,7 @@ def porkchop(
     from sim import design
     from sim.astro import checks
     from sim.design import plots, summaries, transfers
+    from sim.results.designs import PorkchopJson
 
     output = out and Output(out, plots.porkchop_kind(out), force, [ephemeris])
     if days is None:
@@ -62,5 +63,5 @@ def porkchop(
         f"Of {points**2:,} transfers, the slowest to leave is\n{summaries.transfer_summary(best)}"
     )
     ending = f"\n\nSaved as {out}" if out else "\n\nAdd --out FILE.html for the plot."
-    data = {"points": points**2, "span_days": span_days, "days": [shortest, longest], "best": best}
+    data = PorkchopJson(points=points**2, span_days=span_days, days=[shortest, longest], best=best)
     options.show(data, summary + ending, as_json, strict)

@@ -10,6 +10,7 @@ from sim.cli.design.options import Force, scenario_file
 
 
 def schedule(
+    context: typer.Context,
     scenario: options.ScenarioName,
     goal: Annotated[
         str, typer.Option("--for", metavar="miss|fuel", help="What to make least.")
@@ -40,9 +41,8 @@ def schedule(
     chosen = options.chosen_scenario(scenario, settings, None, None)
     from sim.analysis import best_schedule
     from sim.analysis.summaries import schedule_summary
-    from sim.scenario.saving import save_scenario
 
-    output = scenario_file(out, force, *chosen.input_files)
+    output = scenario_file(context, out, force, *chosen.input_files)
     result = best_schedule(
         chosen,
         goal,
@@ -54,7 +54,7 @@ def schedule(
         keep_times=keep_times,
     )
     if output:
-        save_scenario(result.scenario, output)
+        output.write(result.scenario)
     summary = schedule_summary(result) + (f"\n\nSaved as {out}" if out else "")
     warnings = [*chosen.input_warnings, *result.after.warnings]
     terminal.show_with_warnings(result.to_json(), summary, warnings, as_json, strict)

@@ -7,10 +7,10 @@ import typer
 from hw_model.errors import InputError
 from sim.cli.design import options
 from sim.cli.options import Json, Strict
-from sim.common.warning import MissionWarning
 
 
 def transfer(
+    context: typer.Context,
     origin: options.Origin,
     target: options.Target,
     depart: Annotated[
@@ -41,9 +41,9 @@ def transfer(
     Example: midcourse design transfer earth mars --window 2028 --out mars-2028.toml
     """
     from sim import design
-    from sim.design.summaries import ends_summary, transfer_summary
+    from sim.design.summaries import transfer_summary
 
-    output = options.scenario_file(out, force, ephemeris)
+    output = options.scenario_file(context, out, force, ephemeris)
     if window is None and depart is not None and days is not None:
         leg = design.transfer(origin, target, depart, days, revolutions=revs, ephemeris=ephemeris)
     elif window is not None and (depart, days, revs) == (None, None, 0):
@@ -51,10 +51,5 @@ def transfer(
     else:
         raise InputError("give --depart DATE and --days D, or else only --window YEAR")
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
-    data = leg.to_json() | ends.to_json(leg)
-    warnings: list[MissionWarning] = []
-    if output:
-        refined = design.refine(leg, ends, ephemeris=ephemeris)
-        saved, warnings = options.saved(refined, output)
-        data |= {"refined": refined.to_json(), "scenario": saved}
-    options.show(data, f"{transfer_summary(data)}\n{ends_summary(data)}", as_json, strict, warnings)
+    text = transfer_summary(leg.to_json())
+    options.show_between_planets(leg, text, ends, ephemeris, output, as_json, strict)

@@ -11,11 +11,10 @@ import sim
 from hw_model.errors import InputError, RunError
 from sim.analysis import best_schedule, covariance
 from sim.analysis.plans import Forecaster, Plan
-from sim.common.files import Output
 from sim.forecast.sky import Sky
 from sim.ground.reference import Reference
 from sim.scenario import Sighting, load_scenario
-from sim.scenario.saving import SCENARIO_FILE, save_scenario
+from sim.scenario.saving import ScenarioFile
 
 BOOK_LIMITS = {"max_angle_deg": 70, "sun_avoidance_deg": 15, "needs_lit_horizon": True}
 
@@ -79,9 +78,9 @@ def test_another_file_is_not_replaced_unasked(tmp_path):
     scenario, path = load_scenario("moon"), Path(tmp_path, "mine.toml")
     path.write_text("mine")
     with pytest.raises(InputError, match="add --force"):
-        save_scenario(scenario, Output(path, SCENARIO_FILE, force=False))
+        ScenarioFile(path, False, "a request")
     assert path.read_text() == "mine"
-    save_scenario(scenario, Output(path, SCENARIO_FILE, force=True))
+    ScenarioFile(path, True, "a request").write(scenario)
     assert load_scenario(path, {"name": "moon"}) == scenario
 
 
