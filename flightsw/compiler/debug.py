@@ -6,10 +6,13 @@ The debugger, `timing`, `precision`, coverage and the telemetry decoder know a b
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import Any, Protocol
 
 import numpy as np
 
+from flightsw.compiler import ir
+from flightsw.compiler.ir.forms import holds_alike
 from flightsw.compiler.source import Place
 from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
@@ -17,6 +20,25 @@ from hw_model.errors import InputError, suggestion
 
 Peek = Callable[[int], int]
 """Gives the bit pattern at an address."""
+
+
+class Arithmetic(StrEnum):
+    FIXED_POINT = auto()
+    """No operand and no result has an exponent."""
+    BLOCK_FLOATING_POINT = auto()
+
+    @classmethod
+    def of(cls, instruction: ir.Instruction) -> "Arithmetic | None":
+        forms = [each.form for each in (*instruction.targets, *instruction.operands)]
+        has_exponent = any(each.normalised for each in forms)
+        match instruction:
+            case ir.Compute(op=ir.Op.MOVE) if holds_alike(forms[1], forms[0]):
+                return None
+            case ir.Compute(op=ir.Op.GATHER) | ir.Store():
+                return cls.BLOCK_FLOATING_POINT if has_exponent else None
+            case ir.Compute() | ir.Branch() if not all(each.integer for each in forms):
+                return cls.BLOCK_FLOATING_POINT if has_exponent else cls.FIXED_POINT
+        return None
 
 
 class Encoding(Protocol):
@@ -88,6 +110,8 @@ class DebugInfo:
     fields: Sequence[Variable]
     places: Mapping[int, Place]
     """The Python line of each address of compiled code."""
+    arithmetic: Mapping[int, Arithmetic]
+    """The addresses of compiled code that work on real numbers, and do more than copy them."""
     line_starts: frozenset[int]
     """Where a routine or a statement begins. A loop's line begins again each time round."""
     stores: Sequence[Store]

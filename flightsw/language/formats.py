@@ -65,6 +65,8 @@ class Form:
     unit: str = ""
     name: str = ""
     group: str = ""
+    whole: bool = False
+    """A real that in Python is an integer, as `n ** 2` is, and so may be used as one."""
 
     @property
     def normalised(self) -> bool:

@@ -76,6 +76,7 @@ class TimingJson(StudyJson):
     cycles_executed: int
     cycles_elapsed: int
     cycles: dict[str, int]
+    work: NotRequired[dict[str, int]]
     deadline_misses: int
     first_late: str | None
     tasks: list[TimedTask]

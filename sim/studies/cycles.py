@@ -3,9 +3,12 @@
 import collections
 import functools
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
+from flightsw import executive
 from flightsw.compiler import Build
+from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
 from hw_model.computer import CycleProfile
 from sim.results.studies import TimedCode, TimedInterrupt, TimedLine, TimedRoutine
@@ -22,6 +25,11 @@ class Region:
     kind: _Kind
     addresses: range
     place: Place | None = None
+
+
+@functools.cache
+def is_executive(file: str) -> bool:
+    return Path(file).parent == Path(executive.__file__).parent
 
 
 def idle_loop(build: Build) -> range:
@@ -72,14 +80,24 @@ class Ledger:
         return found
 
     def totals(self) -> dict[str, int]:
-        executive = self.by_task[None]
+        between = self.by_task[None]
         return {
-            "tasks": self.by_task.total() - executive,
-            "executive": executive,
+            "tasks": self.by_task.total() - between,
+            "executive": between,
             "idle": sum(cycles for at, cycles in self.stacks.items() if at[-1].kind == "idle"),
             "interrupts": sum(each["cycles"] for each in self.interrupts()),
             "counters": self._profile.counter_cycles,
         }
+
+    def work(self) -> dict[str, int]:
+        """The cycles of tasks and of the executive again, by the kind of work."""
+        debug, at_site = self._build.debug, self._profile.site_cycles
+        found = dict.fromkeys((*(each.value for each in Arithmetic), "other"), 0)
+        for address in at_site.nonzero()[0].tolist():
+            if (place := debug.places.get(address)) and not is_executive(place.file):
+                found[debug.arithmetic.get(address, "other")] += int(at_site[address])
+        working = sum(cycles for _, cycles in self._working())
+        return found | {"executive": working - sum(found.values())}
 
     def interrupts(self) -> list[TimedInterrupt]:
         """The hardware's entry, and the kernel's saving and restoring of registers."""

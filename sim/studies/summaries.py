@@ -31,6 +31,8 @@ def timing_summary(summary: TimingJson, top: int = 10) -> str:
         return "-" if cycles is None else f"{cycles * cycle_s:.3f}"
 
     parts = [(part.capitalize(), *counted(cycles)) for part, cycles in summary["cycles"].items()]
+    work = summary.get("work", {}).items()
+    kinds = [(kind.replace("_", " ").capitalize(), *counted(cycles)) for kind, cycles in work]
     tasks = [
         (it["name"], it["runs"], *counted(it["cycles"]), seconds(it["worst_cycles"]),
          seconds(it["worst_response_cycles"]), seconds(it["jitter_cycles"]),
@@ -56,6 +58,7 @@ def timing_summary(summary: TimingJson, top: int = 10) -> str:
     return paragraphs(
         f"{_title(summary)} at {cycle_s * 1e6:g} µs a cycle\n{_deadlines(summary)} {_end(summary)}",
         _table("Spent on|cycles|", [*parts, ("Executed", *counted(total))]),
+        _table("Kind of work|cycles|", kinds),
         _table("Task|runs|cycles||longest s|response s|jitter s|slack s|late", tasks),
         _table("Interrupt|entries|cycles", interrupts),
         _table("Routine|calls|own cycles||with callees", routines),

@@ -49,6 +49,7 @@ class Timing:
             "cycles_executed": result.computer["cycles_executed"],
             "cycles_elapsed": result.computer["cycles_elapsed"],
             "cycles": ledger.totals(),
+            "work": ledger.work(),
             "deadline_misses": result.mishap_counts["deadline_misses"],
             "first_late": result.first_late,
             "tasks": self._tasks(),

@@ -1,15 +1,17 @@
-"""Either engine, made to keep the history of its flight."""
+"""Either engine, made to keep the history of its flight.
+
+The executive is left out. Its variables follow the time that work takes, which on the float engine
+is none.
+"""
 
 import collections
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flightsw import executive
 from flightsw.compiler import Build, Place, RoutineCode, Store, Variable
 from flightsw.floating import FloatEngine
 from flightsw.language import Load, Program
@@ -17,6 +19,7 @@ from flightsw.language.program import AnyRoutine
 from hw_model.board import Output
 from hw_model.computer import Computer
 from hw_model.profile import FIXED_BANK_WORDS, Profile
+from sim.studies.cycles import is_executive
 from sim.studies.history import PARAMETER, Call, Callee
 from sim.studies.probe import START
 
@@ -44,12 +47,6 @@ def _activities(program: Program) -> set[Callee]:
     return {_callee(program.callee(activity, None)) for activity in program.activities}
 
 
-@functools.cache
-def _is_executive(file: str) -> bool:
-    """Its variables follow the time that work takes, which on the float engine is none."""
-    return Path(file).parent == Path(executive.__file__).parent
-
-
 class WatchedFloatEngine(FloatEngine):
     def __init__(self, load: Load, profile: Profile) -> None:
         super().__init__(load, profile, on_assign=self._assigned, on_call=self._called)
@@ -61,7 +58,7 @@ class WatchedFloatEngine(FloatEngine):
     def _called(self, routine: AnyRoutine, arguments: dict[str, Any]) -> Iterator[None]:
         callee, call = _callee(routine), None
         caller = self.history if callee in self._roots else self._stack[-1]
-        if caller and not _is_executive(callee.file):
+        if caller and not is_executive(callee.file):
             call = caller.call(callee, self.cycle)
             for name, value in arguments.items():
                 call.assign(PARAMETER, name, value)
@@ -117,7 +114,7 @@ class WatchedComputer(Computer):
         place = frame.place
         callee = Callee(place.file, place.routine)
         caller = None
-        if not _is_executive(callee.file):
+        if not is_executive(callee.file):
             caller = self.history if callee in self._roots else self._caller()
         call = self._calls[start] = caller.call(callee, self.cycle) if caller else None
         for name in frame.parameters:

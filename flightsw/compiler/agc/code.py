@@ -99,6 +99,9 @@ class Code:
         self.annotate(f"{(label := f'{self.frame.label}._{self._labels}x')}:")
         return label
 
+    def is_just_marked(self) -> bool:
+        return self._section.lines[-1].endswith("x:")
+
     def place(self, name: str) -> None:
         self._homes[name] = self._section.name
         self.emit()

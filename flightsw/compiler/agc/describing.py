@@ -52,6 +52,7 @@ def describe(unit: Unit, assembly: Assembly) -> DebugInfo:
         routines,
         fields,
         places,
+        {address: unit.arithmetic[text] for address, text in located if text in unit.arithmetic},
         frozenset(starts).union(each.entry for each in routines),
         tuple(
             Store(variables[variable], place, symbols[start], symbols[end])

@@ -5,6 +5,7 @@ from flightsw.compiler.agc import calling, integers, moves, ports
 from flightsw.compiler.agc.code import AT_A_CALL, Code
 from flightsw.compiler.agc.runtime import Operand
 from flightsw.compiler.agc.unit import Unit
+from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.ir import Op, Relation, flow
 from flightsw.compiler.ir.graph import callee_of
 from flightsw.compiler.source import CompileError, Place, Refusal
@@ -13,12 +14,6 @@ from flightsw.language.formats import Form
 _RETURN_ADDRESS = Form(words=2, scale=0)
 _ALWAYS = -1
 _IN_LINE = {"attention": "CA NEWJOB", "set_attention": "TS NEWJOB"}
-_OPPOSITES = {
-    Relation.EQUAL: Relation.NOT_EQUAL,
-    Relation.LESS: Relation.GREATER_OR_EQUAL,
-    Relation.GREATER: Relation.LESS_OR_EQUAL,
-}
-_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
 
 
 def prepare(module: ir.Module) -> None:
@@ -36,7 +31,7 @@ class Writer:
         self._code = Code(unit, self._frame)
         self._names = {block: f"{n}{block.role}" for n, block in enumerate(function.blocks)}
         self._named = frozenset((*function.parameters, *function.locals))
-        self._place: Place | None = None
+        self._location: tuple[Place, Arithmetic | None] | None = None
         self._moment = 1
 
     def write(self) -> None:
@@ -61,7 +56,7 @@ class Writer:
         for at, step in enumerate(steps):
             if self._section_words and code.words_in_section() > self._section_words:
                 self._change_bank()
-            self._locate(step.place)
+            self._locate(step.place, Arithmetic.of(step))
             if isinstance(step, ir.Line):
                 code.annotate(f"; {step.place.text}")
                 self._frame.lines.append((code.mark(), step.place))
@@ -82,12 +77,12 @@ class Writer:
         code.emit(f"TCF {code.target(name := f'{len(self._frame.sections)}onward')}")
         code.open_section()
         code.place(name)
-        self._place = None
+        self._location = None
 
-    def _locate(self, place: Place) -> None:
-        if place is not self._place and place != self._place:
-            self._code.annotate(self._unit.location(self._frame, place))
-        self._place = place
+    def _locate(self, place: Place, arithmetic: Arithmetic | None = None) -> None:
+        if (place, arithmetic) != self._location:
+            self._code.annotate(self._unit.location(self._frame, place, arithmetic))
+            self._location = place, arithmetic
 
     def _note_lives(self, step: ir.Instruction, reads: list[ir.Variable], live: flow.Live) -> None:
         code, written = self._code, [each.variable for each in step.targets]
@@ -111,6 +106,8 @@ class Writer:
         if variable and (variable.is_field or variable in self._named):
             start = self._code.mark()
             self._instruction(step, following)
+            if self._code.is_just_marked():
+                self._code.emit("NOOP")  # `x = x` needs nothing, but the tools must see it.
             self._frame.stores.append((variable, step.place, start, self._code.mark()))
         else:
             self._instruction(step, following)
@@ -192,7 +189,7 @@ class Writer:
         code, relation, (left, right) = self._code, step.relation, step.operands
         away, otherwise = step.if_true, step.if_false
         if away is following:
-            away, otherwise, relation = otherwise, away, _OPPOSITES[relation]
+            away, otherwise, relation = otherwise, away, relation.opposite
         if relation in (Relation.GREATER, Relation.GREATER_OR_EQUAL):
             left, right = right, left
         is_strict = relation in (Relation.LESS, Relation.GREATER)

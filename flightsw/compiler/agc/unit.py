@@ -8,6 +8,7 @@ from pathlib import Path
 from flightsw.compiler import ir
 from flightsw.compiler.agc.runtime import Runtime
 from flightsw.compiler.agc.words import Words
+from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
 from flightsw.language.routines import INTERRUPT_PRIORITY
 from hw_model.profile import Profile
@@ -50,7 +51,8 @@ class Unit:
             each: f"{_spelt(each.name)}.{number}" for number, each in enumerate(module.fields)
         }
         self.places: dict[str, Place] = {}
-        """By the text of their `.loc`."""
+        """By the text of their `.loc`, as is `arithmetic`."""
+        self.arithmetic: dict[str, Arithmetic] = {}
         self.job_priorities: set[int] = set()
         """Those that have a bank of erasable memory to themselves, if one is left."""
         self.primitives: set[str] = set()
@@ -77,10 +79,12 @@ class Unit:
         saved = f"saved_bank_{priority}"
         return [f"CA =bank_of_{priority}", "XCH EB", f"TS {saved}", *lines, f"CA {saved}", "TS EB"]
 
-    def location(self, frame: Frame, place: Place) -> str:
+    def location(self, frame: Frame, place: Place, arithmetic: Arithmetic | None) -> str:
         """The directive that ties the coming instructions to their line."""
-        text = f"{frame.label} {Path(place.file).name}:{place.line}"
+        text = f"{frame.label} {Path(place.file).name}:{place.line} {arithmetic or ''}".rstrip()
         self.places[text] = place
+        if arithmetic:
+            self.arithmetic[text] = arithmetic
         return f".loc {text}"
 
     def table(self, column: ir.Column) -> str:

@@ -1,6 +1,5 @@
 """Numpy's functions of whole arrays, and the methods that spell them."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -37,9 +36,9 @@ def as_reals(value: Number) -> Number:
             if shape_of(value)
             else folded(float, value.value)
         )
-    if not value.form.integer:
-        return dataclasses.replace(value, integral=False) if isinstance(value, Formula) else value
-    return formulas.copy_of(value, Form(shape=value.form.shape))
+    if formulas.is_integral(value):
+        return formulas.copy_of(value, Form(max(2, value.form.words), None, value.form.shape))
+    return value
 
 
 def _constant(builder: Builder, value: Value) -> Any:

@@ -48,25 +48,26 @@ def formula(op: Op, *operands: Number) -> Number:
     integral = (op in _SUMS or op in _PRODUCTS or op in _REARRANGING) and all(
         map(is_integral, operands)
     )
-    return Formula(op, operands, Form(words, _scale(op, operands), shape), integral)
+    return Formula(op, operands, Form(words, _scale(op, operands), shape, whole=integral))
 
 
 def is_integral(value: Number) -> bool:
-    return value.integral if isinstance(value, Formula) else form_of(value).integer
+    return (form := form_of(value)).integer or form.whole
 
 
 def copy_of(value: Number, form: Form | None = None) -> Formula:
     """A new array or number with the same value, in the same form or a given one."""
-    return Formula(Op.MOVE, (value,), form or form_of(value), not form and is_integral(value))
+    return Formula(Op.MOVE, (value,), form or form_of(value))
 
 
 def gathered(parts: list[Number], shape: Shape) -> Formula:
     """An array of the elements of numbers and arrays."""
     if all(form_of(each).integer for each in parts):
-        return Formula(Op.GATHER, tuple(parts), Form(1, shape=shape, integer=True), True)
+        return Formula(Op.GATHER, tuple(parts), Form(1, shape=shape, integer=True))
     words = max(2, *(form_of(each).words for each in parts))
     scale = _scale(Op.GATHER, tuple(each for each in parts if not is_zero(each)) or tuple(parts))
-    return Formula(Op.GATHER, tuple(parts), Form(words, scale, shape))
+    whole = all(map(is_integral, parts))
+    return Formula(Op.GATHER, tuple(parts), Form(words, scale, shape, whole=whole))
 
 
 def shift_of(value: Formula) -> tuple[Number, int] | None:
@@ -202,6 +203,12 @@ def _scale(op: Op, operands: tuple[Number, ...]) -> int | None:
 
 def common_form(values: list[Number], bits: int) -> Form:
     """The form of a variable that may have to hold any of several values."""
+    form = _holding_all(values, bits)
+    whole = not form.integer and all(map(is_integral, values))
+    return form if form.whole == whole else dataclasses.replace(form, whole=whole)
+
+
+def _holding_all(values: list[Number], bits: int) -> Form:
     forms = [natural_form(each, bits) for each in values]
     if len({each.shape for each in forms}) > 1:
         raise Refusal(f"this is {describe(forms[-1])} here, and {describe(forms[0])} elsewhere")

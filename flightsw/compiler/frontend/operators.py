@@ -1,6 +1,8 @@
 """Python's operators on values."""
 
 import ast
+import dataclasses
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +11,6 @@ from flightsw.compiler import ir
 from flightsw.compiler.frontend import arrays, formulas, indexing, library, stores
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
-    Formula,
     Items,
     Known,
     Number,
@@ -130,12 +131,18 @@ def power(builder: Builder, base: Value, exponent: Value) -> Value:
     x, y = arrays.number(base), arrays.number(exponent)
     if isinstance(y, Known) and not shape_of(y) and 2 * y.value in _DOUBLED_POWERS:
         return _constant_power(builder, x, y.value)
-    return arrays.each_element(
-        builder,
-        lambda a, b: builder.expand(library.whole_power if is_integer(b) else library.power, a, b),
-        x,
-        y,
-    )
+    return arrays.each_element(builder, functools.partial(_any_power, builder), x, y)
+
+
+def _any_power(builder: Builder, base: Number, exponent: Number) -> Value:
+    if not is_integer(exponent):
+        return builder.expand(library.power, base, exponent)
+    found = arrays.number(builder.expand(library.whole_power, base, exponent))
+    return _as_whole(found) if formulas.is_integral(base) else found
+
+
+def _as_whole(value: Number) -> Number:
+    return formulas.copy_of(value, dataclasses.replace(form_of(value), whole=True))
 
 
 def _constant_power(builder: Builder, base: Number, exponent: float) -> Number:
@@ -144,10 +151,10 @@ def _constant_power(builder: Builder, base: Number, exponent: float) -> Number:
         return formulas.formula(Op.DIVIDE, Known(1.0), _constant_power(builder, base, -exponent))
     if exponent in (0.5, 1):
         return formulas.formula(Op.SQRT, base) if exponent < 1 else formulas.copy_of(base)
-    integral = formulas.is_integral(base) and isinstance(exponent, int)
     base = stores.settled(builder, base)
     if exponent == 0:
-        return indexing.broadcast(builder, Known(1 if integral else 1.0), shape_of(base))
+        one = Known(1 if formulas.is_integral(base) else 1.0)
+        return indexing.broadcast(builder, one, shape_of(base))
     if exponent % 2:
         first = 0.5 if exponent % 1 else 1
         left = formulas.formula(Op.SQRT, base) if first < 1 else base
@@ -158,6 +165,4 @@ def _constant_power(builder: Builder, base: Number, exponent: float) -> Number:
             if exponent == 2
             else stores.settled(builder, _constant_power(builder, base, exponent // 2))
         )
-    product = formulas.formula(Op.MULTIPLY, left, right)
-    assert isinstance(product, Formula)
-    return Formula(product.op, product.operands, product.form, integral)
+    return formulas.formula(Op.MULTIPLY, left, right)

@@ -32,13 +32,13 @@ MIXED_VARIANCES = (
 def assign(builder: Builder, target: Ref, value: Number) -> None:
     """Store a value in the target's form, rounding only once."""
     check_assignable(value, target.form)
-    if isinstance(value, Formula) and target.form.integer and not value.form.integer:
+    if target.form.integer:
         value = as_integers(builder, value)
     if isinstance(value, Formula):
         _emit(builder, value, target, _tolerance(builder, target.form))
     elif isinstance(value, Known):
         builder.compute(Op.MOVE, target, constant(builder, value, target.form))
-    elif value != target:
+    else:
         builder.compute(Op.MOVE, target, value)
 
 
@@ -98,8 +98,7 @@ def snapshot(builder: Builder, value: Value, only_fields: bool = False) -> Value
     ref = in_memory(builder, value)
     if _may_change(ref, only_fields):
         ref = builder.compute(Op.MOVE, builder.temporary(ref.form), ref)
-    is_integral = isinstance(value, Formula) and value.integral and not ref.form.integer
-    return Formula(Op.MOVE, (ref,), ref.form, integral=True) if is_integral else ref
+    return ref
 
 
 def _may_change(value: Number, only_fields: bool) -> bool:
@@ -112,7 +111,7 @@ def _may_change(value: Number, only_fields: bool) -> bool:
 
 def as_integers(builder: Builder, value: Number) -> Number:
     """Integers where Python has them, as it has in `n ** 2`; any other value as it is."""
-    if not isinstance(value, Formula) or value.form.integer or not value.integral:
+    if isinstance(value, Known) or not value.form.whole:
         return value
     real = in_memory(builder, value)
     wholes: list[Number] = []

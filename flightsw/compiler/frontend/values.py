@@ -32,8 +32,6 @@ class Formula:
     operands: tuple["Number", ...]
     form: Form
     """Its scale is one at which it cannot overflow, or None if there is none."""
-    integral: bool = False
-    """Python would give integers, though it is worked out in reals."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Blocks, functions and the module that holds them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from flightsw.compiler.ir.instructions import Branch, Call, Instruction, Jump, Poll
@@ -25,6 +25,16 @@ class Block:
             case Branch() as branch:
                 return branch.if_true, branch.if_false
         return ()
+
+    def redirect(self, instead: Callable[["Block"], "Block"]) -> None:
+        """Change where it leads."""
+        match last := self.instructions[-1]:
+            case Jump():
+                last.to = instead(last.to)
+            case Branch():
+                last.if_true, last.if_false = instead(last.if_true), instead(last.if_false)
+                if last.if_true is last.if_false:
+                    self.instructions[-1] = Jump(last.place, (), (), last.if_true)
 
 
 @dataclass(eq=False, repr=False)

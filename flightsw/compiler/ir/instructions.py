@@ -80,6 +80,10 @@ class Relation(StrEnum):
     GREATER = ">"
     GREATER_OR_EQUAL = ">="
 
+    @property
+    def opposite(self) -> "Relation":
+        return Relation({"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}[self])
+
 
 @dataclass(eq=False)
 class Instruction:

@@ -7,7 +7,7 @@ from flightsw.compiler import ir
 
 def simplify(function: ir.Function) -> None:
     for block in function.blocks:
-        _shorten_edges(block)
+        block.redirect(_destination)
     reached = {function.blocks[0]}
     for block in function.blocks:  # A block that only a backward edge reaches is not reached.
         if block in reached:
@@ -21,16 +21,6 @@ def simplify(function: ir.Function) -> None:
             before.instructions[-1:] = block.instructions
         else:
             function.blocks.append(block)
-
-
-def _shorten_edges(block: ir.Block) -> None:
-    match last := block.instructions[-1]:
-        case ir.Jump():
-            last.to = _destination(last.to)
-        case ir.Branch():
-            last.if_true, last.if_false = _destination(last.if_true), _destination(last.if_false)
-            if last.if_true is last.if_false:
-                block.instructions[-1] = ir.Jump(last.place, (), (), last.if_true)
 
 
 def _destination(block: ir.Block) -> ir.Block:

@@ -5,6 +5,7 @@ from collections import Counter
 from flightsw.compiler import ir
 from flightsw.compiler.ir import Op, flow
 from flightsw.compiler.ir.forms import holds_alike
+from flightsw.compiler.passes.effects import cannot_fault
 
 
 def remove(function: ir.Function) -> None:
@@ -20,18 +21,25 @@ def remove(function: ir.Function) -> None:
             else:
                 kept.append(instruction)
         block.instructions = kept[::-1]
+    _assign_in_the_branches(function, readers)
 
 
-def cannot_fault(instruction: ir.Instruction) -> bool:
-    """Whether all that it does is to work out its target."""
-    if not isinstance(instruction, ir.Compute):
-        return isinstance(instruction, ir.Load | ir.Lookup)
-    form = instruction.targets[0].form
-    if instruction.op is Op.MOVE:
-        return form.normalised or holds_alike(instruction.operands[0].form, form)
-    if instruction.op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR):
-        return form.integer and not instruction.may_overflow
-    return instruction.op is Op.GATHER or (form.integer and instruction.op in (Op.NEGATE, Op.ABS))
+def _assign_in_the_branches(function: ir.Function, readers: Counter[ir.Variable]) -> None:
+    """Where branches leave a value in a temporary that is then copied, each makes the copy."""
+    sources: dict[ir.Block, list[ir.Block]] = {}
+    for block in function.blocks:
+        for successor in block.successors:
+            sources.setdefault(successor, []).append(block)
+    for block in reversed(function.blocks[1:]):
+        endings = [each.instructions[-2:] for each in sources[block]]
+        if all(
+            isinstance(ending[-1], ir.Jump)
+            and _passes_on(ending[0], block.instructions[0], readers)
+            for ending in endings
+        ):
+            copy = block.instructions.pop(0)
+            for maker, _ in endings:
+                maker.targets = copy.targets
 
 
 def _is_idle(instruction: ir.Instruction, readers: Counter[ir.Variable]) -> bool:

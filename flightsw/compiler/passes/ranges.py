@@ -27,20 +27,28 @@ _OF_FUNCTIONS = {
 }
 
 
-def apply(function: ir.Function, bits: int) -> list[CompileWarning]:
-    walk = _Walk(bits)
-    arriving: dict[ir.Block, list[_State]] = {function.blocks[0]: [{}]}
+def apply(module: ir.Module) -> list[CompileWarning]:
+    """Callers come first, so that the range of each integer argument is known."""
+    walk = _Walk(module.word_bits - 1)
+    for function in reversed(module.functions):
+        _follow(function, walk)
+    return walk.warnings
+
+
+def _follow(function: ir.Function, walk: "_Walk") -> None:
+    arriving = {function.blocks[0]: walk.arguments.get(function, [{}])}
     loops = flow.loops(function)
     for block in function.blocks:
         walk.state = _joined(arriving.pop(block))
         if block in loops:
             walk.enter_loop(loops[block])
         for at, instruction in enumerate(block.instructions):
+            if isinstance(instruction, ir.Call):
+                walk.note_arguments(instruction)
             if instruction.targets:
                 block.instructions[at] = walk.step(instruction)
         for successor, state in walk.leave(block.instructions[-1]):
             arriving.setdefault(successor, []).append(state)
-    return walk.warnings
 
 
 def _joined(states: list[_State]) -> _State:
@@ -59,6 +67,7 @@ def _joined(states: list[_State]) -> _State:
 class _Walk:
     def __init__(self, bits: int) -> None:
         self.state: _State = {}
+        self.arguments: dict[ir.Function, list[_State]] = {}
         self.warnings: list[CompileWarning] = []
         self._bits, self._most = bits, (1 << bits) - 1
 
@@ -70,6 +79,11 @@ class _Walk:
             return known
         most = self._most if operand.form.integer else limit(operand.form, self._bits)
         return -most, most
+
+    def note_arguments(self, call: ir.Call) -> None:
+        pairs = zip(call.function.parameters, call.operands, strict=True)
+        given = {each: self.range_of(value) for each, value in pairs if each.form == ir.INTEGER}
+        self.arguments.setdefault(call.function, []).append(given)
 
     def enter_loop(self, blocks: list[ir.Block]) -> None:
         """Of what the loop changes, only its counter is still known."""
@@ -93,8 +107,26 @@ class _Walk:
         if isinstance(last, ir.Jump):
             yield last.to, self.state
         elif isinstance(last, ir.Branch):
-            yield last.if_true, dict(self.state)
-            yield last.if_false, self.state
+            yield last.if_true, self._given(last, last.relation)
+            yield last.if_false, self._given(last, last.relation.opposite)
+
+    def _given(self, branch: ir.Branch, relation: Relation) -> _State:
+        """What is known where a comparison of integers holds."""
+        state, (left, right) = dict(self.state), branch.operands
+        if left.form.integer and right.form.integer and relation is not Relation.NOT_EQUAL:
+            if relation in (Relation.GREATER, Relation.GREATER_OR_EQUAL):
+                left, right = right, left
+            (a, b), (c, d) = self.range_of(left), self.range_of(right)
+            gap = relation in (Relation.LESS, Relation.GREATER)
+            narrowed = (a, min(b, d - gap)), (max(c, a + gap), d)
+            if relation is Relation.EQUAL:
+                narrowed = (both := (max(a, c), min(b, d))), both
+            for side, (low, high) in zip((left, right), narrowed, strict=True):
+                if isinstance(side, ir.Constant) or side.variable.is_field:
+                    continue
+                if side.is_whole and low <= high:
+                    state[side.variable] = low, high
+        return state
 
     def step(self, instruction: ir.Instruction) -> ir.Instruction:
         found = _ANY

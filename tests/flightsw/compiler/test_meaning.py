@@ -44,6 +44,7 @@ def routine_of(flight_code):
         "x**-3; x**1.5; x**x; (-x) ** n; 2**n; x // 0.4; math.fmod(-x, 0.4); round(x, 1)",
         "np.interp(x, XS, YS); np.interp(-x, XS, YS); np.searchsorted(XS, x); YS[n]; v.mean()",
         "sum(v[k] * m[k, 0] for k in range(n)); [2 * e for e in v]; max(v); v[-n]; len(m)",
+        "v[max(n**2, 1) - 3]; (2**n) & 6; [v[k] for k in (n - 1, 0)]",
         "math.tan(x); math.atan(x); math.hypot(x, 3); math.copysign(2, -x); math.log(x, 3)",
     ],
 )
@@ -161,3 +162,10 @@ def test_a_routine_alone_can_raise_alarms_read_the_clock_and_start_jobs(flight_c
     found = [re.sub(r" at .*:", " ", each) for each in call.alarms]
     assert found == ["too_hot 11", "assertion failed 13"]
     assert call.float_alarms == call.alarms
+
+
+def test_the_debug_information_tells_the_kinds_of_arithmetic_apart(routine_of):
+    body = "y: Fixed = 0.5\ny = y * y\nx = x * y\nn += 1\nreturn x"
+    debug = CompiledRoutine(routine_of(body)).build.debug
+    kinds = {(debug.places[at].line - FIRST_LINE, kind) for at, kind in debug.arithmetic.items()}
+    assert kinds == {(1, "fixed_point"), (2, "block_floating_point")}

@@ -63,6 +63,15 @@ def test_the_lines_of_a_routine_add_up_to_it(moon):
     assert of_lines == of_routines
 
 
+def test_each_kind_of_work_has_the_lines_that_do_it(moon):
+    summary = moon.to_json()
+    work, lines = summary["work"], summary["lines"]
+    own = [row for row in lines if row["file"] and Path(row["file"]).parent.name != "executive"]
+    assert sum(work.values()) - work["executive"] == cycles_in(own)
+    assert sum(work.values()) == cycles_in(lines)
+    assert min(work.values()) > 0
+
+
 def test_an_estimate_is_as_old_as_the_last_sighting_of_the_plan(moon):
     ages_h = [burn["estimate_age_s"] / 3600 for burn in moon.to_json()["burns"]]
     assert ages_h == pytest.approx([5 - 4.5, 20 - 19.5, 52.127 - 40.5, 61.927 - 61.527], abs=1e-3)
