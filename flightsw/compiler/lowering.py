@@ -1,16 +1,34 @@
 """From flight code to the checked IR that every back end starts from."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
+
 from flightsw.compiler import frontend, ir, passes
 from flightsw.language import Load
 from flightsw.language.program import AnyRoutine
 from hw_model.profile import Profile
 
 
+@contextlib.contextmanager
+def without_collection() -> Iterator[None]:
+    """Compiling makes many objects and little garbage, so looking for it only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@without_collection()
 def lower_program(load: Load, profile: Profile) -> ir.Module:
     """A program with its executive."""
     return passes.refine(frontend.translate_program(load.for_computer(profile), profile.word_bits))
 
 
+@without_collection()
 def lower_routine(routine: AnyRoutine, load: Load, profile: Profile) -> ir.Module:
     """One routine and all that it calls, as a job that nothing preempts."""
     load = load.for_computer(profile)

@@ -1,5 +1,6 @@
 """How a flight variable is held: its words, its scale and its shape."""
 
+import functools
 import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, TypeAlias
@@ -72,11 +73,11 @@ class Form:
     def normalised(self) -> bool:
         return self.scale is None and not self.integer
 
-    @property
+    @functools.cached_property
     def count(self) -> int:
         return math.prod(self.shape)
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         """Words of memory, with the shift count if there is one."""
         return self.count * self.words + self.normalised

@@ -9,7 +9,7 @@ from flightsw.compiler.agc.describing import describe
 from flightsw.compiler.agc.memory import erasable_source
 from flightsw.compiler.agc.unit import Unit
 from flightsw.compiler.debug import DebugInfo, Variable
-from flightsw.compiler.lowering import lower_program
+from flightsw.compiler.lowering import lower_program, without_collection
 from flightsw.compiler.source import CompileError, CompileWarning, TooLargeError
 from flightsw.language import Load
 from flightsw.language.formats import Form
@@ -91,6 +91,7 @@ def compile_load(load: Load, profile: Profile | None = None) -> Build:
     return link(lower_program(load, profile), load, profile)
 
 
+@without_collection()
 def link(module: ir.Module, load: Load, profile: Profile) -> Build:
     routines.prepare(module)
     name, cuts = load.program.name, dict.fromkeys(module.functions, 0)

@@ -1,9 +1,9 @@
 """What the routines of one rope share: names, the runtime, tables and the record of their lines."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from flightsw.compiler import ir
 from flightsw.compiler.agc.runtime import Runtime
@@ -81,7 +81,9 @@ class Unit:
 
     def location(self, frame: Frame, place: Place, arithmetic: Arithmetic | None) -> str:
         """The directive that ties the coming instructions to their line."""
-        text = f"{frame.label} {Path(place.file).name}:{place.line} {arithmetic or ''}".rstrip()
+        text = (
+            f"{frame.label} {os.path.basename(place.file)}:{place.line} {arithmetic or ''}".rstrip()
+        )
         self.places[text] = place
         if arithmetic:
             self.arithmetic[text] = arithmetic

@@ -1,7 +1,6 @@
 """The statements of one routine, or of one function of the library."""
 
 import ast
-import dataclasses
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -19,7 +18,7 @@ from flightsw.compiler.frontend.values import (
     is_numeric,
 )
 from flightsw.compiler.ir import Block, Relation
-from flightsw.compiler.source import CompileError, Refusal, unsupported
+from flightsw.compiler.source import CompileError, Place, Refusal, unsupported
 from flightsw.executive.alarms import ASSERTION_FAILED
 
 
@@ -74,7 +73,7 @@ class Body:
             if self._scope.site:
                 self._statement(node)
                 continue
-            builder.place = place = dataclasses.replace(builder.place, line=node.lineno)
+            builder.place = place = Place(builder.place.file, node.lineno, builder.place.routine)
             try:
                 self._statement(node)
             except Refusal as cause:

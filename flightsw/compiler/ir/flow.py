@@ -57,17 +57,21 @@ class Liveness:
         needed: set[Variable] = set()
         replaced: set[Variable] = set()
         for instruction in block.instructions:
-            needed.update(each for each in needs(instruction) if each not in replaced)
-            replaced.update(replaces(instruction))
+            if instruction.targets or instruction.operands:
+                needed |= set(needs(instruction)) - replaced
+                replaced.update(replaces(instruction))
         return frozenset(needed), frozenset(replaced)
 
 
 def needs(instruction: Instruction) -> list[Variable]:
-    needed = reads(instruction)
-    for target in instruction.targets:
-        if isinstance(instruction, Store) or not target.is_whole:
-            needed.append(target.variable)
-    return [each for each in needed if not each.is_field]
+    needed = []
+    for each in instruction.operands:
+        if type(each) is Ref and not each.variable.is_field:
+            needed.append(each.variable)
+    for each in instruction.targets:
+        if (type(instruction) is Store or not each.is_whole) and not each.variable.is_field:
+            needed.append(each.variable)
+    return needed
 
 
 def onward(

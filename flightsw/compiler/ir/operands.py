@@ -1,5 +1,6 @@
 """What instructions read and write. Arrays are row-major, and positions count elements."""
 
+import functools
 import itertools
 import operator
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ class Variable:
     form: Form
     kind: Kind
 
-    @property
+    @functools.cached_property
     def is_field(self) -> bool:
         return self.kind in (Kind.SAVED_FIELD, Kind.UNSAVED_FIELD)
 
@@ -40,7 +41,7 @@ class Variable:
         """Whether the source names it, so that each write of it is an assignment there."""
         return self.kind not in (Kind.TEMPORARY, Kind.RESULT)
 
-    @property
+    @functools.cached_property
     def ref(self) -> "Ref":
         return Ref(self, self.form)
 
@@ -59,7 +60,7 @@ class Ref(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        return self.form.count == self.variable.form.count
+        return self.form is self.variable.form or self.form.count == self.variable.form.count
 
     def overlaps(self, other: "Operand") -> bool:
         return (

@@ -34,7 +34,7 @@ def _suits_a_task(instruction: ir.Instruction) -> bool:
 def zero_unassigned(function: ir.Function) -> list[CompileWarning]:
     """A local that some path reads before assigning it begins at zero, with a warning."""
     entry, warnings = function.blocks[0], []
-    needed = flow.Liveness(function).on_entry[entry]
+    needed = flow.Liveness(function).on_entry[entry] if function.locals else frozenset()
     for variable in filter(needed.__contains__, function.locals):
         path = flow.onward(entry, 0, lambda each, it=variable: it in flow.replaces(each))  # type: ignore[misc]
         steps = (block.instructions[at] for block, at in path)
