@@ -1,9 +1,10 @@
 """What the routines of one rope share: names, the runtime, tables and the record of their lines."""
 
-import os
+import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from flightsw.compiler import ir
 from flightsw.compiler.agc.runtime import Runtime
@@ -81,9 +82,7 @@ class Unit:
 
     def location(self, frame: Frame, place: Place, arithmetic: Arithmetic | None) -> str:
         """The directive that ties the coming instructions to their line."""
-        text = (
-            f"{frame.label} {os.path.basename(place.file)}:{place.line} {arithmetic or ''}".rstrip()
-        )
+        text = f"{frame.label} {_name_of(place.file)}:{place.line} {arithmetic or ''}".rstrip()
         self.places[text] = place
         if arithmetic:
             self.arithmetic[text] = arithmetic
@@ -102,6 +101,11 @@ class Unit:
             words = self.words_of(column)
             for start in range(0, len(words), 64):
                 yield f".word {', '.join(map(str, words[start : start + 64]))}"
+
+
+@functools.cache
+def _name_of(file: str) -> str:
+    return Path(file).name
 
 
 def _spelt(name: str) -> str:

@@ -24,7 +24,11 @@ class Origin:
 
 
 class Aliasing:
-    def __init__(self, function: ir.Function) -> None:
+    def __init__(
+        self, function: ir.Function, changed_fields: dict[ir.Function, set[ir.Variable]]
+    ) -> None:
+        """`changed_fields` has the arrays of records that each function changes in place."""
+        self._changed_fields = changed_fields
         self.lists: set[ir.Variable] = set()
         """Arrays that in Python are lists or tuples."""
         self.changed_parameters: set[ir.Variable] = set()
@@ -42,13 +46,15 @@ class Aliasing:
             return Origin(variable.name, variable, _elements(value, None))
         return self._views.get(variable)
 
-    def note_view(self, target: ir.Ref, array: ir.Ref, part: ir.Part) -> None:
+    def note_view(self, load: ir.Instruction, array: ir.Ref, part: ir.Part) -> None:
         if origin := self.origin_of(array):
             elements = _elements(array, part) if array.variable.is_named else origin.elements
-            self._views[target.variable] = Origin(origin.name, origin.variable, elements)
+            self.note_copy(load, Origin(origin.name, origin.variable, elements))
 
     def note_copy(self, instruction: ir.Instruction, origin: Origin) -> None:
         self._copies[instruction] = origin
+        if not (copy := instruction.targets[0].variable).is_named:
+            self._views[copy] = origin
 
     def note_change_in_place(self, instruction: ir.Instruction) -> None:
         self._in_place.add(instruction)
@@ -57,8 +63,13 @@ class Aliasing:
         self._passed.setdefault(call, []).append((origin, parameter))
 
     def warnings(self) -> list[CompileWarning]:
-        """Also settles `changed_parameters`."""
-        if not self._in_place and not self._passed:
+        """Also settles `changed_parameters`, and this function's changed fields."""
+        changed = {each.targets[0].variable for each in self._in_place}
+        callees = (it.function for it in self._function.instructions if isinstance(it, ir.Call))
+        self._changed_fields[self._function] = {each for each in changed if each.is_field}.union(
+            *(self._changed_fields[each] for each in callees)
+        )
+        if not (self._in_place or self._passed or self._copies):
             return []
         found = [*self._of_parameters()]
         for block in self._function.blocks:
@@ -97,14 +108,15 @@ class Aliasing:
             change = later.instructions[at]
             if changed is copy and origin.variable in self._function.parameters:
                 self.changed_parameters.add(origin.variable)
-            if changed is not copy and origin.elements is not None and change.targets:
+            if changed is not copy and origin.elements is not None and change in self._in_place:
                 touched = _elements(change.targets[0], getattr(change, "part", None))
                 if touched is not None and not touched & origin.elements:
                     continue
             if self._is_needed(origin.variable if changed is copy else copy, later, at + 1):
                 line = block.instructions[start].place.line
+                name = copy.name if copy.is_named else "a value that waits"
                 cause = (
-                    f"in Python {copy.name} and {origin.name} would be one array, and both would "
+                    f"in Python {name} and {origin.name} would be one array, and both would "
                     f"change here, but line {line} assigns by value; write .copy() there"
                 )
                 yield CompileWarning(change.place, "aliasing", cause)
@@ -123,6 +135,8 @@ class Aliasing:
             changed = [origin.variable for origin, _ in self._passed.get(instruction, ())]
             if instruction in self._in_place:
                 changed.append(instruction.targets[0].variable)
+            elif isinstance(instruction, ir.Call):
+                changed += self._changed_fields[instruction.function]
             yield from ((later, at, each) for each in changed if each and each in variables)
 
     def _rebinds(self, instruction: ir.Instruction, variable: ir.Variable | None) -> bool:

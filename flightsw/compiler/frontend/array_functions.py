@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from flightsw.compiler.frontend import arrays, choices, formulas, library, operators, stores
+from flightsw.compiler.frontend import (
+    arrays,
+    choices,
+    formulas,
+    indexing,
+    library,
+    operators,
+    stores,
+)
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
     NOTHING,
@@ -102,6 +110,17 @@ def _flattened(builder: Builder, a: Value) -> Number:
     return found if shape_of(found) == (count,) else arrays.reshaped(builder, found, (count,))
 
 
+def _append(builder: Builder, arr: Value, values: Value) -> Value:
+    return arrays.rearranged(builder, lambda both: np.append(*both), Items((arr, values)))
+
+
+def _full(builder: Builder, shape: Value, fill_value: Value) -> Value:
+    sizes = folded(np.zeros, _constant(builder, shape)).value.shape
+    if shape_of(found := arrays.number(fill_value)):
+        raise Refusal("this takes a number to fill the array with; or write np.tile")
+    return indexing.broadcast(builder, found, sizes)
+
+
 def _sum(builder: Builder, a: Value) -> Value:
     if form_of(vector := _flattened(builder, a)).integer:
         add = functools.partial(operators.apply, builder, Op.ADD)
@@ -186,6 +205,10 @@ HANDLERS: dict[object, Callable[..., Value]] = {
     np.mean: _mean,
     np.trace: lambda builder, a: _sum(builder, arrays.rearranged(builder, np.diagonal, a)),
     np.dot: _dot,
+    np.append: _append,
+    np.full: _full,
+    np.argmax: lambda builder, a: builder.expand(library.argmax, _flattened(builder, a)),
+    np.argmin: lambda builder, a: builder.expand(library.argmin, _flattened(builder, a)),
     np.searchsorted: _searchsorted,
     np.interp: _interp,
     np.linalg.norm: lambda builder, x: formulas.formula(Op.NORM, _flattened(builder, x)),
@@ -197,7 +220,10 @@ HANDLERS: dict[object, Callable[..., Value]] = {
 
 METHODS: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("copy", "dot", "sum", "mean", "min", "max", "clip")},
-    **{name: getattr(np, name) for name in ("trace", "transpose", "reshape", "ravel", "diagonal")},
+    **{
+        name: getattr(np, name)
+        for name in ("argmax", "argmin", "trace", "transpose", "reshape", "ravel", "diagonal")
+    },
     "flatten": np.ravel,
     "astype": np.array,
 }

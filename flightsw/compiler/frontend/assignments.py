@@ -94,7 +94,8 @@ class Assignments:
         known = arrays.as_known(builder, value)
         if never_changes and name not in scope.variables and isinstance(value, Known):
             is_number = isinstance(value.value, Activity | float | None) or is_numeric(value)
-            if not is_number or (scope.site and is_integer(value)):
+            is_too_large = isinstance(value.value, int) and abs(value.value) >> builder.bits
+            if not is_number or is_too_large or (scope.site and is_integer(value)):
                 scope.bound[name] = value
                 return
         if name in scope.bound:

@@ -7,6 +7,7 @@ from flightsw.compiler import ir
 from flightsw.compiler.frontend.aliasing import Aliasing
 from flightsw.compiler.frontend.values import Value
 from flightsw.compiler.source import CompileWarning
+from flightsw.language import Alarm
 from flightsw.language.formats import Form
 
 if TYPE_CHECKING:
@@ -22,9 +23,10 @@ class Builder:
         self.place = function.place
         self.current: ir.Block | None = ir.Block("entry")
         self.warnings: list[CompileWarning] = []
-        self.aliasing = Aliasing(function)
+        self.aliasing = Aliasing(function, program.changed_fields)
         self.constants: dict[ir.Variable, int] = {}
         """Integers that never change, and so may give a shape or the bound of a slice."""
+        self.copied_from: dict[ir.Variable, set[ir.Variable]] = {}
         self.expand: Callable[..., Value]
         """Lowers a function of `library` in line, given it and its arguments."""
         self._entered: set[ir.Block] = set()
@@ -46,10 +48,20 @@ class Builder:
 
     def compute(self, op: ir.Op, target: ir.Ref, *operands: ir.Operand) -> ir.Ref:
         self.emit(ir.Compute, (target,), operands, op)
+        if op in (ir.Op.MOVE, ir.Op.NEGATE) and isinstance(operands[0], ir.Ref):
+            self.copied_from.setdefault(target.variable, set()).update(self.sources(operands[0]))
         return target
+
+    def sources(self, value: ir.Ref) -> set[ir.Variable]:
+        """The named variables of which it may be a copy, or the negative."""
+        variable = value.variable
+        return {variable} if variable.is_named else self.copied_from.get(variable, set())
 
     def temporary(self, form: Form, name: str = "") -> ir.Ref:
         return ir.Variable(name, form, ir.Kind.TEMPORARY).ref
+
+    def fault(self, alarm: Alarm) -> None:
+        self.emit(ir.Primitive, (), (ir.Constant((alarm.code,), ir.INTEGER),), "fault")
 
     def warn(self, kind: str, cause: str) -> None:
         self.warnings.append(CompileWarning(self.place, kind, cause))

@@ -1,6 +1,7 @@
 """Comparisons, and values that depend on the way that control came."""
 
 import dataclasses
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -17,14 +18,19 @@ from flightsw.compiler.frontend.values import (
     form_of,
     is_integer,
 )
-from flightsw.compiler.ir import Block, Ref, Relation
+from flightsw.compiler.ir import Block, Op, Ref, Relation
 from flightsw.compiler.ir.forms import last_place, limit, loses_most_bits
 from flightsw.compiler.source import Refusal
+from flightsw.executive.alarms import INDEX_ERROR
+from flightsw.language.formats import Form
 
 Test: TypeAlias = Callable[[Block, Block], None]
 """Goes to the first block if it holds, and otherwise to the second."""
 Ends: TypeAlias = list[tuple[Block | None, Value]]
 """Blocks that have been left open, each with the value that it came to."""
+
+_MOST_ROUNDING = {True: 0.51, False: 1.01}
+"""In last places, by whether a format rounds or truncates."""
 
 _IN_PYTHON: dict[Relation, Callable[[Any, Any], Any]] = {
     Relation.EQUAL: operator.eq,
@@ -43,10 +49,38 @@ def comparison(builder: Builder, relation: Relation, left: Value, right: Value) 
             return
         one, other = (stores.settled(builder, arrays.number(each)) for each in (left, right))
         if form_of(one).shape or form_of(other).shape:
-            raise Refusal("arrays cannot be compared; compare a norm or an element")
+            raise Refusal("arrays cannot be compared; compare a norm, or elements in a loop")
+        if slack := _rounding_of(builder, one, other) or _rounding_of(builder, other, one):
+            _nearly(builder, relation, formulas.formula(Op.SUBTRACT, one, other), slack)(yes, no)
+            return
         builder.branch(relation, (_side(builder, one, other), _side(builder, other, one)), yes, no)
 
     return test
+
+
+def _rounding_of(builder: Builder, held: Known | Ref, source: Known | Ref) -> float:
+    """What a variable may have lost when it took a finer one's value, as in `u = limit`."""
+    if not (isinstance(held, Ref) and isinstance(source, Ref) and held.variable.is_named):
+        return 0.0
+    if held.form.scale is None or source.form.integer:
+        return 0.0
+    place = last_place(held.form, builder.bits)
+    is_finer = source.form.normalised or last_place(source.form, builder.bits) < place
+    if not is_finer or builder.sources(source).isdisjoint(
+        builder.copied_from.get(held.variable, ())
+    ):
+        return 0.0
+    return math.ldexp(_MOST_ROUNDING[held.form.rounding], place)
+
+
+def _nearly(builder: Builder, relation: Relation, difference: Number, slack: float) -> Test:
+    """A comparison with zero, for which a difference within the slack is none."""
+    if relation in (Relation.EQUAL, Relation.NOT_EQUAL):
+        difference = formulas.formula(Op.ABS, difference)
+        relation = Relation.LESS_OR_EQUAL if relation is Relation.EQUAL else Relation.GREATER
+    is_above = relation in (Relation.LESS_OR_EQUAL, Relation.GREATER)
+    exact = formulas.copy_of(difference, Form(form_of(difference).words))
+    return comparison(builder, relation, exact, Known(slack if is_above else -slack))
 
 
 def truth(builder: Builder, value: Value) -> Test:
@@ -105,6 +139,22 @@ def choose(
             value = side()
             ends.append((builder.suspend(), value))
     return merge(builder, ends)
+
+
+def entry(builder: Builder, table: dict[Any, Any], key: Value) -> Value:
+    """Of a constant dict. A key that it lacks raises `index_error`, and gives the first entry."""
+    if isinstance(key, Known) or not table:
+        return folded(operator.getitem, table, getattr(key, "value", "any key"))
+    key = stores.settled(builder, arrays.number(key))
+    ends: Ends = []
+    for each, value in table.items():
+        test = comparison(builder, Relation.EQUAL, key, Known(each))
+        test(found := Block("then"), onward := Block("else"))
+        builder.enter(found)
+        ends.append((builder.suspend(), Known(value)))
+        builder.enter(onward)
+    builder.fault(INDEX_ERROR)
+    return merge(builder, [*ends, (builder.suspend(), ends[0][1])])
 
 
 def as_bool(builder: Builder, test: Test) -> Value:

@@ -36,6 +36,7 @@ from flightsw.compiler.frontend.values import (
 from flightsw.compiler.ir import Block, Op, Relation
 from flightsw.compiler.source import Refusal, unsupported
 from flightsw.language import Record, Setting, Table
+from flightsw.language.data import fields_of
 
 _RELATIONS: dict[type[ast.cmpop], Relation] = {
     ast.Eq: Relation.EQUAL,
@@ -82,7 +83,8 @@ class Expressions:
                 return self.scope.look_up(node.id)
             case ast.Constant(value=str() | bytes() | complex()):
                 raise Refusal(
-                    f"{node.value!r} is not in the flight language, which has only numbers"
+                    f"{node.value!r} is not in the flight language, which has only numbers; "
+                    "write an IntEnum for names, or a number such as 1e30 for infinity"
                 )
             case ast.Constant():
                 return Known(node.value)
@@ -132,6 +134,8 @@ class Expressions:
     def _chain(self, node: ast.Compare) -> Test:
         """Each link of `a < b < c` takes its left side from the link before."""
         nodes, sides = [node.left, *node.comparators], list[Value]()
+        if isinstance(node.ops[-1], ast.In | ast.NotIn) and isinstance(nodes[-1], ast.Set):
+            nodes[-1] = ast.Tuple(nodes[-1].elts)
 
         def link(at: int, yes: Block, no: Block) -> None:
             while len(sides) < at + 2:
@@ -195,7 +199,7 @@ class Expressions:
     ) -> Value | Location:
         program = self.builder.program
         match owner:
-            case Known(Record() as record):
+            case Known(Record() as record) if not _is_class_constant(record, name):
                 return program.field(record, name, self.builder)
             case Known(Setting() as setting) if name == "value":
                 return Known(program.load.value(setting))
@@ -218,6 +222,9 @@ class Expressions:
         builder, index = self.builder, node.slice
         if isinstance(container, Known) and isinstance(container.value, Table):
             raise Refusal(f"read one field of a row at a time, as in `{ast.unparse(node)}.field`")
+        if isinstance(container, Known) and isinstance(container.value, dict):
+            text = Known(index.value) if isinstance(index, ast.Constant) else None
+            return choices.entry(builder, container.value, text or self.value(index))
         if isinstance(container, Formula | Items):
             container = self.before(container, index)
         indexes = self.operands(index.elts if isinstance(index, ast.Tuple) else [index])
@@ -230,8 +237,6 @@ class Expressions:
                 found = folded(operator.getitem, container.values, picked).value
                 return tuple_of(found) if isinstance(picked, slice) else found
         if isinstance(container, Known):
-            if isinstance(container.value, dict):
-                raise Refusal("a dict takes only a constant key; use a tuple, or `match`")
             form_of(container)
             container = Choice(ast.unparse(node.value), np.asarray(container.value))
         elif not isinstance(container, Selection | Choice):
@@ -275,6 +280,10 @@ class Expressions:
         if len(values := arrays.items(self.builder, value)) != len(targets):
             raise Refusal(f"{len(values)} values cannot go into {len(targets)} places")
         return values
+
+
+def _is_class_constant(record: Record, name: str) -> bool:
+    return hasattr(type(record), name) and name not in fields_of(type(record))
 
 
 def _is_boolean(node: ast.expr) -> bool:

@@ -113,7 +113,7 @@ def _whole_part(builder: Builder, x: Value) -> Value:
 
 
 def _fault(builder: Builder, alarm: Known) -> Value:
-    builder.emit(ir.Primitive, (), (stores.constant(builder, alarm, ir.INTEGER),), "fault")
+    builder.fault(alarm.value)
     return NOTHING
 
 
@@ -290,7 +290,7 @@ _OF_CONSTANTS = frozenset[object](
     (
         *filter(callable, vars(math).values()),
         *(intrinsics.zeros, intrinsics.identity, sorted),
-        *(np.zeros, np.ones, np.empty, np.eye, np.identity, np.full, np.arange, np.linspace),
+        *(np.zeros, np.ones, np.empty, np.eye, np.identity, np.arange, np.linspace),
         *(np.kron, np.cumsum, np.prod, np.linalg.matrix_power, np.linalg.pinv),
     )
 )
@@ -307,7 +307,6 @@ SPELLINGS: dict[object, str] = {
     np.linalg.pinv: "write np.linalg.solve(a.T @ a, a.T)",
     np.linalg.lstsq: "write np.linalg.solve(a.T @ a, a.T @ b)",
     np.linalg.matrix_power: "multiply with `@`",
-    np.full: "write `x * np.ones(shape)`",
     **dict.fromkeys((math.isclose, np.isclose, np.allclose), "write `abs(a - b) < tolerance`"),
     **dict.fromkeys(
         (math.isnan, math.isinf, math.isfinite, np.isnan, np.isinf, np.isfinite),
@@ -316,6 +315,6 @@ SPELLINGS: dict[object, str] = {
     **dict.fromkeys(
         (math.sinh, math.cosh, math.tanh, np.sinh, np.cosh, np.tanh), "write it with exp()"
     ),
-    **dict.fromkeys((np.argmax, np.argmin, np.sort, sorted), "write a loop over the indexes"),
+    **dict.fromkeys((np.sort, sorted), "write a loop over the indexes"),
 }
 """What to write in place of some functions that are refused."""

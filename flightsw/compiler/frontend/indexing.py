@@ -70,7 +70,8 @@ def checked(builder: Builder, index: Number, length: int) -> int | Ref:
     """An index from 0 up."""
     index = stores.settled(builder, stores.as_integers(builder, index))
     if not is_integer(index):
-        raise Refusal(f"an index must be an integer, not {describe(form_of(index))}; use int()")
+        remedy = "take one at a time, or a slice" if form_of(index).shape else "use int()"
+        raise Refusal(f"an index must be an integer, not {describe(form_of(index))}; {remedy}")
     if isinstance(index, Ref):
         bound = stores.constant(builder, Known(length), ir.INTEGER)
         return builder.compute(Op.INDEX, builder.temporary(ir.INTEGER), index, bound)
@@ -159,7 +160,8 @@ def load(builder: Builder, location: Location) -> Number:
         builder.emit(ir.Lookup, (target,), (array.number, *location.indexes), array.column, part)
     else:
         builder.emit(ir.Load, (target,), (array, *location.indexes), part)
-        builder.aliasing.note_view(target, array, part)
+        if builder.current and part.shape:
+            builder.aliasing.note_view(builder.current.instructions[-1], array, part)
     return target
 
 

@@ -106,7 +106,7 @@ def whole_power(x: float, n: int) -> float:
 
 def power(x: float, y: float) -> float:
     if x == 0:
-        return 0.0 if y > 0 else 1.0 if y == 0 else 1 / float(x)
+        return 0.0 if y > 0 else 1.0 if y == 0 else -y / x
     if x < 0 and np.trunc(y) != y:
         fault(DOMAIN_ERROR)
         return 0.0
@@ -167,6 +167,18 @@ def searchsorted(xs: Array, x: float, is_right: bool) -> int:
         else:
             high = middle
     return low
+
+
+def argmax(v: Array) -> int:
+    best = 0
+    for k in range(1, len(v)):
+        if v[k] > v[best]:
+            best = k
+    return best
+
+
+def argmin(v: Array) -> Any:
+    return np.argmax(-v)
 
 
 def interp(x: float, xs: Array, ys: Array) -> Any:

@@ -69,7 +69,9 @@ def poll(builder: Builder) -> None:
 
 
 def counted(numbers: range) -> Steps:
-    return Steps(Known(numbers.start), Known(numbers.stop), numbers.step)
+    """It stops just beyond its last number, which an integer may hold though the bound does not."""
+    stop = numbers[-1] + (1 if numbers.step > 0 else -1) if numbers else numbers.start
+    return Steps(Known(numbers.start), Known(stop), numbers.step)
 
 
 def _steps(builder: Builder, value: Value) -> Steps:

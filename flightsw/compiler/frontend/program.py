@@ -33,6 +33,7 @@ class Lowering:
         self.defaults: dict[ir.Variable, ir.Constant] = {}
         self.warnings: list[CompileWarning] = []
         self.changed_parameters: dict[ir.Function, list[ir.Variable]] = {}
+        self.changed_fields: dict[ir.Function, set[ir.Variable]] = {}
         self._dispatch = dispatch
         self._lowered: dict[object, ir.Function | None] = {}
         self._columns: dict[object, ir.Column] = {}

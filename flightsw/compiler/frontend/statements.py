@@ -153,9 +153,7 @@ class Body:
         builder = self._builder
         self._expressions.test(node.test)(end := Block("endif"), failed := Block("failed"))
         builder.enter(failed)
-        builder.emit(
-            ir.Primitive, (), (ir.Constant((ASSERTION_FAILED.code,), ir.INTEGER),), "fault"
-        )
+        builder.fault(ASSERTION_FAILED)
         builder.enter(end)
 
     def _match(self, node: ast.Match) -> None:

@@ -97,7 +97,10 @@ def snapshot(builder: Builder, value: Value, only_fields: bool = False) -> Value
         return value
     ref = in_memory(builder, value)
     if _may_change(ref, only_fields):
+        origin = builder.aliasing.origin_of(ref)
         ref = builder.compute(Op.MOVE, builder.temporary(ref.form), ref)
+        if origin and builder.current:
+            builder.aliasing.note_copy(builder.current.instructions[-1], origin)
     return ref
 
 

@@ -71,11 +71,13 @@ def form_of(value: Value) -> Form:
     if isinstance(known, float) and math.isfinite(known):
         return REAL
     if known is None:
-        raise Refusal("there is no value here")
+        raise Refusal(
+            "there is no value here; in place of None keep a number, and a flag beside it"
+        )
     if isinstance(known, np.ndarray | tuple | list | range | numbers.Real | np.bool_):
         return _form_of_array(known)
     name = getattr(known, "name", None) or getattr(known, "__name__", type(known).__name__)
-    raise Refusal(f"{name} is not a number")
+    raise Refusal(f"{name} is not a number, so it cannot be kept or chosen in flight; use `if`")
 
 
 def _is_code(known: object) -> bool:

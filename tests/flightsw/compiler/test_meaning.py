@@ -13,7 +13,7 @@ MATRIX = np.array([[4.0, 1.0, -2.0], [1.0, 3.0, 0.5], [-2.0, 0.5, 5.0]])
 VECTOR = np.array([2.5, -3.5, 0.75])
 PRELUDE = """import math; import numpy as np
 XS, YS, P0 = (0.0, 1.0, 4.0), (5.0, 7.0, -1.0), np.eye(3)
-Fixed = Annotated[float, Format(2)]
+Fixed, NEXT = Annotated[float, Format(2)], {1: 2, 2: 7}
 @routine
 def cleared(w: Vector) -> Vector:
     w[0] = 0.0
@@ -44,6 +44,7 @@ def routine_of(flight_code):
         "x**-3; x**1.5; x**x; (-x) ** n; 2**n; x // 0.4; math.fmod(-x, 0.4); round(x, 1)",
         "np.interp(x, XS, YS); np.interp(-x, XS, YS); np.searchsorted(XS, x); YS[n]; v.mean()",
         "sum(v[k] * m[k, 0] for k in range(n)); [2 * e for e in v]; max(v); v[-n]; len(m)",
+        "np.append(v, x); np.full(2, x); np.argmax(v); v.argmin(); 0**x; n in {1, 2}; NEXT[n]",
         "v[max(n**2, 1) - 3]; (2**n) & 6; [v[k] for k in (n - 1, 0)]",
         "math.tan(x); math.atan(x); math.hypot(x, 3); math.copysign(2, -x); math.log(x, 3)",
     ],
@@ -51,8 +52,8 @@ def routine_of(flight_code):
 def test_numpy_and_math_mean_what_they_do_in_python(routine_of, expressions):
     sources = expressions.split("; ")
     names = {"np": np, "math": math, "XS": (0, 1, 4), "YS": (5.0, 7.0, -1.0)}
-    names |= {"m": MATRIX, "v": VECTOR, "x": 1.75, "n": 2}
-    expected = [np.asarray(eval(each, names)) for each in sources]
+    names |= {"m": MATRIX, "v": VECTOR, "x": 1.75, "n": 2, "NEXT": {1: 2, 2: 7}}
+    expected = [np.asarray(eval(each, names), float) for each in sources]
     hints = (
         f"Annotated[Vector, Format(shape={each.shape})]" if each.ndim else "float"
         for each in expected
@@ -81,6 +82,7 @@ def test_numpy_and_math_mean_what_they_do_in_python(routine_of, expressions):
         ("a = b = np.zeros(3)\na[0] = x\nx = b[0]", 1, "aliasing", "b and a would be one array"),
         ("p = P0\np[0, 0] = x", 1, "aliasing", "p and P0 would be one array"),
         ("w = cleared(v)\nx = v[0]", 0, "aliasing", "pass v.copy()"),
+        ("m[0], m[1] = m[1], m[0]\nx = m[0, 0]", 0, "aliasing", "and m would be one array"),
         ("v[0] = x", 0, "aliasing", "return it"),
     ],
 )
@@ -108,6 +110,13 @@ def test_an_element_of_block_floating_point_is_stored_at_its_own_size(routine_of
     called = OnboardRoutine(routine_of("v[n] = x\nreturn v", "Vector"))
     assert called(MATRIX, [0, 0, 1e9], 1e-3, 2).value == pytest.approx([0, 0, 1e-3], rel=1e-7)
     assert called(MATRIX, [1, 2, 3], 4096.0, 0).value == pytest.approx([4096, 2, 3], rel=1e-7)
+
+
+@pytest.mark.parametrize("limit", [0.7, 0.3, 1.1])
+def test_a_clamped_value_equals_its_limit(routine_of, limit):
+    body = "u: Fixed = 3.0\nu = min(u, x)\nreturn u == x, u >= x, u <= x, u < x, x < u, u != x"
+    routine = routine_of(body, f"tuple[{'bool, ' * 6}]")
+    assert CompiledRoutine(routine)(MATRIX, VECTOR, limit, 0).value == (1, 1, 1, 0, 0, 0)
 
 
 def test_a_routine_may_be_longer_than_a_bank(routine_of):
