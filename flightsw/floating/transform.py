@@ -9,6 +9,7 @@ import ast
 import copy
 import functools
 import itertools
+import pickle
 import typing
 from collections.abc import Callable, Iterator
 from types import CodeType
@@ -36,8 +37,9 @@ _GUARDED: dict[type[ast.operator], str] = {
 def rewritten(function: Callable[..., Any], *, watched: bool) -> CodeType:
     """The code of a function, rewritten. What it took from enclosing scopes is now global."""
     code = function.__code__
-    if (definition := copy.deepcopy(find_definition(code))) is None:
+    if (shared := find_definition(code)) is None:
         raise InputError(f"the source of {code.co_name} cannot be read; define it in a .py file")
+    definition = pickle.loads(pickle.dumps(shared))  # Five times as quick as `deepcopy`.
     definition.decorator_list = []
     module = ast.Module([_Statements(Kinds(function, definition), watched).visit(definition)], [])
     compiled = compile(ast.fix_missing_locations(module), code.co_filename, "exec")
@@ -45,13 +47,13 @@ def rewritten(function: Callable[..., Any], *, watched: bool) -> CodeType:
 
 
 class _Expressions(ast.NodeTransformer):
-    """Each node's kind is read before its operands are rewritten, and the original is kept."""
+    """Each node's kind is read before its operands are rewritten."""
 
     def __init__(self, kinds: Kinds) -> None:
         self._kinds = kinds
 
     def __call__(self, node: ast.expr) -> ast.expr:
-        return typing.cast(ast.expr, self.visit(copy.deepcopy(node)))
+        return typing.cast(ast.expr, self.visit(node))
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         if self._kinds.is_constant(node):
@@ -158,8 +160,8 @@ class _Statements(ast.NodeTransformer):
         return self._store(node.target, self._expression(node.value))
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
-        value = self._expression(node.value)
-        if _is_list(node.value):
+        is_list, value = _is_list(node.value), self._expression(node.value)
+        if is_list:
             value = _method(HOST, "array", value)
         if len(node.targets) == 1:
             return self._store(node.targets[0], value)
@@ -168,6 +170,7 @@ class _Statements(ast.NodeTransformer):
 
     def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
         """Python reads the target, indices and all, before it works out the other operand."""
+        is_integer = self._kinds.is_integer(ast.BinOp(node.target, node.op, node.value))
         whole, indices = _split(node.target)
         statements, keys, old = [], [], self._expression(whole)
         for index in indices:
@@ -175,7 +178,6 @@ class _Statements(ast.NodeTransformer):
             statements.append(keep)
             keys.append(key)
             old = ast.Subscript(old, key, ast.Load())
-        is_integer = self._kinds.is_integer(ast.BinOp(node.target, node.op, node.value))
         new = operate(node.op, old, self._expression(node.value), is_integer=is_integer)
         new = new if is_integer else _arithmetic("finite", new)
         return statements + self._store_at(whole, keys, new)
