@@ -1,10 +1,11 @@
 """Generated programs on the computer and the float engine, against plain CPython.
 
-Each program is tried at every word length. A disagreement is cut down to a few lines and printed.
+A disagreement is cut down to a few lines, and printed.
 """
 
 import argparse
 import collections
+import gc
 import itertools
 import sys
 import tempfile
@@ -22,17 +23,25 @@ def main() -> None:
     parser.add_argument("--without", nargs="+", default=(), help="features to leave out")
     parser.add_argument("--disagreements", type=int, default=1, help="stop after so many")
     parser.add_argument("--whole", action="store_true", help="print programs without cutting")
+    parser.add_argument("--in-turn", action="store_true", help="one word length to each program")
+    parser.add_argument("--computer", choices=("agc", "hazard3"), default="agc")
+    parser.add_argument("--host-compiler", help="run the C on the host, built with this command")
     options = parser.parse_args()
+    computer = {"computer": options.computer} if options.computer != "agc" else {}
+    computer |= {"host_compiler": options.host_compiler} if options.host_compiler else {}
+    gc.set_threshold(50_000)
 
     count: collections.Counter[str] = collections.Counter()
     with tempfile.TemporaryDirectory() as name:
         for seed in itertools.count(options.seed):
             program = write(seed, options.without)
-            outcome = try_program(program, Path(name), options.word_bits)
+            lengths = options.word_bits
+            lengths = [lengths[seed % len(lengths)]] if options.in_turn else lengths
+            outcome = try_program(program, Path(name), lengths, **computer)
             if outcome.kind:
                 count["disagree"] += 1
                 if not options.whole:
-                    program, outcome = reduced(program, Path(name), outcome)
+                    program, outcome = reduced(program, Path(name), outcome, **computer)
                 print(
                     f"# Seed {seed}: {outcome.kind}\n{program.source}{outcome.detail}\n", flush=True
                 )
@@ -43,7 +52,8 @@ def main() -> None:
             if count["agree"] == options.programs or count["disagree"] == options.disagreements:
                 break
     print(
-        f"{count['agree']:,} programs agree in {count['calls']:,} calls, each at"
+        f"{count['agree']:,} programs agree in {count['calls']:,} calls,"
+        f" {'in turn' if options.in_turn else 'each'} at"
         f" {', '.join(map(str, options.word_bits))} bits; {count['disagree']} disagree"
     )
     sys.exit(bool(count["disagree"]))
