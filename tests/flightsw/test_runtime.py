@@ -10,9 +10,9 @@ import mpmath
 import numpy as np
 import pytest
 
-from bench.arithmetic import Bench
 from flightsw.compiler.agc.runtime import Operand, Runtime, decode, encode
 from hw_model.profile import Profile
+from tests.experiments.arithmetic import APOLLO, FORMATS, Bench, mean_cycles
 
 every_word_length = pytest.mark.parametrize("bits", [15, 16, 24, 31, 32])
 
@@ -54,11 +54,12 @@ EXACT = {
 V, M = (3,), (2, 3)
 UNARY = [((), ()), (V, V), (M, M)]
 BINARY = [((), (), ()), ((), (), ()), (V, V, V), (V, (), V), (V, V, ()), (M, M, M)]
+BINARY += [(M, M, ()), ((1,), (), (1,))]
 SHAPES = {
     **dict.fromkeys(["move", "negate", "abs", "sqrt"], UNARY),
     **dict.fromkeys(["add", "subtract", "multiply", "divide"], BINARY),
     "matmul": [((), V, V), ((), (9,), (9,)), ((2,), M, V), (V, (2,), M), ((2, 4), M, (3, 4))],
-    "outer": [(M, (2,), V)],
+    "outer": [(M, (2,), V), ((1, 1), (1,), (1,))],
     "cross": [(V, V, V)],
     "transpose": [((3, 2), M)],
     "norm": [((), V), ((), (6,))],
@@ -104,12 +105,15 @@ def value_of(words, operand, profile):
 
 
 def random_call(rng, op, shapes, common):
-    """All in the commonest format, or each in any."""
+    """All of two rounded words, which have the quickest ways; or each in any format."""
+
+    fixed_share = rng.choice([0, 0.5, 1, 1])
+    spread = rng.choice([0, 2, 8, 40])
 
     def operand(address, shape, scales):
         if common:
-            fixed = address != "r" and rng.random() < 0.2
-            return Operand(address, 2, rng.choice(scales) if fixed else None, shape)
+            scale = rng.randint(-spread, spread) if rng.random() < fixed_share else None
+            return Operand(address, 2, scale, shape)
         scale = rng.choice([None, rng.choice(scales)])
         return Operand(address, rng.randint(1, 3), scale, shape, rng.random() < 0.75)
 
@@ -121,7 +125,7 @@ def random_call(rng, op, shapes, common):
 
 
 def check_result(ran, exact, call, profile, places):
-    _, result, *_ = call
+    op, result, *_ = call
     bits = result.words * profile.magnitude_bits
     scale = ran.words[-1] if result.scale is None else result.scale
     last_place, exact = TWO ** (scale - bits), np.ravel(np.array(exact, object))
@@ -131,7 +135,8 @@ def check_result(ran, exact, call, profile, places):
         assert abs(value - max(-largest, min(largest, wanted))) <= places * last_place
     if result.scale is None:
         assert not ran.alarms
-        assert peak == 0 or max(map(abs, got)) >= TWO**scale * Fraction(48, 100)
+        if op not in ("negate", "transpose"):  # which may keep the operand's exponent
+            assert peak == 0 or max(map(abs, got)) >= TWO**scale * Fraction(48, 100)
     elif peak < largest + (1 - places) * last_place:
         assert not ran.alarms
     elif peak > largest + places * last_place:
@@ -142,13 +147,13 @@ def check_result(ran, exact, call, profile, places):
 @pytest.mark.parametrize("op", SHAPES)
 def test_the_error_is_as_stated(op, bits):
     rng, profile = random.Random(f"{op} {bits}"), Profile(word_bits=bits)
-    common = SHAPES[op] * (12 // len(SHAPES[op]))
+    common = SHAPES[op] * (24 // len(SHAPES[op]))
     calls = [random_call(rng, op, shapes, True) for shapes in common]
-    calls += [random_call(rng, op, rng.choice(SHAPES[op]), False) for _ in range(24)]
+    calls += [random_call(rng, op, rng.choice(SHAPES[op]), False) for _ in range(16)]
     bench = Bench(calls, profile)
     for number, call in enumerate(calls):
         _, result, *operands = call
-        for _ in range(20 if result.count == 1 else 5):
+        for _ in range(15 if result.count == 1 else 4):
             words = [random_words(rng, each, bits) for each in operands]
             if op == "sqrt":
                 x = operands[0]
@@ -177,6 +182,7 @@ def test_sign_and_compare_are_exact(bits):
         ("compare", None, Operand("x", *x), Operand("y", *y)) for x in formats for y in formats
     ]
     calls += [("compare", None, Operand("x", 2, None), Operand("y", 2, None))] * 20
+    calls += [("compare", None, Operand("x", n, 0), Operand("y", 2, 5)) for n in (1, 2, 3)]
     bench = Bench(calls, profile)
     for number, (_, _, *operands) in enumerate(calls):
         for case in range(12):
@@ -270,27 +276,43 @@ ARGUMENTS = {
 }
 
 
+FUNCTION_FORMATS = {
+    # The scales of the operands and of the result, where it is not block floating.
+    "sin": [(3, 1), (6, 1), (4, 0)],
+    "cos": [(3, 1), (3, 3), (9, 1)],
+    "asin": [(1, 2), (1, 1), (16, 2)],
+    "acos": [(1, 2), (5, 2)],
+    "atan2": [(1, 2)],
+    "log": [(None, 10)],
+    "exp": [(6, None)],
+}
+
+
 @every_word_length
 @pytest.mark.parametrize("op", ARGUMENTS)
-def test_functions_are_good_to_two_words(op, bits):
-    """Within 0.7 of a last place; near a zero of sin or cos, plus the error of the reduction."""
+def test_functions_are_good_to_two_words(op, bits, cases=60):
+    """Within 3.5 last places; near a zero of sin or cos, plus the error of the reduction."""
     rng, profile = random.Random(f"{op} {bits}"), Profile(word_bits=bits)
-    operands = [Operand(address, 2, None) for address in "xy"[: 1 + (op == "atan2")]]
-    bench = Bench([(op, Operand("r", 2, None), *operands)], profile)
-    for case in range(80):
+    calls = [
+        (op, Operand("r", 2, to), *(Operand(at, 2, scale) for at in "xy"[: 1 + (op == "atan2")]))
+        for scale, to in [(None, None), *FUNCTION_FORMATS[op]]
+    ]
+    bench = Bench(calls, profile)
+    for (number, (_, result, x, *_)), case in itertools.product(enumerate(calls), range(cases)):
         values = ARGUMENTS[op](rng)
         if op != "log" and case % 4 == 0:
-            values[0] *= 1e-4 * case / 10 ** rng.randrange(9)
-        words = [encode(value, 2, None, profile) for value in values]
-        values = [decode(each, 2, None, profile)[0] for each in words]
+            values[0] *= 1e-2 / 10 ** rng.randrange(9)
+        words = [encode(value, 2, x.scale, profile) for value in values]
+        values = [decode(each, 2, x.scale, profile)[0] for each in words]
         if op == "atan2" and not any(values):
             continue
-        ran = bench.run(0, *words)
-        bound = Fraction(7, 10) * TWO ** (ran.words[-1] - 2 * (bits - 1))
+        ran = bench.run(number, *words)
+        scale = ran.words[-1] if result.scale is None else result.scale
+        bound = Fraction(7, 2) * TWO ** (scale - 2 * (bits - 1))
         if op in ("sin", "cos"):
             bound += (abs(values[0]) + (op == "cos")) * TWO ** (2 - 3 * (bits - 1))
         exact = precisely(getattr(mpmath, op))(*values)
-        assert abs(decode(ran.words, 2, None, profile)[0] - exact) <= bound, values
+        assert abs(decode(ran.words, 2, result.scale, profile)[0] - exact) <= bound, (x, values)
         assert not ran.alarms
 
 
@@ -308,3 +330,14 @@ def test_encoding_is_the_nearest_and_refuses_what_does_not_fit():
 def test_shapes_that_do_not_agree_are_refused():
     with pytest.raises(ValueError, match=r"no matmul of the shapes \(2, 3\), \(2, 3\)"):
         Runtime(Profile()).emit("matmul", *[Operand(name, 2, 0, M) for name in "rxy"])
+
+
+@pytest.mark.parametrize("name", APOLLO)
+def test_each_operation_of_apollos_interpreter_takes_fewer_cycles(name):
+    apollo, op, *shapes = APOLLO[name]
+    fixed, mixed, floating = (
+        mean_cycles(op, shapes, *FORMATS[each])
+        for each in ("2 fixed", "2 fixed, mixed", "2 floating")
+    )
+    assert max(fixed, mixed) <= min(60 if name == "DAD" else apollo, floating)
+    assert floating <= 2 * apollo

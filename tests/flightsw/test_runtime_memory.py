@@ -20,6 +20,7 @@ def run(runtime, lines, bits, data="", cycles=30_000, alarms=False):
     """Runs lines in a switched bank. Gives the computer, the symbols and the words of `to`."""
     source = f"""
         .space to, 60
+        .space given, 20
         .space word, 2
         .space seen, 3
         .fixed start at 0o4000
@@ -35,10 +36,10 @@ def run(runtime, lines, bits, data="", cycles=30_000, alarms=False):
                 TS seen+2
                 RETURN
         .banked main
+        counting: .word {", ".join(map(str, range(1, 41)))}
         main:
         {chr(10).join(lines)}
         end:    TCF end
-        counting: .word {", ".join(map(str, range(1, 41)))}
         {data}
     """
     assembly = assemble(source + runtime.source(), Profile(bits))
@@ -79,7 +80,7 @@ def test_fetch_crosses_banks_and_the_superbank(bits, offset):
 @pytest.mark.parametrize(("op", "code"), [("exp", 1), ("multiply", 1), ("asin", 3)])
 def test_an_alarm_names_the_call_site(bits, op, code):
     runtime = Runtime(Profile(bits))
-    forty = Operand("counting+39", 1, bits - 1)
+    forty = Operand("counting+39", 1, bits - 1, in_bank=True)
     call = runtime.emit(op, Operand("to", 2, 3), *[forty] * (1 + (op == "multiply")))
     computer, at, _ = run(runtime, call, bits)
     seen, address, bank = (computer.peek(at["seen"] + n) for n in range(3))
@@ -97,18 +98,20 @@ def test_a_result_may_overlap_its_operand(bits):
 
 def test_only_what_is_called_is_linked(bits):
     runtime = Runtime(Profile(bits))
-    _, at, _ = run(runtime, runtime.emit("add", *[Operand("to", 3, 0)] * 3), bits)
-    assert "rt_add" in at
-    assert not {"rt_sqrt", "rt_sin", "rt_fetch"} & at.keys()
+    _, at, _ = run(runtime, runtime.emit("add", *[Operand("to", 2, None)] * 3), bits)
+    assert "rt_pair_sum" in at
+    assert not {"rt_add", "rt_sqrt", "rt_sin", "rt_fetch"} & at.keys()
 
 
 def every_call(runtime):
     """Each routine of the runtime at least once, on harmless numbers."""
     lines = runtime.clear("to", 60) + runtime.fetch("to", "counting", "word", 9)
-    lines += runtime.copy("to", "counting", 20)
+    lines += runtime.copy("to", "counting", 20) + runtime.copy("given", "counting", 20)
     for words, other in itertools.product((1, 2, 3), repeat=2):
-        x, y = Operand("counting", words, 0), Operand("counting+7", other, 0)
+        x, y = Operand("given", words, 0), Operand("given+7", other, 0)
         r = Operand("to", 2, None, keep_bits=20 if words == 1 else None)
+        bank = f"bank_{words}{other}"
+        lines += [f"DCA =bank({bank}),address({bank})", "DTCF", f".banked {bank}", f"{bank}:"]
         xs, ys, rs = (replace(each, shape=(3,)) for each in (x, y, r))
         calls = [("cross", rs, xs, ys), ("outer", replace(r, shape=(3, 3)), xs, ys)]
         if words == other:
@@ -117,7 +120,9 @@ def every_call(runtime):
             calls += [(op, r, x, y) for op in ("add", "multiply", "divide", "atan2")]
             calls += [(op, r, x) for op in ("abs", "sqrt", "sin", "asin", "log", "exp")]
         for op, result, *operands in calls:
-            lines += [*runtime.emit(op, result, *operands), "TC fold"]
+            for scale in (None, 9) if result else [None]:
+                to = result and replace(result, scale=scale)
+                lines += [*runtime.emit(op, to, *operands), "TC fold"]
     return lines
 
 
@@ -181,3 +186,24 @@ def test_align_finds_the_least_exponent_that_holds_both(bits, array, part, expon
     assert words[6] == words[9] == exponent
     assert decode(words[:7], 2, None, profile) == array
     assert decode(words[7:10], 2, None, profile) == [part]
+
+
+@pytest.mark.parametrize("op", ["cross", "outer", "matmul", "add"])
+def test_an_alarm_in_a_loop_names_the_call_site(bits, op):
+    runtime = Runtime(Profile(bits))
+    x, y = (Operand(f"counting+{at}", 2, 30, (3,), in_bank=True) for at in (0, 9))
+    result = Operand("to", 2, -30, {"outer": (3, 3), "matmul": ()}.get(op, (3,)))
+    computer, at, _ = run(runtime, runtime.emit(op, result, x, y), bits)
+    seen, address, bank = (computer.peek(at["seen"] + n) for n in range(3))
+    assert seen == 1
+    assert at["main"] < bank + address - 0o2000 <= at["end"]
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_short_fetch_reaches_the_superbank(bits, count):
+    runtime = Runtime(Profile(bits))
+    table = f".table short\nshort: .word {', '.join(map(str, range(50)))}"
+    lines = [f"CA ={50 - count}", "TS word", *runtime.fetch("to", "short", "word", count, 50)]
+    _, at, words = run(runtime, lines, bits, table)
+    assert at["short"] > 0o40 * 1024
+    assert words[: count + 1] == [*range(50 - count, 50), UNTOUCHED]

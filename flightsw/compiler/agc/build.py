@@ -95,8 +95,9 @@ def compile_load(load: Load, profile: Profile | None = None) -> Build:
 def link(module: ir.Module, load: Load, profile: Profile) -> Build:
     routines.prepare(module)
     name, cuts = load.program.name, dict.fromkeys(module.functions, 0)
+    compact = False
     while True:
-        unit = Unit(module, profile)
+        unit = Unit(module, profile, compact)
         for function, cut in cuts.items():
             routines.Writer(unit, function, (None, *_SECTION_WORDS)[cut]).write()
         source = (
@@ -111,9 +112,12 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
             return Build(load.for_computer(profile), unit, assembly)
         except OutOfMemoryError as error:
             owners = [it.function for it in unit.frames.values() if error.section in it.sections]
-            if error.memory != "bank" or not owners or cuts[owners[0]] == len(_SECTION_WORDS):
+            if error.memory == "bank" and owners and cuts[owners[0]] < len(_SECTION_WORDS):
+                cuts[owners[0]] += 1
+            elif compact:
                 raise _too_large(unit, name, error) from None
-            cuts[owners[0]] += 1
+            else:
+                compact = True
 
 
 def _too_large(unit: Unit, program: str, error: OutOfMemoryError) -> InputError:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flightsw.compiler import ir
-from flightsw.compiler.agc.runtime import Operand, Runtime
+from flightsw.compiler.agc.runtime import ACCUMULATOR, Operand, Runtime
 from flightsw.compiler.agc.unit import Frame, Unit
 from flightsw.compiler.passes.checks import TASK_RULE
 from flightsw.compiler.source import Refusal
@@ -62,6 +62,8 @@ class Code:
         """Temporaries that the present instruction is the last to read."""
         self.passed_on: ir.Variable | None = None
         """A temporary that only the next instruction reads, so that it may stay in A."""
+        self.in_registers: set[ir.Variable] = set()
+        """The same for numbers of two words, which stay in A and L."""
         self.since_transfer = AT_A_CALL
         """The most lines that may have run since a TC or a TCF."""
         self._at_jumps: dict[str, int] = {}
@@ -179,8 +181,12 @@ class Code:
     def for_runtime(self, operand: ir.Operand) -> Operand:
         form = operand.form
         scale = self.bits if form.integer else form.scale
-        address = str(self.address(operand))
-        return Operand(address, form.words, scale, form.shape, form.rounding, form.keep_bits)
+        is_passed = isinstance(operand, ir.Ref) and operand.variable in self.in_registers
+        address = ACCUMULATOR if is_passed else str(self.address(operand))
+        in_bank = isinstance(operand, ir.Constant)
+        return Operand(
+            address, form.words, scale, form.shape, form.rounding, form.keep_bits, in_bank
+        )
 
     @property
     def runtime(self) -> Runtime:

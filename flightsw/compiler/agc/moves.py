@@ -164,7 +164,7 @@ def lookup(code: Code, step: ir.Lookup) -> None:
         if fixed + at or not offset:
             code.emit(f"CA ={fixed + at}", *[f"AD {offset}"] * bool(offset))
             code.emit(f"TS {(offset := code.word(code.scratch(ir.INTEGER)))}")
-        code.emit(*code.runtime.fetch(str(to), code.unit.table(column), offset, words))
+        code.emit(*code.runtime.fetch(str(to), code.unit.table(column), offset, words, size))
 
     where = _offset(code, step.operands, steps)
     if is_whole:

@@ -7,6 +7,7 @@ from flightsw.compiler.agc.runtime import Operand
 from flightsw.compiler.agc.unit import Unit
 from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.ir import Op, Relation, flow
+from flightsw.compiler.ir.forms import holds_alike
 from flightsw.compiler.ir.graph import callee_of
 from flightsw.compiler.source import CompileError, Place, Refusal
 from flightsw.language.formats import Form
@@ -53,8 +54,9 @@ class Writer:
 
     def _block(self, block: ir.Block, live: list[flow.Live], following: ir.Block | None) -> None:
         code, steps = self._code, block.instructions
+        is_passing = False
         for at, step in enumerate(steps):
-            if self._section_words and code.words_in_section() > self._section_words:
+            if not is_passing and 0 < (self._section_words or 0) < code.words_in_section():
                 self._change_bank()
             self._locate(step.place, Arithmetic.of(step))
             if isinstance(step, ir.Line):
@@ -66,11 +68,32 @@ class Writer:
                 it for it in reads if it.kind is ir.Kind.TEMPORARY and it not in live[at]
             )
             code.passed_on = _passed_on(step, steps[at + 1], live[at + 1]) if step.targets else None
+            is_passing = bool(step.targets) and self._stays_in_registers(
+                step, steps[at + 1], live[at + 1]
+            )
+            code.in_registers &= set(reads)
+            code.in_registers |= {step.targets[0].variable} if is_passing else set()
             try:
                 self._assignment(step, following)
             except Refusal as cause:
                 raise CompileError(step.place, cause) from None
             self._note_lives(step, reads, live[at])
+
+    def _stays_in_registers(
+        self, step: ir.Instruction, reader: ir.Instruction, live: flow.Live
+    ) -> bool:
+        """Whether the runtime can hand a step's result straight to the next."""
+        variable, form = step.targets[0].variable, step.targets[0].variable.form
+        return (
+            (variable.kind, form.words, form.shape) == (ir.Kind.TEMPORARY, 2, ())
+            and not self._unit.runtime.compact
+            and variable not in live
+            and variable not in flow.reads(step)
+            and variable in flow.reads(reader)
+            and _calls_runtime(step)
+            and (isinstance(reader, ir.Branch) or _calls_runtime(reader))
+            and all(each.variable is not variable for each in reader.targets)
+        )
 
     def _change_bank(self) -> None:
         code = self._code
@@ -240,6 +263,14 @@ class Writer:
 
 def _is_zero(operand: ir.Operand) -> bool:
     return isinstance(operand, ir.Constant) and not operand.values[0]
+
+
+def _calls_runtime(step: ir.Instruction) -> bool:
+    if not isinstance(step, ir.Compute) or step.op is Op.GATHER:
+        return False
+    form = step.targets[0].form
+    is_copy = step.op is Op.MOVE and holds_alike(step.operands[0].form, form)
+    return not form.integer and not is_copy
 
 
 def _passed_on(step: ir.Instruction, reader: ir.Instruction, live: flow.Live) -> ir.Variable | None:

@@ -44,9 +44,9 @@ class Frame:
 
 
 class Unit:
-    def __init__(self, module: ir.Module, profile: Profile) -> None:
+    def __init__(self, module: ir.Module, profile: Profile, compact: bool = False) -> None:
         self.module, self.profile = module, profile
-        self.runtime, self.words = Runtime(profile), Words(profile)
+        self.runtime, self.words = Runtime(profile, compact), Words(profile)
         self.frames: dict[ir.Function, Frame] = {}
         self.symbols = {
             each: f"{_spelt(each.name)}.{number}" for number, each in enumerate(module.fields)
@@ -66,7 +66,7 @@ class Unit:
 
     def add_variable(self, variable: ir.Variable, frame: Frame) -> str:
         is_plain = variable.is_named and not _NOT_IN_A_SYMBOL.search(variable.name)
-        name = variable.name if is_plain else f"_{_spelt(variable.name)}{len(frame.variables)}"
+        name = variable.name if is_plain else f"_{_spelt(variable.name)}_{len(frame.variables)}"
         frame.variables.append(variable)
         self.symbols[variable] = f"{frame.label}.{name}"
         return self.symbols[variable]

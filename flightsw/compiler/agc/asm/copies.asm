@@ -8,7 +8,30 @@
         .space kernel.copy, 1
         .space kernel.caller, 2         ; Q and EB
 
+        .space kernel.return, 2         ; Q and FB
+
         .fixed kernel
+; They work in a switched bank, since fixed-fixed memory is scarce.
+% for name in ("store_copy", "load_copy", "records_changed", "records_repeat")
+kernel.{{ name }}:
+        TS L
+        CA =copies.{{ name }}
+        TCF kernel.in_bank
+% endfor
+kernel.in_bank:
+        QXCH kernel.return
+        TS kernel.index
+        CA =bank(copies.store_copy)
+        XCH FB
+        TS kernel.return + 1
+        CA L
+        INDEX kernel.index
+        TC 0
+        LXCH kernel.return + 1
+        LXCH FB
+        TC kernel.return
+
+        .banked copies
 ; A copy is the saved records, then their checksum, then a mark: +0 if it was never written,
 ; -1 while it is being written, and YES when it is whole. The checksum is a sum with its overflows
 ; dropped, which any one flipped bit changes. Only the executive's atomic routines come here.
@@ -64,7 +87,7 @@ kernel.seek:
 kernel.copies:
         .word copy_a, copy_b
 
-kernel.store_copy:
+copies.store_copy:
 {{ open_copy() }}
         CS =1
         TS L
@@ -82,7 +105,7 @@ kernel.close_copy:
         CA L
         TC kernel.caller
 
-kernel.load_copy:
+copies.load_copy:
 {{ open_copy() }}
 {{ move("kernel.offset", "0o1400", "kernel.index", "saved_records") }}
 {{ at("saved_words + 1", "CA") }}
@@ -105,7 +128,7 @@ kernel.load_copy:
         TCF kernel.close_copy
 % endfor
 
-kernel.records_changed:
+copies.records_changed:
         CA ={{ YES }}
         TS kernel.sum
         CA =saved_words - 1
@@ -124,9 +147,9 @@ kernel.records_changed:
 .same:  CA ZERO
         RETURN
 
-kernel.records_repeat:
+copies.records_repeat:
         QXCH kernel.caller
-        TC kernel.records_changed
+        TC copies.records_changed
         CS kernel.sum
         XCH kernel.last_sum
         AD kernel.sum

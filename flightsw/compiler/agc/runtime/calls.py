@@ -8,48 +8,48 @@ from fractions import Fraction
 import jinja2
 
 from flightsw.compiler.agc.runtime import series
-from flightsw.compiler.agc.runtime.formats import EXPONENT_LIMIT, Operand, encode, size
-from flightsw.compiler.agc.runtime.linker import link, names_in
+from flightsw.compiler.agc.runtime.arrays import INVERSE, Arrays, leaves_bank
+from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, EXPONENT_LIMIT, Operand, encode, size
+from flightsw.compiler.agc.runtime.linker import link, names_in, words_in
 from flightsw.compiler.agc.runtime.plans import Plans
+from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Scalars, is_pair, pair, store
 from flightsw.compiler.agc.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
 _FILES = (
-    *("state", "loop", "store", "sums", "products", "divide", "root"),
-    *("quick", "quick_quotients", "quick_arrays", "memory", "functions"),
+    *("state", "accumulator", "fixed_point", "scalars", "quotient", "root", "arrays", "stage"),
+    *(f"general/{name}" for name in ("loop", "store", "sums", "products", "divide", "root")),
+    *("memory", "functions", "fixed_sine"),
 )
-_FUNCTIONS = ("sin", "cos", "asin", "acos", "atan2", "log", "exp")
 _REARRANGING = ("matmul", "outer", "cross", "transpose")
 _INLINE_WORDS = 7
 """Longer copies are loops."""
-_FORGIVEN_BITS = 4
-"""The argument of asin or acos may lie 2^4 last places beyond ±1."""
+_FETCHED_IN_REGISTERS = 3
 
-_T, _U = Operand("rt_t", 3, None), Operand("rt_u", 3, None)
+_BETWEEN = Operand("rt_t", 3, None)
+_SPILLED = "rt_spilled"
 _ONE = Operand("rt_unity", 2, 1)
 
 
 class Runtime:
     """The runtime of one program. Ask for `source` after the last call site."""
 
-    def __init__(self, profile: Profile) -> None:
-        self._profile = profile
+    def __init__(self, profile: Profile, compact: bool = False) -> None:
+        """Compact calls take fewer words and more cycles."""
+        self._profile, self.compact = profile, compact
         self._plans = Plans()
+        self._scalars = Scalars(profile.magnitude_bits)
+        self._arrays = Arrays(profile.magnitude_bits)
         self._wanted = {"runtime_return"}
-        self._scratch_words = 0
+        self._scratch_words = self._copied_words = 0
 
     def emit(self, op: str, result: Operand | None, *operands: Operand) -> list[str]:
         """The lines that compute `result`; `sign` and `compare` have none, and answer in A."""
         shape = result_shape(op, [each.shape for each in operands])
         if shape != (result.shape if result else None):
             raise ValueError(f"the result of this {op} must have the shape {shape}")
-        if op == "align":
-            lines = self._align(*operands)
-        elif result is None:
-            lines = _sign(*operands) if op == "sign" else self._call(op, None, *operands)
-        else:
-            lines = self._compute(op, result, *operands) + self._mask(result)
-        return self._noted(lines)
+        lines = None if self.compact else self._by_value(op, result, *operands)
+        return self._noted(lines or self._from_memory(op, result, operands))
 
     def copy(self, to: str, source: str, count: int) -> list[str]:
         """Copies words, the lowest address first. `*EXPR` is the address held in word EXPR."""
@@ -59,17 +59,34 @@ class Runtime:
         lines = []
         for at in range(0, count, 2):
             load, store = ("DCA", "DXCH") if at + 1 < count else ("CA", "TS")
-            lines += _order(load, source, at) + _order(store, to, at)
+            lines += _access(load, source, at) + _access(store, to, at)
         return lines
 
     def clear(self, to: str, count: int) -> list[str]:
         """Sets words to +0, which is zero in every format."""
         if count > _INLINE_WORDS:
             return self._noted([_pointer(to), "TC rt_clear", f".word {count}"])
-        return ["CA ZERO", *(line for at in range(count) for line in _order("TS", to, at))]
+        return ["CA ZERO", *(line for at in range(count) for line in _access("TS", to, at))]
 
-    def fetch(self, to: str, table_symbol: str, offset_word: str, count: int) -> list[str]:
-        """Copies words of a table in any bank, from the offset that `offset_word` holds."""
+    def fetch(
+        self,
+        to: str,
+        table_symbol: str,
+        offset_word: str,
+        count: int,
+        table_words: int | None = None,
+    ) -> list[str]:
+        """Copies words of a table in any bank, from the offset that `offset_word` holds.
+
+        It is quicker if the table is known to be no longer than a bank.
+        """
+        if table_words and table_words <= FIXED_BANK_WORDS and count <= _FETCHED_IN_REGISTERS:
+            bank = f"bank({table_symbol}) | superbank({table_symbol})"
+            lines = [f"CA {offset_word}", f"TC rt_fetch_{count}"]
+            lines += [f".word address({table_symbol}), {bank}"]
+            lines += _access("DXCH" if count > 1 else "TS", to, 0)
+            third = ["CA rt_spare_word", *_access("TS", to, 2)]
+            return self._noted(lines + third * (count == 3))
         table = f"physical({table_symbol})"
         place = f"{table} & {FIXED_BANK_WORDS - 1}, {table} / {FIXED_BANK_WORDS}"
         lines = [_pointer(to), "TS L", f"CA {offset_word}", "TC rt_fetch"]
@@ -77,71 +94,116 @@ class Runtime:
 
     def source(self) -> str:
         """The assembly of the routines, plans and variables that the call sites reach."""
-        context = {
-            "bits": self._profile.magnitude_bits,
-            "exponent_limit": EXPONENT_LIMIT,
-            "scratch_words": self._scratch_words,
-            "Operand": Operand,
-            "Fraction": Fraction,
-            "series": series,
-            "call": lambda *arguments: "\n        ".join(self._call(*arguments)),
-            "number": self._number,
-        }
-        routines = "".join(_templates().get_template(f"{n}.asm").render(context) for n in _FILES)
-        return link(routines + self._plans.source(), self._wanted)
+        # The scratch holds a result that overlaps an operand which is still being read.
+        scratch = f".fixed rt_scratch\n.space rt_scratch, {self._scratch_words}\n"
+        scratch += f".fixed rt_copied\n.space rt_copied, {self._copied_words}\n"
+        routines = _routines(self._profile.word_bits)
+        return link(routines + scratch + self._plans.source(), self._wanted)
 
     def _noted(self, lines: list[str]) -> list[str]:
         self._wanted |= names_in("\n".join(lines))
         return lines
 
-    def _number(self, value: Fraction, words: int, scale: int | None) -> str:
-        return ", ".join(map(str, encode(value, words, scale, self._profile)))
+    def _by_value(self, op: str, result: Operand | None, *operands: Operand) -> list[str] | None:
+        """A scalar operation, for which an operand or the result may be in A and L."""
+        in_registers = sum(each.address == ACCUMULATOR for each in operands)
+        if op == "align" or in_registers > 1 or any(each.shape for each in operands):
+            return None
+        if result:
+            return self._scalars.compute(op, result, *operands)
+        return _sign(*operands) if op == "sign" else self._scalars.compare(*operands)
+
+    def _from_memory(
+        self, op: str, result: Operand | None, operands: tuple[Operand, ...]
+    ) -> list[str]:
+        lines = []
+        if spilled := [each for each in operands if each.address == ACCUMULATOR]:
+            lines += store(_in_memory(spilled[0]))
+        operands = tuple(map(_in_memory, operands))
+        if op == "align":
+            return self._align(*operands)
+        if op == "sign":
+            return lines + _sign(*operands)
+        if result is None:
+            copies, operands = self._within_reach(operands)
+            return lines + copies + self._plans.call(op, None, *operands)
+        lines += self._compute(op, to := _in_memory(result), *operands)
+        lines += self._mask(to)
+        if to != result:
+            lines += [f"CA {to.exponent}", "TS rt_exponent"] * (to.scale is None) + pair(to)
+        return lines
 
     def _align(self, x: Operand, y: Operand) -> list[str]:
         """Brings two block-floating operands to the least exponent that holds both."""
         return [
             *self._compute("move", x, x),
             *self._compute("move", y, y),
-            *(f"CS {x.exponent}", f"AD {y.exponent}", "BZMF $+10"),
-            *self._plans.raise_exponent(x, y),
-            "TCF $+9",
-            *self._plans.raise_exponent(y, x),
+            *(f"CS {x.exponent}", f"AD {y.exponent}"),
+            *_unless("BZMF", self._plans.raise_exponent(x, y), self._plans.raise_exponent(y, x)),
         ]
 
     def _compute(self, op: str, result: Operand, *operands: Operand) -> list[str]:
-        if op in _FUNCTIONS:
-            return self._function(op, result, *operands)
+        compute = self._compute
         x, y = operands[0], operands[-1]
-        between = replace(_T, words=max(2, result.words))
-        if op == "norm":
-            return self._call("matmul", between, x, x) + self._call("sqrt", result, between)
+        between = replace(_BETWEEN, words=max(2, result.words))
+        if op in FUNCTIONS:
+            return self._function(op, result, *operands)
+        if op == "unit" and is_pair(result) and (x.words, x.shape, x.in_bank) == (2, (3,), False):
+            return self._arrays.inverse_norm(x) + compute("multiply", result, INVERSE, x)
         if op == "unit":
-            lines = [*self._compute("norm", between, x), "TC rt_refuse_zero"]
-            return lines + self._compute("divide", result, x, between)
+            lines = [*compute("norm", between, x), "TC rt_refuse_zero"]
+            return lines + compute("divide", result, x, between)
         if op == "divide" and x.shape and not y.shape and result.words == 2 and result.rounding:
-            lines = self._call("divide", between, _ONE, y)
-            return lines + self._compute("multiply", result, x, between)
+            lines = compute("divide", INVERSE, _ONE, y) + compute("multiply", result, x, INVERSE)
+            if y.in_bank:
+                return lines
+            return _sign(y) + _unless("BZF", lines, self._by_zero(result, x, y))
         if any(_spoils(op, result, each) for each in operands):
             self._scratch_words = max(self._scratch_words, size(result))
-            lines = self._call(op, replace(result, address="rt_scratch"), *operands)
+            lines = compute(op, replace(result, address="rt_scratch"), *operands)
             return lines + self.copy(result.address, "rt_scratch", size(result))
-        return self._call(op, result, *operands)
+        way = self._arrays if x.shape or y.shape else self._scalars
+        quick = None if self.compact else way.compute(op, result, *operands)
+        if quick and not leaves_bank(quick):
+            return quick
+        if any(each.in_bank for each in operands):
+            lines, operands = self._within_reach(operands)
+            return lines + compute(op, result, *operands)
+        if quick:
+            return quick
+        if op == "norm":
+            return compute("matmul", between, x, x) + compute("sqrt", result, between)
+        return self._plans.call(op, result, *operands)
 
-    def _call(
-        self, op: str, result: Operand | None, x: Operand, y: Operand | None = None
-    ) -> list[str]:
-        return self._plans.call(op, result, x, y)
+    def _by_zero(self, result: Operand, x: Operand, y: Operand) -> list[str]:
+        """The general loop saturates each element, with no alarm but that of the zero divisor."""
+        lines, operands = self._within_reach((x, y))
+        return lines + self._plans.call("divide", result, *operands)
+
+    def _within_reach(self, operands: tuple[Operand, ...]) -> tuple[list[str], tuple[Operand, ...]]:
+        """Copies the constants of the caller's bank to erasable memory."""
+        lines, moved, words = [], [], 0
+        for each in operands:
+            if each.in_bank:
+                lines += self.copy(address := f"rt_copied+{words}", each.address, size(each))
+                words += size(each)
+            moved.append(replace(each, address=address, in_bank=False) if each.in_bank else each)
+        self._copied_words = max(self._copied_words, words)
+        return lines, tuple(moved)
 
     def _function(self, op: str, result: Operand, *operands: Operand) -> list[str]:
-        """The functions work from rt_t (and rt_u) to rt_t."""
-        x = operands[0]
-        last_place = (x.scale or 1) - min(x.words, 2) * self._profile.magnitude_bits
-        forgiven = last_place + _FORGIVEN_BITS if op in ("asin", "acos") else 0
-        lines = []
-        for to, each in zip((_T, _U), operands, strict=False):
-            lines += self._call("move", to, each)
-        lines += [f"DCA =rt_{op},{forgiven}", "TC rt_function"]
-        return lines + self._call("move", result, _T)
+        """In any formats. The three words of the answer pass through rt_t."""
+        lines, arguments = [], list(operands)
+        spare = [_SPILLED] * all(each.address != _SPILLED for each in operands) + ["rt_t"]
+        for number, each in enumerate(operands):
+            if op == "atan2" and each.words > 2:
+                arguments[number] = Operand(spare.pop(), 2, None)
+                lines += self._compute("move", arguments[number], each)
+        lines += self._scalars.function(op, *arguments)
+        if is_pair(result):
+            return lines + self._scalars.finish(result) + store(result)
+        lines += ["DCA rt_high", *store(_BETWEEN)]
+        return lines + self._plans.call("move", result, _BETWEEN)
 
     def _mask(self, result: Operand) -> list[str]:
         if result.keep_bits is None:
@@ -155,6 +217,23 @@ class Runtime:
 
 
 @functools.cache
+def _routines(word_bits: int) -> str:
+    """The assembly of the whole runtime."""
+    profile = Profile(word_bits=word_bits)
+
+    def number(value: Fraction, words: int, scale: int) -> str:
+        return ",".join(map(str, encode(value, words, scale, profile)))
+
+    context = {
+        "bits": profile.magnitude_bits,
+        "exponent_limit": EXPONENT_LIMIT,
+        "series": series,
+        "number": number,
+    }
+    return "".join(_templates().get_template(f"{name}.asm").render(context) for name in _FILES)
+
+
+@functools.cache
 def _templates() -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.PackageLoader("flightsw.compiler.agc.runtime", "asm"),
@@ -164,8 +243,23 @@ def _templates() -> jinja2.Environment:
     )
 
 
+def _unless(jump: str, lines: list[str], otherwise: list[str]) -> list[str]:
+    return [
+        f"{jump} $+{words_in(lines) + 2}",
+        *lines,
+        f"TCF $+{words_in(otherwise) + 1}",
+        *otherwise,
+    ]
+
+
+def _in_memory(x: Operand) -> Operand:
+    return replace(x, address=_SPILLED) if x.address == ACCUMULATOR else x
+
+
 def _sign(x: Operand) -> list[str]:
     """The highest word that is not zero has the sign of the whole."""
+    if x.address == ACCUMULATOR:
+        return ["TC rt_sign"]
     if x.words == 1:
         return [f"CA {x.address}"]
     lines = [f"DCA {x.address}+{x.words - 2}", "TC rt_sign"]
@@ -176,10 +270,10 @@ def _pointer(address: str) -> str:
     return f"CA {address[1:]}" if address.startswith("*") else f"CA ={address}"
 
 
-def _order(order: str, address: str, offset: int) -> list[str]:
+def _access(instruction: str, address: str, offset: int) -> list[str]:
     if address.startswith("*"):
-        return [f"INDEX {address[1:]}", f"{order} {offset}"]
-    return [f"{order} {address}+{offset}" if offset else f"{order} {address}"]
+        return [f"INDEX {address[1:]}", f"{instruction} {offset}"]
+    return [f"{instruction} {address}+{offset}" if offset else f"{instruction} {address}"]
 
 
 def _place(address: str) -> tuple[str, int | None]:

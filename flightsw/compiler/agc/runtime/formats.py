@@ -10,6 +10,8 @@ from hw_model.words import join, split
 
 EXPONENT_LIMIT = 2047
 """The largest exponent; small enough that sums of a few of them fit the shortest word."""
+ACCUMULATOR = "A"
+"""The address of a scalar of two words that one call leaves in A and L, for the very next."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Operand:
     shape: tuple[int, ...] = ()
     rounding: bool = True
     keep_bits: int | None = None
+    in_bank: bool = False
+    """Whether it is a constant in the caller's bank, which a loop in another cannot reach."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.words <= 3:
@@ -42,7 +46,20 @@ class Operand:
     @property
     def exponent(self) -> str:
         """The address of the exponent, if it is block floating."""
+        if self.address == ACCUMULATOR:
+            return "rt_exponent"
         return f"{self.address}+{self.count * self.words}"
+
+    @property
+    def scale_or_zero(self) -> int:
+        """The part of its exponent that is known on the ground."""
+        return self.scale or 0
+
+    def access(self, instruction: str, word: int = 0) -> list[str]:
+        """An instruction on a word; in an array, of the element one word before rt_index."""
+        if self.shape:
+            return ["INDEX rt_index", f"{instruction} {self.address}{word - 1:+}"]
+        return [f"{instruction} {self.address}{f'+{word}' if word else ''}"]
 
 
 def size(operand: Operand) -> int:

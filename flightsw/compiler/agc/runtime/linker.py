@@ -3,10 +3,21 @@
 import re
 from collections.abc import Iterable
 
+from hw_model.assembler.isa import INSTRUCTIONS
+
 _PIECE_START = re.compile(r"^(?=\.fixed |\.banked )", re.MULTILINE)
 _DEFINITION = re.compile(r"^(?:(\w+)(?::| +=)|\.space (\w+))", re.MULTILINE)
 _COMMENT = re.compile(r";.*")
 _NAME = re.compile(r"\b(?:rt|RT|runtime)_\w+")
+_EXTRACODES = {each.name for each in INSTRUCTIONS if each.extracode} - {"INDEX"} | {"DCOM"}
+
+
+def words_in(lines: Iterable[str]) -> int:
+    """The words that the lines of a call site take, for a jump over them."""
+    return sum(
+        line.count(",") + 1 if line.startswith(".word") else 1 + (line.split()[0] in _EXTRACODES)
+        for line in lines
+    )
 
 
 def names_in(assembly: str) -> set[str]:

@@ -1,4 +1,4 @@
-"""Turns one operation into a call of the element loop (asm/loop.asm).
+"""Turns one operation into a call of the general loop (asm/general/loop.asm).
 
 A call site holds the addresses. What many sites share, the word counts and the walk through the
 arrays, is pooled as a plan in a switched bank.
@@ -7,6 +7,7 @@ arrays, is pooled as a plan in a switched bank.
 from dataclasses import replace
 
 from flightsw.compiler.agc.runtime.formats import Operand
+from flightsw.compiler.agc.runtime.scalars import is_pair
 
 _SUM_WORDS = 7
 """The accumulator's words after its integer word."""
@@ -22,12 +23,15 @@ class Plans:
         self._plans: dict[tuple[int | str, ...], str] = {}
         self._scales: dict[int, str] = {}
 
-    def call(self, op: str, result: Operand | None, x: Operand, y: Operand | None) -> list[str]:
-        """The lines of one call. A short way, where there is one, reads the same site."""
-        if op == "multiply" and y and (x.words, y.count) < (y.words, x.count):
+    def call(
+        self, op: str, result: Operand | None, x: Operand, y: Operand | None = None
+    ) -> list[str]:
+        """The lines of one call. A quicker way, where there is one, reads the same site."""
+        if op == "multiply" and y and (x.words, len(y.shape)) < (y.words, len(x.shape)):
             x, y = y, x  # Fewer product routines are needed, and a scalar comes first.
         entry, site = self._general(op, result or _NOTHING, x, y)
-        return [*(_short_way(op, result, x, y) or [entry]), site]
+        quicker = _quicker_entry(op, result, x, y or x) if result else None
+        return [*(quicker or [entry]), site]
 
     def raise_exponent(self, x: Operand, to: Operand) -> list[str]:
         """Rounds a block-floating operand, in place, to the greater exponent of another."""
@@ -110,27 +114,29 @@ class Plans:
         return self._scales.setdefault(operand.scale, name)
 
 
-def _short_way(op: str, result: Operand | None, x: Operand, y: Operand | None) -> list[str] | None:
-    """The lines that enter asm/quick.asm or asm/quick_arrays.asm, if they serve this call."""
-    y = y or x
-    if (x.words, y.words) != (2, 2):
+def _quicker_entry(op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
+    """The lines that enter asm/stage.asm or asm/arrays.asm, if they serve this call."""
+    if (x.words, y.words) != (2, 2) or not is_pair(result):
         return None
-    if result and (result.words, result.scale, result.keep_bits) != (2, None, None):
+    if result.scale is not None:
+        return ["TC rt_fixed_matrix"] if op == "matmul" else None
+    if result.count > _STAGE_ELEMENTS:
         return None
-    if result and (not result.rounding or result.count > _STAGE_ELEMENTS):
-        return None
-    if not x.shape and not y.shape:
-        return [f"TC rt_quick_{op}"]
-    if result and result.shape and result.count == 1:
-        return None
-    if op == "matmul" and x.shape == y.shape == (3,):
-        return ["TC rt_quick_dot"]
-    if op == "multiply" and not x.shape:
-        return [f"CA ={y.count - 1}", "TC rt_quick_scale"]
-    if op == "outer":
-        return [f"DCA ={x.count - 1},{y.count - 1}", "TC rt_quick_outer"]
-    if op in ("add", "subtract") and x.shape == y.shape:
-        return [f"DCA ={x.count - 1},{1 if op == 'add' else -1}", "TC rt_quick_sum"]
+    match op:
+        case "move":
+            return [f"CA ={x.count - 1}", "TC rt_staged_move"]
+        case "add" | "subtract" if x.shape == y.shape:
+            return [f"DCA ={x.count - 1},{1 if op == 'add' else -1}", "TC rt_staged_sum"]
+        case "multiply" if not x.shape:
+            return [f"DCA =0,{y.count - 1}", "TC rt_staged_scaling"]
+        case "outer":
+            return [f"DCA ={x.count - 1},{y.count - 1}", "TC rt_staged_outer"]
+        case "cross":
+            return ["TC rt_staged_cross"]
+        case "matmul" if y.shape == (3,):
+            return [f"CA ={result.count - 1}", "TC rt_staged_rows"]
+        case "matmul" if 1 < y.shape[0] <= _STAGE_ELEMENTS:
+            return [f"CA ={(y.shape[0] - 1).bit_length()}", "TC rt_staged_matrix"]
     return None
 
 

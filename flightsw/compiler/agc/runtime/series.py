@@ -1,32 +1,60 @@
 """The constants and series of the elementary functions, exact enough for any word length."""
 
+import functools
 from collections.abc import Callable
 from decimal import Context
 from fractions import Fraction
 from itertools import count, takewhile
-from math import factorial
+from math import comb, factorial
 
 PI = Fraction("3.14159265358979323846264338327950288419716939937510")
 LN_2 = Fraction(Context(prec=50).ln(2))
 
-SERIES_SCALE = 3
-"""Every coefficient and partial sum lies within ±2^3."""
-
-# The coefficient of z^k, and the largest z that the function's reduction leaves.
-_SERIES: dict[str, tuple[Callable[[int], Fraction], Fraction]] = {
-    # sin(πv) / v with z = v²
-    "sine": (lambda k: (-1) ** k * PI ** (2 * k + 1) / factorial(2 * k + 1), Fraction(1, 4)),
-    # atan(t) / t with z = t²
-    "arctangent": (lambda k: Fraction((-1) ** k, 2 * k + 1), Fraction(172, 1000)),
-    # log((1 + s) / (1 − s)) / s with z = s²
-    "logarithm": (lambda k: Fraction(2, 2 * k + 1), Fraction(3, 100)),
-    # 2^z
-    "power": (lambda k: LN_2**k / factorial(k), Fraction(1, 2)),
+_ZERO = Fraction(0)
+# Each function is v + v z P(z), but the cosine is 1 + z P(z). Here are the coefficient of z^k in P,
+# and the least and the greatest z that the function's reduction leaves.
+_SERIES: dict[str, tuple[Callable[[int], Fraction], Fraction, Fraction]] = {
+    # With z = v²:
+    "sine": (lambda k: Fraction(-((-1) ** k), factorial(2 * k + 3)), _ZERO, Fraction(5, 8)),
+    "cosine": (lambda k: Fraction(-((-1) ** k), factorial(2 * k + 2)), _ZERO, Fraction(5, 8)),
+    "arcsine": (
+        lambda k: Fraction(comb(2 * k + 2, k + 1), 4 ** (k + 1) * (2 * k + 3)),
+        _ZERO,
+        Fraction(257, 1024),
+    ),
+    "arctangent": (lambda k: Fraction(-((-1) ** k), 2 * k + 3), _ZERO, Fraction(257, 1024)),
+    "logarithm": (lambda k: Fraction(1, 2 * k + 3), _ZERO, Fraction(1, 32)),  # atanh v
+    # With z = v, for exp v − 1:
+    "exponential": (lambda k: Fraction(1, factorial(k + 2)), Fraction(-45, 64), Fraction(45, 64)),
 }
 
 
-def coefficients(name: str, bits: int) -> list[Fraction]:
-    """Those that matter to so many bits, the highest power first."""
-    term, largest = _SERIES[name]
-    powers = takewhile(lambda k: abs(term(k)) * largest**k * 2**bits > term(0), count())
-    return [term(k) for k in powers][::-1]
+@functools.cache
+def coefficients(name: str, bits: int) -> tuple[Fraction, ...]:
+    """The fewest that give z P(z) to a third of so many bits' last place, the highest power first.
+
+    Taylor's series is economised: its last term is traded for a Chebyshev polynomial's lower ones.
+    """
+    term, least, greatest = _SERIES[name]
+    allowed = Fraction(1, 3 * 2**bits) / greatest
+    powers = takewhile(lambda k: abs(term(k)) * greatest**k > allowed / 64, count())
+    terms = [term(k) for k in powers]
+    for chebyshev in reversed(_chebyshev(len(terms), least, greatest)):
+        weight = terms[-1] / chebyshev[-1]
+        allowed -= abs(weight)
+        if allowed < 0:
+            break
+        terms = [each - weight * other for each, other in zip(terms, chebyshev, strict=True)][:-1]
+    return tuple(reversed(terms))
+
+
+def _chebyshev(number: int, least: Fraction, greatest: Fraction) -> list[list[Fraction]]:
+    """The first polynomials of an interval, each with its lowest power first."""
+    slope = 2 / (greatest - least)
+    offset = -1 - slope * least
+    polynomials = [[Fraction(1)], [offset, slope]]
+    while len(polynomials) < number:
+        before, last = polynomials[-2:]
+        columns = zip([*last, _ZERO], [_ZERO, *last], [*before, _ZERO, _ZERO], strict=True)
+        polynomials.append([2 * (offset * a + slope * b) - c for a, b, c in columns])
+    return polynomials

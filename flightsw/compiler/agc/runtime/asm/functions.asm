@@ -1,49 +1,108 @@
-% set t = Operand("rt_t", 3, none)
-% set u = Operand("rt_u", 3, none)
-% set v = Operand("rt_v", 3, none)
-% set z = Operand("rt_z", 3, 0)
-% set p = Operand("rt_z", 3, series.SERIES_SCALE)
-% set n = Operand("rt_n", 1, bits)
-% set one = Operand("rt_unity", 1, 1)
-% set half = Operand("rt_unity", 1, 0)
-% set pi = Operand("rt_pi", 3, 2)
-% set half_pi = Operand("rt_pi", 3, 1)
-% set quarter_pi = Operand("rt_pi", 3, 0)
-% macro table(name)
-% set terms = series.coefficients(name, 2 * bits + 4)
-rt_{{ name }}_series:
-        .word {{ terms | length - 1 }}
-% for term in terms
-        .word {{ number(term, 3, series.SERIES_SCALE) }}
+% from "macros.asm" import horner_step, quadrant, shift_right
+{# Leaves in rt_xx a series P(z), where z is in rt_z. It may lack some of two words' bits. -#}
+% macro horner(name, lacking=0)
+% set terms = series.coefficients(name, 2 * bits - lacking)
+        DCA ={{ number(terms[0], 2, 0) }}
+        DXCH rt_xx
+% for term in terms[1:]
+        TC rt_horner
+        .word {{ number(term, 2, 0) }}
 % endfor
 % endmacro
+{# Leaves z P(z) in the accumulator. -#}
+% macro polynomial(name)
+{{ horner(name) }}
+        DCA rt_z
+        TC rt_pair_product
+% endmacro
+{# Takes the accumulator to v + v z P(z), where v is in rt_v. -#}
+% macro odd_series(name)
+{{ polynomial(name) }}
+        TC rt_round
+        TC rt_times_v
+% endmacro
+{# Leaves in rt_n the whole number nearest to the accumulator and its carry over a step, which is
+   from 1 to 2, and in the accumulator what is left. -#}
+% macro reduce(step)
+% set inverse = number(1 / step, 2, 0).split(",")
+% set fraction = number(step - 1, 3, 0).split(",")
+        CA rt_carry
+        MP ={{ inverse[0] }}
+        DXCH rt_z
+        CA rt_carry
+        MP ={{ inverse[1] }}
+        TS rt_n
+        CA rt_high
+        MP ={{ inverse[0] }}
+        AD rt_n
+        TS L
+        CA ZERO
+        DAS rt_z
+        CA rt_z+1
+        DOUBLE
+        TS L
+        CA ZERO
+        AD rt_z
+        TS rt_n
+        MP =-{{ fraction[2] }}
+        DAS rt_low
+        TS rt_z+1
+        CS rt_n
+        ADS rt_carry
+        CS rt_n
+        MP ={{ fraction[1] }}
+        DAS rt_high
+        ADS rt_carry
+        CS rt_n
+        MP ={{ fraction[0] }}
+        DAS rt_carry
+        CA rt_carry                     ; at most ±1, which the high word makes up for
+        MP =RT_HALF
+        CA L
+        DOUBLE
+        AD rt_z+1
+        ADS rt_high
+        CA ZERO
+        TS rt_exponent
+% endmacro
 .fixed rt_function
-; The elementary functions live in a switched bank. Each takes rt_t to rt_t by calling the rest
-; of the runtime, having first made sure that none of those calls can raise an alarm.
+; The elementary functions live in a switched bank. Each is a kernel that takes the accumulator and
+; rt_exponent to their new values, with no carry. The series are summed in two words of fixed point.
 ;
-; Error: their series are cut four bits below the second word, whatever the result's format.
-rt_u = rt_work + 16                     ; normalised, of three words, as rt_t
-rt_v = rt_work + 20                     ; likewise
-rt_z = rt_work + 24                     ; three words of fixed point
-rt_n = rt_work + 27                     ; a whole number
-rt_caller = rt_work + 28                ; the return address and FB
+; Error: 3.5 last places of two normalised words, after the finish.
+rt_z = rt_work + 8                      ; two words
+rt_v = rt_work + 10                     ; three words
+rt_n = rt_work + 14
+rt_negative = rt_work + 15              ; negative if the result is to be negated
+rt_caller = rt_work + 16
+rt_helper_back = rt_work + 17
+rt_spare_pair = rt_work + 18
 
 ; Calls the function in A, with L in rt_n.
 rt_function:
         QXCH rt_caller
         LXCH rt_n
         TS L
-        CA =bank(rt_t_zero)
+        CA =bank(rt_horner)
         XCH FB
-        TS rt_caller+1
+        TS rt_bank
         TC L
+rt_function_signed:
+        CS rt_negative
+        BZMF rt_function_done
+% for word in ("rt_high", "rt_guard")
+        DCS {{ word }}
+        DXCH {{ word }}
+% endfor
 rt_function_done:
-        CA rt_caller+1
+        CA rt_bank
         TS FB
         TC rt_caller
+rt_function_zero:
+        DCA =0,0
+        TC rt_load
 rt_function_refused:
-        CA rt_caller+1
-        TS FB
+        TC rt_home
         CA rt_caller
         TS runtime_return
         CA =RT_DOMAIN
@@ -51,240 +110,519 @@ rt_function_refused:
         TC rt_caller
 
 .banked rt_functions
-; Makes rt_t zero.
-rt_t_zero:
-        CA ZERO
-% for word in range(4)
-        TS rt_t+{{ word }}
-% endfor
+; A step of Horner's rule, whose coefficient follows the call.
+rt_horner:
+        INDEX Q
+        DCA 0
+{{ horner_step() }}
+        INDEX Q
+        TC 2
+
+; Keeps the accumulator in rt_v, and returns with its exponent in A.
+rt_keep:
+        CA rt_guard
+        TS rt_v+2
+        DCA rt_high
+        DXCH rt_v
+        CA rt_exponent
         RETURN
 
-.banked rt_functions
-; Sums the series at the address in A by Horner's rule, from rt_z (within ±1) to rt_z (within ±8).
-rt_series_at = rt_work
-rt_series_left = rt_work + 1
-rt_partial = rt_work + 2                ; three words
+; Keeps the accumulator, which must be below 1, and puts its square in rt_z.
+rt_keep_and_square:
+        QXCH rt_helper_back
+        TC rt_keep
+        BZF .unscaled
+        TC rt_fix
+        DXCH rt_high
+.unscaled:
+        DCA rt_high
+        DXCH rt_xx
+        DCA rt_high
+        TC rt_pair_product
+        DCA rt_high
+        DXCH rt_z
+        TC rt_helper_back
 
-rt_series:
-        QXCH rt_saved
-        TS rt_series_at
-        DCA =rt_z,rt_partial
-        DXCH rt_pointers
-        TC rt_clear_sum
-        INDEX rt_series_at
-        CA 0
-.term:  TS rt_series_left
-        INDEX rt_series_at
-        DCA 1
-        DAS rt_sum+1
-        INDEX rt_series_at
-        CA 3
+; Takes the accumulator to rt_v plus rt_v times A and L.
+rt_times_v:
+        QXCH rt_helper_back
+        DXCH rt_xx
+        DCA rt_v
+        TC rt_pair_product
+        DCA rt_v+1
+        DAS rt_low
+        AD rt_v
+        ADS rt_high
+        TS L
+        TCF .no_carry
+        TC rt_lower
+.no_carry:
+        TC rt_helper_back
+
+.banked rt_functions
+; Brings the accumulator, if its exponent is positive, to an exponent of zero and a carry. Skips a
+; word unless it is 2^RT_BITS or more.
+rt_unfold:
+        CA ZERO
+        TS rt_carry
+        CS rt_exponent
+        AD =RT_BITS
+        BZMF .large
+.within:
+        INCR Q
+        CA rt_exponent
+        BZMF .done
+        INDEX A
+        CA rt_powers
+        TS rt_multiplier
+        CA ZERO
+        TS rt_exponent
+        TCF rt_shift_left
+.large: QXCH rt_helper_back
+        TC rt_lift
+        QXCH rt_helper_back
+        CA rt_exponent
+        AD =-RT_BITS
+        BZF .word
+        BZMF .within
+        RETURN
+.word:  TS rt_exponent
+% for word in ("rt_tail", "rt_guard", "rt_low", "rt_high", "rt_carry")
+        XCH {{ word }}
+% endfor
+        INCR Q
+.done:  RETURN
+
+.banked rt_functions
+; Shifts the accumulator right until its exponent is that in A.
+rt_raise_exponent:
+        TS L
+        XCH rt_exponent
+        SU L
+.more:  BZF .done
+        AD =RT_BITS+1
+        BZMF .word
+        INDEX A
+        CA rt_powers-1
+        TS rt_multiplier
+{{ shift_right() }}
+.done:  TCF rt_clear_tail
+.word:  AD =-1
         TS L
         CA ZERO
-        DAS rt_sum+2
-        ADS rt_sum+1
-        CCS rt_series_left
-        TCF .more
-        CA rt_sum+3
-        TS rt_z+2
-        DCA rt_sum+1
-        DXCH rt_z
-        TC rt_saved
-.more:  TS rt_series_left
-        DCA rt_sum+1
-        DXCH rt_partial
-        CA rt_sum+3
-        TS rt_partial+2
-        TC rt_clear_sum
-        TC rt_product_33
-        CA NEWJOB                       ; for the night watchman
-        CA =3
-        ADS rt_series_at
-        CA rt_series_left
-        TCF .term
-
-.banked rt_functions
-; sin t = ±sin πv, where v is the distance of t / π from a whole number n; cos t = sin(t + π/2).
-; The reduction has three words, so it adds |t| 2^(1 − 3 RT_BITS) to the error.
-; From |t| = 2^RT_BITS, where n no longer fits a word: zero, and alarm RT_DOMAIN.
-% set per_pi = Operand("rt_per_pi", 3, -1)
-rt_cos: INCR rt_n
-rt_sin: CA rt_t+3
-        AD =-RT_BITS
-        BZMF .reduce
-        TC rt_t_zero
-        TCF rt_function_refused
-.reduce:
-        {{ call("multiply", t, t, per_pi) }}
-        CA rt_n
-        BZF .turns
-        {{ call("add", t, t, half) }}
-.turns: {{ call("move", n, t) }}
-        {{ call("subtract", t, t, n) }}
-        {{ call("multiply", z, t, t) }}
-        CA =rt_sine_series
-        TC rt_series
-        {{ call("multiply", t, t, p) }}
-        CA rt_n
-        MP =RT_HALF
+        XCH rt_high
+        XCH rt_low
+        TS rt_guard
         CA L
-        BZF rt_function_done
-        {{ call("negate", t, t) }}
-        TCF rt_function_done
-rt_per_pi:
-        .word {{ number(1 / series.PI, 3, -1) }}
-{{ table("sine") }}
+        AD =3*RT_BITS
+        BZMF .zero
+        CA L
+        TCF .more
+.zero:  DCA =0,0
+        TCF rt_load
+rt_clear_tail:
+        ZL
+        LXCH rt_tail
+        RETURN
+
+; Takes the accumulator from the three words at the address in A, whose exponent is 2.
+rt_take_from:
+        TS rt_x
+        QXCH rt_helper_back
+        CA =2
+        TC rt_raise_exponent
+        INDEX rt_x
+        DCS 1
+        DAS rt_low
+        INDEX rt_x
+        AD 3                            ; the first word, negated
+        AD rt_high
+        COM
+        TS rt_high
+        DCS rt_low
+        DXCH rt_low
+        TC rt_helper_back
+% for name, value in (("pi", series.PI), ("half_pi", series.PI / 2), ("quarter_pi", series.PI / 4))
+% set words = number(value, 3, 2)
+rt_{{ name }}:
+        .word {{ words }}, -{{ words.split(",")[0] }}
+% endfor
 
 .banked rt_functions
-; asin t = atan2(t, √(1 − t²)), and acos t with the two exchanged.
-; Beyond ±1 the argument counts as ±1; by 2^rt_n or more, with alarm RT_DOMAIN.
-rt_asin:
-        TC rt_other_side
-        TCF rt_angle
-rt_acos:
-        TC rt_other_side
-% for word in (0, 2)
-        DXCH rt_t+{{ word }}
-        DXCH rt_u+{{ word }}
-        DXCH rt_t+{{ word }}
-% endfor
-        TCF rt_angle
+; Takes the accumulator from x to (x − a) / (x + a), normalised, where A holds a and x + a < 1.
+rt_ratio:
+        TS rt_spare_pair
+        QXCH rt_helper_back
+        TC rt_keep
+        CA rt_spare_pair
+        ADS rt_high
+        CA ZERO
+        TS rt_exponent
+        TC rt_normalise
+        DXCH rt_yy
+        DCA rt_v+1
+        DXCH rt_low
+        CS rt_spare_pair
+        AD rt_v
+        TS rt_high
+        CS rt_exponent
+        TS rt_exponent
+        TC rt_clear_tail
+        TC rt_normalise
+        DXCH rt_high
+        CA =rt_lift
+        TC rt_quotient_then
+        TC rt_helper_back
 
-rt_other_side:
-        QXCH rt_z
+.banked rt_functions
+; x is n right angles and at most half of another, v. Then sin x is ±sin v or ±cos v, and
+; cos x = sin(x + π/2). The reduction has three words, so it adds |x| 2^(1 − 3 RT_BITS) to the error.
+; From |x| = 2^RT_BITS, where n no longer fits a word: zero, and alarm RT_DOMAIN.
+rt_cos: CA =1
+        TCF rt_sin.turned
+rt_sin: CA ZERO
+.turned:
+        TS rt_negative
+        TC rt_unfold
+        TCF rt_function_zero
+        CS rt_exponent
+        BZMF .reduce
+        CA ZERO
+        TCF .quadrant
+.reduce:
+{{ reduce(series.PI / 2) }}
+        CA rt_n
+.quadrant:
+{{ quadrant("rt_negative") }}
+        BZF .sine
+        CA rt_exponent
+        TC rt_fix
+        DXCH rt_xx
+        DCA rt_xx
+        TC rt_pair_product
+        TC rt_round
+        DXCH rt_z
+{{ polynomial("cosine") }}
+        DCA =RT_FULL,RT_FULL            ; all but 1
+        DAS rt_low
+        AD =RT_FULL
+        ADS rt_high
+        CA ZERO
+        TS rt_exponent
+        TCF rt_function_signed
+.sine:  TC rt_keep_and_square
+{{ odd_series("sine") }}
+        TCF rt_function_signed
+
+.banked rt_functions
+; Up to a half, asin x is a series. Beyond, acos |x| = 2 asin √((1 − |x|) / 2).
+; Beyond ±1 the argument counts as ±1; by 2^rt_n or more, with alarm RT_DOMAIN.
+rt_ending = rt_work + 20                ; where to go with the answer
+rt_wants_cosine = rt_work + 21
+rt_coarse = rt_work + 22                ; 1 if the result's last place is four times as large
+rt_beyond_half = rt_work + 23
+
+rt_coarse_acos:
+        DCA =1,1
+        TCF rt_asin.either
+rt_coarse_asin:
+        DCA =0,1
+        TCF rt_asin.either
+rt_acos:
+        DCA =1,0
+        TCF rt_asin.either
+rt_asin:
+        DCA =0,0
+.either:
+        DXCH rt_wants_cosine
         CA =rt_function_done
         TS rt_ending
-        {{ call("abs", v, t) }}
-        {{ call("subtract", u, one, v) }}
-        CA rt_u
-        BZMF .edge
-        {{ call("add", v, one, v) }}
-        {{ call("multiply", u, u, v) }}
-        {{ call("sqrt", u, u) }}
-        TC rt_z
-.edge:  CA rt_u+3
-        SU rt_n
-        BZMF .forgiven
+        TC rt_unfold
+        TCF .far_beyond
+        CS rt_exponent
+        BZMF .unscaled
+.small: CA ZERO
+        TS rt_beyond_half
+        TC rt_keep_and_square
+        TCF .series
+.unscaled:
+        CA rt_carry
+        BZF .within_one
+        TC rt_agree_carry
+        BZF .within_one
+        TCF .beyond
+.within_one:
+        CA rt_high
+        TS rt_negative
+        DOUBLE
+        OVSK
+        TCF .small
+        BZMF .from_one
+        DCS rt_high
+        DXCH rt_high
+        CS rt_guard
+        TS rt_guard
+.from_one:
+        DCA =RT_FULL,RT_FULL
+        DAS rt_high
+        DCA =0,1
+        DAS rt_high
+.root:  CA =1
+        TS rt_beyond_half
+        CS =1
+        TS rt_exponent
+        CA rt_low
+        MP =RT_HALF
+        TS rt_spare_word
+        CA rt_high
+        MP =RT_HALF
+        XCH L
+        AD rt_spare_word
+        XCH L
+        DXCH rt_z
+        TC rt_pair_root
+        INCR rt_exponent
+        TC rt_keep
+.series:
+        CCS rt_coarse
+        TCF .coarse
+{{ polynomial("arcsine") }}
+        TC rt_round
+        TCF .summed
+.coarse:
+{{ horner("arcsine", 4) }}
+        TC rt_horner
+        .word 0, 0
+        DCA rt_xx
+.summed:
+        TC rt_times_v
+        CA rt_beyond_half
+        SU rt_wants_cosine
+        BZF .direct
+        CA =rt_half_pi
+        TC rt_take_from
+        CA rt_wants_cosine
+        BZF .signed
+        TC rt_ending
+.signed:
+        CS rt_negative
+        BZMF .end
+        DCS rt_high
+        DXCH rt_high
+        CS rt_guard
+        TS rt_guard
+.end:   TC rt_ending
+.direct:
+        CA rt_beyond_half
+        BZF .end
+        CS rt_negative
+        BZMF .end
+        CA =rt_pi
+        TC rt_take_from
+        TC rt_ending
+
+.far_beyond:
+        CA rt_high
+        TS rt_negative
+        TCF .refuse
+.beyond:
+        TS rt_negative
+        CCS A
+        TCF $+2
+        NOOP
+        BZF .just_beyond
+.refuse:
         CA =rt_function_refused
         TS rt_ending
-.forgiven:
-        {{ call("subtract", u, u, u) }}
-        TC rt_z
+.at_one:
+        DCA =0,0
+        TC rt_load
+        TCF .root
+.just_beyond:
+        TC rt_lift
+        CA rt_exponent
+        SU rt_n
+        BZMF .at_one
+        TCF .refuse
 
 .banked rt_functions
-; The angle from −π to π of the point (u, t); that of the origin is zero. Symmetry brings it
-; below π/4, and atan r = π/4 + atan((r − 1) / (r + 1)) below π/8.
-rt_ending = rt_work + 30                ; where to go with the answer
-rt_signs = rt_work + 31                 ; of t and u
-rt_steep = rt_work + 33                 ; positive if |t| > |u|
+; The angle from −π to π of the point (x, y), with y in the accumulator and x in rt_yy and
+; rt_y_exponent; that of the origin is zero. Symmetry brings it below π/4, and
+; atan t = π/4 + atan((t − 1) / (t + 1)) brings t below a half.
+rt_x_sign = rt_work + 21
+rt_steep = rt_work + 22                 ; positive if |y| > |x|
 
+{# Exchanges the two operands. -#}
+% macro exchange()
+        DXCH rt_high
+        DXCH rt_yy
+        TC rt_load
+        CA rt_exponent
+        XCH rt_y_exponent
+        TS rt_exponent
+% endmacro
 rt_atan2:
-        CA =rt_function_done
-        TS rt_ending
-rt_angle:
-        CA rt_t
-        TS rt_signs
-        CA rt_u
-        TS rt_signs+1
-        {{ call("abs", t, t) }}
-        {{ call("abs", u, u) }}
-        {{ call("compare", none, t, u) }}
+% for sign in ("rt_negative", "rt_x_sign")
+        TC rt_lift
+        CA rt_high
+        TS {{ sign }}
+        DCA rt_high
+        TC rt_pair_magnitude
+        DXCH rt_high
+{{ exchange() }}
+% endfor
+        CA rt_exponent
+        SU rt_y_exponent
+        BZF .level
+        TCF .compared
+.level: CA rt_high
+        SU rt_yy
+.compared:
         TS rt_steep
-        BZMF .shallow
-        {{ call("divide", t, u, t) }}
-        TCF .ratio
-.shallow:
-        CA rt_u
-        BZF .end
-        {{ call("divide", t, t, u) }}
-.ratio: {{ call("compare", none, t, Operand("rt_tan_eighth", 2, 0)) }}
+        BZMF .ordered
+{{ exchange() }}
+.ordered:
+        CA rt_yy
+        BZF rt_function_done
+        CS rt_y_exponent
+        ADS rt_exponent
+        CA =rt_lift
+        TC rt_quotient_then
+        CS rt_exponent
         TS rt_n
-        BZMF .small
-        {{ call("add", u, t, one) }}
-        {{ call("subtract", t, t, one) }}
-        {{ call("divide", t, t, u) }}
-.small: {{ call("multiply", z, t, t) }}
-        CA =rt_arctangent_series
-        TC rt_series
-        {{ call("multiply", t, t, p) }}
+        BZMF .large
+        TCF .series
+.large: CA =2
+        TC rt_raise_exponent
+        CA =RT_HALF/2
+        TC rt_ratio
+.series:
+        TC rt_keep_and_square
+{{ odd_series("arctangent") }}
         CA rt_n
-        BZMF .octant
-        {{ call("add", t, t, quarter_pi) }}
+        BZMF .from_diagonal
+        TCF .octant
+.from_diagonal:
+        DCS rt_high
+        DXCH rt_high
+        CS rt_guard
+        TS rt_guard
+        CA =rt_quarter_pi
+        TC rt_take_from
 .octant:
         CA rt_steep
         BZMF .quadrant
-        {{ call("subtract", t, half_pi, t) }}
+        CA =rt_half_pi
+        TC rt_take_from
 .quadrant:
-        CS rt_signs+1
-        BZMF .half
-        {{ call("subtract", t, pi, t) }}
-.half:  CS rt_signs
-        BZMF .end
-        {{ call("negate", t, t) }}
-.end:   TC rt_ending
-rt_pi:  .word {{ number(series.PI, 3, 2) }}
-rt_tan_eighth:
-        .word {{ number(2 ** 0.5 - 1, 2, 0) }}
-{{ table("arctangent") }}
+        CS rt_x_sign
+        BZMF rt_function_signed
+        CA =rt_pi
+        TC rt_take_from
+        TCF rt_function_signed
 
 .banked rt_functions
-; log t = n log 2 + log((1 + s) / (1 − s)), where t = m 2^n, m is near 1 and s = (m − 1) / (m + 1).
+; log x = n log 2 + 2 atanh((m − 1) / (m + 1)), where x = m 2^n and m is near 1.
 ; Zero or less: the logarithm of the least normalised number, and alarm RT_DOMAIN.
-% set ln_2 = Operand("rt_ln_2", 3, 0)
-rt_log: CA rt_t
+rt_log: TC rt_lift
+        CA rt_high
         BZMF .refuse
         AD ={{ number(-(0.5 ** 0.5), 1, 0) }}
         BZMF .low
-        CA ZERO
-        TCF .split
-.low:   CA =1
-.split: XCH rt_t+3
-        SU rt_t+3
+        CA rt_exponent
         TS rt_n
-        {{ call("add", u, t, one) }}
-        {{ call("subtract", t, t, one) }}
-        {{ call("divide", t, t, u) }}
-        {{ call("multiply", z, t, t) }}
-        CA =rt_logarithm_series
-        TC rt_series
-        {{ call("multiply", t, t, p) }}
-        {{ call("multiply", u, ln_2, n) }}
-        {{ call("add", t, t, u) }}
+        CA =RT_HALF
+        TCF .ratio
+.low:   CS =1
+        AD rt_exponent
+        TS rt_n
+        CA =RT_HALF/2
+.ratio: TS rt_z
+{{ shift_right("=RT_HALF") }}
+        CA rt_z
+        TC rt_ratio
+        TC rt_keep_and_square
+{{ odd_series("logarithm") }}
+        INCR rt_exponent
+        CA rt_n
+        BZF rt_function_done
+        TC .add_octaves
         TCF rt_function_done
 .refuse:
         CS =RT_LIMIT
         TS rt_n
-        {{ call("multiply", t, ln_2, n) }}
+        TS rt_exponent
+        TC .add_octaves
         TCF rt_function_refused
-rt_ln_2:
-        .word {{ number(series.LN_2, 3, 0) }}
-{{ table("logarithm") }}
+
+.add_octaves:
+% set ln_2 = number(series.LN_2, 3, 0).split(",")
+        QXCH rt_helper_back
+        CA ZERO
+        TS rt_carry
+        TC rt_raise_exponent
+        CA rt_n
+        MP ={{ ln_2[2] }}
+        DAS rt_low
+        ADS rt_high
+        CA rt_n
+        MP ={{ ln_2[1] }}
+        DAS rt_high
+        CA rt_n
+        MP ={{ ln_2[0] }}
+        DAS rt_carry
+        CA rt_carry
+        BZF .added
+        TC rt_lower
+.added: TC rt_helper_back
 
 .banked rt_functions
-; exp t = 2^n 2^z, where n is the whole number nearest to t / log 2. A result beyond the range of
-; exponents overflows or vanishes when the caller stores it.
-rt_exp: CA rt_t+3
-        AD =-11
+; exp x = 4^n exp v, where v is within ±log 2. A result beyond the range of exponents overflows or
+; vanishes in the finish.
+rt_exp: TC rt_unfold
+        TCF .far
+        CA ZERO
+        TS rt_n
+        CS rt_exponent
         BZMF .reduce
-        CA =11                          ; 2048 is as much too large as any more
-        TS rt_t+3
-        CA rt_t
-        BZMF .vanish
-        CA =RT_FULL
-        TS rt_t
+        TCF .series
 .reduce:
-        {{ call("multiply", t, t, Operand("rt_per_ln_2", 3, 1)) }}
-        {{ call("move", n, t) }}
-        {{ call("subtract", z, t, n) }}
-        CA =rt_power_series
-        TC rt_series
-        {{ call("move", t, p) }}
-        CA rt_n
-        ADS rt_t+3
+        CA rt_carry
+        MP =1<<(RT_BITS-11)
+        BZF .near
+        TCF .beyond
+.far:   CA rt_high
+.beyond:
+        BZMF .vanish
+        DCA =RT_HALF,0
+        TC rt_load
+        CA =2*RT_LIMIT
+        TS rt_exponent
         TCF rt_function_done
 .vanish:
-        TC rt_t_zero
+        DCA =0,0
+        TC rt_load
+        TS rt_exponent
         TCF rt_function_done
-rt_per_ln_2:
-        .word {{ number(1 / series.LN_2, 3, 1) }}
-{{ table("power") }}
+.near:
+{{ reduce(2 * series.LN_2) }}
+.series:
+        CA rt_exponent
+        TC rt_fix
+        TC rt_load
+        TC rt_keep
+        DCA rt_high
+        DXCH rt_z
+        CA rt_n
+        DOUBLE
+        TS rt_exponent
+{{ polynomial("exponential") }}
+        TC rt_round
+        DXCH rt_xx
+        DCA rt_v
+        TC rt_pair_product
+        DCA rt_v
+        DAS rt_high
+        AD =1
+        TC rt_lower
+        TCF rt_function_done

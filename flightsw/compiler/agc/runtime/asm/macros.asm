@@ -1,8 +1,99 @@
 {# Goes from the caller's bank to a label in another. Fixed-fixed memory is scarce, so it holds
-   little but the code that reads call sites and operands, which may be in the caller's bank. -#}
-% macro switch_bank(label)
+   only the code that reads call sites, and what scalars most often need. -#}
+% macro switch_bank(label, saved="rt_bank")
         CA =bank({{ label }})
         XCH FB
-        TS rt_bank
+        TS {{ saved }}
         TCF {{ label }}
+% endmacro
+
+{# Goes from one switched bank to another, changing A and L. -#}
+% macro far_jump(label)
+        DCA =bank({{ label }}),address({{ label }})
+        DTCF
+% endmacro
+
+{# Shifts the accumulator's four words left, exactly, given the high word times rt_multiplier in
+   A and L. The two parts that meet in a word have no bit in common, so no sum overflows. -#}
+% macro shift_left()
+        LXCH rt_high
+% for word, above in (("rt_low", "rt_high"), ("rt_guard", "rt_low"), ("rt_tail", "rt_guard"))
+        CA {{ word }}
+        MP rt_multiplier
+        ADS {{ above }}
+        LXCH {{ word }}
+% endfor
+% endmacro
+
+{# Multiplies the accumulator's first three words by a fraction that is a power of two. -#}
+% macro shift_right(factor="rt_multiplier")
+        CA rt_guard
+        MP {{ factor }}
+        XCH rt_low
+        MP {{ factor }}
+        DXCH rt_low
+        ADS rt_guard
+        CA ZERO
+        XCH rt_high
+        MP {{ factor }}
+        DAS rt_high
+% endmacro
+
+{# Sets the accumulator and its carry to a sum of products of two-word numbers, exactly. A term is
+   (x, y), and an operand is (pointer, offset) or ("", address). The lowest words go first, so that
+   each carry lands in a word that is still small. -#}
+% macro sum_of_products(terms)
+% for pairs, above in (([(1, 1)], "rt_low"), ([(0, 1), (1, 0)], "rt_high"), ([(0, 0)], "rt_carry"))
+% set lowest = loop.first
+% for x, y in terms
+% set first_term = loop.first
+% for i, j in pairs
+% for instruction, (pointer, base), word in (("CA", x, i), ("MP", y, j))
+% if pointer
+        INDEX {{ pointer }}
+% endif
+        {{ instruction }} {{ base }}+{{ word }}
+% endfor
+% if lowest and first_term
+        DXCH rt_guard
+% else
+        DAS {{ above }}+1
+        {{ "TS" if loop.first and (first_term or lowest and (x, y) == terms[1]) else "ADS" }} {{ above }}
+% endif
+% endfor
+% endfor
+% endfor
+% endmacro
+
+{# Takes rt_xx to A and L plus rt_xx times rt_z, to within two last places. -#}
+% macro horner_step()
+        DXCH rt_xx
+        TS rt_spare_word
+        CA L
+        MP rt_z
+        DXCH rt_spare_pair
+        CA rt_spare_word
+        MP rt_z+1
+        DAS rt_spare_pair
+        LXCH rt_spare_pair
+        DAS rt_xx
+        CA rt_spare_word
+        MP rt_z
+        DAS rt_xx
+% endmacro
+
+{# From a number of right angles, in A and in a word: sets rt_negative, and leaves 1 in A if
+   it is odd. -#}
+% macro quadrant(word)
+        AD {{ word }}
+        AD =RT_FULL                     ; and 1 make whole turns, so that A may be negative
+        AD =1
+        TS L
+        NOOP
+        CS L
+        MASK =2
+        AD =-2
+        TS rt_negative
+        CA L
+        MASK =1
 % endmacro

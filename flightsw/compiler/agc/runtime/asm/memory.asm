@@ -119,6 +119,35 @@ rt_fetch:
         INDEX runtime_return
         TC 3
 
+% for count in (1, 2, 3)
+.fixed rt_fetch_{{ count }}
+; Returns in A{{ ["", " and L", ", L and rt_spare_word"][count - 1] }} what a table within one bank holds at the offset in A.
+; A call is   TC rt_fetch_{{ count }}
+;             .word the table's address, its bank and superbank
+rt_fetch_{{ count }}:
+        INDEX Q
+        AD 0
+        TS rt_x
+        INDEX Q
+        CA 1
+        WRITE 7
+        XCH FB
+        TS rt_bank
+% if count == 3
+        INDEX rt_x
+        CA 2
+        TS rt_spare_word
+% endif
+        INDEX rt_x
+        {{ "DCA" if count > 1 else "CA" }} 0
+        XCH rt_bank
+        TS FB
+        WRITE 7                         ; no bit of FB selects the superbank
+        CA rt_bank
+        INDEX Q
+        TC 2
+
+% endfor
 .fixed rt_mask
 ; Clears low bits of the magnitude of one word of each element.
 ; A call is   TC rt_mask

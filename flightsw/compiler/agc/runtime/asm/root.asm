@@ -1,171 +1,157 @@
-% from "macros.asm" import switch_bank
-.fixed rt_sqrt
-; The square root. Newton's method finds its first word s; with d = (x − s²) / 2s, the root is
-; s + d − d² / 2s to within a few places of the third word. That is enough for a rounded result
-; of two words. Any other takes one more step of Newton's, at full length.
-;
-; Error: 0.51 of a last place; less than one when truncating, and a perfect square is exact.
+% from "macros.asm" import shift_left, shift_right, switch_bank
+.fixed rt_pair_root
+; The kernel of the square root, which leaves no carry. The accumulator is first shifted to x, from
+; 1/32 to 1/8, at an even exponent. Newton's method finds the nearest word s to its root; with
+; d = (x − s²) / 2s, the root is s + d − d² / 2s to within ten places of the guard word.
 ; A negative x: zero, and alarm RT_DOMAIN.
-rt_square = rt_work + 12                ; three words, from 1/4 to 1
-rt_halved = rt_work + 15                ; positive if that is half of what rt_unpack gave
-rt_root = rt_divisor
-rt_excess = rt_digit                    ; two words
+rt_word_root = rt_work
+rt_twice_root = rt_work + 1
+RT_EVEN = 6000                          ; makes any exponent positive, so that halving rounds down
 
-rt_sqrt:
-        INDEX runtime_return            ; the last element has changed rt_exponent
-        CA 4
+rt_pair_root_sum:
+        BZF rt_pair_root
+        QXCH rt_back
+        TC rt_lower
+        QXCH rt_back
+rt_pair_root:
+        CA rt_high
+        MP =32
+        BZMF .small
         INDEX A
-        CA 0
-        TS rt_exponent
-        INDEX rt_x_words
-        TC rt_gather
-{{ switch_bank("rt_take_root") }}
-.banked rt_loop
-rt_take_root:
-        TC rt_agree
-        TCF rt_zero
-        CA rt_unit
-        BZMF .negative
-        CA =rt_remainder+1
-        TC rt_unpack
-        TC rt_estimate_root
-        TCF .polish
-        CA rt_rounding
-        SU rt_r_words
-        AD =1
-        BZMF .borrow
-        TCF rt_deliver_rescaled
-
-.borrow:                                ; the divisor s + d may have no negative word
-        CA rt_root+1
-        AD =RT_FULL
-        AD =1
-        TS rt_root+1
-        CA ZERO
-        AD =-1
-        ADS rt_root
-.polish:
-        CA ZERO
-        TS rt_root+2
-        TC rt_clear_sum
-        TC rt_long_division
-        CA rt_halved
-        BZF .once
-        CS =1                           ; the quotient is twice too large
-        ADS rt_exponent
-        DCA rt_root
-        DAS rt_sum+1
-        ADS rt_sum
-.once:  DCA rt_root
-        DAS rt_sum+1
-        ADS rt_sum
-        TCF rt_deliver_rescaled
-
-.negative:
-        CA =RT_DOMAIN
-        TC rt_alarm
-        TCF rt_zero
-
-.fixed rt_refuse_zero
-; A unit vector's length is in rt_t. Zero: a half in its place, and alarm RT_DOMAIN.
-rt_refuse_zero:
-        CA rt_t
-        BZF .zero
-        RETURN
-.zero:  QXCH runtime_return
-        CA =RT_HALF
-        TS rt_t
-        CA ZERO                         ; wherever its exponent is
-        TS rt_t+2
-        TS rt_t+3
-        CA =RT_DOMAIN
-        TC arithmetic_alarm
-        TC runtime_return
-
-.banked rt_loop
-; Puts twice the root of the last three words of rt_remainder in the accumulator, s and d in
-; rt_root, and returns to the second word after the call; to the first if it has only s and d.
-rt_estimate_root:
-        CA rt_exponent
-        AD =2*RT_LIMIT+2                ; positive, so that halving rounds down
+        CS rt_leading_zeros
+.measured:
+        AD rt_exponent
+        AD =RT_EVEN+4
         MP =RT_HALF
-        AD =-RT_LIMIT-2                 ; the accumulator will hold twice the root
-        TS rt_exponent
-        LXCH rt_halved
-        CCS rt_halved
-        TCF .odd
-        CA rt_remainder+3
-        TS rt_square+2
-        CA rt_remainder+2
-        TS rt_square+1
-        CA rt_remainder+1
-        TS rt_square
-        MP =RT_HALF
-        AD =RT_HALF                     ; the tangent at 1
+        AD =-RT_EVEN/2
+        XCH rt_exponent
+        SU rt_exponent
+        SU rt_exponent
+        AD =1
+        BZMF .right
+        INDEX A
+        CA rt_powers-1
+        TS rt_multiplier
+        MP rt_high
+{{ shift_left() }}
         TCF .guess
-.odd:   INCR rt_exponent
-        CA rt_remainder+3
+.right: INDEX A
+        CA rt_powers+RT_BITS-1
+        TS rt_multiplier
+{{ shift_right() }}
+
+.guess: CA rt_high                      ; a parabola in 8x, good to 0.7 %
+        MP =8
+        CA L
+        TS rt_word_root
+        MP ={{ number(-0.11804, 1, 0) }}
+        AD ={{ number(0.38014, 1, 0) }}
+        MP rt_word_root
+        AD ={{ number(0.08931, 1, 0) }}
+% for step in range(1 + (bits > 14) + (bits > 28))
+        TS rt_word_root
+        DCA rt_high
+        DV rt_word_root
+        AD rt_word_root
+        AD =1
         MP =RT_HALF
-        TS rt_square+2
-        CA ZERO
-        TS rt_square+1
-        TS rt_square
-% for word in (1, 0)
-        CA rt_remainder+{{ word + 1 }}
-        MP =RT_HALF
-        DAS rt_square+{{ word }}
 % endfor
-        CA rt_square
-        AD =RT_HALF/2                   ; the tangent at 1/4
-.guess: TS rt_root
-        DCA rt_square
-        DXCH rt_excess
-        CS rt_root
-        MP rt_root
-        DAS rt_excess
-        DXCH rt_excess
-        DV rt_root
-        TS rt_sum+1
-        LXCH rt_excess
-        MP =RT_HALF
-        BZF .settled
-        AD rt_root
-        TS L
-        TCF .guess
-        CA =RT_FULL                     ; x is so near 1 that no first word is large enough
-        TS rt_root+1
-        RETURN
-
-.settled:                               ; 2d goes on from rt_sum+1, which is 0 or ±1
-        CA rt_square+2
-        TS L
-        CA rt_excess
-        DV rt_root
-        TS rt_sum+2
+        TS rt_word_root
+        DOUBLE
+        TS rt_twice_root
+        CS rt_word_root
+        MP rt_word_root
+        DAS rt_high
+        TS rt_tail
+        CA rt_word_root
+        DXCH rt_high
+        DV rt_twice_root                ; only to make one word of the two
+        CA rt_guard
+        XCH L
+        DV rt_twice_root
+        TS rt_low
         CA ZERO
         XCH L
-        DV rt_root
-        TS rt_sum+3
-        CA =2
-        TS rt_spare_word
-        DCA rt_sum+1
-        DV rt_spare_word
-        TS rt_root+1                    ; d
-        CA rt_root+1
-        MP =RT_HALF
-        DV rt_root
-        COM
-        MP rt_root+1
+        DV rt_twice_root
+        TS rt_guard
+        CS rt_low
+        MP rt_low
+        DV rt_twice_root
         TS L
         CA ZERO
-        DDOUBL
-        DAS rt_sum+2
-        AD rt_sum+1
-        AD rt_root
-        AD rt_root
-        TS rt_sum+1
-        CA ZERO
-        TS rt_sum
-        INDEX Q
-        TC 1
+        DAS rt_low
+        CA rt_high
+        RETURN
 
+.small: BZF .below
+.negative:
+        DCA =0,RT_DOMAIN
+        TCF rt_refuse
+.below: CA L
+        MP =32
+        BZF .tiny
+        BZMF .negative
+        INDEX A
+        CS rt_leading_zeros
+        AD =-5
+        TCF .measured
+.tiny:  QXCH rt_back
+        TC rt_lift
+        QXCH rt_back
+        CA rt_high
+        BZF .zero
+        TCF rt_pair_root
+.zero:  RETURN
+
+.fixed rt_inverse_root
+; Kernel and finish of one over the root of a sum of squares, whose carry is in A. The result is
+; from 0.35 to 0.74, times 2^rt_exponent. With u the first word of 1 / 8√x and 8h = 1 − 8u√x, it is
+; u (1 + 8h + 64h²). Zero: zero, and alarm RT_DOMAIN.
+rt_word_inverse = rt_work + 1
+rt_shortfall = rt_work + 2              ; h: two words, one word down
+
+rt_inverse_root:
+        QXCH rt_outer_back
+        TC rt_pair_root_sum
+        QXCH rt_outer_back
+        BZF rt_pair_root.negative
+{{ switch_bank("rt_invert_root") }}
+.done:  CA rt_bank
+        TS FB
+        TCF rt_round
+.banked rt_invert_root
+rt_invert_root:
+        CS rt_exponent
+        AD =3
+        TS rt_exponent
+        DCA =RT_HALF/4,0
+        DV rt_high
+        TS rt_word_inverse
+        LXCH rt_shortfall
+        COM
+        MP rt_guard
+        TS rt_shortfall+1
+        CS rt_word_inverse
+        MP rt_low
+        DAS rt_shortfall
+        CA rt_shortfall
+        SQUARE
+        MP =8
+        DAS rt_shortfall
+
+        CA rt_word_inverse
+        MP rt_shortfall+1
+        MP =8
+        DXCH rt_low
+        CA rt_word_inverse
+        MP rt_shortfall
+        XCH L
+        LXCH rt_shortfall
+        MP =8
+        DAS rt_low
+        CA rt_word_inverse
+        TS rt_high
+        CA rt_shortfall
+        MP =8
+        DAS rt_high
+        TCF rt_inverse_root.done

@@ -11,7 +11,7 @@ RT_OVERFLOW = 1
 RT_ZERO_DIVISOR = 2
 RT_DOMAIN = 3
 
-.space runtime_return, 1                ; the word after the TC of the call being served
+.space runtime_return, 1                ; the word after the TC of a call that raises an alarm
 .space rt_spare_word, 1                 ; lives only between calls of subroutines
 rt_unity:
         .word RT_HALF, 0                ; at a scale of 1
@@ -21,17 +21,19 @@ rt_powers:
 % endfor
 
 .fixed rt_state
-; The accumulator is an integer word and seven of fraction, times 2^rt_exponent. Four words on
-; either side are never written, so that a shift may look past its ends and find zeros.
+; Nothing here lasts from one call to the next, so a bit that flips between calls does no harm.
+;
+; The accumulator is an integer word and seven of fraction, times 2^rt_exponent. The general loop
+; clears four words on either side, so that a shift may look past its ends and find zeros.
 .space rt_padded_sum, 16
 rt_sum = rt_padded_sum + 4
 .space rt_exponent, 1
 
 ; The call being served.
-.space rt_pointers, 2
+.space rt_pointers, 3
 rt_x = rt_pointers                      ; the present element of each operand
 rt_y = rt_pointers + 1
-.space rt_r, 1                          ; and of the result
+rt_r = rt_pointers + 2                  ; and of the result
 .space rt_first, 1                      ; the result's first element
 .space rt_scale_at, 1                   ; the address of the result's scale
 .space rt_scale, 1
@@ -53,16 +55,15 @@ rt_unused = rt_plan + 9                 ; low words of the accumulator that the 
 
 ; The way from the accumulator to the result.
 .space rt_unit, 1                       ; ±1, the sign of the accumulator
-.space rt_put, 1                        ; rt_store, or rt_grow until there is a scale
 .space rt_window, 1                     ; the address of the first word to be stored
-.space rt_multiplier, 1                 ; 2^k, to shift it k places left
+.space rt_multiplier, 2                 ; 2^k, to shift it k places left
+rt_put = rt_multiplier + 1              ; the routine that rounds an element
 .space rt_check, 1                      ; where to begin checking the words above the window
 .space rt_fault, 1                      ; the alarm for an element that does not fit
 .space rt_drop, 1
 .space rt_saved, 1
 
-; Each kernel names the first 16 of these for itself. The rest serve the stage of quick_arrays.asm
-; and the elementary functions, which are never in use together.
+; Each kernel names these for itself.
 .space rt_work, 36
 
 ; Returns from code in a switched bank.
@@ -75,7 +76,7 @@ rt_home:
 ; A normalised number, between the calls that make up one operation.
 .space rt_t, 4
 
-.fixed rt_scratch
-; Holds a result that overlaps an operand which is still being read.
-.space rt_scratch, {{ scratch_words }}
+.fixed rt_spilled
+; An operand or a result that is passed in A and L, for a call that needs it in memory.
+.space rt_spilled, 3
 

@@ -1,4 +1,4 @@
-% from "macros.asm" import switch_bank
+% from "macros.asm" import far_jump
 .banked rt_loop
 ; What division and the square root share.
 rt_divisor = rt_work                    ; three words, from 1/2 to 1
@@ -49,6 +49,7 @@ rt_divide_again:
         TS rt_x_exponent
         TCF rt_run
 
+.banked rt_kernels
 rt_quotient:
         CA rt_y
         XCH rt_x
@@ -60,9 +61,9 @@ rt_quotient:
         TC .switch
         INDEX rt_x_words
         TC rt_gather
-{{ switch_bank("rt_take_dividend") }}
+{{ far_jump("rt_take_dividend") }}
 .switch:
-{{ switch_bank("rt_take_divisor") }}
+{{ far_jump("rt_take_divisor") }}
 .banked rt_loop
 rt_take_divisor:
         QXCH rt_digit
@@ -78,7 +79,7 @@ rt_take_divisor:
         CA rt_unit
 .zero:  TS rt_divisor_sign
         QXCH rt_digit
-        TCF rt_home
+        TCF rt_to_kernel
 
 rt_take_dividend:
         CA rt_divisor_sign

@@ -194,10 +194,3 @@ rt_measure:
         ADS rt_spare_word
         CA L
         TCF .look
-
-; Of each number of five bits.
-rt_leading_zeros:
-% for value in range(32)
-        .word {{ 5 - value.bit_length() }}
-% endfor
-

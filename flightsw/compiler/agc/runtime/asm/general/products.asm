@@ -1,37 +1,14 @@
-% from "macros.asm" import switch_bank
 % for x_words in (1, 2, 3)
 % for y_words in (1, 2, 3)
-.fixed rt_product_{{ x_words }}{{ y_words }}
+.banked rt_kernels
 ; Adds to the accumulator the product of {{ x_words }} words at rt_x and {{ y_words }} at rt_y. Exact.
 rt_product_{{ x_words }}{{ y_words }}:
-% set long = x_words * y_words > 4
-% if long
-% for pointer, words, copy in (("rt_x", x_words, 10), ("rt_y", y_words, 13))
-        INDEX {{ pointer }}
-        DCA 0
-        DXCH rt_work+{{ copy }}
-% if words == 3
-        INDEX {{ pointer }}
-        CA 2
-        TS rt_work+{{ copy + 2 }}
-% endif
-% endfor
-% set name = "rt_copied_product_%d%d" % (x_words, y_words)
-{{ switch_bank(name) }}
-.banked {{ name }}
-{{ name }}:
-% endif
 % for i in range(x_words)
 % for j in range(y_words)
-% if long
-        CA rt_work+{{ 10 + i }}
-        MP rt_work+{{ 13 + j }}
-% else
         INDEX rt_x
         CA {{ i }}
         INDEX rt_y
         MP {{ j }}
-% endif
         DAS rt_sum+{{ i + j + 1 }}
 % for word in range(i + j, -1, -2)
 % if word
@@ -43,7 +20,7 @@ rt_product_{{ x_words }}{{ y_words }}:
 % endfor
 % endfor
 % endfor
-        {{ "TCF rt_home" if long else "RETURN" }}
+        RETURN
 
 % endfor
 % endfor
@@ -69,6 +46,11 @@ rt_terms_left = rt_work + 8
 rt_matrix:
         QXCH runtime_return
 rt_matrix_again:
+        TC rt_begin_matrix
+        TCF rt_run
+
+rt_begin_matrix:
+        QXCH rt_terms_left
         TC rt_begin_binary
         CA rt_drop                      ; the plan's bank
         TS FB
@@ -85,8 +67,9 @@ rt_matrix_again:
         TS FB
         CA rt_y_exponent
         ADS rt_exponent
-        TCF rt_run
+        TC rt_terms_left
 
+.banked rt_kernels
 ; The kernel of matrix and outer products. With rt_gather for a term, it transposes.
 rt_terms:
         CA rt_terms_after
@@ -110,7 +93,7 @@ rt_terms:
         DAS rt_pointers
         TCF .term
 
-.fixed rt_cross
+.banked rt_kernels
 ; The kernel of x × y. The pointers return to the first elements after each term.
 rt_cross:
         DCA rt_pointers

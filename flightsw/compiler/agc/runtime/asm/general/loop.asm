@@ -1,6 +1,6 @@
 .fixed rt_begin
-; The element loop. Every operation is a kernel that leaves one element in the accumulator,
-; exactly where it can; store.asm then rounds it into the result's format.
+; The general loop, which takes any formats. Every operation is a kernel that leaves one
+; element in the accumulator, exactly where it can; store.asm then rounds it into the result.
 ;
 ; A call is   TC entry
 ;             .word plan, result, its scale's address, x, its scale's address [, y, likewise]
@@ -16,6 +16,11 @@ rt_begin_binary:
         CA =7
         TCF rt_begin
 rt_begin_unary:
+        INDEX runtime_return
+        CA 4
+        INDEX A
+        CA 0
+        TS rt_y_exponent                ; for rt_sqrt
         CA =5
 rt_begin:
         AD runtime_return
@@ -48,6 +53,10 @@ rt_begin:
         TS FB
         CA =RT_OVERFLOW
         TS rt_fault
+        CA ZERO
+% for word in (-4, -3, -2, -1, 8, 9, 10, 11)
+        TS rt_sum+{{ word }}
+% endfor
 rt_clear_sum:
         CA ZERO
 rt_clear_words:
@@ -62,9 +71,9 @@ rt_unary_again:
         TC rt_begin_unary
         TCF rt_run
 
-; A kernel begins in the caller's bank.
+; The kernels have a bank of their own.
 rt_element:
-        CA rt_bank
+        CA =bank(rt_gather)
         TS FB
         INDEX rt_kernel
         TC 0
@@ -72,6 +81,12 @@ rt_computed:
         CA =bank(rt_deliver)
         TS FB
         TCF rt_deliver
+
+; Returns from the bank of the loop to a kernel.
+rt_to_kernel:
+        CA =bank(rt_gather)
+        TS FB
+        RETURN
 
 ; Raises the alarm in A, from the caller's bank.
 rt_alarm:

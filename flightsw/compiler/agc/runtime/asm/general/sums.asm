@@ -1,5 +1,5 @@
-% from "macros.asm" import switch_bank
-.fixed rt_gather
+% from "macros.asm" import far_jump
+.banked rt_kernels
 ; Indexed by the words of the element at rt_x: adds it to the accumulator's fraction, or for a
 ; negative index subtracts it. Exact.
         TCF rt_gather_minus_3
@@ -34,10 +34,10 @@ rt_gather:
         RETURN
 % endfor
 
-.fixed rt_abs
+.banked rt_kernels
 rt_abs: INDEX rt_x_words
         TC rt_gather
-{{ switch_bank("rt_magnitude") }}
+{{ far_jump("rt_magnitude") }}
 .banked rt_loop
 rt_magnitude:
         TC rt_agree
@@ -59,17 +59,6 @@ rt_add: QXCH runtime_return
 rt_add_again:
         TC rt_begin_binary
         TCF rt_align
-
-; Returns the word of the caller's at the address in A.
-rt_peek:
-        TS L
-        CA rt_bank
-        XCH FB
-        XCH L
-        INDEX A
-        CA 0
-        LXCH FB
-        RETURN
 
 .banked rt_loop
 rt_align:
@@ -103,7 +92,8 @@ rt_align:
         AD rt_spare_word
 .look:  TS rt_spare_word
         AD rt_x
-        TC rt_peek
+        INDEX A
+        CA 0
         BZF .blank
         CA ZERO
         TS rt_offset
@@ -129,7 +119,7 @@ rt_align:
         TS rt_factor
         TCF rt_run
 
-.fixed rt_add
+.banked rt_kernels
 rt_aligned:
         INDEX rt_y_words
         TCF .words-1
@@ -146,23 +136,14 @@ rt_aligned:
         INDEX rt_x_words
         TCF rt_gather
 
-.fixed rt_compare
+.banked rt_kernels
 ; A kernel of rt_add that stores nothing, and leaves the sign of x − y in A.
 rt_compare:
         TC rt_aligned
-{{ switch_bank("rt_answer") }}
+{{ far_jump("rt_answer") }}
 .banked rt_loop
 rt_answer:
         TC rt_agree
         TCF rt_leave                    ; A is zero
         CA rt_unit
         TCF rt_leave
-
-.fixed rt_sign
-; Leaves in A a word with the sign of the pair A, L.
-rt_sign:
-        BZF .low
-        RETURN
-.low:   CA L
-        RETURN
-

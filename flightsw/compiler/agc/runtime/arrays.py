@@ -1,0 +1,115 @@
+"""Operations on arrays of two words that need neither the general loop nor the stage."""
+
+from dataclasses import replace
+
+from flightsw.compiler.agc.runtime.formats import Operand
+from flightsw.compiler.agc.runtime.linker import words_in
+from flightsw.compiler.agc.runtime.scalars import (
+    Exponent,
+    Scalars,
+    finish_for,
+    is_pair,
+    pair,
+    same_exponent,
+    store,
+)
+
+_ELEMENTWISE = ("move", "negate", "abs", "sqrt", "add", "subtract", "multiply", "divide")
+_BANKED_LOOPS = ("TC rt_fixed_array", "TC rt_dot", "TC rt_squares")
+INVERSE = Operand("rt_t", 2, None)
+"""Where the factor of a unit vector or of a quotient waits."""
+
+
+class Arrays:
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+        self._scalars = Scalars(bits)
+
+    def compute(self, op: str, result: Operand, *operands: Operand) -> list[str] | None:
+        """None if they do not serve."""
+        x, y = operands[0], operands[-1]
+        if is_pair(result) and x.words == y.words == 2:
+            if lines := self._to_scalar(op, result, x, y):
+                return lines
+            if result.scale is not None and (lines := self._products(op, result, x, y)):
+                return lines
+            if op == "transpose" and (result.scale is None) == (x.scale is None):
+                return self._transposed(result, x)
+        if op == "negate" and result.scale is None and x.scale is None:
+            mantissas = [replace(each, scale=0) for each in (result, x)]
+            lines = self._each_element(op, *mantissas) if result.words == x.words == 2 else None
+            return lines + same_exponent(result, x) if lines else None
+        if op in _ELEMENTWISE and result.scale is not None:
+            return self._each_element(op, result, *operands)
+        return None
+
+    def inverse_norm(self, x: Operand) -> list[str]:
+        """Of a vector of three, to INVERSE."""
+        return [*_squares(x), "TC rt_inverse_root", *store(INVERSE)]
+
+    def _to_scalar(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
+        if not x.shape == y.shape == (3,):
+            return None
+        if op == "norm":
+            lines = [*_squares(x), "TC rt_pair_root_sum", *self._scalars.finish(result)]
+        elif op == "matmul":
+            lines = [f"DCA ={x.address},{y.address}", "TC rt_dot"]
+            if x.address == y.address:
+                lines = [f"CA ={x.address}", "TC rt_squares"]
+            lines += self._scalars.finish(result, Exponent.of(x, y), carries=True)
+        else:
+            return None
+        return lines + store(result)
+
+    def _products(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
+        if op == "multiply" and not y.shape:
+            x, y = y, x
+        finish = self._choose_finish(Exponent.of(x, y).above(result))
+        if op == "multiply" and (x.shape, y.shape) == ((), (3,)):
+            call = ["TC rt_fixed_scaling", f".word {y.address}, {result.address}"]
+            return [*pair(x), "DXCH rt_xx", *finish, *call]
+        if op == "outer" or (op == "multiply" and not x.shape):
+            return finish + _loop("rt_outer_products", result, x, y, x.count, y.count)
+        if op == "cross":
+            return finish + _loop("rt_cross_products", result, x, y)
+        if op == "matmul" and y.shape == (3,):
+            return finish + _loop("rt_row_products", result, x, y, result.count)
+        return None
+
+    def _transposed(self, result: Operand, x: Operand) -> list[str]:
+        lines = _loop("rt_transposed", result, x, x, *x.shape) + same_exponent(result, x)
+        if result.scale == x.scale:
+            return lines
+        return lines + (self._each_element("move", result, replace(result, scale=x.scale)) or [])
+
+    def _choose_finish(self, places: Exponent) -> list[str]:
+        if places.known and (finish := finish_for(places.constant, self._bits)):
+            return [f"DCA ={finish[1]},{finish[0]}_sum"]
+        return [*places.load(), "TC rt_choose_finish"]
+
+    def _each_element(self, op: str, result: Operand, *operands: Operand) -> list[str] | None:
+        """A loop from the last element down. rt_index is one more than its offset."""
+        if not result.shape or any(each.shape and each.words != result.words for each in operands):
+            return None
+        if not (body := self._scalars.compute(op, result, *operands)):
+            return None
+        two_less = ["CCS rt_index", "CCS A"]
+        step = two_less if result.words == 2 else ["CS =3", "AD rt_index", "BZMF $+2"]
+        loop = ["TS rt_index", *body, *step]
+        return [f"CA ={(result.count - 1) * result.words + 1}", *loop, f"TCF $-{words_in(loop)}"]
+
+
+def leaves_bank(lines: list[str]) -> bool:
+    """Whether the lines read their operands from another bank."""
+    return any(line in _BANKED_LOOPS for line in lines)
+
+
+def _loop(
+    name: str, result: Operand, x: Operand, y: Operand, rows: int = 1, columns: int = 1
+) -> list[str]:
+    addresses = f"{x.address}, {y.address}, {result.address}"
+    return ["TC rt_fixed_array", f".word {addresses}, {name}, {rows - 1}, {columns - 1}"]
+
+
+def _squares(x: Operand) -> list[str]:
+    return [*Exponent.of(x, x).set(), f"CA ={x.address}", "TC rt_squares"]

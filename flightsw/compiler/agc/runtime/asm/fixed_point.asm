@@ -1,0 +1,242 @@
+% from "macros.asm" import shift_left, shift_right, switch_bank
+{# A finish begins with an entry for a sum, whose carry is in A. -#}
+% macro finish(name, on_carry="rt_absorb_carry")
+{{ name }}_sum:
+        BZF {{ name }}
+        QXCH rt_back
+        TC {{ on_carry }}
+{{ name }}:
+% endmacro
+.fixed rt_absorb_carry
+; The finishes of fixed point. Each shifts the accumulator by a range of places and rounds it to
+; two words. The caller picks one when it knows the shift, and rt_fix when only the flight does.
+;
+; Error: 0.51 of a last place. Overflow: the largest magnitude, and the alarm.
+RT_PAST_CARRY = 5                       ; words from the entry for a sum to that for a product
+
+; Goes on if the lower words make up for the carry.
+rt_absorb_carry:
+        QXCH rt_spare_word
+        TC rt_agree_carry
+        QXCH rt_back
+        BZF .fits
+        TCF rt_saturate
+.fits:  INDEX rt_spare_word
+        TCF 0
+
+.fixed rt_exact
+; For a sum of only two words, or three: there is nothing to round.
+rt_exact_pair_sum:
+        BZF rt_exact
+        ZL
+        LXCH rt_guard
+rt_exact_triple_sum:
+        ZL
+        LXCH rt_tail
+{{ finish("rt_exact") }}
+        DCA rt_high
+        RETURN
+
+.fixed rt_round
+; No shift.
+rt_round_triple_sum:
+        BZF rt_round
+        ZL
+        LXCH rt_tail
+{{ finish("rt_round") }}
+        CA rt_guard
+.guard: DOUBLE
+        TS L
+        TCF .exact
+        AD rt_low
+        TS L
+        TCF .rounded
+        AD rt_high
+        OVSK
+        RETURN
+        TCF rt_saturate
+.rounded:
+        CA rt_high
+        RETURN
+.exact: DCA rt_high
+        RETURN
+
+.fixed rt_double
+; One place left.
+{{ finish("rt_double") }}
+        DCA rt_low
+        DAS rt_low
+        AD rt_high
+        ADS rt_high
+        TS L
+        TCF rt_round
+        TCF rt_round_sum
+
+% for name, reach in (("rt_up", "up to RT_BITS − 7 places"), ("rt_far_up", "less than a word"))
+.fixed {{ name }}
+; Left by {{ reach }}: times rt_multiplier.
+{{ finish(name) }}
+        CA rt_high
+.high:  MP rt_multiplier
+        BZF .fits
+        TCF rt_up_and_over
+.fits:  LXCH rt_high
+        CA rt_low
+        MP rt_multiplier
+        ADS rt_high
+        LXCH rt_low
+        CA rt_guard
+        MP rt_multiplier
+        ADS rt_low
+% if loop.first
+        CA L
+% else
+        LXCH rt_guard
+        CA rt_tail
+        MP rt_multiplier
+        AD rt_guard
+% endif
+        TCF rt_round.guard
+
+% endfor
+.fixed rt_up_and_over
+rt_up_and_over:
+        QXCH rt_back
+        TC rt_shift_left
+        QXCH rt_back
+        CA rt_carry
+        TCF rt_round_sum
+
+.fixed rt_shift_left
+; Multiplies the accumulator by rt_multiplier, exactly. What leaves it is the carry.
+rt_shift_left:
+        CA rt_high
+        MP rt_multiplier
+        TS rt_carry
+{{ shift_left() }}
+        RETURN
+
+.fixed rt_down
+; Right by up to a word: times rt_multiplier, as a fraction.
+{{ finish("rt_down", "rt_down.carried") }}
+{{ shift_right() }}
+        TCF rt_round
+.carried:
+        QXCH rt_back
+        XCH rt_high
+        XCH rt_low
+        XCH rt_guard
+        TS rt_tail
+        TCF rt_far_up
+
+.fixed rt_fix
+; Left by the places in A, however many; right if A is negative.
+rt_fix_sum:
+        TS rt_count
+        CA rt_carry
+        BZF .counted
+        QXCH rt_back
+        TC rt_agree_carry
+        QXCH rt_back
+        BZF .counted
+        TS L
+        CA =RT_BITS
+        ADS rt_count
+        CA L
+.word_right:
+        XCH rt_high
+        XCH rt_low
+        XCH rt_guard
+        TS rt_tail
+.counted:
+        CA rt_count
+rt_fix: BZMF .right
+        AD =1-RT_BITS
+        BZMF .left
+        AD =-4*RT_BITS                  ; any more could only shift zeros
+        BZMF .word_left
+        CA ZERO
+.word_left:
+        AD =4*RT_BITS-1
+        TS rt_count
+        CA ZERO
+% for word in ("rt_tail", "rt_guard", "rt_low", "rt_high")
+        XCH {{ word }}
+% endfor
+        BZF rt_fix_sum.counted
+        QXCH rt_back
+        TC rt_absorb_carry
+        TCF rt_fix_sum.counted
+.left:  INDEX A
+        CA rt_powers+RT_BITS-1
+        TS rt_multiplier
+        TCF rt_far_up
+.right: BZF rt_round
+        AD =RT_BITS+1
+        BZMF .far_right
+        INDEX A
+        CA rt_powers-1
+        TS rt_multiplier
+        TCF rt_down
+.far_right:
+        AD =-1
+        TS rt_count
+        AD =2*RT_BITS
+        BZMF .zero
+        CA ZERO
+        TCF rt_fix_sum.word_right
+.zero:  DCA =0,0
+        RETURN
+
+.fixed rt_choose_finish
+; For the elements of an array: returns rt_multiplier and the finish that shift by the places in A.
+rt_places = rt_drop
+
+rt_choose_finish:
+        TS rt_places
+{{ switch_bank("rt_finish_by_places", "rt_inner_bank") }}
+.chosen:
+        XCH rt_inner_bank
+        TS FB
+        CA rt_inner_bank
+        RETURN
+
+.banked rt_finish_by_places
+rt_finish_by_places:
+        CA rt_places
+        BZMF .right
+        AD =7-RT_BITS
+        BZMF .up
+        AD =-6
+        BZMF .far_up
+.any:   DCA =0,rt_by_places_sum
+        TCF rt_choose_finish.chosen
+.far_up:
+        CA =rt_far_up_sum
+        TCF .left
+.up:    CA =rt_up_sum
+.left:  TS L
+        INDEX rt_places
+        CA rt_powers
+        TCF rt_choose_finish.chosen
+.right: BZF .none
+        AD =RT_BITS+1
+        BZMF .any
+        INDEX A
+        CA rt_powers-1
+        TS L
+        CA =rt_down_sum
+        XCH L
+        TCF rt_choose_finish.chosen
+.none:  DCA =0,rt_round_sum
+        TCF rt_choose_finish.chosen
+
+.fixed rt_by_places
+{{ finish("rt_by_places", "rt_by_places.carried") }}
+        CA rt_places
+        TCF rt_fix
+.carried:
+        QXCH rt_back
+        TS rt_carry
+        CA rt_places
+        TCF rt_fix_sum

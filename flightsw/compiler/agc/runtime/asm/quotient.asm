@@ -1,0 +1,234 @@
+% from "macros.asm" import switch_bank
+{# Returns the accumulator's first two words times the fraction in A: two words in A and L, and a
+   third in rt_rest+1. -#}
+% macro scaled_dividend()
+        TS rt_multiplier
+        MP rt_low
+        LXCH rt_rest+1
+        TS rt_spare_word
+        CA rt_multiplier
+        MP rt_high
+        XCH L
+        AD rt_spare_word
+        XCH L
+% endmacro
+.banked rt_quotients
+; The accumulator's first two words over rt_yy.
+; A zero divisor: the largest magnitude, with the dividend's sign, and alarm RT_ZERO_DIVISOR.
+rt_rest = rt_work + 4                   ; two words of the remainder
+
+; Gives the words of rt_yy one sign, shifts them left until they are from 1/2 to 1, and raises
+; rt_exponent to match.
+rt_ready_divisor:
+        CCS rt_yy
+        TCF .positive
+        TCF .one_word
+        TCF .negative
+.one_word:
+        CA rt_yy+1
+        BZF .zero
+.ten:   CA =10
+        ADS rt_exponent
+        CA rt_yy
+        MP =1<<10
+        LXCH rt_yy
+        CA rt_yy+1
+        MP =1<<10
+        LXCH rt_yy+1
+        ADS rt_yy
+        TCF .test
+.negative:
+        DCS =1,RT_FULL
+        TCF .lend
+.positive:
+        DCA =1,RT_FULL
+.lend:  TS rt_unit
+        AD L
+        ADS rt_yy+1
+        TS L
+        CA ZERO
+        SU rt_unit
+        ADS rt_yy
+.test:  DOUBLE
+        OVSK
+        TCF .measure
+        RETURN
+.measure:
+        MP =16
+        BZF .small
+        INDEX A
+        CA rt_leading_zeros
+.shift: TS L
+        ADS rt_exponent
+        INDEX L
+        CA rt_powers
+        TS rt_multiplier
+        MP rt_yy
+        LXCH rt_yy
+        CA rt_multiplier
+        MP rt_yy+1
+        LXCH rt_yy+1
+        ADS rt_yy
+        RETURN
+.small: CA L
+        MP =32
+        BZF .ten
+        INDEX A
+        CA rt_leading_zeros
+        AD =5
+        TCF .shift
+
+.zero:  CA =RT_LIMIT
+        TS rt_exponent
+        DCA rt_high
+        TC rt_sign
+        QXCH rt_back
+        BZF .nothing
+.signed:
+        TS L
+        CA =RT_ZERO_DIVISOR
+        XCH L
+        TS rt_count
+        CA =rt_largest
+        TCF rt_leave_quotient
+.nothing:
+        CA =1
+        TCF .signed
+
+; The kernel, once the divisor is ready. The quotient lies between 1/16 and 1/2, and errs by less
+; than ten places of the guard word.
+rt_any_quotient:
+        CA rt_high
+        MP =4
+        BZF .lift
+.lifted:
+        CA =2
+        ADS rt_exponent
+        CA =RT_HALF/2
+{{ scaled_dividend() }}
+; The same for a dividend below 1/4, in A, L and rt_rest+1. Each word of the quotient comes from
+; the divisor's first word. Its second word then takes from the remainder what is too much.
+rt_small_quotient:
+        DV rt_yy
+        TS rt_high
+        LXCH rt_rest
+        COM
+        MP rt_yy+1
+        DAS rt_rest
+        DXCH rt_rest
+        DV rt_yy
+        TS rt_low
+        LXCH rt_rest
+        COM
+        MP rt_yy+1
+        AD rt_rest
+        MP =RT_HALF                     ; the third may be as large as 2
+        DV rt_yy
+        DOUBLE
+        TS rt_guard
+        CA ZERO
+        TS L
+        CA ZERO
+        TS rt_tail
+        DAS rt_high
+        RETURN
+rt_any_quotient.lift:
+        QXCH rt_count
+        TC rt_clear_guard
+        TC rt_lift
+        QXCH rt_count
+        TCF rt_any_quotient.lifted
+
+.fixed rt_leave_quotient
+; Returns to the caller's bank, and goes on at the address in A with rt_count in A.
+rt_leave_quotient:
+        XCH rt_inner_bank
+        TS FB
+        CA rt_count
+        INDEX rt_inner_bank
+        TCF 0
+
+.fixed rt_floating_quotient
+; Kernel and finish of a block-floating quotient. A holds the difference of the exponents.
+rt_floating_quotient:
+        TS rt_exponent
+        CA =rt_normalise
+; The same with rt_exponent set, and with the routine in A for a finish.
+rt_quotient_then:
+        TS rt_put
+{{ switch_bank("rt_whole_quotient", "rt_inner_bank") }}
+.banked rt_quotients
+rt_whole_quotient:
+        QXCH rt_back
+        TC rt_ready_divisor
+        TC rt_any_quotient
+        QXCH rt_back
+        CA rt_put
+        TCF rt_leave_quotient
+
+.fixed rt_fixed_quotient
+; Kernel and finish of a fixed-point quotient, shifted left by the places in A. The dividend is
+; shifted so that it gives a quarter of the result.
+rt_fixed_quotient:
+        TS rt_exponent
+{{ switch_bank("rt_shifted_quotient", "rt_inner_bank") }}
+.banked rt_quotients
+rt_shifted_quotient:
+        QXCH rt_back
+        TC rt_ready_divisor
+        CA rt_exponent
+        BZMF .right
+        AD =-1
+        BZF .halve
+        AD =-RT_BITS
+        BZMF .left
+.any:   TC rt_any_quotient
+        QXCH rt_back
+        CA rt_exponent
+        TS rt_count
+        CA =rt_fix
+        TCF rt_leave_quotient
+
+.right: AD =RT_BITS-1
+        BZMF .any
+        INDEX A
+        CA rt_powers-1
+.scale:
+{{ scaled_dividend() }}
+.divide:
+        TC rt_small_quotient
+        QXCH rt_back
+        DCA rt_low
+        DAS rt_low
+        AD rt_high
+        ADS rt_high
+        CA =rt_double
+        TCF rt_leave_quotient
+.halve: CA rt_high
+        DOUBLE
+        OVSK
+        TCF .below_half
+        TCF .any
+.below_half:
+        CA =RT_HALF
+        TCF .scale
+
+.left:  INDEX A
+        CA rt_powers+RT_BITS-1
+        TS rt_multiplier
+        MP rt_high
+        LXCH rt_xx
+        BZF .within_one
+        TCF .any
+.within_one:
+        TS rt_rest+1
+        CA rt_multiplier
+        MP rt_low
+        ADS rt_xx
+        LXCH rt_xx+1
+        MP =4
+        BZF .within_quarter
+        TCF .any
+.within_quarter:
+        DCA rt_xx
+        TCF .divide

@@ -1,0 +1,276 @@
+"""Scalar operations whose result has two rounded words: the operands go to a kernel by value.
+
+An operand with a shape stands for its element at rt_index, so the same lines serve in a loop.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, Operand
+from flightsw.compiler.agc.runtime.sums import Term, add_up
+
+FUNCTIONS = ("sin", "cos", "asin", "acos", "atan2", "log", "exp")
+_FORGIVEN_BITS = 4
+"""The argument of asin or acos may lie 2^4 last places beyond ±1."""
+_GUARD_BITS = 7
+"""Rounding looks at least this far below the last place."""
+
+
+class Exponent(NamedTuple):
+    """A constant, plus some words of memory, less at most one."""
+
+    constant: int = 0
+    added: tuple[str, ...] = ()
+    taken: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, *operands: Operand, over: Operand | None = None) -> "Exponent":
+        """That of a product, or of a quotient."""
+        return cls(
+            sum(each.scale_or_zero for each in operands) - (over.scale_or_zero if over else 0),
+            tuple(each.exponent for each in operands if each.scale is None),
+            (over.exponent,) if over and over.scale is None else (),
+        )
+
+    @property
+    def known(self) -> bool:
+        return not self.added and not self.taken
+
+    def above(self, result: Operand) -> "Exponent":
+        """The places to shift left by, for a fixed-point result."""
+        return self._replace(constant=self.constant - result.scale_or_zero)
+
+    def load(self) -> list[str]:
+        constant = [f"={self.constant}"] * bool(self.constant or self.known)
+        first, *rest = *self.taken, *self.added, *constant
+        return [f"{'CS' if self.taken else 'CA'} {first}", *(f"AD {each}" for each in rest)]
+
+    def set(self) -> list[str]:
+        return [] if self == _RUNNING else [*self.load(), "TS rt_exponent"]
+
+
+_RUNNING = Exponent(added=("rt_exponent",))
+
+
+def finish_for(places: int, bits: int) -> tuple[str, int] | None:
+    """The finish that shifts left by so many places, and its multiplier, if there is one."""
+    if places in (0, 1):
+        return "rt_double" if places else "rt_round", 0
+    if -bits <= places < 0:
+        return "rt_down", 1 << (bits + places)
+    if 0 < places < bits:
+        return "rt_up" if places <= bits - _GUARD_BITS else "rt_far_up", 1 << places
+    return None
+
+
+def is_pair(result: Operand) -> bool:
+    """Whether the finishes can store it."""
+    return (result.words, result.rounding, result.keep_bits) == (2, True, None)
+
+
+def store(result: Operand) -> list[str]:
+    """From A and L, and rt_exponent or rt_guard."""
+    if result.address == ACCUMULATOR:
+        return []
+    lines = result.access("DXCH")
+    if result.words == 3:
+        lines += ["CA rt_guard", *result.access("TS", 2)]
+    return lines + ["CA rt_exponent", f"TS {result.exponent}"] * (result.scale is None)
+
+
+def pair(x: Operand, negative: bool = False) -> list[str]:
+    """Loads the first two words into A and L."""
+    if x.address == ACCUMULATOR:
+        return ["DCOM"] * negative
+    load = "CS" if negative else "CA"
+    return x.access(f"D{load}") if x.words > 1 else [*x.access(load), "ZL"]
+
+
+class Scalars:
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def compute(self, op: str, result: Operand, *operands: Operand) -> list[str] | None:
+        """None if the formats need the general loop."""
+        x, y = operands[0], operands[-1]
+        if op == "negate" and x.words == 2 and _same_format(result, x):
+            return _negated(result, x)
+        if op == "move" and x.words == 2 and x.scale is not None and _same_format(result, x):
+            return pair(x) + store(result)
+        if op in ("add", "subtract", "move", "negate"):
+            terms = [Term(x, op == "negate"), Term(y, op == "subtract")][: len(operands)]
+            if lines := self._fixed_sum(result, terms):
+                return lines + store(result)
+        if not is_pair(result):
+            return None
+        lines = self._unary(op, result, x) if len(operands) == 1 else self._binary(op, result, x, y)
+        return None if lines is None else lines + store(result)
+
+    def compare(self, x: Operand, y: Operand) -> list[str] | None:
+        terms = [Term(x), Term(y, negative=True)]
+        if exact := self._exact_sum(terms):
+            return [*exact[0], "TC rt_sign_of_sum"]
+        return [*_floating_sum(terms), "TC rt_sign_of_sum"] if max(x.words, y.words) < 3 else None
+
+    def function(self, op: str, x: Operand, y: Operand | None = None) -> list[str]:
+        """Leaves the result in the accumulator and rt_exponent. Those of atan2 have two words."""
+        lines = _load(x) + Exponent.of(x).set()
+        if y:
+            lines += [*pair(y), "DXCH rt_yy", *Exponent.of(y).load(), "TS rt_y_exponent"]
+        last_place = (x.scale or 1) - min(x.words, 2) * self._bits
+        forgiven = last_place + _FORGIVEN_BITS if op.endswith(("asin", "acos")) else 0
+        return [*lines, f"DCA =rt_{op},{forgiven}", "TC rt_function"]
+
+    def finish(
+        self, result: Operand, exponent: Exponent = _RUNNING, carries: bool = False
+    ) -> list[str]:
+        """Rounds the accumulator into A and L. A carry is in A and in rt_carry."""
+        entry = "_sum" * carries
+        if result.scale is None:
+            setup, name = exponent.set(), "rt_normalise"
+        else:
+            places = exponent.above(result)
+            if not places.known or not (finish := finish_for(places.constant, self._bits)):
+                return [*places.load(), f"TC rt_fix{entry}"]
+            name, multiplier = finish
+            setup = [f"CA ={multiplier}", "TS rt_multiplier"] * bool(multiplier)
+        return [*setup, *["CA rt_carry"] * bool(setup and carries), f"TC {name}{entry}"]
+
+    def _unary(self, op: str, result: Operand, x: Operand) -> list[str] | None:
+        exponent = Exponent.of(x)
+        if op in ("sin", "cos") and _is_angle(x) and result.scale_or_zero >= 1:
+            call = [f"DCA ={1 << x.scale_or_zero},{int(op == 'cos')}", "TC rt_fixed_sine"]
+            return [*pair(x), "DXCH rt_xx", *call, *self.finish(result, Exponent())]
+        if op in ("asin", "acos") and result.scale_or_zero >= 2:
+            return self.function(f"coarse_{op}", x) + self.finish(result)
+        if op in FUNCTIONS:
+            return self.function(op, x) + self.finish(result)
+        if op == "sqrt":
+            return [*_load(x), *exponent.set(), "TC rt_pair_root", *self.finish(result)]
+        if op != "abs":
+            return _load(x, op == "negate") + self.finish(result, exponent)
+        if x.words > 2:
+            return None
+        magnitude = [*pair(x), "TC rt_pair_magnitude"]
+        if result.scale is not None and result.scale == x.scale:
+            return magnitude
+        return [*magnitude, "TC rt_load", *self.finish(result, exponent)]
+
+    def _binary(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
+        if op in ("add", "subtract"):
+            terms = [Term(x), Term(y, op == "subtract")]
+            if exact := self._exact_sum(terms):
+                return exact[0] + self.finish(result, Exponent(exact[1]), carries=True)
+        if max(x.words, y.words) > 2:
+            return None
+        if op in ("add", "subtract"):
+            return _floating_sum(terms) + self.finish(result, carries=True)
+        if op == "multiply":
+            x, y = (y, x) if y.address == ACCUMULATOR else (x, y)
+            first, finish = [*pair(x), "DXCH rt_xx"], self.finish(result, Exponent.of(x, y))
+            if finish[-1] == "TC rt_up":
+                return [*first, *finish[:-1], *pair(y), "TC rt_product_up"]
+            return [*first, *pair(y), "TC rt_pair_product", *finish]
+        if op == "divide":
+            loads = [[*pair(x), "DXCH rt_high"], [*pair(y), "DXCH rt_yy"]]
+            first, second = loads[::-1] if y.address == ACCUMULATOR else loads
+            kind = "floating" if result.scale is None else "fixed"
+            places = Exponent.of(x, over=y).above(result)
+            return [*first, *second, *places.load(), f"TC rt_{kind}_quotient"]
+        if y.address == ACCUMULATOR:
+            return None
+        return self.function(op, x, y) + self.finish(result)
+
+    def _fixed_sum(self, result: Operand, terms: Sequence[Term]) -> list[str] | None:
+        """Each term is shifted straight to the result's scale."""
+        scales = [result.scale, *(term.operand.scale for term in terms)]
+        if None in scales or result.words == 1 or not is_pair(replace(result, words=2)):
+            return None
+        if triples := _triples(terms):
+            same = (result.words, result.scale) == (3, terms[0].operand.scale)
+            return [*triples, "TC rt_exact_sum"] if same else None
+        lines, terms = _in_memory(terms)
+        total = add_up(terms, result.scale_or_zero, 3, result.words == 3, self._bits)
+        if not total:
+            return None
+        lines += total.lines
+        if result.words == 3 and total.words == 2:
+            lines += ["ZL", "LXCH rt_guard"]
+        rounds = total.words > result.words
+        if not total.carries:
+            return [*lines, "TC rt_round" if rounds else "DCA rt_high"]
+        if lines[-1] == "TS rt_carry":
+            lines.pop()
+        words = "triple" if rounds or result.words == 3 else "pair"
+        return [*lines, f"TC rt_{'round' if rounds else 'exact'}_{words}_sum"]
+
+    def _exact_sum(self, terms: Sequence[Term]) -> tuple[list[str], int] | None:
+        """Of fixed-point terms, in the whole accumulator, with the scale that it then has."""
+        if any(term.operand.scale is None for term in terms):
+            return None
+        scale = max(term.operand.scale_or_zero for term in terms)
+        if triples := _triples(terms):
+            return triples, scale
+        lines, terms = _in_memory(terms)
+        if not (total := add_up(terms, scale, 4, True, self._bits)):
+            return None
+        unset = ["rt_guard", "rt_tail"][total.words - 2 :] + ["rt_carry"] * (not total.carries)
+        if unset:
+            lines += ["CA ZERO", *(f"TS {word}" for word in unset)]
+        return lines + total.lines + ["CA ZERO"] * (not total.carries), scale
+
+
+def _is_angle(x: Operand) -> bool:
+    """Whether it is fixed point, and within a few turns."""
+    return x.words < 3 and x.scale in range(_GUARD_BITS)
+
+
+def _same_format(result: Operand, x: Operand) -> bool:
+    return (result.words, result.scale, result.keep_bits) == (x.words, x.scale, None)
+
+
+def _negated(result: Operand, x: Operand) -> list[str]:
+    """Block floating point keeps its exponent."""
+    if x.scale is not None or ACCUMULATOR in (x.address, result.address):
+        exponent = Exponent.of(x).set() if x.scale is None else []
+        return [*exponent, *pair(x, negative=True), *store(result)]
+    return [*pair(x, negative=True), *result.access("DXCH"), *same_exponent(result, x)]
+
+
+def same_exponent(result: Operand, x: Operand) -> list[str]:
+    return [f"CA {x.exponent}", f"TS {result.exponent}"] * (x.scale is None)
+
+
+def _load(x: Operand, negative: bool = False) -> list[str]:
+    third = [*x.access("CS" if negative else "CA", 2), "TS rt_guard"] if x.words == 3 else []
+    return [*pair(x, negative), "TC rt_load", *third]
+
+
+def _floating_sum(terms: Sequence[Term]) -> list[str]:
+    first, second = terms[::-1] if terms[1].operand.address == ACCUMULATOR else terms
+    return [
+        *(*pair(*first), "DXCH rt_high", *Exponent.of(first.operand).set()),
+        *(*pair(*second), "DXCH rt_yy", *Exponent.of(second.operand).load()),
+        "TC rt_pair_sum",
+    ]
+
+
+def _triples(terms: Sequence[Term]) -> list[str] | None:
+    """The sum of two scalars of three words and one scale."""
+    formats = [(term.operand.words, term.operand.scale, term.operand.shape) for term in terms]
+    if formats != [(3, terms[0].operand.scale, ())] * 2:
+        return None
+    x, y = (term.operand.address for term in terms)
+    return [f"DCA ={x},{y}", f"TC rt_triple_{'difference' if terms[1].negative else 'sum'}"]
+
+
+def _in_memory(terms: Sequence[Term]) -> tuple[list[str], list[Term]]:
+    """A term that is in A and L goes to rt_xx."""
+    moved = [
+        term._replace(operand=replace(term.operand, address="rt_xx"))
+        if term.operand.address == ACCUMULATOR
+        else term
+        for term in terms
+    ]
+    return ["DXCH rt_xx"] * (moved != list(terms)), moved
