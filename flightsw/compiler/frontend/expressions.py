@@ -36,7 +36,6 @@ from flightsw.compiler.frontend.values import (
 from flightsw.compiler.ir import Block, Op, Relation
 from flightsw.compiler.source import Refusal, unsupported
 from flightsw.language import Record, Setting, Table
-from flightsw.language.data import fields_of
 
 _RELATIONS: dict[type[ast.cmpop], Relation] = {
     ast.Eq: Relation.EQUAL,
@@ -199,7 +198,7 @@ class Expressions:
     ) -> Value | Location:
         program = self.builder.program
         match owner:
-            case Known(Record() as record) if not _is_class_constant(record, name):
+            case Known(Record() as record):
                 return program.field(record, name, self.builder)
             case Known(Setting() as setting) if name == "value":
                 return Known(program.load.value(setting))
@@ -280,10 +279,6 @@ class Expressions:
         if len(values := arrays.items(self.builder, value)) != len(targets):
             raise Refusal(f"{len(values)} values cannot go into {len(targets)} places")
         return values
-
-
-def _is_class_constant(record: Record, name: str) -> bool:
-    return hasattr(type(record), name) and name not in fields_of(type(record))
 
 
 def _is_boolean(node: ast.expr) -> bool:

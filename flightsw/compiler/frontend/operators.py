@@ -87,7 +87,11 @@ def _of_lists(builder: Builder, op: Op, left: Value, right: Value) -> Value | No
             return Items(tuple(once) * count.value)
     else:
         return None
-    raise Refusal("Python would join or repeat this list; make it an array with np.array([…])")
+    cause = "Python would join or repeat this list; make it an array with np.array([…])"
+    if not isinstance(left, Ref) and not _is_list(builder, right):
+        raise Refusal(cause)
+    builder.warn("list_arithmetic", cause)
+    return None
 
 
 def _is_list(builder: Builder, value: Value) -> bool:

@@ -75,6 +75,7 @@ def test_numpy_and_math_mean_what_they_do_in_python(routine_of, expressions):
         ("v = np.array([1e9, 1e-3, 0])", 0, "lost_bits", "shares a scale or exponent with 1e+09"),
         ("p = np.diag([x, x, x * x, x * x])", 0, "shared_exponent", "share one exponent"),
         ("y: Fixed = 10 + sin(x)", 0, "overflow", "between 9 and 11"),
+        ("w = [x, x]\nz = 2 * w", 1, "list_arithmetic", "make it an array"),
         ("k = 9000\nn = k + k", 1, "overflow", "this is 18000"),
         ("for k in range(n):\n    y = x\nx = y", 2, "unassigned", "y may not have been assigned"),
         ("w = v\nw[0] = 1.0\nx = v[0]", 1, "aliasing", "w and v would be one array"),

@@ -23,7 +23,7 @@ from hw_model.profile import Profile
         ("y = f(x, v, n)", "f calls itself"),
         ("y = v + v[0:2]", "add cannot take a vector of 3 and a vector of 2"),
         ("y = sqrt(x, x)", "sqrt() in the flight language: too many positional arguments"),
-        ("y = [x, x]; z = 2 * y", "make it an array with np.array"),
+        ("y = [x, x] * n", "make it an array with np.array"),
         ("y = x & 2", "only integers"),
         ("y = v[3]", "index 3 is outside a length of 3"),
         ("y = v[x]", "an index must be an integer"),

@@ -248,3 +248,33 @@ def test_tapes_may_stop_anywhere(float_rig):
     while flight.recorder.telemetry or flight.recorder.trace:
         del flight.recorder.telemetry[-1:], flight.recorder.trace[-1:]
         assert entries(flight) == BALANCED[: len(entries(flight))]
+
+
+class Purse(Record):
+    coins: int = 7
+
+
+class Till(Record, saved=False):
+    coins: int = 20
+
+
+mine, yours, till = Purse(), Purse(coins=3), Till()
+
+
+@job(1, at_power_up=True, period_s=10.0)
+def pay() -> None:
+    send(Entry(number=mine.coins, first=yours.coins, last=till.coins))
+    mine.coins -= 1
+    till.coins += 1
+
+
+def test_defaults_are_set_at_power_up_and_not_at_a_restart_or_a_wake(rig):
+    flight = rig(Program("purses", (pay,))).run(11)
+    flight.board.wake()
+    flight.run(11.1).board.restart()
+    flight.run(25)
+    assert [flight.sent(each) for each in ("number", "first", "last")] == [
+        [7, 6, 5],
+        [3, 3, 3],
+        [20, 21, 22],
+    ]
