@@ -22,6 +22,8 @@ STEP_FRACTION = Setting("step_fraction", 0.25, limits=(0.001, 1))
 """Of the time in which the distance or direction of an attracting body can change altogether."""
 RECTIFY_FRACTION = Setting("rectify_fraction", 0.01, limits=(0, 0.1))
 """Of the radius: a deviation as large as this starts a new conic."""
+STEPS_IN_A_JOB = Setting("steps_in_a_job", 20, limits=(0, 10_000))
+"""A longer coast to the next event is split among several jobs. With 0 it never is."""
 PROCESS_NOISE_M2_S3 = Setting("process_noise_m2_s3", 0.0, unit="m²/s³", limits=NOT_NEGATIVE)
 """The spectral density, on each axis, of a white acceleration that stands for what is left out."""
 
@@ -31,6 +33,19 @@ def coast(until: Time) -> None:
     """Carry the estimate and its uncertainty to a time, forwards or backwards."""
     while estimate.time != until:
         coast_step(until)
+
+
+@routine
+def coast_towards(until: Time) -> bool:
+    """As `coast`, for no more steps than one job has time for. Returns whether it is there."""
+    if not STEPS_IN_A_JOB.value:
+        coast(until)
+        return True
+    for _ in range(STEPS_IN_A_JOB.value):
+        if estimate.time == until:
+            break
+        coast_step(until)
+    return bool(estimate.time == until)
 
 
 @routine

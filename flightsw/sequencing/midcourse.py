@@ -9,7 +9,7 @@ from flightsw.guidance.fixed_arrival import velocity_correction
 from flightsw.language import Setting, job, routine
 from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.calibration import clock_reading
-from flightsw.navigation.encke import coast
+from flightsw.navigation.encke import coast_towards
 from flightsw.navigation.filter import report_estimate, start_estimate
 from flightsw.navigation.state import estimate
 from flightsw.sequencing.burn import (
@@ -33,6 +33,7 @@ GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0, unit="s", limits=NOT_N
 
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
+_PAUSE_S = 0.01
 _REQUEST_LEAD_S = 0.5
 _SEXTANT_TIMEOUT_S = 1.0
 """How long the sextant may be overdue before the program looks at it."""
@@ -51,11 +52,16 @@ def next_event() -> None:
     if PLAN[progress.event].action == Action.SIGHT:
         time = max(time, estimate.time)  # One that is overdue will be marked later still.
     while True:
-        report_estimate()
-        coast(time)
+        if not progress.coasting:
+            report_estimate()
+        arrived = coast_towards(time)
         if confirmed():
             break
-    start_event(PLAN[progress.event].action)
+    progress.coasting = not arrived
+    if arrived:
+        start_event(PLAN[progress.event].action)
+    else:  # The end of a job commits its work, so a restart loses only the last steps.
+        start_at(next_event, now() + _PAUSE_S)
 
 
 @routine

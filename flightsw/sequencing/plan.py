@@ -29,6 +29,8 @@ class Progress(Record):
     correction: int
     """The row of the last."""
     awaits_mark: bool
+    coasting: bool
+    """The estimate is part of the way to the event."""
 
 
 PLAN = Table("plan", Event)

@@ -57,6 +57,14 @@ class Forecaster:
             "ni,nij->nj", self._rows[:, :6], self._transitions[self.slots]
         )
         self._laws = guidance_laws(sky.reference, sky.points)
+        self.planned: dict[int, Floats] = {}
+        """By slot, the turn of each burn that every plan must have."""
+        self.may_burn = np.ones(len(self.times_s), dtype=bool)
+        """Whether any other burn may be in a slot."""
+        for from_s, at_s in sky.reference.planned_spans_s():
+            self.may_burn &= (self.times_s < from_s) | (self.times_s > at_s)
+            slot = int(np.searchsorted(self.times_s, at_s, side="right")) - 1
+            self.planned[slot] = sky.reference.planned_km_s[at_s]
         self._start = Moments(sky.reference, sky.errors, by_source=False)
 
     def as_events(self, plan: Plan) -> tuple[tuple[Sighting, ...], tuple[Burn, ...]]:
@@ -88,7 +96,7 @@ class Forecaster:
                 moments = moments.sighted(rows[:, None], trials.noises[:, None])
             beliefs.append(moments.believed)
             if leg < len(plan.burns):
-                moments, squares = moments.corrected(self._laws[end])
+                moments, squares = moments.corrected(self._laws[end], self.planned.get(end))
                 fuel = fuel + 1000 * np.sqrt(squares[..., 0])
         miss = trace(miss_covariance(self._reference, moments))[..., 0]
         knowledge = trace(moments.knowledge[..., 0, :3, :3])

@@ -122,6 +122,8 @@ class Search:
         bounds = (-1, *plan.burns, len(forecaster.times_s))
         if not bounds[burn] < slot + step < bounds[burn + 2]:
             return
+        if not forecaster.may_burn[[slot, slot + step]].all():
+            return
         burns = (*plan.burns[:burn], slot + step, *plan.burns[burn + 1 :])
         options = {forecaster.slots[each]: forecaster.options[each] for each in plan.sightings}
         first = slot

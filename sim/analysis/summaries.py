@@ -1,18 +1,20 @@
 """The analyses told in a few lines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sim.analysis.fix import Fix, angle_name
 from sim.analysis.schedule import Schedule
-from sim.common.text import labelled, listed
+from sim.common.text import labelled
 from sim.common.units import DAY_S
 from sim.forecast.linear import Covariance
+
+_LEAST_SHOWN_M_S = 0.1
 
 
 def covariance_summary(analysis: Covariance) -> str:
     end = analysis.history[-1]
     across = " across the approach" if analysis.scenario.mission.miss == "across" else ""
-    parts = {
+    parts: dict[str, Iterable[str]] = {
         "Sightings": _sightings(analysis),
         "Burns": _burns(analysis),
         "Arrival": [
@@ -21,8 +23,10 @@ def covariance_summary(analysis: Covariance) -> str:
             f"{analysis.knowledge_km:.2f} km from the onboard estimate (σ {end.sigma_km:.2f} km)",
         ],
         "Budget": _budget(analysis),
-        "Left out": _unmodelled(analysis),
     }
+    if analysis.scenario.navigation_only:
+        del parts["Burns"], parts["Arrival"]
+        parts = {"Navigation": _navigation(analysis), **parts}
     title = f"{analysis.scenario.name}, by linear covariance; every figure is an RMS"
     return "\n".join([title, "", labelled(parts)])
 
@@ -45,7 +49,18 @@ def schedule_summary(schedule: Schedule) -> str:
         lines.append(f"{label:8}{figures}{each.sightings:11}")
     if schedule.after is schedule.before:
         lines.append("No better plan was found, so the present one is kept.")
-    return "\n".join([*lines, "", labelled({"Burns": _burns(schedule.after)})])
+    after = schedule.after
+    parts = {"Burns": _burns(after)} if after.burns_m_s else {"Navigation": _navigation(after)}
+    return "\n".join([*lines, "", labelled(parts)])
+
+
+def _navigation(analysis: Covariance) -> Iterator[str]:
+    end, when = analysis.history[-1], analysis.scenario.mission.when
+    yield (
+        f"error {end.knowledge_km:,.2f} km and {end.knowledge_m_s:,.2f} m/s at {when(end.time_s)}"
+        f" (σ {end.sigma_km:,.2f} km)"
+    )
+    yield f"with no burn, it drifts {analysis.miss_km:,.2f} km from its intended path"
 
 
 def _sightings(analysis: Covariance) -> Iterator[str]:
@@ -58,17 +73,14 @@ def _sightings(analysis: Covariance) -> Iterator[str]:
 def _burns(analysis: Covariance) -> Iterator[str]:
     yield f"{len(analysis.burns_m_s)}, for {analysis.delta_v_m_s:.2f} m/s in all"
     stages = [stage for stage in analysis.history if stage.event == "burn"]
-    for stage, size_m_s in zip(stages, analysis.burns_m_s, strict=True):
+    for stage, size_m_s, planned_m_s in zip(
+        stages, analysis.burns_m_s, analysis.planned_m_s, strict=True
+    ):
+        planned = f" ({planned_m_s:.2f} planned)" if planned_m_s >= _LEAST_SHOWN_M_S else ""
         yield (
-            f"{analysis.scenario.mission.when(stage.time_s):>10}  {size_m_s:8.2f} m/s,"
+            f"{analysis.scenario.mission.when(stage.time_s):>10}  {size_m_s:8.2f} m/s{planned},"
             f" {stage.dispersion_km:,.1f} km off course and sure to {stage.knowledge_km:,.1f} km"
         )
-
-
-def _unmodelled(analysis: Covariance) -> Iterator[str]:
-    if effects := analysis.scenario.unmodelled:
-        yield f"the computer's model differs from the truth in {listed(effects)}"
-        yield "this forecast cannot count that; fly a montecarlo"
 
 
 def _budget(analysis: Covariance) -> Iterator[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.common.arrays import Floats
 from sim.flight.memory import regions
-from sim.flight.reports import Estimate, messages
+from sim.flight.reports import estimates
 from sim.results.histories import History, RecordedRun, Span, TruePath
 
 if TYPE_CHECKING:
@@ -53,8 +53,7 @@ def times_between(result: "Result", times_s: Floats, states: Floats, turn_rad: f
 
 def history(result: "Result", which: slice = slice(None)) -> History:
     rows = []
-    for fields in messages(result.downlink, "estimate")[which]:
-        each = Estimate.from_telemetry(fields, result.world)
+    for fields, each in estimates(result.downlink, result.world, which):
         axis_sigmas_km = np.divide(fields.get("axis_sigmas", [np.nan] * 3), 1000)
         correlations = fields.get("correlations", [np.nan] * 3)
         sigmas, error = (each.sigma_km, each.sigma_m_s), each.state - each.true_state

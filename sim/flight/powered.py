@@ -8,6 +8,7 @@ from flightsw.downlink import Downlink
 from flightsw.telemetry import Stage
 from sim import truth
 from sim.astro.conics import eccentricity_vector
+from sim.astro.geometry import angle_rad
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
 from sim.flight.reports import messages
@@ -23,7 +24,8 @@ def _orbit(body: truth.Body, state: Floats) -> Orbit:
     e = math.hypot(*eccentricity_vector(body.mu_km3_s2, state))
     parameter_km = float(momentum @ momentum) / body.mu_km3_s2
     highest_km = parameter_km / (1 - e) - body.radius_km if e < 1 else None
-    return Orbit(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e)
+    inclination_deg = math.degrees(angle_rad(momentum, np.array(body.pole)))
+    return Orbit(body.name, parameter_km / (1 + e) - body.radius_km, highest_km, e, inclination_deg)
 
 
 def final_orbit(mission: Mission, world: TrueWorld, time_s: float, state: Floats) -> Orbit:

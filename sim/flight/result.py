@@ -75,7 +75,8 @@ def assess(flight: "Flight") -> Result:
     final_state = world.state_at(final_time_s)
 
     flown, wanted_km = phases(downlink, world, final_time_s), mission.orbit_altitude_km
-    orbit = final_orbit(mission, world, final_time_s, final_state) if flown or wanted_km else None
+    orbits = flown or wanted_km or flight.scenario.navigation_only
+    orbit = final_orbit(mission, world, final_time_s, final_state) if orbits else None
 
     failure, miss_km, knowledge_km, sigma_km = flight.failure, None, None, None
     arrival = None
@@ -87,10 +88,9 @@ def assess(flight: "Flight") -> Result:
         final_time_s, final_state = arrival.time_s, arrival.state
         miss_km = math.hypot(*arrival.miss_km)
     if miss_km is not None:
-        estimates = reports.messages(downlink, "estimate")
-        if estimates and (not failure or abs(estimates[-1]["time"] - final_time_s) <= 1):
-            last = reports.Estimate.from_telemetry(estimates[-1], world)
-            knowledge_km, sigma_km = last.error_km, last.sigma_km
+        for _, last in reports.estimates(downlink, world, slice(-1, None)):
+            if not failure or abs(last.time_s - final_time_s) <= 1:
+                knowledge_km, sigma_km = last.error_km, last.sigma_km
 
     return Result(
         scenario=flight.scenario,

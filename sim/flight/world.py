@@ -180,6 +180,12 @@ class TrueWorld:
         state: Floats = self.path([max(0.0, time_s)])[0][0]
         return state
 
+    def state_after_impulse(self, time_s: float) -> Floats:
+        """As if the nearest burn had all been made at this time: its end, coasted back."""
+        burn = min(self.burns(), key=lambda each: abs(each.time_s - time_s), default=None)
+        end_s = max(time_s, burn.start_s + burn.duration_s) if burn else time_s
+        return self._propagator.propagate(self.state_at(end_s), end_s, time_s).state
+
     def burns(self) -> list[AppliedBurn]:
         """Each unbroken spell of thrust, the one under way too."""
         burns = []

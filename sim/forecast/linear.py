@@ -6,7 +6,7 @@ import operator
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from hw_model.errors import RunError
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.common.warning import MissionWarning
+from sim.forecast import validity
 from sim.forecast.many_fixes import FixEstimator
 from sim.forecast.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
 from sim.forecast.process_noise import noise_roots
@@ -24,6 +25,8 @@ from sim.scenario import Scenario, Sighting
 from sim.scenario.statistics import Errors
 
 FORMAT = 1
+
+_RANDOM = np.array([source != "aim" for source in SOURCES])
 
 _Event = Literal["start", "sighting", "burn", "coast", "arrival"]
 
@@ -71,6 +74,10 @@ class Covariance:
     budget: dict[str, Share]
     history: list[Stage]
     seconds: float
+    planned_m_s: list[float] = field(default_factory=list)
+    """The part of each burn that a flight without errors makes too."""
+    warnings: list[MissionWarning] = field(default_factory=list)
+    """Why this forecast may not hold."""
 
     @property
     def delta_v_m_s(self) -> float:
@@ -93,17 +100,13 @@ class Covariance:
     def sightings(self) -> int:
         return len(self.scenario.sightings) - len(self.unseen)
 
-    @property
-    def warnings(self) -> list[MissionWarning]:
-        """Why this forecast may not hold."""
-        return []
-
     def to_json(self) -> dict[str, Any]:
         """What `midcourse covariance --json` prints."""
         return {
             "format": FORMAT,
             "scenario": self.scenario.name,
             "burns_m_s": self.burns_m_s,
+            "planned_m_s": self.planned_m_s,
             "delta_v_m_s": self.delta_v_m_s,
             "miss_km": self.miss_km,
             "knowledge_km": self.knowledge_km,
@@ -128,6 +131,8 @@ class _Step(NamedTuple):
     rows: Floats | None = None
     noises: Floats | None = None
     sighting: Sighting | None = None
+    curvature: float = 0.0
+    """About how much the reading's second derivative by position is, in its σ for each km²."""
 
 
 def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
@@ -143,9 +148,12 @@ def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
     steps = sorted([*steps, _Step(arrival_s, "arrival")], key=lambda step: step.time_s)
     times_s = np.array([0.0, *(step.time_s for step in steps)])
     coasts = zip(reference.coasts(times_s), noise_roots(reference, times_s), strict=True)
-    laws = iter(guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns])))
+    laws = guidance_laws(reference, reference.at([burn.at_s for burn in scenario.burns]))
 
-    moments, history, burns = Moments(reference, scenario.errors, by_source=True), [], []
+    moments, history = Moments(reference, scenario.errors, by_source=True), []
+    burns: list[Floats] = []
+    turns = dict(reference.planned_km_s)
+    dispersions, curved = [_random_dispersion(moments)], []
     for step, (phi, noise_root) in zip(steps, coasts, strict=True):
         moments = moments.coasted(phi, noise_root)
         if fixes:
@@ -154,15 +162,26 @@ def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
             if fixes:
                 moments = fixes.fixed(moments, step.time_s, step.rows, step.noises)
             else:
+                error_km = math.sqrt(trace(moments.knowledge[:, :3, :3]).sum())
+                curved.append((step.time_s, error_km, step.curvature))
                 moments = moments.sighted(step.rows, step.noises)
         elif step.event == "burn":
-            moments, squares = moments.corrected(next(laws))
+            planned = turns.pop(step.time_s, None)
+            moments, squares = moments.corrected(laws[len(burns)], planned)
             burns.append(squares * 1e6)
+            dispersions.append(_random_dispersion(moments))
         history.append(_stage(step, moments))
 
     misses, approach = miss_covariance(reference, moments), reference.approach_km_s
     along = max(0.0, approach @ moments.dispersion.sum(axis=0)[:3, :3] @ approach)
     seen = {id(step.sighting) for step in sightings}
+    random_m_s = [math.sqrt(squares[_RANDOM].sum()) for squares in burns]
+    miss_km = math.sqrt(trace(misses).sum())
+    warnings = [
+        *validity.unmodelled_warnings(scenario),
+        *validity.sighting_warnings(scenario, curved),
+        *validity.guidance_warnings(reference, dispersions, laws, random_m_s, miss_km),
+    ]
     return Covariance(
         scenario,
         [math.sqrt(squares.sum()) for squares in burns],
@@ -173,7 +192,13 @@ def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
         _budget(misses, moments, burns),
         history,
         time.perf_counter() - began,
+        [math.sqrt(squares[~_RANDOM].sum()) for squares in burns],
+        warnings,
     )
+
+
+def _random_dispersion(moments: Moments) -> Floats:
+    return np.asarray(moments.dispersion[_RANDOM].sum(axis=0))
 
 
 def _flyable_reference(scenario: Scenario) -> Reference:
@@ -195,11 +220,12 @@ def _sightings(reference: Reference, errors: Errors) -> Iterator[_Step]:
         if (time_s := mark_time_s(reference, errors, sighting)) is not None:
             alike[sighting.model_copy(update={"at_s": 0.0})].append((time_s, sighting))
     for what, marks in alike.items():
-        measured = Sky(reference, errors, [time_s for time_s, _ in marks]).measure(what)
-        rows, noises = measured.in_sigmas()
+        sky = Sky(reference, errors, [time_s for time_s, _ in marks])
+        rows, noises = (measured := sky.measure(what)).in_sigmas()
+        curvatures = np.linalg.norm(rows[:, :3], axis=1) / sky.range_km(what.body)
         for at, (time_s, sighting) in enumerate(marks):
             if measured.visible[at]:
-                yield _Step(time_s, "sighting", rows[[at]], noises[[at]], sighting)
+                yield _Step(time_s, "sighting", rows[[at]], noises[[at]], sighting, curvatures[at])
 
 
 def _fixes(sightings: list[_Step]) -> Iterator[_Step]:

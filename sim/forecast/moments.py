@@ -101,27 +101,34 @@ class Moments:
         residuals = rows[..., None, :, :] @ self._true[..., :UNKNOWNS, :]
         return _joined(self._true - effect @ residuals, effect @ noise)
 
-    def corrected(self, law: Floats) -> tuple[Self, Floats]:
-        """After a burn of `law` times the estimated deviation, and its mean square by source."""
-        command = law @ (self._true[..., _ERROR, :] + self._true[..., _DEVIATION, :])
+    def corrected(self, law: Floats, planned_km_s: Floats | None = None) -> tuple[Self, Floats]:
+        """After a burn of `law` times the estimated deviation, and its mean square by source.
+
+        The reference turns here by `planned_km_s`, and so leaves every flight that much behind.
+        """
+        true = self._true
+        if planned_km_s is not None:
+            behind = -np.eye(_SIZE)[:, _DEVIATION_VELOCITY] @ planned_km_s.reshape(3, 1)
+            true = _joined(true, self._due_to("aim", behind))
+        command = law @ (true[..., _ERROR, :] + true[..., _DEVIATION, :])
         by_source = _square(command)
         burn, errors = by_source.sum(axis=-3), self._errors
         to_truth, to_error = (
             np.eye(_SIZE)[:, _DEVIATION_VELOCITY],
             np.eye(_SIZE)[:, _ERROR_VELOCITY],
         )
-        true = self._true + to_truth @ command
+        true = true + to_truth @ command
         # What the thrusters get wrong moves the truth, and is lost to a filter that cannot feel it.
-        thrust = errors.scale * _root(_thrust_errors(errors, burn))
+        thrust = errors.scale * covariance_root(_thrust_errors(errors, burn))
         if self._scenario.filter.burns == "measured":
-            counting = _root(self._counting_errors(errors, errors.scale, burn))
+            counting = covariance_root(self._counting_errors(errors, errors.scale, burn))
             true = _joined(true, self._due_to("burns", to_truth @ thrust))
             true = _joined(true, self._due_to("accelerometers", to_error @ counting))
             allowance = self._counting_errors(self._assumed, 1.0, burn)
         else:
             true = _joined(true, self._due_to("burns", (to_truth - to_error) @ thrust))
             allowance = _thrust_errors(self._assumed, burn)
-        belief = _joined(self._belief, to_error[:UNKNOWNS] @ _root(allowance))
+        belief = _joined(self._belief, to_error[:UNKNOWNS] @ covariance_root(allowance))
         return self._with(belief, true), trace(by_source)
 
     def _with(self, belief: Floats, true: Floats) -> Self:
@@ -146,7 +153,7 @@ def guidance_laws(reference: Reference, points: Points) -> Floats:
     gains = reference.guidance_gain(points)
     laws: Floats = np.concatenate([gains, np.broadcast_to(-np.eye(3), gains.shape)], axis=-1)
     if reference.scenario.guidance.arrival == "variable":
-        return _across(reference.delay_velocity(points)) @ laws
+        return across(reference.delay_velocity(points)) @ laws
     return laws
 
 
@@ -154,8 +161,8 @@ def miss_covariance(reference: Reference, at_arrival: Moments) -> Floats:
     """3 × 3 for each source, of the miss as the scenario counts it."""
     position = at_arrival.dispersion[..., :3, :3]
     if reference.scenario.mission.miss == "across":
-        across = _across(reference.approach_km_s)
-        return across @ position @ across
+        projection = across(reference.approach_km_s)
+        return projection @ position @ projection
     return position
 
 
@@ -183,7 +190,7 @@ def _thrust_errors(statistics: Statistics, burn: Floats) -> Floats:
     return statistics.burn.size**2 * burn + statistics.burn.direction_rad**2 / 2 * sideways
 
 
-def _across(vectors: Floats) -> Floats:
+def across(vectors: Floats) -> Floats:
     """The projection square to each."""
     units = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
     return np.asarray(np.eye(3) - units[..., :, None] * units[..., None, :])
@@ -193,7 +200,7 @@ def _square(root: Floats) -> Floats:
     return root @ root.mT
 
 
-def _root(covariance: Floats) -> Floats:
+def covariance_root(covariance: Floats) -> Floats:
     variances, axes = np.linalg.eigh(covariance)
     return np.asarray(axes * np.sqrt(np.maximum(variances, 0))[..., None, :])
 

@@ -23,6 +23,9 @@ _AIM_TOLERANCE_KM = 1e-3
 _AIM_TOLERANCE = 1e-10
 """Of the distance from the centre, where that is more."""
 _MAX_ITERATIONS = 20
+_LEAST_PLANNED_KM_S = 1e-3
+_LINEAR_KM_S = 1e-2
+"""A smaller first turn may be made at any time, as any correction may."""
 
 
 class Points(NamedTuple):
@@ -59,8 +62,10 @@ class Reference:
         self._arcs = [_Arc(0.0, mission.initial_state, np.eye(6))]
         self.turns_km_s: list[float] = []
         """The size of each turn: the part of a correction that is planned."""
+        self.planned_km_s: dict[float, Floats] = {}
+        """By time, each turn that `initial_deviation` does not stand for."""
         self.initial_deviation = np.zeros(6)
-        """Of the intended start from a path that needs no correction, to first order."""
+        """Of the intended start from a path that needs no small first turn, to first order."""
         burns_s = sorted(correction_times(scenario))
         for aim_s, burns_for_it in itertools.groupby(burns_s, self.aim_time_s):
             self._turn(next(burns_for_it), aim_s, aims_km[aim_s])
@@ -77,6 +82,17 @@ class Reference:
         """Of the waypoint, or else the arrival, at which a burn then aims."""
         return self._aims_s[bisect.bisect_right(self._aims_s[:-1], time_s)]
 
+    def planned_spans_s(self) -> list[tuple[float, float]]:
+        """For each planned burn, the waypoint or start before it and its own time.
+
+        Without that burn, or with another in that span, the reference would be a different path.
+        """
+        return [
+            (max(each for each in (0.0, *self._aims_s) if each <= time_s), time_s)
+            for time_s, turn in self.planned_km_s.items()
+            if np.linalg.norm(turn) >= _LEAST_PLANNED_KM_S
+        ]
+
     def at(self, times_s: ArrayLike) -> Points:
         """At times from the start on, in any order. At its own time a turn is over."""
         rising_s, rows = np.unique(np.asarray(times_s, np.float64), return_inverse=True)
@@ -89,6 +105,15 @@ class Reference:
                 )
                 states[own], transitions[own] = track.states, track.transitions @ arc.transition
         return Points(rising_s[rows], states[rows], transitions[rows])
+
+    def states(self, rising_s: Floats) -> Floats:
+        """As those of `at`, without the cost of Φ."""
+        turns = np.searchsorted(rising_s, [arc.from_s for arc in self._arcs[1:]])
+        pieces = zip(self._arcs, np.split(rising_s, turns), strict=True)
+        sample = self.propagator.sample
+        return np.vstack(
+            [sample(arc.state, arc.from_s, at).states for arc, at in pieces if len(at)]
+        )
 
     def coasts(self, times_s: ArrayLike) -> Floats:
         """Φ from each of some rising times to the next."""
@@ -127,10 +152,12 @@ class Reference:
         turned = coast.state
         if aim_km is not None:
             turned = aimed(self.propagator, coast.state, time_s, aim_km, aim_s)
-        if aim_s == self._aims_s[0]:
+        self.turns_km_s.append(float(np.linalg.norm(turned - coast.state)))
+        if aim_s == self._aims_s[0] and self.turns_km_s[-1] < _LINEAR_KM_S:
             deviation = np.linalg.solve(coast.transition, coast.state - turned)
             self.initial_deviation = deviation.astype(float)
-        self.turns_km_s.append(float(np.linalg.norm(turned - coast.state)))
+        else:
+            self.planned_km_s[time_s] = (turned - coast.state)[3:]
         self._arcs.append(_Arc(time_s, turned, coast.transition @ last.transition))
 
 

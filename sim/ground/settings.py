@@ -27,6 +27,7 @@ from hw_model.devices import wiring
 from hw_model.errors import InputError, suggestion
 from sim.ground import low_thrust
 from sim.ground.bodies import body_names
+from sim.ground.coasting import coasting_settings
 from sim.ground.decisions import correction_times
 from sim.ground.manoeuvres import manoeuvre_settings
 from sim.ground.reference import Reference
@@ -45,6 +46,7 @@ def program_settings(scenario: AssumedScenario, program: Program) -> dict[Any, A
     """
     names = {each: name for each, name in program.settings.items() if each not in _DERIVED}
     implied = _implied(scenario) | low_thrust.implied(scenario, program)
+    implied |= coasting_settings(scenario, program)
     ours = [each for each, is_ours in zip(names, bundled(names), strict=True) if is_ours]
     values: dict[Any, Any] = {STANDBY: scenario.program.standby}
     values |= {

@@ -66,7 +66,7 @@ def campaign_page(campaign: Campaign, predicted: Forecast | str) -> Page:
 
 def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
     finished, failed, unmet = summary["finished"], summary["failed"], summary["unmet"]
-    judgement, miss = summary["honesty"]["verdict"], summary["miss_km"]
+    judgement, judged = summary["honesty"]["verdict"], summary[name := summary["judged_by"]]
     troubles = mishaps(summary["computer"], summary["first_late"])
 
     flights = counted(finished, "flight")
@@ -76,7 +76,9 @@ def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
         headline = f"{unmet:,} of {flights} fell short of the scenario's expectations."
     elif summary["arrived"]:
         every = f"All {flights}" if finished > 1 else "The one flight"
-        headline = f"{every} arrived, {number(miss['rms'])} km RMS from the aim point."
+        headline = f"{every} arrived, {number(judged['rms'])} km RMS from the aim point."
+        if name == "knowledge_km":
+            headline = f"{every} ended, with a navigation error of {number(judged['rms'])} km RMS."
     else:
         headline = f"{flights} ended well." if finished else "No flight has finished."
 
@@ -88,8 +90,9 @@ def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
     if failed and unmet:
         details.append(f"Another {unmet:,} fell short of the scenario's expectations.")
     if isinstance(predicted, Forecast):
-        expected = f"Linear covariance predicts an RMS miss of {number(predicted.miss_km)} km"
-        interval = miss["ci95"]["rms"]
+        what = f"{_QUANTITIES[name].title.lower()} of {number(getattr(predicted, name))} km"
+        expected = f"Linear covariance predicts an RMS {what}"
+        interval = judged["ci95"]["rms"]
         sure = f"; the flights put it at {_interval(interval)} km, with 95 % confidence"
         details.append(f"{expected}{sure * (None not in interval)}.")
     if judgement:
@@ -109,7 +112,8 @@ def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
 def _tiles(summary: CampaignJson) -> Iterator[Tile]:
     chance = f"a chance of at most {number(100 * summary['failed_share_ci95'][1])} %"
     yield Tile("Failed", f"{summary['failed']:,}", f"of {summary['finished']:,}", chance)
-    for name in "miss_km", "knowledge_km", "delta_v_m_s", "propellant_kg":
+    names = "miss_km", "knowledge_km", "delta_v_m_s", "propellant_kg"
+    for name in names if summary["judged_by"] == "miss_km" else ["knowledge_km"]:
         if found := spread_of(summary, name):
             title, unit, *_ = _QUANTITIES[name]
             how, usual = ("RMS", found["rms"]) if unit == "km" else ("mean", found["mean"])
@@ -186,12 +190,15 @@ def _beside(summary: CampaignJson, predicted: Forecast | str) -> Iterator[Table]
 
 
 def _worst(summary: CampaignJson) -> Iterator[Table]:
+    name = summary["judged_by"]
     rows = [
-        (number(case["miss_km"]), number(case["delta_v_m_s"]), case["replay"])
+        (number(case[name]), number(case["delta_v_m_s"]), case["replay"])
         for case in summary["worst"]
     ]
     if rows:
-        yield Table("The widest misses", ("Miss, km", "Δv, m/s", "Fly it again"), rows, "nnc")
+        title = "The widest misses" if name == "miss_km" else "The largest navigation errors"
+        heads = f"{_QUANTITIES[name].title}, km", "Δv, m/s", "Fly it again"
+        yield Table(title, heads, rows, "nnc")
 
 
 def _failures(summary: CampaignJson) -> Iterator[Table]:

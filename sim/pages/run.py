@@ -74,6 +74,11 @@ def _verdict(run: RecordedRun) -> Verdict:
 def _outcome(run: RecordedRun) -> str:
     summary = run.summary
     cost = f"for {number(summary.delta_v_m_s)} m/s" if summary.burns else "with no burn"
+    if summary.navigation_only:
+        error, believed = number(summary.knowledge_km), number(summary.sigma_km)
+        return (
+            f"A navigation error of {error} km at {run.unit.tell(run.end_s)}, with σ {believed} km."
+        )
     if summary.orbit:
         return f"Ended {_orbit(summary.orbit)}, {cost}."
     if summary.miss_km is None:
@@ -86,21 +91,23 @@ def _orbit(orbit: Orbit) -> str:
     body, low = called(orbit.body), number(orbit.periapsis_altitude_km)
     if orbit.eccentricity >= 1 or orbit.apoapsis_altitude_km is None:
         return f"on an open path that passes {low} km above {body}"
-    return f"in an orbit {low} to {number(orbit.apoapsis_altitude_km)} km above {body}"
+    tilt = "" if orbit.inclination_deg is None else f", inclined {orbit.inclination_deg:.1f}°"
+    return f"in an orbit {low} to {number(orbit.apoapsis_altitude_km)} km above {body}{tilt}"
 
 
 def _tiles(run: RecordedRun) -> Iterator[Tile]:
     summary, computer = run.summary, run.summary.computer
     if summary.miss_km is None:
         yield Tile("Ended at", *run.unit.tell(run.end_s).split())
-    else:
+    elif not summary.navigation_only:
         yield Tile("Miss", number(summary.miss_km), "km", f"at {run.unit.tell(run.end_s)}")
     if summary.knowledge_km is not None:
         believed = f"onboard σ {number(summary.sigma_km)} km" if summary.sigma_km else ""
         yield Tile("Navigation error", number(summary.knowledge_km), "km", believed)
     spent = f", {number(summary.propellant_kg)} kg" if summary.propellant_kg else ""
     burns = counted(len(summary.burns), "burn")
-    yield Tile("Δv", number(summary.delta_v_m_s), "m/s", burns + spent)
+    if not summary.navigation_only:
+        yield Tile("Δv", number(summary.delta_v_m_s), "m/s", burns + spent)
     if run.sightings:
         refused = sum(map(navigation.refused, run.sightings))
         unseen = sum(each.status != SextantStatus.MARKED for each in run.sightings)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NotRequired, cast
+from typing import Annotated, Any, Literal, NotRequired, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,6 +97,8 @@ class CampaignJson(TypedDict):
     warned: int
     """How many flights had a warning."""
     warnings: list[dict[str, str]]
+    judged_by: Literal["miss_km", "knowledge_km"]
+    """The second in a mission of navigation alone."""
     miss_km: Spread
     knowledge_km: Spread
     sigma_km: Spread
@@ -239,6 +241,7 @@ class Campaign:
             "unmet": len(self.texts("unmet")),
             "warned": int((table.column("warnings") > 0).sum()),
             "warnings": warnings_json(self.warnings),
+            "judged_by": self._judged_by,
             "miss_km": self.statistics("miss_km"),
             "knowledge_km": self.statistics("knowledge_km"),
             "sigma_km": self.statistics("sigma_km"),
@@ -258,8 +261,16 @@ class Campaign:
     def _counted(self) -> Flags:
         return ~self._table.flagged("failure") | np.isfinite(self._table.column("miss_km"))
 
+    @property
+    def _judged_by(self) -> Literal["miss_km", "knowledge_km"]:
+        column = self._table.column
+        coasted = self.scenario.navigation_only and not np.nansum(column("delta_v_m_s"))
+        return (
+            "knowledge_km" if coasted and np.isfinite(column("knowledge_km")).any() else "miss_km"
+        )
+
     def _worst(self) -> list[WorstCase]:
-        misses_km, names = self._table.column("miss_km"), WorstCase.__annotations__
+        misses_km, names = self._table.column(self._judged_by), WorstCase.__annotations__
         cases = np.argsort(-misses_km, kind="stable")[:_WORST].tolist()
         rows = [self._table.row(k) | {"replay": self.replay(k)} for k in cases if misses_km[k] >= 0]
         return [cast(WorstCase, {name: row.get(name) for name in names}) for row in rows]

@@ -19,6 +19,7 @@ _ROWS = {
     "delta_v_m_s": "Δv, m/s",
     "float_gap_km": "from float, km",
 }
+_NAVIGATION_ROWS = {name: _ROWS[name] for name in ("knowledge_km", "sigma_km", "float_gap_km")}
 
 
 def campaign_summary(summary: CampaignJson) -> str:
@@ -32,7 +33,7 @@ def campaign_summary(summary: CampaignJson) -> str:
         "Burns": _burns(summary["burns_m_s"]),
         "Filter": _filter(summary["honesty"]),
         "Computer": _computer(summary),
-        "Worst": (f"{_number(case['miss_km'])} km: {case['replay']}" for case in worst),
+        "Worst": (f"{_number(case[summary['judged_by']])} km: {case['replay']}" for case in worst),
         "Failures": _failures(summary),
     }
     spreads = aligned(list(_spreads(summary))) if summary["arrived"] else ""
@@ -65,7 +66,7 @@ def sweep_summary(summary: SweepJson) -> str:
 
 def _spreads(summary: CampaignJson) -> Iterator[list[str]]:
     yield ["", "RMS", "95 % interval", "mean", "median", "99 %", "most"]
-    for name, label in _ROWS.items():
+    for name, label in (_ROWS if summary["judged_by"] == "miss_km" else _NAVIGATION_ROWS).items():
         if found := spread_of(summary, name):
             rest = map(_number, (found["mean"], found["median"], found["p99"], found["max"]))
             yield [label, _number(found["rms"]), _interval(found["ci95"]["rms"]), *rest]

@@ -43,6 +43,8 @@ class Orbit:
     periapsis_altitude_km: float
     apoapsis_altitude_km: float | None
     eccentricity: float
+    inclination_deg: float | None = None
+    """To the body's equator of J2000."""
 
     def miss_km(self, altitude_km: float) -> float:
         """The furthest that it strays from a height."""
@@ -59,6 +61,8 @@ class Orbit:
 
     def __str__(self) -> str:
         low, shape = f"{self.periapsis_altitude_km:,.1f}", f"eccentricity {self.eccentricity:.5f}"
+        if self.inclination_deg is not None:
+            shape += f", inclined {self.inclination_deg:.2f}°"
         if self.apoapsis_altitude_km is None:
             return f"passing {low} km above {self.body}; {shape}"
         return f"{low} to {self.apoapsis_altitude_km:,.1f} km above {self.body}; {shape}"
@@ -174,7 +178,7 @@ class Run:
     """How much was used."""
     phases: list[Phase] = field(default_factory=list)
     orbit: Orbit | None = None
-    """At the end of a flight that has phases, or whose mission is an orbit."""
+    """At the end of a flight that has phases, or whose mission is an orbit or navigation alone."""
     sightings: int
     """How many the filter took in."""
     burns: list[AppliedBurn]
@@ -195,6 +199,11 @@ class Run:
     def verdicts(self) -> list[Verdict]:
         """The scenario's `[expect]`, each beside what happened."""
         return judge(self.scenario.expected_of_a_flight, self._measured())
+
+    @property
+    def navigation_only(self) -> bool:
+        """Whether its navigation error, and not its miss, says how well it went."""
+        return self.scenario.navigation_only and not self.burns and self.knowledge_km is not None
 
     @property
     def unmet(self) -> list[str]:

@@ -22,9 +22,10 @@ def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
         "Branched": _branches(result),
         "Faults": _faults(result),
         "Sightings": _sightings(sightings),
-        "Burns": _burns(result),
+        "Navigation": _navigation(result) if result.navigation_only else [],
+        "Burns": [] if result.navigation_only else _burns(result),
         "Phases": _phases(result),
-        "Arrival": _arrival(result),
+        "Arrival": [] if result.navigation_only else _arrival(result),
         "Orbit": [str(result.orbit)] if result.orbit else [],
         "Computer": _computer(result),
         "Alarms": _alarms(result),
@@ -72,6 +73,12 @@ def _phases(result: Run) -> Iterator[str]:
     for phase in result.phases:
         length = result.scenario.mission.when(DAY_S * phase.days)
         yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
+
+
+def _navigation(result: Run) -> Iterator[str]:
+    when = result.scenario.mission.when(result.truth["final_time_s"])
+    yield f"error {result.knowledge_km:.2f} km at {when} (σ {result.sigma_km:.2f} km)"
+    yield f"with no burn, it has drifted {result.miss_km:,.2f} km from its intended path"
 
 
 def _arrival(result: Run) -> Iterator[str]:

@@ -54,7 +54,8 @@ class Mission(Section):
     centre: BodyName
     position_km: Vector
     velocity_km_s: Vector
-    target: BodyName
+    target: BodyName = Field(default_factory=str)
+    """By default the centre."""
     arrival_s: Annotated[Seconds, Field(gt=0)]
     aim_km: Annotated[Vector | None, BeforeValidator(_coast_as_none)] = None
     """Where to be at arrival; by default "coast", where a flight without errors or burns ends."""
@@ -64,6 +65,11 @@ class Mission(Section):
     """Where the target's atmosphere begins, for a flight that ends by entering it."""
     orbit_altitude_km: Positive | None = None
     """For a flight that ends in a circular orbit about the target, when its program does."""
+
+    @model_validator(mode="after")
+    def _has_a_target(self) -> Self:
+        object.__setattr__(self, "target", self.target or self.centre)
+        return self
 
     @model_validator(mode="after")
     def _starts_in_space(self) -> Self:

@@ -267,6 +267,14 @@ class Scenario(Section, Derived):
         return paths
 
     @property
+    def navigation_only(self) -> bool:
+        """Whether it coasts about its centre with no aim, so that only its estimate is judged."""
+        mission = self.mission
+        goals = mission.aim_km, mission.entry_altitude_km, mission.orbit_altitude_km
+        steers = self.burns or self.manoeuvres or any(each.r_v for each in self.decisions)
+        return mission.target == mission.centre and not steers and goals == (None, None, None)
+
+    @property
     def unmodelled(self) -> list[str]:
         """The effects in which the truth differs from the flight program's model of it."""
         told = self.as_assumed()

@@ -2,6 +2,7 @@
 
 import collections
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,15 +10,20 @@ from flightsw.compiler import Build
 from flightsw.language.formats import Form
 from hw_model.errors import InputError
 from sim.common import files
+from sim.common.units import MINUTE_S
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.results.folders import PRECISION
 from sim.results.studies import FirstDivergence, FormatUse, Overflow, PrecisionJson
-from sim.scenario import ScenarioSource, Settings, load_scenario
-from sim.studies.history import paired
+from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
+from sim.studies.history import Call, paired
 from sim.studies.saving import heading, inputs_digest, reserve
-from sim.studies.variables import Tally
+from sim.studies.variables import Difference, Tally
 from sim.studies.watching import Assignment, WatchedComputer, WatchedFloatEngine, elements
+
+_LONGEST_WORD_BITS = 32
+_TIMING_MARGIN = 4
+"""A difference is arithmetic's if it is so many times what timing alone makes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +37,7 @@ class Precision:
     _tallies: list[Tally] = field(repr=False)
     _overflows: list[Overflow] = field(repr=False)
     _inputs: str = field(repr=False)
+    _first: tuple[Difference, Tally] | None = field(repr=False)
 
     def to_json(self) -> PrecisionJson:
         """What `midcourse precision --json` prints."""
@@ -48,10 +55,9 @@ class Precision:
         }
 
     def _first_divergence(self) -> FirstDivergence | None:
-        found = [(at, each) for each in self._tallies if (at := each.divergence(self.tolerance))]
-        if not found:
+        if self._first is None:
             return None
-        first, tally = min(found, key=lambda each: each[0].cycle)
+        first, tally = self._first
         return {
             "variable": tally.name,
             "file": first.place.file,
@@ -94,7 +100,8 @@ def precision(
     """Fly a seed on both engines, and compare each value in the computer's memory with float's.
 
     The first divergence is the first assignment that differs by more than `tolerance` times the
-    greatest magnitude of its variable. `out` is a folder for the tables.
+    greatest magnitude of its variable, and not because work takes no time on the float engine.
+    `out` is a folder for the tables.
     """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance:g}; it must be a fraction, such as 0.001")
@@ -102,28 +109,71 @@ def precision(
     inputs = inputs_digest(scenario, int(seed), tolerance := float(tolerance))
     destination = reserve(out, PRECISION, scenario, inputs, force)
     preparation = prepare(scenario)
-    build = preparation.build
+    engine = WatchedFloatEngine(preparation.load, preparation.build.profile)
+    float_result = Flight(scenario, seed, "float", board=engine).result()
+    result, tallies = _compared(scenario, seed, engine.history)
+    overflows = _charge_overflows(result, preparation.build, tallies)
+    by_name = sorted(tallies.values(), key=lambda tally: tally.name)
+    first = _first_divergence(by_name, tolerance, {})
+    if first and _follows_a_burn(result, first[0]):
+        first = _first_divergence(by_name, tolerance, _due_to_timing(result, engine.history))
+    study = Precision(result, float_result, tolerance, by_name, overflows, inputs, first)
+    if destination:
+        destination.write(_files(study.to_json()))
+    return study
+
+
+def _compared(
+    scenario: Scenario, seed: int, float_history: Call
+) -> tuple[Result, dict[tuple[str, Form], Tally]]:
+    """A flight on the computer, and each of its variables beside the float engine's."""
+    build = prepare(scenario).build
     tallies: dict[tuple[str, Form], Tally] = {}
 
     def tally_of(assignment: Assignment) -> Tally:
-        if (
-            tally := tallies.get(key := (assignment.variable.name, assignment.variable.form))
-        ) is None:
+        key = assignment.variable.name, assignment.variable.form
+        if (tally := tallies.get(key)) is None:
             tally = tallies[key] = Tally(*key, build.profile.magnitude_bits, assignment.place)
         return tally
 
     computer = WatchedComputer(build, lambda made: tally_of(made).note(made.values))
-    engine = WatchedFloatEngine(preparation.load, build.profile)
     result = Flight(scenario, seed, board=computer).result()
-    float_result = Flight(scenario, seed, "float", board=engine).result()
-    for made, exact in sorted(paired(computer.history, engine.history), key=lambda it: it[0].cycle):
+    for made, exact in sorted(paired(computer.history, float_history), key=lambda it: it[0].cycle):
         tally_of(made).compare(made, elements(exact))
-    overflows = _charge_overflows(result, build, tallies)
-    by_name = sorted(tallies.values(), key=lambda tally: tally.name)
-    study = Precision(result, float_result, tolerance, by_name, overflows, inputs)
-    if destination:
-        destination.write(_files(study.to_json()))
-    return study
+    return result, tallies
+
+
+def _first_divergence(
+    tallies: list[Tally], tolerance: float, excused: Mapping[str, float]
+) -> tuple[Difference, Tally] | None:
+    found = [
+        (at, each)
+        for each in tallies
+        if (at := each.divergence(tolerance, _TIMING_MARGIN * excused.get(each.name, 0.0)))
+    ]
+    return min(found, key=lambda each: each[0].cycle, default=None)
+
+
+def _follows_a_burn(result: Result, difference: Difference) -> bool:
+    """Under thrust, what a job reads depends on how long the work before it took."""
+    time_s = difference.cycle * result.scenario.computer.profile.cycle_time_s
+    return any(burn.start_s - MINUTE_S <= time_s for burn in result.burns)
+
+
+def _due_to_timing(result: Result, float_history: Call) -> dict[str, float]:
+    """How far each variable is from float's even with the longest word and all its bits."""
+    scenario, errors = result.scenario, collections.defaultdict[str, float](float)
+    changes = {
+        "computer": scenario.computer.model_copy(update={"word_bits": _LONGEST_WORD_BITS}),
+        "formats": {
+            name: each.model_copy(update={"keep_bits": None})
+            for name, each in scenario.formats.items()
+        },
+    }
+    _, tallies = _compared(scenario.model_copy(update=changes), result.seed, float_history)
+    for tally in tallies.values():
+        errors[tally.name] = max(errors[tally.name], tally.error)
+    return errors
 
 
 def _charge_overflows(

@@ -132,7 +132,7 @@ def precision_summary(summary: PrecisionJson, top: int | None = 15) -> str:
 def _divergence(summary: PrecisionJson) -> str:
     by = f"by more than {summary['tolerance']:g} of a variable's range"
     if (first := summary["first_parting"]) is None:
-        return f"The engines never diverge {by}."
+        return f"Arithmetic never makes the engines diverge {by}."
     unit = f" {first['unit']}".rstrip()
     return (
         f"The engines first diverge, {by}, at {_time(first['time_s'])}:\n"

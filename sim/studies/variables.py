@@ -71,8 +71,10 @@ class Tally:
         """The float engine's counts too, since a value that overflows is cut off."""
         return max(-self.least, self.greatest, self.float_peak)
 
-    def divergence(self, tolerance: float) -> Difference | None:
-        return next((at for at in self.records if at.error > tolerance * self.peak), None)
+    def divergence(self, tolerance: float, excused: float) -> Difference | None:
+        """The first beyond a share of its peak, and beyond an error that has another cause."""
+        least = max(tolerance * self.peak, 0.0 if self.overflows else excused)
+        return next((at for at in self.records if at.error > least), None)
 
     def to_json(self) -> VariableUse:
         form, compared = self.form, self.compared

@@ -89,7 +89,8 @@ def test_another_file_is_not_replaced_unasked(tmp_path):
     [
         ("--for feul", "did you mean fuel?"),
         ("--sightings 0", "1 to 300 sightings"),
-        ("--set burns=[]", "give --burns N"),
+        ("--burns 0 --for fuel", "no fuel to make least"),
+        ("--burns 13", "0 to 12 burns"),
         ("--sightings 300", "room for 249 events"),
         ("--limit -1", "above zero"),
         ("--spacing-s 0", "at least 60 s apart"),

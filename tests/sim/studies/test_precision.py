@@ -8,6 +8,7 @@ import sim
 from hw_model.errors import InputError, RunError
 from sim.studies import minimise, precision
 from sim.studies.summaries import minimum_summary, precision_summary
+from tests.short_flights import short_settings
 
 FORMATS = Path(__file__).parents[2] / "formats"
 EARLY = {
@@ -133,3 +134,16 @@ def test_saved_studies_of_format_1_can_be_told(summary):
     old = json.loads((FORMATS / "precision-1.json").read_text())
     assert old.keys() <= summary.keys()
     assert "The engines first diverge" in precision_summary(old)
+
+
+def test_under_thrust_the_first_divergence_is_one_of_arithmetic_and_not_of_timing():
+    settings = short_settings(0.8, [], [0.7]) | {"mission.aim_km": "coast", "errors.scale": 0}
+    coast = sim.load_scenario("moon", settings)
+    end_km = coast.propagator().propagate(coast.mission.initial_state, 0, 2880).state[:3]
+    settings |= {"mission.aim_km": (end_km + 4).tolist(), "forces.zonals": {}}
+    study = precision("moon", settings=settings, tolerance=0.02).to_json()
+    assert variables(study)["buffers.pulses"]["relative_error"] > 0.02
+    first = study["first_parting"]
+    assert first is None or "pulses" not in first["variable"] + first["text"]
+    narrow = precision("moon", settings=settings | {"formats.state.keep_bits": 16}, tolerance=0.02)
+    assert Path(narrow.to_json()["first_parting"]["file"]).parent.name == "navigation"
