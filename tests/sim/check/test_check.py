@@ -12,7 +12,7 @@ from sim.check import check
 MET, UNMET = "[expect]\nsightings = { min = 1 }", "[expect]\nsightings = { min = 2 }"
 DRY = """
 [spacecraft]
-propellant_kg = 50
+propellant_kg = 400
 
 [[faults]]
 kind = "thruster-stuck"
