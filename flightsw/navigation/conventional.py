@@ -17,6 +17,7 @@ from flightsw.language import (
     routine,
     sqrt,
 )
+from flightsw.navigation.correlation import sigmas_and_correlations
 from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
 
@@ -96,13 +97,14 @@ def add_white_acceleration(density_m2_s3: float, step_s: float) -> None:
 
 
 @routine
-def reported_uncertainty() -> tuple[Matrix, float]:
+def reported_uncertainty() -> tuple[Vector, Vector, float]:
     variance = 0.0
     for k in range(6):
         checked = _checked(covariance.matrix[k, k])
         if k >= 3:
             variance += checked
-    return covariance.matrix[0:3, 0:3], sqrt(variance) / VELOCITY_UNIT_S.value
+    sigmas, correlations = sigmas_and_correlations(covariance.matrix[0:3, 0:3])
+    return sigmas, correlations, sqrt(variance) / VELOCITY_UNIT_S.value
 
 
 @routine

@@ -16,7 +16,6 @@ from flightsw.language import (
     routine,
     send,
     sqrt,
-    vector,
     zeros,
 )
 from flightsw.language.data import NOT_NEGATIVE
@@ -176,8 +175,7 @@ def incorporate_impulse(delta_v: Vector, errors: Matrix) -> None:
 
 @routine
 def report_estimate() -> None:
-    covariance, velocity_sigma = reported_uncertainty()
-    sigmas, correlations = _sigmas_and_correlations(covariance)
+    sigmas, correlations, velocity_sigma = reported_uncertainty()
     send(
         telemetry.Estimate(
             time=estimate.time,
@@ -206,22 +204,6 @@ def report_estimate() -> None:
                 drift_sigma=drift_sigma,
             )
         )
-
-
-@routine
-def _sigmas_and_correlations(covariance: Matrix) -> tuple[Vector, Vector]:
-    x = sqrt(max(covariance[0, 0], 0.0))
-    y = sqrt(max(covariance[1, 1], 0.0))
-    z = sqrt(max(covariance[2, 2], 0.0))
-    xy = _correlation(covariance[0, 1], x * y)
-    yz = _correlation(covariance[1, 2], y * z)
-    zx = _correlation(covariance[2, 0], z * x)
-    return vector(x, y, z), vector(xy, yz, zx)
-
-
-@routine
-def _correlation(covariance: float, sigmas: float) -> float:
-    return max(-1.0, min(covariance / sigmas, 1.0)) if sigmas > 0 else 0.0
 
 
 @routine

@@ -17,6 +17,7 @@ from flightsw.language import (
     outer,
     routine,
     sqrt,
+    vector,
     zeros,
 )
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
@@ -115,13 +116,24 @@ def _add_columns(columns: _Columns) -> None:
 
 
 @routine
-def reported_uncertainty() -> tuple[Matrix, float]:
-    """The covariance of the position in m², and the RMS error of the velocity in m/s."""
-    position = normalise(uncertainty.root[0:3])
+def reported_uncertainty() -> tuple[Vector, Vector, float]:
+    """Of the position, σ on each axis and the correlations; and the RMS error of the velocity.
+
+    They are the lengths of the rows of W, and the cosines of the angles between them.
+    """
+    x = norm(uncertainty.root[0])
+    y = norm(uncertainty.root[1])
+    z = norm(uncertainty.root[2])
+    correlations: Vector = zeros(3)
+    if x > 0 and y > 0 and z > 0:
+        xy = dot(uncertainty.root[0], uncertainty.root[1]) / (x * y)
+        yz = dot(uncertainty.root[1], uncertainty.root[2]) / (y * z)
+        zx = dot(uncertainty.root[2], uncertainty.root[0]) / (z * x)
+        correlations = vector(xy, yz, zx)
     variance = 0.0
     for k in range(3, 6):
-        variance += norm(uncertainty.root[k]) ** 2
-    return position @ position.T, sqrt(variance) / VELOCITY_UNIT_S.value
+        variance += dot(uncertainty.root[k], uncertainty.root[k])
+    return vector(x, y, z), correlations, sqrt(variance) / VELOCITY_UNIT_S.value
 
 
 @routine

@@ -4,10 +4,11 @@ import inspect
 import typing
 from typing import Any
 
-from flightsw.language import Matrix, Part, routine, sqrt
+from flightsw.language import Part, Vector, routine, sqrt
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Routine
 from flightsw.navigation import encke, filter, square_root
+from flightsw.navigation.correlation import sigmas_and_correlations
 from hw_model.errors import InputError
 
 
@@ -29,9 +30,11 @@ def estimator(
     """
 
     @routine
-    def reported_uncertainty() -> tuple[Matrix, float]:
+    def reported_uncertainty() -> tuple[Vector, Vector, float]:
         position, _, velocity = covariance()
-        return position, sqrt(max(velocity[0, 0] + velocity[1, 1] + velocity[2, 2], 0.0))
+        sigmas, correlations = sigmas_and_correlations(position)
+        variance = velocity[0, 0] + velocity[1, 1] + velocity[2, 2]
+        return sigmas, correlations, sqrt(max(variance, 0.0))
 
     slot: dict[str, tuple[AnyRoutine, AnyRoutine]] = {
         "start": (filter.start_estimate, start),
