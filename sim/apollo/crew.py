@@ -116,6 +116,9 @@ class Crew:
         """The platform is not aligned, so P23 offers a calibration, which ENTR skips."""
         self.notes.restarts = self._computer.restart_count
         self._set_clock()
+        if not self._is_arrival:
+            # Turned while they key, the sextant has only a few counts to go at the mark.
+            self._cockpit.turn_sextant(self._plan.marks[self.notes.number].angle_rad)
         sight = ["await_arrival"] if self._is_arrival else ["sight"]
         self._next(*_keys("RV37E23E"), ["expect", "V59"], *_keys("E"), ["expect", "V51"], sight)
 
@@ -124,8 +127,6 @@ class Crew:
         self._write(wiring.SEXTANT_KIND, mark.kind)
         self._write(wiring.SEXTANT_BODY, mark.body)
         self._write(wiring.SEXTANT_TARGET, mark.star)
-        # Turned ahead of time, the sextant has only a few counts to go at the mark.
-        self._cockpit.turn_sextant(mark.angle_rad)
         self._write(wiring.SEXTANT_DUE, mark.at_s)
         self._write(wiring.SEXTANT_REQUEST, 1)
         self._pause(max(0.0, mark.at_s - self._clock_s()) + self._plan.sextant_latency_s)

@@ -13,6 +13,8 @@ from sim.apollo.flight_plan import FlightPlan
 from sim.flight.image import Image
 from sim.flight.onboard import FlightComputer
 
+_NAME = "Comanche055"
+
 
 @dataclass(frozen=True)
 class ApolloProgram:
@@ -39,11 +41,20 @@ class ApolloProgram:
 
 
 def apollo_image(path: str | None) -> Image:
-    """Of its memory we know the variables that the ground and the crew use."""
+    """Each memory is one block, in which we know the variables that the ground and crew use."""
     rope, whole = comanche.read_rope(path), Profile()
     fields = {
         name: (each.addresses.start, each.addresses.stop)
         for name, each in erasable.VARIABLES.items()
     }
-    sections = {"Comanche055": (0, whole.fixed_words)}
-    return Image(rope, whole.fixed_words, whole.erasable_words, sections, fields, fields, {}, {})
+    spaces = {_NAME: (0, whole.erasable_words)}
+    return Image(
+        rope,
+        whole.fixed_words,
+        whole.erasable_words,
+        sections={_NAME: (0, whole.fixed_words)},
+        spaces=spaces,
+        record_fields=fields | spaces,
+        local_variables={},
+        lines={_NAME: [0]},
+    )

@@ -1,5 +1,6 @@
 """The computer's count of cycles by address, gathered by task, routine and line."""
 
+import abc
 import collections
 import functools
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ from flightsw.compiler import Build
 from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
 from hw_model.computer import CycleProfile
+from sim.flight.onboard import FlightComputer
 from sim.results.studies import TimedCode, TimedInterrupt, TimedLine, TimedRoutine
-from sim.studies.probe import START, VECTORS, interrupt_name
+from sim.studies.probe import START, VECTORS, Probe, interrupt_name
 
 _Kind = Literal["routine", "task", "kernel", "idle", "interrupt"]
 
@@ -32,8 +34,9 @@ def is_executive(file: str) -> bool:
     return Path(file).parent == Path(executive.__file__).parent
 
 
-def idle_loop(build: Build) -> range:
-    return build.debug.kernel["idle"]
+VECTOR_REGIONS = [
+    Region(f"({interrupt_name(at)})", "interrupt", range(at, at + 4)) for at in VECTORS
+]
 
 
 def regions_of(build: Build) -> list[Region]:
@@ -41,7 +44,7 @@ def regions_of(build: Build) -> list[Region]:
     regions = [
         Region("(kernel)", "kernel", kernel["boot"]),
         Region("(idle)", "idle", kernel["idle"]),
-        *(Region(f"({interrupt_name(at)})", "interrupt", range(at, at + 4)) for at in VECTORS),
+        *VECTOR_REGIONS,
         Region("(handler)", "interrupt", kernel["handler"]),
     ]
     tasks = {}
@@ -56,11 +59,34 @@ def regions_of(build: Build) -> list[Region]:
     return regions
 
 
-class Ledger:
-    """Every executed cycle, once by stack and once by line."""
+class Ledger(abc.ABC):
+    """Every cycle that a computer executes, by stack. Its tables are read after the flight."""
 
-    def __init__(self, build: Build, regions: list[Region], profile: CycleProfile) -> None:
-        self._build, self._regions, self._profile = build, regions, profile
+    priorities: list[int]
+    """Of the program's jobs and tasks."""
+
+    def __init__(self, probe: Probe, regions: list[Region]) -> None:
+        self.probe, self._regions = probe, regions
+        self.board: FlightComputer = probe
+        """What is to be flown."""
+        probe.start_profile([region.addresses for region in regions])
+
+    @abc.abstractmethod
+    def idle_cycles(self) -> int:
+        """So far."""
+
+    @abc.abstractmethod
+    def routines(self) -> list[TimedRoutine]: ...
+
+    @abc.abstractmethod
+    def lines(self) -> list[TimedLine]: ...
+
+    @abc.abstractmethod
+    def work(self) -> dict[str, int]: ...
+
+    @functools.cached_property
+    def _profile(self) -> CycleProfile:
+        return self.probe.cycle_profile()
 
     @functools.cached_property
     def stacks(self) -> dict[tuple[Region, ...], int]:
@@ -89,16 +115,6 @@ class Ledger:
             "counters": self._profile.counter_cycles,
         }
 
-    def work(self) -> dict[str, int]:
-        """The cycles of tasks and of the executive again, by the kind of work."""
-        debug, at_site = self._build.debug, self._profile.site_cycles
-        found = dict.fromkeys((*(each.value for each in Arithmetic), "other"), 0)
-        for address in at_site.nonzero()[0].tolist():
-            if (place := debug.places.get(address)) and not is_executive(place.file):
-                found[debug.arithmetic.get(address, "other")] += int(at_site[address])
-        working = sum(cycles for _, cycles in self._working())
-        return found | {"executive": working - sum(found.values())}
-
     def interrupts(self) -> list[TimedInterrupt]:
         """The hardware's entry, and the kernel's saving and restoring of registers."""
         cycles_at = collections.Counter(self._profile.entry_cycles)
@@ -115,6 +131,33 @@ class Ledger:
             }
             for vector, cycles in cycles_at.most_common()
         ]
+
+    def _working(self) -> list[tuple[tuple[Region, ...], int]]:
+        apart = "idle", "interrupt"
+        return [(at, cycles) for at, cycles in self.stacks.items() if at[-1].kind not in apart]
+
+
+class BuildLedger(Ledger):
+    """Of a compiled program, whose cycles are also counted by line."""
+
+    def __init__(self, build: Build) -> None:
+        super().__init__(Probe(build.rope, build.profile), regions_of(build))
+        self._build = build
+        self.priorities = [each.priority for each in build.load.program.activities]
+
+    def idle_cycles(self) -> int:
+        idle = self._build.debug.kernel["idle"]
+        return int(self.probe.cycle_profile().cycles[idle.start : idle.stop].sum())
+
+    def work(self) -> dict[str, int]:
+        """The cycles of tasks and of the executive again, by the kind of work."""
+        debug, at_site = self._build.debug, self._profile.site_cycles
+        found = dict.fromkeys((*(each.value for each in Arithmetic), "other"), 0)
+        for address in at_site.nonzero()[0].tolist():
+            if (place := debug.places.get(address)) and not is_executive(place.file):
+                found[debug.arithmetic.get(address, "other")] += int(at_site[address])
+        working = sum(cycles for _, cycles in self._working())
+        return found | {"executive": working - sum(found.values())}
 
     def routines(self) -> list[TimedRoutine]:
         """A routine that was compiled for several priorities is one row."""
@@ -142,10 +185,6 @@ class Ledger:
             {**_timed(place, cycles), "text": place.text if place else None}
             for place, cycles in found.most_common()
         ]
-
-    def _working(self) -> list[tuple[tuple[Region, ...], int]]:
-        apart = "idle", "interrupt"
-        return [(at, cycles) for at, cycles in self.stacks.items() if at[-1].kind not in apart]
 
 
 def _timed(place: Place | None, cycles: int) -> TimedCode:

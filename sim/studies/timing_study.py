@@ -12,9 +12,9 @@ from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.results.folders import TIMING
 from sim.results.studies import LoadInterval, TimedBurn, TimedTask, TimingJson
-from sim.scenario import ScenarioSource, Settings, load_scenario
+from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 from sim.studies import exports
-from sim.studies.cycles import Ledger, idle_loop, regions_of
+from sim.studies.cycles import BuildLedger, Ledger
 from sim.studies.probe import Probe, Stretch
 from sim.studies.saving import heading, inputs_digest, reserve
 
@@ -76,15 +76,17 @@ class Timing:
         }
 
     def _tasks(self) -> list[TimedTask]:
-        load, tasks = self._flight.preparation.load, self.result.computer["tasks"]
+        tasks, declared = self.result.computer["tasks"], self._flight.onboard.dictionary.activities
         return [
             {
                 **task,
-                "priority": activity.priority,
-                "deadline_s": load.value(activity.deadline_s) or None,
+                "priority": priority,
+                "deadline_s": deadline_s or None,
                 "cycles": self._ledger.by_task[task["name"]],
             }
-            for activity, task in zip(load.program.activities, tasks, strict=True)
+            for task, priority, (_, deadline_s) in zip(
+                tasks, self._ledger.priorities, declared, strict=True
+            )
         ]
 
     def _load(self) -> list[LoadInterval]:
@@ -141,10 +143,8 @@ def timing(
     _check(intervals, from_s, until_s, arrival_s)
     inputs = inputs_digest(scenario, seed, intervals, float(from_s), float(until_s or 0))
     destination = reserve(out, TIMING, scenario, inputs, force)
-    build = prepare(scenario).build
-    probe, regions, idle = Probe(build.rope, build.profile), regions_of(build), idle_loop(build)
-    probe.start_profile([region.addresses for region in regions])
-    flight = Flight(scenario, seed, board=probe)
+    ledger = _ledger_for(scenario)
+    probe, flight = ledger.probe, Flight(scenario, seed, board=ledger.board)
     if out is not None:
         flight.schedule(from_s, lambda _: probe.listen(True))
         if until_s is not None:
@@ -153,18 +153,24 @@ def timing(
     readings = [_Reading(0, 0, 0)]
     for interval in range(1, intervals + 1):
         flight.run(until_s=arrival_s * interval / intervals if interval < intervals else None)
-        idle_cycles = int(probe.cycle_profile().cycles[idle.start : idle.stop].sum())
         awake_cycles = probe.cycles_executed
-        readings.append(_Reading(probe.cycle, awake_cycles, awake_cycles - idle_cycles))
+        readings.append(_Reading(probe.cycle, awake_cycles, awake_cycles - ledger.idle_cycles()))
 
     ends = probe.cycle, probe.deaf_from_cycle, until_s and flight.cycle_at(until_s)
     end = min(cycle for cycle in ends if cycle is not None)
     window = Stretch(min(flight.cycle_at(from_s), int(end)), int(end))
-    ledger = Ledger(build, regions, probe.cycle_profile())
     study = Timing(flight.result(), flight, ledger, readings, probe, window, inputs)
     if destination:
         destination.write(study._files())
     return study
+
+
+def _ledger_for(scenario: Scenario) -> Ledger:
+    if scenario.program.is_apollo:
+        from sim.studies.apollo_cycles import ApolloLedger
+
+        return ApolloLedger(prepare(scenario).apollo)
+    return BuildLedger(prepare(scenario).build)
 
 
 def _check(intervals: int, from_s: float, until_s: float | None, arrival_s: float) -> None:

@@ -12,6 +12,7 @@ from sim.campaign import montecarlo
 from sim.checkpoint import load_checkpoint, save_checkpoint
 from sim.flight import Flight
 from sim.scenario import load_scenario
+from sim.studies import timing
 from tests.ropes import real_rope
 
 
@@ -115,6 +116,14 @@ def test_the_crew_carry_on_through_a_fault(short, fault, taken, raised):
     assert result.knowledge_km < 3 * result.sigma_km
 
 
+def test_marks_too_close_together_are_made_late_and_still_right(short):
+    marks = [each | {"at_s": 3240} for each in short["sightings"]]
+    result = fly("apollo", settings=short | {"sightings": marks})
+    assert (result.sightings, alarms(result)) == (3, [])
+    assert result.sighting_reports[-1].time > 3260
+    assert all(abs(each.residual) < 3 * each.spread for each in result.sighting_reports)
+
+
 def test_an_alarm_is_reported_by_number_and_meaning(whole):
     result = fly("apollo", settings=whole | {"faults": [{"kind": "sextant-outage", "at_h": 0.1}]})
     assert "alarm_00421: W has overflowed" in str(result)
@@ -136,3 +145,15 @@ def test_a_small_campaign_is_consistent(short):
     summary = montecarlo("apollo", 8, settings=short, jobs=1).to_json()
     assert summary["failed"] == 0
     assert summary["knowledge_km"]["rms"] == pytest.approx(summary["sigma_km"]["rms"], rel=0.5)
+
+
+def test_timing_accounts_for_every_cycle_and_finds_the_ropes_routines(short, tmp_path):
+    study = timing("apollo", settings=short, out=tmp_path / "timing", from_s=2150, until_s=2170)
+    summary = study.to_json()
+    assert measured(study.result) == measured(fly("apollo", settings=short))
+    assert sum(summary["cycles"].values()) == summary["cycles_executed"]
+    calls = {row["routine"]: row["calls"] for row in summary["routines"]}
+    assert [calls[name] for name in ("POINTAXS", "INCORP1", "INCORP2")] == [4, 4, 3]
+    # The lamp COMP ACTY times the same work, with the interrupts and the display beside it.
+    for task in summary["tasks"]:
+        assert 0.85 < task["cycles"] / task["total_cycles"] < 1
