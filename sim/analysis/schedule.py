@@ -16,6 +16,8 @@ from sim.analysis.search import Search
 from sim.analysis.spread import MARGIN_RAD, NOTHING_VISIBLE, with_spread_sightings
 from sim.common.arrays import Floats
 from sim.common.text import counted, listed
+from sim.common.warning import warnings_json
+from sim.forecast.limits import with_expectations
 from sim.forecast.linear import Covariance
 from sim.forecast.sky import Sky
 from sim.ground.reference import Reference
@@ -40,8 +42,8 @@ class Schedule:
 
     @property
     def scenario(self) -> Scenario:
-        """With the new plan, ready to fly."""
-        return self.after.scenario
+        """With the new plan, ready to fly, and an `[expect]` from its forecast."""
+        return with_expectations(self.after, self.before)
 
     def to_json(self) -> dict[str, Any]:
         """What `midcourse design schedule --json` prints."""
@@ -51,6 +53,7 @@ class Schedule:
             **_summary(self.after),
             "before": _summary(self.before),
             "plan": {key: plan[key] for key in ("sightings", "burns")},
+            "warnings": warnings_json(self.after.warnings),
         }
 
 

@@ -19,6 +19,7 @@ from sim.checkpoint import archive
 from sim.common import files
 from sim.common.units import HOUR_S
 from sim.common.versions import VERSION
+from sim.common.warning import MissionWarning, warnings_json
 from sim.engines import engine_named
 from sim.flight import Flight
 from sim.flight.image import Image
@@ -78,6 +79,8 @@ def save_checkpoint(flight: Flight, path: str | os.PathLike[str], *, force: bool
     output = reserve_checkpoint(flight, Path(path), force=force)
     contents = _identity(flight) | {"snapshot": flight.snapshot()}
     preparation = flight.preparation
+    warned = *flight.scenario.reading_warnings, *preparation.unread_keys
+    contents["warnings"] = warnings_json(warned)
     if image := flight.onboard.image:
         fields = {each.name: getattr(image, each.name) for each in dataclasses.fields(image)}
         key, program = (
@@ -116,6 +119,7 @@ def load_checkpoint(
     stored = archive.read(path)
     try:
         scenario = _branched(scenario_from_table(stored["scenario"], path.name), faults, settings)
+        scenario.reading_warnings.extend(MissionWarning(**it) for it in stored.get("warnings", ()))
         seed = stored["seed"] if seed is None else seed
         snapshot = stored["snapshot"]
         if engine_named(snapshot["engine"]).has_memory:

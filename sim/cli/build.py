@@ -30,4 +30,4 @@ def build(
         f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.",
     )
     data = paths | sizes | {"word_bits": chosen.computer.word_bits}
-    terminal.show_with_warnings(data, "\n".join(lines), chosen.input_warnings, as_json, strict)
+    terminal.show_with_warnings(data, "\n".join(lines), building.warnings(chosen), as_json, strict)

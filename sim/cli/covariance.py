@@ -18,5 +18,5 @@ def covariance(
     from sim.analysis.summaries import covariance_summary
 
     result = analysis.covariance(chosen)
-    summary, warnings = covariance_summary(result), [*chosen.input_warnings, *result.warnings]
+    summary, warnings = covariance_summary(result), result.warnings
     terminal.show_with_warnings(result.to_json(), summary, warnings, as_json, strict)

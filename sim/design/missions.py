@@ -27,8 +27,12 @@ _CORRIDOR_DEG = 1.0
 
 
 def scenario_of(design: RefinedPath | FreeReturn) -> "Scenario":
-    """The flight of a design, with its sightings and burns chosen."""
-    return _planetary(design) if isinstance(design, RefinedPath) else _lunar(design)
+    """The flight of a design, with its sightings and burns chosen, held to its forecast."""
+    from sim.forecast.limits import with_expectations
+    from sim.forecast.linear import forecast
+
+    planned = _planetary(design) if isinstance(design, RefinedPath) else _lunar(design)
+    return with_expectations(forecast(planned))
 
 
 def _planetary(refined: RefinedPath) -> "Scenario":

@@ -66,14 +66,12 @@ def free_return_summary(data: FreeReturnJson) -> str:
     return "\n".join(lines)
 
 
-def saved_summary(saved: SavedScenario, last: HyperbolaJson | None = None) -> str:
+def saved_summary(saved: SavedScenario) -> str:
     lines = [
         "",
         f"Saved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
         f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS.",
     ]
-    if last and 3 * saved["miss_km"] > last["altitude_km"]:
-        lines.append(f"A flight may hit {last['body'].title()}; raise --altitude-km.")
     return "\n".join([*lines, f"To fly it: midcourse run {saved['file']}"])
 
 

@@ -4,9 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.common import files
+from sim.common.warning import MissionWarning
+from sim.engines import engine_named
+from sim.flight.outlook import outlook
 from sim.flight.preparation import prepare
+from sim.flight.verdict import before_flight
 from sim.results.folders import ROPE_FILE
-from sim.scenario import ScenarioSource, Settings, load_scenario
+from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
@@ -35,3 +39,8 @@ def build(
         files.reserve(paths, f"{out} already holds another build", force=force)
     files.write({listing: built.listing, memory_map: built.memory_map, rope: built.rope.to_bytes()})
     return built
+
+
+def warnings(scenario: Scenario) -> list[MissionWarning]:
+    """All that can be said before a flight."""
+    return before_flight(scenario, prepare(scenario), engine_named("cycle"), outlook(scenario))

@@ -11,6 +11,7 @@ from hw_model.errors import InputError
 from sim import truth
 from sim.common.arrays import Floats
 from sim.common.versions import digest, source_digest
+from sim.common.warning import MissionWarning
 from sim.engines import Engine
 from sim.flight.image import Image
 from sim.flight.onboard import CompiledProgram, FirmwareProgram, FloatProgram, Onboard
@@ -126,6 +127,16 @@ class Preparation:
     def source_digest(self) -> str:
         """Of the flight code: ours, and the user's files."""
         return digest(source_digest("flightsw"), self._key[1])
+
+    @functools.cached_property
+    def unread_keys(self) -> list[MissionWarning]:
+        """What the scenario asks of its program, and the program's code never comes to."""
+        from sim.ground.unused import unused_choices
+
+        try:
+            return list(unused_choices(self._scenario.as_assumed(), self.load.program))
+        except InputError:  # A rope or a checkpoint has no source to look at.
+            return []
 
     def onboard(self, engine: Engine) -> Onboard:
         """The one place that chooses among computers and kinds of flight program."""

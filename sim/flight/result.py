@@ -3,7 +3,7 @@
 import functools
 import html
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -14,6 +14,7 @@ from sim.flight import histories, reports, saving
 from sim.flight.arrival import Arrival, entry, true_arrival
 from sim.flight.image import Image
 from sim.flight.powered import final_orbit, phases
+from sim.flight.verdict import after_flight
 from sim.flight.world import TrueWorld
 from sim.results.folders import REPORT
 from sim.results.histories import History, Sighting
@@ -63,8 +64,7 @@ class Result(Run):
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
-        failure = f"\n\nThe flight failed: {self.failure}" if self.failure else ""
-        return f"<pre>{html.escape(f'{self}{failure}')}</pre>"
+        return f"<pre>{html.escape(str(self))}</pre>"
 
 
 def assess(flight: "Flight") -> Result:
@@ -92,7 +92,7 @@ def assess(flight: "Flight") -> Result:
             if not failure or abs(last.time_s - final_time_s) <= 1:
                 knowledge_km, sigma_km = last.error_km, last.sigma_km
 
-    return Result(
+    result = Result(
         scenario=flight.scenario,
         seed=flight.seed,
         engine=flight.engine,
@@ -123,11 +123,11 @@ def assess(flight: "Flight") -> Result:
         },
         computer=_computer(flight, downlink, image),
         seconds=flight.seconds,
-        warnings=list(flight.scenario.input_warnings),
         downlink=downlink,
         world=world,
         image=image,
     )
+    return replace(result, warnings=after_flight(result, flight.preparation))
 
 
 def _entry(mission: Mission, world: TrueWorld, time_s: float, state: Floats | None) -> Entry | None:

@@ -14,10 +14,11 @@ import numpy as np
 from hw_model.errors import RunError
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
-from sim.common.warning import MissionWarning
+from sim.common.warning import MissionWarning, warnings_json
 from sim.forecast import validity
 from sim.forecast.many_fixes import FixEstimator
 from sim.forecast.moments import SOURCES, Moments, guidance_laws, miss_covariance, trace
+from sim.forecast.plan_warnings import plan_warnings
 from sim.forecast.process_noise import noise_roots
 from sim.forecast.sky import Sky, mark_time_s
 from sim.ground.reference import Reference
@@ -77,7 +78,7 @@ class Covariance:
     planned_m_s: list[float] = field(default_factory=list)
     """The part of each burn that a flight without errors makes too."""
     warnings: list[MissionWarning] = field(default_factory=list)
-    """Why this forecast may not hold."""
+    """Those of the scenario's input and of its plan, and why this forecast may not hold."""
 
     @property
     def delta_v_m_s(self) -> float:
@@ -121,6 +122,7 @@ class Covariance:
             "unmodelled": self.scenario.unmodelled,
             "budget": {source: asdict(share) for source, share in self.budget.items()},
             "history": [asdict(stage) for stage in self.history],
+            "warnings": warnings_json(self.warnings),
             "seconds": self.seconds,
         }
 
@@ -177,18 +179,22 @@ def forecast(scenario: Scenario, coast_samples: int = 0) -> Covariance:
     seen = {id(step.sighting) for step in sightings}
     random_m_s = [math.sqrt(squares[_RANDOM].sum()) for squares in burns]
     miss_km = math.sqrt(trace(misses).sum())
+    unseen = [sighting for sighting in scenario.sightings if id(sighting) not in seen]
+    burns_m_s = [math.sqrt(squares.sum()) for squares in burns]
     warnings = [
+        *scenario.input_warnings,
+        *plan_warnings(reference, unseen, burns_m_s, miss_km),
         *validity.unmodelled_warnings(scenario),
         *validity.sighting_warnings(scenario, curved),
         *validity.guidance_warnings(reference, dispersions, laws, random_m_s, miss_km),
     ]
     return Covariance(
         scenario,
-        [math.sqrt(squares.sum()) for squares in burns],
+        burns_m_s,
         misses.sum(axis=0),
         approach,
         math.sqrt(along) / float(approach @ approach),
-        [sighting for sighting in scenario.sightings if id(sighting) not in seen],
+        unseen,
         _budget(misses, moments, burns),
         history,
         time.perf_counter() - began,

@@ -98,6 +98,30 @@ def _coast(scenario: AssumedScenario, index: int, from_s: float, state: Floats) 
     )
 
 
+def impulses(scenario: AssumedScenario) -> Iterator[tuple[Manoeuvre, float, Floats]]:
+    """Each with its size in m/s, and the state at its ignition about the body that it orbits.
+
+    One that cannot be planned is the last, and has the size of an impulse at its ignition.
+    """
+    mission, exhaust_m_s = scenario.mission, scenario.thrusters.exhaust_m_s
+    cutoffs = [
+        _Cutoff(0.0, mission.initial_state, scenario.spacecraft.mass_kg),
+        *_cutoffs(scenario),
+    ]
+    with suppress(InputError, RunError):
+        for planned, before, after in zip(
+            scenario.manoeuvres, cutoffs, [*cutoffs[1:], None], strict=False
+        ):
+            state = scenario.propagator().propagate(before.state, before.time_s, planned.at_s).state
+            velocity = _conic_velocity(scenario, planned, state, planned.at_s)
+            size_m_s = 1e3 * math.dist(velocity, state[3:])
+            if after and after.mass_kg > 0:
+                size_m_s = min(size_m_s, exhaust_m_s * math.log(before.mass_kg / after.mass_kg))
+            body = mission.target if planned.kind == "circular" else mission.centre
+            about = scenario.ephemeris().state(body, mission.centre, planned.at_s)
+            yield planned, size_m_s, state - about
+
+
 def _cutoffs(scenario: AssumedScenario) -> Iterator[_Cutoff]:
     """Up to the first that cannot be planned, which is left for the program to find out."""
     cutoff = _Cutoff(0.0, scenario.mission.initial_state, scenario.spacecraft.mass_kg)

@@ -3,16 +3,27 @@
 from collections.abc import Iterator
 
 from flightsw.executive import state
+from flightsw.guidance.fixed_arrival import CORRECTIONS
 from flightsw.guidance.variable_arrival import least_correction
-from flightsw.language import Program
+from flightsw.language import Program, Table
 from flightsw.language.discovery import bundled
 from flightsw.navigation import calibration, conventional, encke
 from flightsw.sequencing import burn, fix
+from flightsw.sequencing.plan import PLAN
+from flightsw.sequencing.sighting import SIGHTINGS
 from sim.common.warning import MissionWarning
 from sim.scenario.assumed import AssumedScenario
 
 
 def unused_choices(scenario: AssumedScenario, program: Program) -> Iterator[MissionWarning]:
+    tables = {each for each in program.declarations if isinstance(each, Table)}
+    for key, table in ("sightings", SIGHTINGS), ("burns", CORRECTIONS):
+        if getattr(scenario, key) and tables.isdisjoint([table, PLAN]):
+            yield MissionWarning(
+                "unused-input",
+                f"program {program.name} does not read the plan's {key}; set {key} to [], or build"
+                " it on a bundled program",
+            )
     for key, needed in _asked(scenario, program):
         if needed not in program.used:
             yield MissionWarning(

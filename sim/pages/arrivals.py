@@ -7,6 +7,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from sim.common.arrays import Floats
+from sim.common.text import counted, number
 from sim.pages import style
 from sim.pages.page import Chart
 from sim.results.campaign import Campaign, approach_axes
@@ -51,7 +52,18 @@ def arrival_charts(campaign: Campaign, predicted: Forecast | str) -> Iterator[Ch
             caption = _agreement(misses_km[pair], spread_km2)
         aim = {"symbol": "cross-thin", "size": 11, "line": {"color": style.INK, "width": 1.5}}
         chart.add_scatter(x=[0], y=[0], mode="markers", marker=aim, name="aim", hoverinfo="name")
-        yield Chart(title, chart, caption)
+        yield Chart(title, chart, caption + _frame_the_usual(chart, misses_km[pair]))
+
+
+def _frame_the_usual(chart: Figure, points_km: Floats) -> str:
+    """A wild flight would crowd all the others into one dot. Gives a note if any is left out."""
+    ranges_km = np.hypot(*points_km[:, np.isfinite(points_km).all(axis=0)])
+    wild = ranges_km > style.SPIKE * np.median(ranges_km)
+    if not wild.any() or not (reach_km := 1.2 * float(ranges_km[~wild].max())):
+        return ""
+    chart.update_layout(xaxis_range=[-reach_km, reach_km], yaxis_range=[-reach_km, reach_km])
+    far = f"{counted(int(wild.sum()), 'flight')}, up to {number(ranges_km.max())} km away"
+    return f" Outside the frame: {far}."
 
 
 def _add_flights(chart: Figure, campaign: Campaign, points: Floats) -> None:

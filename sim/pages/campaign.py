@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.common.text import NONE, counted, listed, number
+from sim.common.warning import MissionWarning
 from sim.engines import engine_named
 from sim.pages import arrivals, style
 from sim.pages.arrivals import Forecast
-from sim.pages.page import Chart, Page, Table, Tile, Verdict
+from sim.pages.page import Chart, Page, Table, Tile, Tone, Verdict
 from sim.results.campaign import Campaign, CampaignJson, spread_of
 from sim.results.statistics import Spread
-from sim.results.wording import CONSISTENCY, mishaps, seeds
+from sim.results.wording import CONSISTENCY, flight_dates, mishaps, seeds, with_warnings
 
 
 class _Quantity(NamedTuple):
@@ -49,10 +50,11 @@ def campaign_page(campaign: Campaign, predicted: Forecast | str) -> Page:
         if engine_named(campaign.engine).counts_cycles or not name.startswith("computer.")
     }
     drawn = [name for name in spreads if _QUANTITIES[name].drawn]
+    flown = seeds(campaign.seed, campaign.cases)
     return Page(
         scenario.name,
-        f"campaign · {seeds(campaign.seed, campaign.cases)} · {computer}",
-        _verdict(summary, predicted),
+        f"campaign · {flown} · {computer} · {flight_dates(scenario)}",
+        _verdict(summary, predicted, campaign.warnings),
         list(_tiles(summary)),
         [
             ("Failures", list(_failures(summary))),
@@ -64,7 +66,9 @@ def campaign_page(campaign: Campaign, predicted: Forecast | str) -> Page:
     )
 
 
-def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
+def _verdict(
+    summary: CampaignJson, predicted: Forecast | str, warnings: list[MissionWarning]
+) -> Verdict:
     finished, failed, unmet = summary["finished"], summary["failed"], summary["unmet"]
     judgement, judged = summary["honesty"]["verdict"], summary[name := summary["judged_by"]]
     troubles = mishaps(summary["computer"], summary["first_late"])
@@ -101,12 +105,10 @@ def _verdict(summary: CampaignJson, predicted: Forecast | str) -> Verdict:
         details.append(f"In all, the computer had {listed(troubles)}.")
 
     if failed or unmet:
-        return Verdict("bad", "Failures" if failed else "Fell short", headline, details)
-    if interrupted:
-        return Verdict("warning", "Unfinished", headline, details)
-    if troubles or judgement == "overconfident":
-        return Verdict("warning", "Flown, with trouble", headline, details)
-    return Verdict("good", "Flown", headline, details)
+        return Verdict("bad", "Failures" if failed else "Fell short", headline, details, warnings)
+    label = with_warnings("Unfinished" if interrupted else "Flown", len(warnings))
+    tone: Tone = "warning" if interrupted or warnings else "good"
+    return Verdict(tone, label, headline, details, warnings)
 
 
 def _tiles(summary: CampaignJson) -> Iterator[Tile]:
@@ -137,8 +139,9 @@ def _histogram(campaign: Campaign, name: str) -> Chart:
     bins = int(np.clip(2 * np.sqrt(len(values)), 5, 60))
     # A few wild flights would crowd all others into one bin.
     least, median, p99, most = np.quantile(values, [0, 0.5, 0.99, 1])
-    wild = least > 0 and most > 30 * median
-    counts, edges = np.histogram(np.log10(values) if wild else values, bins)
+    wild = least >= 0 and most > 30 * median > 0
+    scaled = np.log10(np.maximum(values, median / 1000)) if wild else values
+    counts, edges = np.histogram(scaled, bins)
     edges = 10**edges if wild else edges
 
     chart = style.figure(unit, "flights", 240)

@@ -100,16 +100,20 @@ def _errors(
     chart = style.figure(run.unit.title, unit)
     kept = _peaks(np.linalg.norm(errors, axis=0))
     times = style.compact(run.history.time_s[kept] / run.unit.seconds)
+    sizes = np.maximum(np.linalg.norm(errors, axis=0), 3 * sigmas)
+    drawn = style.y_scale(chart, sizes[kept])
     if sigmas.any():
-        limits = style.compact(3 * sigmas[kept])
+        limits = style.compact(drawn(3 * sigmas[kept]))
         _add_band(chart, np.concatenate([times, times[::-1]]), np.append(limits, -limits[::-1]))
     mode = "lines+markers" if len(kept) <= 100 else "lines"
     colours = style.BLUE, style.GREEN, style.PURPLE
-    for axis, part in enumerate(style.compact(errors[:, kept]), start=first_axis):
+    for axis, part in enumerate(errors[:, kept], start=first_axis):
         name, line = _AXES[axis], {"color": colours[axis], "width": 1.5}
-        chart.add_scatter(x=times, y=part, name=name, mode=mode, line=line, marker_size=4)
+        hover = {"customdata": style.compact(part), "hovertemplate": "%{customdata:.3g}"}
+        y = style.compact(drawn(part))
+        chart.add_scatter(x=times, y=y, name=name, mode=mode, line=line, marker_size=4, **hover)
     _add_burn_lines(chart, run)
-    return chart.update_layout(hovermode="x", xaxis_hoverformat=".2f", yaxis_hoverformat=".3g")
+    return chart.update_layout(hovermode="x", xaxis_hoverformat=".2f")
 
 
 def _peaks(sizes: Floats) -> list[int]:
@@ -128,7 +132,7 @@ def _residuals(run: RecordedRun, sightings: list[Sighting]) -> Chart:
     for index in _peaks(abs(ratios)):
         each = sightings[index]
         groups["refused" if refused(each) else _name(Body, each.body).title()].append(index)
-    colours = {"Earth": style.BLUE, "Moon": style.ORANGE, "Sun": style.GOLD, "refused": style.RED}
+    colours = style.BODY_COLOURS | {"refused": style.RED}
     for name, indices in groups.items():
         chart.add_scatter(
             x=[sightings[at].time / run.unit.seconds for at in indices],
@@ -138,7 +142,7 @@ def _residuals(run: RecordedRun, sightings: list[Sighting]) -> Chart:
             ],
             hoverinfo="text",
             mode="markers",
-            marker={"color": colours.get(name), "size": 8 if len(ratios) < 300 else 4},
+            marker={"color": colours.get(name.lower()), "size": 8 if len(ratios) < 300 else 4},
             marker_symbol="x" if name == "refused" else "circle",
             name=name,
         )

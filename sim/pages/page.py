@@ -13,6 +13,7 @@ from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from sim.common import files
+from sim.common.warning import MissionWarning
 from sim.results.folders import REPORT_FILE, REPORT_SIGNATURE
 
 _QUANTITY = re.compile(r"\d[\d.,]* (%|(km|m/s|h)\b)")
@@ -28,6 +29,7 @@ class Verdict:
     label: str
     headline: str
     details: Sequence[str] = ()
+    warnings: Sequence[MissionWarning] = ()
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from sim.common.units import DAY_S
 from sim.engines import engine_named
 from sim.pages import navigation, trajectory
 from sim.pages.computer import alarm_tables, memory_charts, timing_cards
-from sim.pages.page import Card, Page, Table, Tile, Verdict
+from sim.pages.page import Card, Page, Table, Tile, Tone, Verdict
 from sim.results.histories import RecordedRun
 from sim.results.run import Orbit
-from sim.results.wording import mishaps
+from sim.results.wording import flight_dates, mishaps, verdict_label
 
 _MOST_ROWS = 200
 
@@ -23,7 +23,7 @@ def run_page(run: RecordedRun) -> Page:
     )
     return Page(
         scenario.name,
-        f"one flight · seed {summary.seed} · {computer}",
+        f"one flight · seed {summary.seed} · {computer} · {flight_dates(scenario, run.end_s)}",
         _verdict(run),
         list(_tiles(run)),
         [
@@ -62,13 +62,9 @@ def _verdict(run: RecordedRun) -> Verdict:
     had = listed(troubles) if troubles else "no alarm, overflow, restart or missed deadline"
     details.append(f"The computer had {had}.")
 
-    if summary.failure:
-        return Verdict("bad", "Failed", sentence(summary.failure), details)
-    if unmet:
-        return Verdict("bad", "Fell short", _outcome(run), details)
-    if troubles or beyond:
-        return Verdict("warning", "Flown, with trouble", _outcome(run), details)
-    return Verdict("good", "Passed" if expected else "Flown", _outcome(run), details)
+    tone: Tone = "bad" if not summary.passed else "warning" if summary.warnings else "good"
+    headline = sentence(summary.failure) if summary.failure else _outcome(run)
+    return Verdict(tone, verdict_label(summary), headline, details, summary.warnings)
 
 
 def _outcome(run: RecordedRun) -> str:

@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,22 @@ BLUE, ORANGE, GREEN, PURPLE, CYAN, GOLD, PINK, GREY = COLOURS = (
     *("#28b1d1", "#c9a400", "#d95fa8", "#7d889c"),
 )
 RED, INK, NIGHT, PALE = "#e0393e", "#1c2536", "#0c1424", "#a9b6cf"
+BODY_COLOURS = {
+    "sun": "#e8b90c",
+    "mercury": "#9c6b4a",
+    "venus": "#c9b27c",
+    "earth": BLUE,
+    "moon": "#98a2b3",
+    "mars": "#d9603a",
+    "jupiter": GREEN,
+    "saturn": PINK,
+    "uranus": CYAN,
+    "neptune": PURPLE,
+    "pluto": "#6f8a2e",
+}
+"""Each shows on a light card and on a dark one."""
+SPIKE = 50
+"""A value this many times the usual ones would flatten them on an even scale."""
 BAND = "rgba(47, 111, 222, 0.11)"
 
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
@@ -49,6 +66,25 @@ def figure(x_title: str, y_title: str, height: int = 320, *, dark: bool = False)
 
 def to_scale(chart: Figure) -> None:
     chart.update_yaxes(scaleanchor="x", scaleratio=1)
+
+
+def y_scale(chart: Figure, sizes: Floats) -> Callable[[Floats], Floats]:
+    """What to draw for each value: itself, unless some of the sizes are spikes.
+
+    Then the axis is even near zero and logarithmic beyond the usual size, to either side.
+    """
+    usual = float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+    if sizes.max() <= SPIKE * usual:
+        return lambda values: values
+    first, last = math.floor(math.log10(usual)), math.ceil(math.log10(sizes.max()))
+    knee, decades = 10.0**first, 10.0 ** np.arange(first, last + 1, 1 + (last - first) // 5)
+    ticks = np.concatenate([-decades[::-1], [0], decades])
+    chart.update_yaxes(
+        tickvals=np.arcsinh(ticks / knee).tolist(),
+        ticktext=[f"{tick:,g}".replace("-", "−") for tick in ticks],
+        title_text=f"{chart.layout.yaxis.title.text}, logarithmic beyond ±{knee:,g}",
+    )
+    return lambda values: np.arcsinh(values / knee)
 
 
 def add_rule(chart: Figure, x: float, label: str, side: str = "left") -> None:

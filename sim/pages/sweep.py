@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from typing import Any, cast
 
-from sim.common.text import counted, listed, number
+from sim.common.text import NONE, counted, listed, number
+from sim.common.warning import MissionWarning
 from sim.engines import engine_named
 from sim.pages import style
 from sim.pages.arrivals import APSIDES
 from sim.pages.grid import Grid, Reading, label, reading, where
-from sim.pages.page import Chart, Page, Table, Tile, Verdict, Width
+from sim.pages.page import Chart, Page, Table, Tile, Tone, Verdict, Width
 from sim.results.campaign import Campaign
 from sim.results.sweep import PointJson, Sweep
-from sim.results.wording import mishaps, seeds
+from sim.results.wording import flight_dates, mishaps, seeds, with_warnings
 
 _MOST_DETAILS = 4
 
@@ -63,10 +64,12 @@ def sweep_page(sweep: Sweep) -> Page:
         else []
     )
     flown = seeds(sweep.seed, sweep.cases)
+    spans = {flight_dates(point.campaign.scenario) for point in sweep.points if point.campaign}
+    dates = f" · {spans.pop()}" if len(spans) == 1 else ""
     return Page(
         sweep.scenario.name,
-        f"sweep of {listed(sweep.vary)} · {flown} · {sweep.engine} engine",
-        _verdict(points),
+        f"sweep of {listed(sweep.vary)} · {flown} · {sweep.engine} engine{dates}",
+        _verdict(points, sweep.warnings),
         list(_tiles(points)),
         [("Flight", flight), ("Computer", computer), ("Points", [_table(sweep, points)])],
         sweep.scenario.to_toml(),
@@ -87,7 +90,7 @@ def _orbit(campaign: Campaign | None) -> dict[str, Any]:
     return {name.removeprefix("orbit."): campaign.statistics(name) for name in names}
 
 
-def _verdict(points: list[PointJson]) -> Verdict:
+def _verdict(points: list[PointJson], warnings: list[MissionWarning]) -> Verdict:
     failing = [point for point in points if point["failed"] or point["unmet"]]
     unfinished = sum(point["finished"] < point["cases"] for point in points)
     troubled = [point for point in points if _troubles(point)]
@@ -110,11 +113,10 @@ def _verdict(points: list[PointJson]) -> Verdict:
         details.append("No flight failed, and the computer raised no alarm.")
 
     if len(failing) == len(points):
-        return Verdict("bad", "No point flies", f"{headline}.", details)
-    if troubled:
-        badge = "Unfinished" if unfinished else "Some points fail" if failing else "Some trouble"
-        return Verdict("warning", badge, f"{headline}.", details)
-    return Verdict("good", "Flown", f"{headline}.", details)
+        return Verdict("bad", "No point flies", f"{headline}.", details, warnings)
+    badge = "Unfinished" if unfinished else "Some points fail" if failing else "Flown"
+    tone: Tone = "warning" if troubled or warnings else "good"
+    return Verdict(tone, with_warnings(badge, len(warnings)), f"{headline}.", details, warnings)
 
 
 def _troubles(point: PointJson) -> str:
@@ -145,7 +147,16 @@ def _tiles(points: list[PointJson]) -> Iterator[Tile]:
         if arrived:
             values = _readings(arrived, what)
             point = arrived[values.index(choose(values))]
-            yield Tile(title, number(choose(values)), unit, f"at {where(point)}")
+            if all(other is point or _stand_apart(point, other, what) for other in arrived):
+                yield Tile(title, number(choose(values)), unit, f"at {where(point)}")
+            else:
+                yield Tile(title, NONE, "", "no one point: the 95 % intervals overlap")
+
+
+def _stand_apart(point: PointJson, other: PointJson, what: Reading) -> bool:
+    """One flight has no interval, and so tells nothing apart."""
+    first, second = (reading(each, what.interval) for each in (point, other))
+    return None not in (*first, *second) and (first[1] < second[0] or second[1] < first[0])
 
 
 def _table(sweep: Sweep, points: list[PointJson]) -> Table:

@@ -18,8 +18,7 @@ from sim.results.histories import RecordedRun
 
 _MOST_POINTS, _MOST_MARKS, _MOST_LABELS = 20_000, 500, 8
 _PATH, _SIGHTING, _THRUST, _LOST = "#6db1ff", "#7df0c0", "#ffab4d", "#ff6b6b"
-_BODIES = {"sun": "#ffd75e", "earth": "#3d7fe0", "mars": "#d9704a", "venus": "#e6cf9a"}
-_ROCK, _VEIL = "#b9c0cc", "rgba(12, 20, 36, 0.75)"
+_VEIL = "rgba(12, 20, 36, 0.75)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +91,8 @@ def powered_charts(run: RecordedRun) -> Iterator[Chart]:
         heights_km = np.maximum(ranges_km - truth.body(name).radius_km, 1.0)
         kept = style.thinned(_travel(np.log(heights_km)[:, None]), _MOST_POINTS // 4)
         x, y = style.compact(times_s[kept] / unit.seconds), style.compact(heights_km[kept])
-        heights.add_scatter(x=x, y=y, mode="lines", name=f"above {called(name)}")
+        line = {"color": style.BODY_COLOURS[name]}
+        heights.add_scatter(x=x, y=y, mode="lines", line=line, name=f"above {called(name)}")
         if heights_km.max() > 30 * heights_km.min():
             heights.update_yaxes(type="log", dtick=1)
     yield Chart("Height", heights.update_layout(showlegend=True))
@@ -156,7 +156,7 @@ def _drawn(view: _View, others_km: dict[str, Floats], height: int) -> Figure:
 def _add_body(chart: Figure, view: _View, name: str, place: Floats) -> None:
     """A disc of its true size, and a dot for when that is too small to see."""
     radius = view.radius(name)
-    turn, colour = np.linspace(0, 2 * np.pi, 121), _BODIES.get(name, _ROCK)
+    turn, colour = np.linspace(0, 2 * np.pi, 121), style.BODY_COLOURS[name]
     x, y = place[:, None] + radius * np.array([np.cos(turn), np.sin(turn)])
     quiet = {"showlegend": False, "hoverinfo": "skip"}
     chart.add_scatter(x=x, y=y, mode="none", fill="toself", fillcolor=colour, **quiet)

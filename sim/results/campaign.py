@@ -13,7 +13,9 @@ from typing_extensions import TypedDict
 
 from hw_model.errors import InputError, RunError, suggestion
 from sim.common.arrays import Flags, Floats
+from sim.common.text import listed
 from sim.common.warning import MissionWarning, warnings_json
+from sim.results.flight_warnings import FALSE_ALARM_CHANCE, INCONSISTENT, INCONSISTENT_REMEDY
 from sim.results.folders import FORMAT
 from sim.results.statistics import (
     Consistency,
@@ -23,6 +25,7 @@ from sim.results.statistics import (
     share_interval,
 )
 from sim.results.table import Cell, Table, plain
+from sim.results.wording import mishaps
 from sim.scenario import Scenario, Verdict, judge
 from sim.scenario.expect import Bounds
 
@@ -155,16 +158,25 @@ class Campaign:
 
     @property
     def warnings(self) -> list[MissionWarning]:
-        """One of each kind that its flights had."""
-        found = []
+        """One for each kind that its flights had, and what only all of them together show."""
+        found = {}
         for name in self.names:
             if name.startswith(WARNING) and (messages := self.texts(name)):
-                case, message = next(iter(messages.items()))
+                kind, (case, message) = name.removeprefix(WARNING), next(iter(messages.items()))
                 if len(messages) < self.finished or len(set(messages.values())) > 1:
                     many = f"{len(messages):,} of {self.finished:,} cases"
                     message = f"in {many}, such as seed {self.seed + case}, {message}"
-                found.append(MissionWarning(name.removeprefix(WARNING), message))
-        return found
+                # Among many flights, a few of a consistent filter look inconsistent by chance.
+                least_share = share_interval(len(messages), self.finished)[0]
+                if kind != INCONSISTENT or least_share > FALSE_ALARM_CHANCE:
+                    found[kind] = message
+        if self._consistency()["verdict"] == "overconfident":
+            cause = "over all the flights, the filter's σ is too small"
+            found.setdefault(INCONSISTENT, f"{cause}; {INCONSISTENT_REMEDY}")
+        troubles = mishaps(self._computer(), None)
+        if troubles and "warnings" not in self._table.numbers:  # Saved before flights had them.
+            found["alarm"] = f"the computer had {listed(troubles)}; fly the campaign again for more"
+        return [MissionWarning(*each) for each in found.items()]
 
     def rows(self) -> Iterator[dict[str, Cell]]:
         """Each finished case, without its empty cells."""
@@ -219,13 +231,6 @@ class Campaign:
         described = [name for name in added if name not in ("passed", "word_bits", "burns")]
         burns = [name for name in self.names if re.fullmatch(r"burns\.\d+\.size_m_s", name)]
         late = Counter(self.texts("first_late").values())
-        tested = (
-            "knowledge_km",
-            "sigma_km",
-            "residuals.chi_square",
-            "residuals.count",
-            "position.nees",
-        )
         summary: CampaignJson = {
             "format": FORMAT,
             "scenario": self.scenario.name,
@@ -247,7 +252,7 @@ class Campaign:
             "sigma_km": self.statistics("sigma_km"),
             "delta_v_m_s": self.statistics("delta_v_m_s"),
             "burns_m_s": [self.statistics(name)["rms"] for name in burns],
-            "honesty": consistency(*map(table.column, tested)),
+            "honesty": self._consistency(),
             "worst": self._worst(),
             "failures": self._failures(),
             "first_late": late.most_common(1)[0][0] if late else None,
@@ -268,6 +273,11 @@ class Campaign:
         return (
             "knowledge_km" if coasted and np.isfinite(column("knowledge_km")).any() else "miss_km"
         )
+
+    def _consistency(self) -> Consistency:
+        residuals = "residuals.chi_square", "residuals.count"
+        tested = "knowledge_km", "sigma_km", *residuals, "position.nees"
+        return consistency(*map(self._table.column, tested))
 
     def _worst(self) -> list[WorstCase]:
         misses_km, names = self._table.column(self._judged_by), WorstCase.__annotations__

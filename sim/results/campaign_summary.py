@@ -80,6 +80,8 @@ def _cases(summary: CampaignJson) -> Iterator[str]:
     )
     if summary["unmet"]:
         yield f"{summary['unmet']:,} fell short of the scenario's [expect]"
+    if summary["warned"]:
+        yield f"{summary['warned']:,} had a warning"
 
 
 def _burns(sizes_m_s: Sequence[float | None]) -> Iterator[str]:

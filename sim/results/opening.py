@@ -7,6 +7,7 @@ from hw_model.errors import InputError
 from sim.common import files
 from sim.common.versions import check_format
 from sim.results.campaign import HOST_FAILURE, Campaign, CampaignManifest
+from sim.results.flight_warnings import flight_warnings
 from sim.results.folders import (
     CAMPAIGN,
     CASES,
@@ -39,7 +40,10 @@ def open_folder(folder: Path) -> RecordedRun | Campaign | Sweep:
     if layout is not RUN:
         return load_sweep(folder) if layout is SWEEP else load_campaign(folder)
     summary = read_json(folder / RUN.manifest, Run, scenario=_scenario(folder, RUN))
-    return RecordedRun.from_tables(summary, folder)
+    run = RecordedRun.from_tables(summary, folder)
+    if "warnings" not in parse_json(folder / RUN.manifest):  # Saved before runs had them.
+        summary.warnings.extend(flight_warnings(summary, run.history, run.sightings))
+    return run
 
 
 def load_campaign(folder: str | Path) -> Campaign:

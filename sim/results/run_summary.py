@@ -1,7 +1,6 @@
 """A flight told in a few lines."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hw_model.devices.wiring import SextantStatus
@@ -11,6 +10,7 @@ from sim.common.warning import warning_lines
 from sim.engines import engine_named
 from sim.results.histories import Sighting
 from sim.results.run import Run
+from sim.results.wording import verdict_label
 
 
 def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
@@ -18,6 +18,7 @@ def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
         result.scenario.computer.word_bits, result.scenario.computer.processor
     )
     parts = {
+        "Verdict": [": ".join(filter(None, [verdict_label(result), result.failure]))],
         "Warnings": warning_lines(result.warnings),
         "Branched": _branches(result),
         "Faults": _faults(result),
@@ -28,7 +29,6 @@ def run_summary(result: Run, sightings: Sequence[Sighting]) -> str:
         "Arrival": [] if result.navigation_only else _arrival(result),
         "Orbit": [str(result.orbit)] if result.orbit else [],
         "Computer": _computer(result),
-        "Alarms": _alarms(result),
         "Expected": (f"{'pass' if each.passed else 'FAIL'}  {each}" for each in result.verdicts),
         "Pace": [str(result.realtime)] if result.realtime else [],
     }
@@ -100,7 +100,6 @@ def _arrival(result: Run) -> Iterator[str]:
 
 def _computer(result: Run) -> Iterator[str]:
     computer, profile = result.computer, result.scenario.computer.profile
-    tasks = computer["tasks"]
     if engine_named(result.engine).counts_cycles:
         executed, digits = computer["cycles_executed"], 3 * (profile.cycle_time_s < 1e-7)
         share = executed / max(1, computer["cycles_elapsed"])
@@ -113,21 +112,9 @@ def _computer(result: Run) -> Iterator[str]:
         else:
             of_fixed = f"{fixed:,} of {profile.fixed_words:,} fixed words"
             yield f"{of_fixed}, {erasable:,} of {profile.erasable_words:,} erasable"
-        width = max((len(task["name"]) for task in tasks), default=0)
-        for task in tasks:
-            worst_s = task["worst_cycles"] * profile.cycle_time_s
-            longest = f"{worst_s:{7 + digits}.{3 + digits}f} s"
-            yield f"  {task['name']:{width}} {task['runs']:6,} runs, the longest {longest}"
     misses = result.mishap_counts["deadline_misses"]
     first = f" ({result.first_late} was late first)" if misses else ""
     yield (
         f"overflows {computer['overflows']}, restarts {computer['restarts']}, "
         f"missed deadlines {misses}{first}"
     )
-
-
-def _alarms(result: Run) -> Iterator[str]:
-    alarms = result.computer["alarms"]
-    kinds = Counter((alarm["name"], alarm["place"], alarm["meaning"]) for alarm in alarms)
-    for (name, place, meaning), count in kinds.items():
-        yield f"{count} × {name}{f' ({place})' if place else ''}: {meaning}"

@@ -1,6 +1,7 @@
 """What a sample says about its population, and how surely."""
 
 import math
+from statistics import NormalDist
 from typing import Any, Literal, NotRequired, cast
 
 import numpy as np
@@ -82,6 +83,15 @@ def share_interval(hits: int, trials: int) -> list[float]:
     low = betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0.0
     high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
     return [float(low), float(high)]
+
+
+def chi_square_limit(degrees: int, chance: float) -> float:
+    """What χ² exceeds with that small chance, by Wilson and Hilferty's cube root.
+
+    It errs a little high for few degrees, and spares each flight the import of scipy.
+    """
+    variance = 2 / (9 * degrees)
+    return degrees * (1 - variance + NormalDist().inv_cdf(1 - chance) * math.sqrt(variance)) ** 3
 
 
 def consistency(

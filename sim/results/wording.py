@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from sim.common.text import counted
+from sim.results.run import Run
 from sim.results.statistics import Judgement
+from sim.scenario import Scenario
 
 CONSISTENCY: dict[Judgement, str] = {
     "honest": "consistent with its σ, as far as these flights can tell",
@@ -16,6 +18,23 @@ _MISHAPS = {
     "restarts": "restart",
     "alarms": "alarm",
 }
+
+
+def verdict_label(run: Run) -> str:
+    if run.failure or run.unmet:
+        return "Failed" if run.failure else "Fell short"
+    return with_warnings("Passed" if run.verdicts else "Flown", len(run.warnings))
+
+
+def with_warnings(label: str, count: int) -> str:
+    return f"{label}, with {counted(count, 'warning')}" if count else label
+
+
+def flight_dates(scenario: Scenario, end_s: float | None = None) -> str:
+    """From the start to an end, which is by default the planned arrival."""
+    mission = scenario.mission
+    ends = mission.start_epoch, mission.start_epoch.after(end_s or mission.arrival_s)
+    return f"{' to '.join(each.iso(digits=0)[:-3].replace('T', ' ') for each in ends)} TDB"
 
 
 def seeds(first: int, cases: int) -> str:

@@ -14,6 +14,7 @@ from sim.scenario import sources
 from sim.scenario.dates import with_dates_read
 from sim.scenario.layers import Layer, Table, assigned, lower_keys, lower_place, merged, parse_place
 from sim.scenario.messages import validated
+from sim.scenario.plausibility import INHERITED_PLAN, has_new_plan, inherited_plan
 from sim.scenario.schema import Scenario
 from sim.scenario.software import Computer
 
@@ -35,7 +36,7 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
     with files_read() as read:
         if isinstance(source, Scenario):
             read += source.input_files
-            layers = [Layer(source.name, source.to_table(), warnings=(*source.orbit_warnings,))]
+            layers = [Layer(source.name, source.to_table(), warnings=(*source.reading_warnings,))]
         elif isinstance(source, Mapping):
             sources.check_nesting(source, _DICT.name)
             layers = _layers(lower_keys(plain_data(source), _DICT.name), _DICT, ())
@@ -45,7 +46,10 @@ def load_scenario(source: ScenarioSource, settings: Settings | None = None) -> S
             layers.append(_set(layers[-1].table, key, value))
         layers = with_dates_read(sources.with_orbit_read(layers))
         scenario = validated(Scenario, layers)
-    scenario.orbit_warnings.extend(each for layer in layers for each in layer.warnings)
+    carried = [each for layer in layers for each in layer.warnings]
+    if has_new_plan(layers):
+        carried = [each for each in carried if each.kind != INHERITED_PLAN]
+    scenario.reading_warnings.extend([*carried, *inherited_plan(layers, scenario.mission)])
     scenario.input_files.extend(read)
     return scenario
 

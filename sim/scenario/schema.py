@@ -25,6 +25,7 @@ from sim.scenario.hardware import Accelerometers, Sextant, Spacecraft, Thrusters
 from sim.scenario.layers import merged
 from sim.scenario.mission import Forces, Mission
 from sim.scenario.plan import Burn, Decisions, Filter, Guidance, Landmark, Manoeuvre, Sighting, Star
+from sim.scenario.plausibility import massless_target
 from sim.scenario.program_files import program_files
 from sim.scenario.software import Computer, FormatOverride, Program
 from sim.scenario.statistics import Errors, Statistics
@@ -246,12 +247,13 @@ class Scenario(Section, Derived):
 
     @property
     def input_warnings(self) -> tuple[MissionWarning, ...]:
-        """What in its keys and files was not used, or may have been misread."""
-        return *self.orbit_warnings, *unused_keys(self, self.errors)
+        """What in its keys and files was not used, or is probably not what was meant."""
+        unused = unused_keys(self.as_assumed(), self, self.errors)
+        return *self.reading_warnings, *massless_target(self), *unused
 
     @functools.cached_property
-    def orbit_warnings(self) -> list[MissionWarning]:
-        """Those of the orbit file that it was read from. They are no part of its value."""
+    def reading_warnings(self) -> list[MissionWarning]:
+        """Those of the files that it was read from. They are no part of its value."""
         return []
 
     @functools.cached_property

@@ -166,7 +166,7 @@ def test_a_result_can_come_back_from_another_process(result):
 def test_a_notebook_shows_the_summary_as_text():
     failed = sim.fly(SHORT | {"name": "<b>"}, 0, "float", settings=DRY)
     assert failed._repr_html_().startswith("<pre>&lt;b&gt;, seed 0, on the float engine")
-    assert "The flight failed: the propellant ran out" in failed._repr_html_()
+    assert "Failed: the propellant ran out" in failed._repr_html_()
 
 
 def test_a_dict_is_read_as_a_file_is(tmp_path):

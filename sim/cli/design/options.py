@@ -121,7 +121,7 @@ def save_and_show(
         "miss_km": forecast.miss_km,
         "delta_v_m_s": forecast.delta_v_m_s,
     }
-    text += f"\n{saved_summary(saved, data.get('approach'))}"
+    text += f"\n{saved_summary(saved)}"
     show({**data, "scenario": saved}, text, as_json, strict, forecast.warnings)
 
 

@@ -56,5 +56,4 @@ def schedule(
     if output:
         output.write(result.scenario)
     summary = schedule_summary(result) + (f"\n\nSaved as {out}" if out else "")
-    warnings = [*chosen.input_warnings, *result.after.warnings]
-    terminal.show_with_warnings(result.to_json(), summary, warnings, as_json, strict)
+    terminal.show_with_warnings(result.to_json(), summary, result.after.warnings, as_json, strict)

@@ -37,6 +37,7 @@ def written_and_flown(midcourse):
         assert not any(task["deadline_misses"] for task in computer["tasks"])
         assert flight["sightings"] == designed["scenario"]["sightings"]
         assert flight["miss_km"] < 3 * designed["scenario"]["miss_km"]
+        assert {each["name"] for each in flight["expect"]} >= {"miss_km", "delta_v_m_s"}
         return flight
 
     return run
@@ -54,6 +55,13 @@ def test_mars_in_2028_flies_from_its_file(written_and_flown):
     assert last_altitude_km("mars", flight) == pytest.approx(500, abs=150)
 
 
+def test_a_designed_flight_without_its_burns_falls_short(midcourse):
+    midcourse("design", "transfer", "earth", "mars", "--window", 2031, "--out", "m.toml")
+    unmet = midcourse("run", "m.toml", "--set", "burns=[]", "--set", "sightings=[]", status=1)
+    assert "miss_km is" in unmet
+    assert "no burn steers to mission.aim_km" in midcourse.out
+
+
 def test_a_tour_of_two_planets_flies_from_its_file(written_and_flown):
     tour = "earth venus mars earth --depart 1972-06-09T12:00 --speed-m-s 4570 --days 157,144,159"
     flight = written_and_flown(f"flyby {tour}")
@@ -62,7 +70,7 @@ def test_a_tour_of_two_planets_flies_from_its_file(written_and_flown):
 
 def test_a_return_that_is_blinded_by_the_sun_is_warned_of(midcourse):
     tour = "earth venus earth --depart 1962-11-02T12:00 --speed-m-s 4570 --days 144,315"
-    assert "may hit Earth" in midcourse("design", "flyby", *tour.split(), "--out", "plan.toml")
+    assert "may hit the Earth" in midcourse("design", "flyby", *tour.split(), "--out", "plan.toml")
 
 
 @pytest.mark.parametrize("day", [1, 8, 15, 22])

@@ -9,6 +9,12 @@ import numpy as np
 import pytest
 
 import sim.report
+from hw_model.devices.wiring import Body
+from sim.pages import style
+from sim.pages.sweep import sweep_page
+from sim.results.campaign import Campaign
+from sim.results.sweep import Point, Sweep
+from sim.results.table import Table
 
 FORMATS = Path(__file__).parents[2] / "formats"
 COMMANDS = {
@@ -151,3 +157,32 @@ def test_a_report_does_not_run_the_program_that_its_folder_names(folders, tmp_pa
     (folder / "scenario.toml").write_text(deciding.to_toml())
     assert "There is no ellipse" in sim.report.write_report(folder).read_text("utf-8")
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_spike_leaves_the_rest_of_an_axis_readable():
+    sizes = np.append(np.linspace(0.5, 2, 99), 2000)
+    chart = style.figure("time", "km")
+    drawn = style.y_scale(chart, sizes)
+    assert drawn(sizes[:-1]).max() > 0.15 * drawn(sizes).max()
+    ticks = dict(zip(chart.layout.yaxis.ticktext, chart.layout.yaxis.tickvals, strict=True))
+    assert [ticks["−1,000"], ticks["1"]] == pytest.approx(drawn(np.array([-1000, 1])))
+    assert style.y_scale(style.figure("time", "km"), sizes[:-1])(sizes) is sizes
+
+
+def test_each_body_has_a_colour_of_its_own():
+    assert len({style.BODY_COLOURS[body.name.lower()] for body in Body}) == len(Body)
+
+
+@pytest.mark.parametrize(("second_km", "named"), [(11, False), (30, True)])
+def test_a_sweep_names_its_best_point_only_if_the_intervals_separate_it(second_km, named):
+    scenario, points = sim.load_scenario("moon"), []
+    for value, scale_km in (1, 10), (2, second_km):
+        table = Table(20, 0)
+        for case in range(20):
+            table.add(case, {"miss_km": scale_km * (0.5 + case / 20), "delta_v_m_s": 1 + case})
+        campaign = Campaign(scenario, 0, "float", 20, "", table)
+        points.append(Point({"errors.scale": value}, campaign, None))
+    page = sweep_page(Sweep(scenario, {"errors.scale": [1, 2]}, 0, "float", 20, points))
+    notes = {tile.label: tile.note for tile in page.tiles}
+    assert (notes["Least miss, RMS"] == "at errors.scale = 1") == named
+    assert "overlap" in notes["Least Δv, mean"]
