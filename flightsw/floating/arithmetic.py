@@ -47,6 +47,8 @@ class Arithmetic:
                 return value
         elif type(value) is not np.ndarray or math.isfinite(sum(value.ravel().tolist())):
             return value
+        if np.isfinite(value).all():  # It was only the sum that overflowed.
+            return value
         self._alarm(alarms.OVERFLOW)
         return np.nan_to_num(value)
 
