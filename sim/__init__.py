@@ -9,18 +9,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Flight", "Result", "Scenario", "build", "fly", "load_scenario"]
 
-_HOMES = {
-    "Flight": "sim.flight",
-    "Result": "sim.flight",
-    "Scenario": "sim.scenario",
-    "build": "sim.flight",
-    "fly": "sim.flight",
-    "load_scenario": "sim.scenario",
-}
-
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the command's help answers at once."""
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'sim' has no attribute '{name}'")
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    home = "sim.scenario" if name in ("Scenario", "load_scenario") else "sim.flight"
+    return getattr(importlib.import_module(home), name)

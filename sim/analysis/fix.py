@@ -17,9 +17,9 @@ from sim.forecast.moments import trace
 from sim.forecast.sky import BIAS, CLOCK_OFFSET, Sky
 from sim.ground.reference import Reference
 from sim.results.designs import FixJson
+from sim.results.folders import FORMAT
 from sim.scenario import ScenarioSource, Settings, Sighting, Statistics, load_scenario
 
-FORMAT = 1
 NEAR_BODIES = ("sun", "mercury", "venus", "earth", "moon", "mars")
 MAX_ANGLES = 60
 

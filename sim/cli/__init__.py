@@ -10,52 +10,30 @@ import typer
 
 from hw_model.errors import InputError, RunError
 from sim.cli import terminal
-from sim.cli.assemble import assemble
-from sim.cli.board import board
+from sim.cli.assembler import assemble, disassemble
 from sim.cli.build import build
+from sim.cli.campaigns import montecarlo, sweep
 from sim.cli.check import check
-from sim.cli.checkpoints import resume
 from sim.cli.covariance import covariance
 from sim.cli.debug import debug
 from sim.cli.design import design
-from sim.cli.disassemble import disassemble
 from sim.cli.exec import exec_
 from sim.cli.export import export
-from sim.cli.inspect import inspect
-from sim.cli.listing import list_
-from sim.cli.montecarlo import montecarlo
+from sim.cli.inspection import inspect, list_, schema
+from sim.cli.link import board, serve
 from sim.cli.new import new
 from sim.cli.precision import precision
 from sim.cli.report import report
-from sim.cli.run import run
-from sim.cli.schema import schema
-from sim.cli.serve import serve
-from sim.cli.sweep import sweep
+from sim.cli.run import resume, run
 from sim.cli.timing import timing
 from sim.common.versions import VERSION
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-app.command()(run)
-app.command("list")(list_)
-app.command()(inspect)
-app.command()(resume)
-app.command()(montecarlo)
-app.command()(sweep)
-app.command()(check)
-app.command()(new)
-app.command()(timing)
-app.command()(precision)
-app.command()(report)
-app.command()(build)
-app.command()(export)
-app.command()(serve)
-app.command()(board)
-app.command()(covariance)
-app.command("exec")(exec_)
-app.command()(debug)
-app.command()(assemble)
-app.command()(disassemble)
-app.command()(schema)
+for command in (
+    *(run, list_, inspect, resume, montecarlo, sweep, check, new, timing, precision, report),
+    *(build, export, serve, board, covariance, exec_, debug, assemble, disassemble, schema),
+):
+    app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(design, name="design")
 
 

@@ -1,4 +1,4 @@
-"""What `montecarlo` and `sweep` share: their options and the progress bar."""
+"""`midcourse montecarlo` and `sweep`"""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import terminal
+from sim.cli import options, terminal
+from sim.cli.report import conclude
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of case 0; case k has this + k.")]
 Jobs = Annotated[
@@ -61,3 +62,104 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     except KeyboardInterrupt as interrupt:
         terminal.remark("; ".join(["midcourse: interrupted", *interrupt.args]))
         raise typer.Exit(_INTERRUPTED) from None
+
+
+def montecarlo(
+    scenario: options.ScenarioName,
+    cases: Annotated[int, typer.Option(metavar="N", help="How many seeds to fly.")] = 100,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    engine: options.Engine = "cycle",
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    against_float: Annotated[
+        bool, typer.Option("--against-float", help="Fly each seed on the float engine too.")
+    ] = False,
+    out: Out = None,
+    force: Force = False,
+    report: options.Report = True,
+    as_json: options.Json = False,
+    strict: options.Strict = False,
+) -> None:
+    """Fly a scenario with many seeds, and give their statistics.
+
+    Example: midcourse montecarlo moon --cases 1000 --out runs/moon
+    """
+    from sim import campaign
+    from sim.results.campaign_summary import campaign_summary
+
+    with progress_bar() as progress:
+        flown = campaign.montecarlo(
+            scenario,
+            cases,
+            seed,
+            engine,
+            settings=options.chosen_settings(settings, computer, word_bits),
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            force=force,
+            against_float=against_float,
+            progress=progress,
+        )
+    summary = flown.to_json()
+    conclude(summary, campaign_summary(summary), out, report, as_json)
+    flown.check()
+    terminal.fail_if_strict(flown.warnings, strict)
+
+
+def sweep(
+    scenario: options.ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="A key and its values; several make a grid."),
+    ] = None,
+    cases: Annotated[int, typer.Option(metavar="N", help="How many seeds at each point.")] = 20,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    engine: options.Engine = "cycle",
+    word_bits: options.WordBits = None,
+    computer: options.Computer = None,
+    settings: options.Settings = None,
+    against_float: Annotated[
+        bool | None,
+        typer.Option(
+            "--against-float/--no-against-float",
+            help="Fly each seed on the float engine too; on when word_bits or a format is varied.",
+        ),
+    ] = None,
+    out: Out = None,
+    force: Force = False,
+    report: options.Report = True,
+    as_json: options.Json = False,
+    strict: options.Strict = False,
+) -> None:
+    """Fly the same seeds for each value of one or more keys.
+
+    Example: midcourse sweep moon --vary computer.word_bits=15,20,24 --cases 50 --out runs/bits
+    """
+    from sim import campaign
+    from sim.results.campaign_summary import sweep_summary
+    from sim.results.grid import parse_grid
+
+    with progress_bar() as progress:
+        flown = campaign.sweep(
+            scenario,
+            parse_grid(vary or []),
+            cases,
+            seed,
+            engine,
+            settings=options.chosen_settings(settings, computer, word_bits),
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            force=force,
+            against_float=against_float,
+            progress=progress,
+        )
+    summary = flown.to_json()
+    conclude(summary, sweep_summary(summary), out, report, as_json)
+    terminal.fail_if_strict(flown.warnings, strict)

@@ -5,10 +5,15 @@ from typing import Any
 from typing_extensions import TypedDict
 
 
-class ScenarioFacts(TypedDict):
-    kind: str
+class BundledScenario(TypedDict):
+    """One of the `scenarios` that `list` prints."""
+
     name: str
     description: str
+
+
+class ScenarioFacts(BundledScenario):
+    kind: str
     start: str
     arrival_h: float
     centre: str

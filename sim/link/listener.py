@@ -51,11 +51,12 @@ class Listener(ABC):
     def _callers(self) -> list[Peer]:
         """Those who may have said something."""
 
-    @abstractmethod
-    def _keep(self, board: Peer) -> None: ...
+    def _keep(self, board: Peer) -> None:  # noqa: B027
+        """It is the board from now on."""
 
-    @abstractmethod
-    def _drop(self, caller: Peer, error: LinkError) -> None: ...
+    def _drop(self, caller: Peer, error: LinkError) -> None:
+        """Unless others may call, there is nobody left to wait for."""
+        raise error
 
 
 class _TcpListener(Listener):
@@ -128,7 +129,7 @@ class _TcpListener(Listener):
 
 
 class _SerialListener(Listener):
-    """A line has one caller, and without it there is nothing to wait for."""
+    """A line has one caller."""
 
     def __init__(self, place: Serial | Pty, line: Line) -> None:
         self.place = place
@@ -139,12 +140,6 @@ class _SerialListener(Listener):
 
     def _callers(self) -> list[Peer]:
         return [self._caller]
-
-    def _keep(self, board: Peer) -> None:
-        pass
-
-    def _drop(self, caller: Peer, error: LinkError) -> None:
-        raise error
 
 
 class _PtyListener(_SerialListener):

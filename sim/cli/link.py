@@ -1,5 +1,6 @@
-"""`midcourse serve`"""
+"""`midcourse serve` and `board`, the two ends of a link"""
 
+import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -83,3 +84,36 @@ def serve(
     conclude(result.to_json(), str(result), out, report, as_json)
     result.check()
     terminal.fail_if_strict(result.warnings, strict)
+
+
+def board(
+    connect: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Where the server listens.")
+    ] = None,
+    serial: SerialPort = None,
+    baud: Baud = 115_200,
+    rope: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the rope from here, not the server.")
+    ] = None,
+    foreign: Annotated[
+        bool, typer.Option("--foreign", help="That rope is another program than the scenario's.")
+    ] = False,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long to wait for the server to start.")
+    ] = 20.0,
+    as_json: options.Json = False,
+) -> None:
+    """Run only the computer, for a flight that `midcourse serve` holds.
+
+    Example: midcourse board --connect 127.0.0.1:7000
+    """
+    if (connect is None) == (serial is None):
+        raise InputError("name the server with one of --connect HOST:PORT and --serial DEVICE")
+    from sim import link
+
+    place = link.Serial(str(serial), baud) if connect is None else link.Tcp.parse(connect)
+    flown = link.run_board(place, rope, foreign=foreign, wait_s=wait)
+    counts = f"{flown.restarts:,} restarts, {flown.round_trips:,} round trips"
+    text = f"{flown.scenario}: {flown.cycles_executed:,} cycles executed, {counts}"
+    terminal.show(dataclasses.asdict(flown), text, as_json)
+    flown.check()

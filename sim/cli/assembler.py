@@ -1,4 +1,4 @@
-"""`midcourse assemble`"""
+"""`midcourse assemble` and `disassemble`"""
 
 from pathlib import Path
 from typing import Annotated
@@ -36,3 +36,14 @@ def assemble(
     terminal.say(
         f"{out}: {assembly.fixed_words:,} fixed and {assembly.erasable_words:,} erasable words"
     )
+
+
+def disassemble(rope: Annotated[Path, Argument(help="A rope file.")]) -> None:
+    """Print every word of a rope with its bank, address and instruction.
+
+    Example: midcourse disassemble Comanche055.bin
+    """
+    from hw_model.assembler import disassemble_rope
+    from hw_model.rope import Rope
+
+    terminal.say(disassemble_rope(Rope.read(rope)).removesuffix("\n"))

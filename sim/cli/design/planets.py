@@ -1,4 +1,4 @@
-"""`midcourse design transfer`"""
+"""`midcourse design transfer` and `flyby`"""
 
 from typing import Annotated
 
@@ -53,3 +53,39 @@ def transfer(
     ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     text = transfer_summary(leg.to_json())
     options.show_between_planets(leg, text, ends, ephemeris, output, as_json, strict)
+
+
+def flyby(
+    context: typer.Context,
+    planets: Annotated[
+        list[str], typer.Argument(metavar="PLANETS", help="Three or more, in order.")
+    ],
+    depart: options.Depart,
+    speed_m_s: Annotated[float, typer.Option(metavar="V", help="The excess speed of departure.")],
+    days: Annotated[str, typer.Option(metavar="A,B…", help="A first guess at each leg.")],
+    parking_km: options.Parking = 185.0,
+    inclination_deg: options.Inclination = 28.5,
+    altitude_km: options.Altitude = 500.0,
+    arrival_inclination_deg: options.ArrivalInclination = 0.0,
+    ephemeris: options.Ephemeris = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: Json = False,
+    strict: Strict = False,
+) -> None:
+    """Design a tour that turns at each planet by gravity; with --out, in the full force model.
+
+    Example: midcourse design flyby earth venus earth --depart 1962-11-02T12:00 --speed-m-s 4570
+    --days 144,315
+    """
+    guesses_days = options.numbers(days, "--days", "144,315", any_count=True)
+    from sim import design
+    from sim.astro.checks import positive
+    from sim.design.summaries import tour_summary
+
+    output = options.scenario_file(context, out, force, ephemeris)
+    speed_km_s = positive(speed_m_s, "--speed-m-s") / 1000
+    ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
+    tour = design.flyby(planets, depart, speed_km_s, guesses_days, ephemeris=ephemeris)
+    text = tour_summary(tour.to_json())
+    options.show_between_planets(tour, text, ends, ephemeris, output, as_json, strict)
