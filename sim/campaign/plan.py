@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hw_model.errors import InputError
+from sim.common.arrays import Whole
 from sim.engines import DEFAULT
 from sim.results.campaign import MAX_FLIGHTS, Manifest
 from sim.results.folders import FORMAT
@@ -61,7 +62,7 @@ class Case(NamedTuple):
     number: int
 
 
-def checked_cases(cases: int, points: int = 1) -> int:
+def checked_cases(cases: Whole, points: int = 1) -> int:
     if (cases := operator.index(cases)) < 1:
         raise InputError(f"a campaign needs at least one case, not {cases} (--cases); try 100")
     if cases * points > MAX_FLIGHTS:

@@ -22,6 +22,7 @@ from sim.campaign.plan import (
     run_command,
 )
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.common.versions import VERSION, build_digest
 from sim.engines import engine_named
 from sim.results.campaign import Campaign, CampaignManifest
@@ -37,8 +38,8 @@ Workers = Callable[[Iterator[Case]], Outcomes]
 
 def montecarlo(
     scenario: ScenarioSource,
-    cases: int,
-    seed: int = 0,
+    cases: Whole,
+    seed: Whole = 0,
     engine: str = "cycle",
     *,
     settings: Settings | None = None,
@@ -72,7 +73,7 @@ def montecarlo(
 def make_plan(
     source: ScenarioSource,
     settings: Sequence[tuple[str, Any]],
-    seed: int,
+    seed: Whole,
     engine: str,
     against_float: bool,
     measure: Measure | None,

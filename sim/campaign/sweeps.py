@@ -11,6 +11,7 @@ from sim.campaign.columns import scalars
 from sim.campaign.plan import Measure, Plan, checked_cases
 from sim.campaign.runner import ActiveCampaign, Progress, chosen_workers, fly_all, make_plan
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.engines import engine_named
 from sim.results.folders import POINTS, SUMMARY, SWEEP, point_name
 from sim.results.grid import checked_grid, points_of, typed
@@ -24,8 +25,8 @@ _NOT_IN_CSV = "format", "scenario", "settings", "value", "worst", "failures"
 def sweep(
     scenario: ScenarioSource,
     vary: Mapping[str, Iterable[Any]],
-    cases: int,
-    seed: int = 0,
+    cases: Whole,
+    seed: Whole = 0,
     engine: str = "cycle",
     *,
     settings: Settings | None = None,

@@ -18,6 +18,7 @@ from sim.check.clues import clues, failures
 from sim.check.coverage import Coverage
 from sim.check.outcome import Checks, Outcome
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.common.bundled import bundled_scenarios
 from sim.common.files import Name
 from sim.common.reading import files_read
@@ -35,7 +36,7 @@ _LCOV = files.Kind("a coverage report", lambda data: data.startswith(b"SF:"))
 
 def check(
     scenarios: ScenarioSource | Iterable[ScenarioSource],
-    seed: int = 0,
+    seed: Whole = 0,
     engine: str = "cycle",
     *,
     settings: Settings | None = None,

@@ -17,6 +17,7 @@ from hw_model.profile import Profile
 from hw_model.rope import Rope
 from sim.checkpoint import archive
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.common.units import HOUR_S
 from sim.common.versions import VERSION
 from sim.common.warning import MissionWarning, warnings_json
@@ -104,7 +105,7 @@ def _identity(flight: Flight) -> dict[str, Any]:
 
 def load_checkpoint(
     path: str | os.PathLike[str],
-    seed: int | None = None,
+    seed: Whole | None = None,
     *,
     faults: Iterable[Mapping[str, Any]] = (),
     settings: Settings | None = None,

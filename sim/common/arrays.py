@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 Indexes = NDArray[np.intp]
 Records = NDArray[Any]
 """A structured array."""
+Whole = int | np.integer[Any]
+"""A seed or a count as users give it, perhaps out of an array."""
 Vector = tuple[float, float, float]
 
 

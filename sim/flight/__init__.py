@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from sim.common.arrays import Whole
 from sim.flight.building import build
 from sim.flight.loop import Flight
 from sim.flight.result import Result
@@ -13,7 +14,7 @@ __all__ = ["Flight", "Result", "build", "fly"]
 
 def fly(
     scenario: ScenarioSource,
-    seed: int = 0,
+    seed: Whole = 0,
     engine: str = "cycle",
     *,
     settings: Settings | None = None,

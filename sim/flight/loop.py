@@ -13,6 +13,7 @@ from hw_model.devices.device import NEVER, Bus
 from hw_model.devices.noise import Noise
 from hw_model.errors import InputError, RunError
 from hw_model.profile import Profile
+from sim.common.arrays import Whole
 from sim.common.units import HOUR_S
 from sim.engines import engine_named
 from sim.flight.devices import make_devices, with_force_errors
@@ -54,7 +55,7 @@ class Flight:
     def __init__(
         self,
         scenario: ScenarioSource,
-        seed: int = 0,
+        seed: Whole = 0,
         engine: str = "cycle",
         *,
         board: FlightComputer | None = None,

@@ -9,6 +9,7 @@ from flightsw.downlink import Message
 from hw_model.devices import wiring
 from hw_model.errors import InputError, RunError
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.flight import Flight, Result
 from sim.flight.saving import reserve
 from sim.link.endpoints import Pty, Serial, Tcp
@@ -33,7 +34,7 @@ class ServedResult(Result):
 def serve(
     scenario: ScenarioSource,
     place: Tcp | Serial | Pty,
-    seed: int = 0,
+    seed: Whole = 0,
     *,
     settings: Settings | None = None,
     realtime: float | None = None,

@@ -12,6 +12,7 @@ from typing import Annotated
 from hw_model.errors import InputError, RunError, suggestion
 from sim.campaign import montecarlo
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.flight import fly
 from sim.flight.preparation import prepare
 from sim.results.folders import FORMAT, MINIMUM
@@ -104,8 +105,8 @@ class _Trials:
 
 def minimise(
     scenario: ScenarioSource,
-    cases: int | None = None,
-    seed: int = 0,
+    cases: Whole | None = None,
+    seed: Whole = 0,
     *,
     settings: Settings | None = None,
     groups: Sequence[str] = (),

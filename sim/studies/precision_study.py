@@ -10,6 +10,7 @@ from flightsw.compiler import Build
 from flightsw.language.formats import Form
 from hw_model.errors import InputError
 from sim.common import files
+from sim.common.arrays import Whole
 from sim.common.units import MINUTE_S
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
@@ -90,7 +91,7 @@ class Precision:
 
 def precision(
     scenario: ScenarioSource,
-    seed: int = 0,
+    seed: Whole = 0,
     *,
     settings: Settings | None = None,
     tolerance: float = 1e-3,

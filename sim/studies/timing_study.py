@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hw_model.errors import InputError
 from sim.common import files
-from sim.common.arrays import plain_data
+from sim.common.arrays import Whole, plain_data
 from sim.flight import Flight, Result
 from sim.flight.preparation import prepare
 from sim.results.folders import TIMING
@@ -123,7 +123,7 @@ class Timing:
 
 def timing(
     scenario: ScenarioSource,
-    seed: int = 0,
+    seed: Whole = 0,
     *,
     settings: Settings | None = None,
     intervals: int = 120,
