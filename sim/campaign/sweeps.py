@@ -13,7 +13,7 @@ from sim.campaign.runner import ActiveCampaign, Progress, chosen_workers, fly_al
 from sim.common import files
 from sim.common.arrays import Whole
 from sim.engines import engine_named
-from sim.results.folders import POINTS, SUMMARY, SWEEP, point_name
+from sim.results.folders import POINTS, SUMMARY, SWEEP, point_name, saved_flights
 from sim.results.grid import checked_grid, points_of, typed
 from sim.results.sweep import Point, PointJson, Sweep, SweepManifest
 from sim.scenario import ScenarioSource, Settings, setting_pairs
@@ -67,6 +67,9 @@ def sweep(
 
     with storage.locked(folder):
         if folder is not None:
+            varied = {path for plan in plans.values() for path in plan.scenario.input_files}
+            replaced = [*SWEEP.paths(folder), *saved_flights(folder)]
+            files.protect(replaced, varied - set(base.scenario.input_files))
             causes = [invalid.get(index) for index in range(len(points))]
             manifest = SweepManifest(**base.manifest(cases), vary=[*grid.items()], invalid=causes)
             storage.claim(folder, SWEEP, manifest, base.scenario, force=force)

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from hw_model.errors import InputError
 from hw_model.rope import Rope
-from hw_model.writing import remove_drafts
+from hw_model.writing import link_target, remove_drafts
 from sim.common import files
 from sim.common.reading import read_text
 from sim.common.versions import check_format
@@ -146,8 +146,10 @@ class Destination:
         self._remove([path for path in paths if path not in self._unchanged])
 
     def _remove(self, paths: list[Path]) -> None:
-        files.remove(paths)
-        for path in self.layout.paths(self.folder):
+        own = self.layout.paths(self.folder)
+        # A link stays, so that what is saved next goes through it.
+        files.remove(link_target(path) if path in own else path for path in paths)
+        for path in own:
             remove_drafts(path)
         for point in {path.parent for path in paths} - {self.folder}:
             remove_report(point)

@@ -130,6 +130,21 @@ def test_a_scenario_is_flown_from_its_folder_only_if_that_leaves_it_as_it_is(typ
     assert Path("a/scenario.toml").read_bytes() == saved[Path("a/scenario.toml")]
 
 
+def test_a_sweep_keeps_the_files_that_its_points_read(typed):
+    typed(f"run {FLOAT} --out a --no-report")
+    line = f"sweep {ONE_JOB} --vary mission.oem=a/truth.oem --out a --force"
+    assert "a/truth.oem is an input" in typed(line, status=2)
+
+
+def test_a_campaign_that_starts_afresh_writes_through_its_links(typed):
+    Path("a").mkdir()
+    Path("elsewhere.csv").write_text("old")
+    Path("a/cases.csv").symlink_to(Path("elsewhere.csv").resolve())
+    typed(f"montecarlo {ONE_JOB} --out a --force --no-report")
+    assert Path("a/cases.csv").is_symlink()
+    assert Path("elsewhere.csv").read_text().startswith("case,seed,")
+
+
 def test_force_replaces_only_what_we_wrote(typed):
     mine = {Path("a/points.csv"): b"mine", Path("a/result.json"): b'{"truth": 1}'}
     Path("a").mkdir()
