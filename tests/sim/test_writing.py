@@ -38,6 +38,7 @@ WRITERS = {
     "precision": ("short.toml --out {}", "out/variables.csv", SCENARIO),
     "precision --minimise": ("short.toml --out {}", "out/minimised.toml", SCENARIO),
     "build": ("short.toml --out {}", "out/listing.txt", SCENARIO),
+    "export": ("short.toml --out {}", "out/program.c", SCENARIO),
     "run --checkpoint-at 1h": (f"{FLOAT} --out {{}}", "out/short-1h.checkpoint", SCENARIO),
     "report": ("saved --out {}", "out", ("saved/result.json", "saved/truth.csv")),
     "check": ("short.toml --junit {}", "out", SCENARIO),
