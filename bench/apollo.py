@@ -20,13 +20,21 @@ import sim
 from hw_model.errors import InputError
 from sim.campaign import Campaign, montecarlo
 from sim.studies import timing
+from sim.truth import body
 
 Settings = dict[str, Any]
 _OURS: Settings = {"program.name": "moon"}
+_GEOMETRIC: Settings = {"sextant.aberration": False, "sextant.light_time": False}
+_FORCES_OF_MOON: Settings = {
+    "forces.zonals.earth": 2,
+    **{f"forces.mu_km3_s2.{name}": body(name).mu_km3_s2 for name in ("earth", "moon", "sun")},
+}
 _SKIES: dict[str, Settings] = {
     "as bundled": {},
     "no aberration": {"sextant.aberration": False},
-    "neither aberration nor light time": {"sextant.aberration": False, "sextant.light_time": False},
+    "neither aberration nor light time": _GEOMETRIC,
+    "the forces of `moon`": _FORCES_OF_MOON,
+    "those, and neither aberration nor light time": _FORCES_OF_MOON | _GEOMETRIC,
 }
 
 

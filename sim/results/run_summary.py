@@ -75,9 +75,13 @@ def _phases(result: Run) -> Iterator[str]:
         yield f"{length:>10}  {phase.propellant_kg:8,.1f} kg  {phase.name}"
 
 
+def _sigma(result: Run) -> str:
+    return f"σ {result.sigma_km:.2f} km" if result.sigma_km else "no σ stated"
+
+
 def _navigation(result: Run) -> Iterator[str]:
     when = result.scenario.mission.when(result.truth["final_time_s"])
-    yield f"error {result.knowledge_km:.2f} km at {when} (σ {result.sigma_km:.2f} km)"
+    yield f"error {result.knowledge_km:.2f} km at {when} ({_sigma(result)})"
     yield f"with no burn, it has drifted {result.miss_km:,.2f} km from its intended path"
 
 
@@ -92,7 +96,7 @@ def _arrival(result: Run) -> Iterator[str]:
         word = "late" if late_s > 0 else "early"
         yield f"that is across the approach, and {abs(late_s):,.1f} s {word}"
     if result.knowledge_km is not None:
-        yield f"{result.knowledge_km:.2f} km from the onboard estimate (σ {result.sigma_km:.2f} km)"
+        yield f"{result.knowledge_km:.2f} km from the onboard estimate ({_sigma(result)})"
     if entry := result.entry:
         angle = "no entry" if entry["angle_deg"] is None else f"entry at {entry['angle_deg']:.2f}°"
         yield f"{angle}, with a vacuum perigee {entry['vacuum_perigee_km']:.1f} km up"

@@ -71,6 +71,7 @@ def test_without_marks_it_is_lost_and_states_no_sigma(whole):
     result = fly("apollo", settings=whole | {"sightings": []})
     assert (result.failure, alarms(result), result.sigma_km) == (None, [], 0)
     assert result.knowledge_km == pytest.approx(result.miss_km, abs=20)
+    assert "no σ stated" in str(result)
 
 
 @pytest.mark.parametrize("seed", range(3))
