@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hw_model.errors import InputError
 from sim import truth
 from sim.apollo import erasable
 from sim.apollo.comanche import MOON_SPHERE_M
@@ -47,7 +48,10 @@ def _state(scenario: AssumedScenario, ephemeris: truth.Ephemeris) -> PadLoad:
         return _TO_ROPE @ (mission.initial_state - ephemeris.state(body, mission.centre, 0.0))
 
     moon = math.hypot(*about("moon")[:3]) < MOON_SPHERE_M
-    position, velocity = np.split(about("moon" if moon else "earth"), 2)
+    position, velocity = np.split(about(body := "moon" if moon else "earth"), 2)
+    if (speed := math.hypot(*velocity)) >= (limit := erasable.VCVCSM.about(moon).limit):
+        cause = f"the start is at {speed / 10:.3g} km/s about {body}, and Apollo's rope holds"
+        raise InputError(f"{cause} {limit / 10:g} km/s there (mission.velocity_km_s); start slower")
     zeros = erasable.TETCSM, erasable.DELTACSM, erasable.NUVCSM, erasable.TCCSM, erasable.XKEPCSM
     return [
         (erasable.CMOONFLG, moon),

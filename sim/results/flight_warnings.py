@@ -35,6 +35,7 @@ _REMEDIES = {
     "target_unreachable": "raise thrusters.force_n or spacecraft.propellant_kg, or ignite earlier",
 }
 _ANY_ALARM = "find it in telemetry.csv of an --out folder, or stop at it with `midcourse debug`"
+_ROPE_ALARM = "see what led up to it in telemetry.csv of an --out folder"
 
 
 def flight_warnings(
@@ -97,7 +98,7 @@ def _alarms(run: Run) -> Iterator[MissionWarning]:
         when = f"at {run.scenario.mission.when(first['time_s'])}"
         when = f"{1 + len(others):,} times, first {when}" if others else when
         place = f" ({first['place']})" if first["place"] else ""
-        remedy = _REMEDIES.get(name, _ANY_ALARM)
+        remedy = _REMEDIES.get(name, _ROPE_ALARM if run.scenario.program.is_apollo else _ANY_ALARM)
         yield MissionWarning(
             "alarm", f"the computer raised {name} {when}{place}: {first['meaning']}; {remedy}"
         )

@@ -1,6 +1,7 @@
 """Comanche055 itself, in the run loop. Each of these is skipped without the rope."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -127,7 +128,7 @@ def test_marks_too_close_together_are_made_late_and_still_right(short):
 
 def test_an_alarm_is_reported_by_number_and_meaning(whole):
     result = fly("apollo", settings=whole | {"faults": [{"kind": "sextant-outage", "at_h": 0.1}]})
-    assert "alarm_00421: W has overflowed" in str(result)
+    assert re.search("alarm_00421 at 58.0.. h: W has overflowed", result.warnings[-1].message)
 
 
 def test_a_crew_that_times_out_says_what_it_waited_for(midcourse, whole):

@@ -152,6 +152,14 @@ def mark(at_h=1, body="earth", star="Aldebaran", **keys):
             r"W to 524 km, and that would be [\d,]+ km .* at 25.500 h\); add an earl",
         ),
         ({"errors__injection__velocity_m_s": [200, 1, 1]}, "W to 100 m/s.* at the start"),
+        (
+            {"sightings": [], "mission__arrival_h": 1, "mission__velocity_km_s": [-13, 0, 0]},
+            "13 km/s about earth, .* holds 12.8 km/s",
+        ),
+        (
+            {"sightings": [], "mission__velocity_km_s": [-12, 0, 0]},
+            r"goes [\d,]+ km from the Earth, .* holds 536,871",
+        ),
         ({"computer__word_bits": 24}, r"\(computer.word_bits\)"),
         ({"filter__states": ["clock"]}, r"\(filter.states\)"),
         ({"mission__epoch": "2026-01-01"}, "only from 1966-10-15 to 1972-03-17"),
