@@ -64,7 +64,7 @@ def fly_case(case: Case) -> Outcome:
         outcome = host_failure(f"{type(error).__name__}: {error}")
 
     def as_at_home(cell: Any) -> Any:
-        copy, original = scenario.program.file, plan.scenario.program.file
+        copy, original = scenario.program.own_file, plan.scenario.program.own_file
         if not (isinstance(cell, str) and copy and original):
             return cell
         return cell.replace(str(Path(copy).parent), str(Path(original).parent))
@@ -110,10 +110,10 @@ def _check_worker(plan: Plan) -> None:
 
 def _with_program(plan: Plan) -> Scenario:
     """Fly a copy of the user's program where a file of it is missing, or has been edited since."""
-    file = plan.scenario.program.file
+    file, key = plan.scenario.program.own_file, "elf" if plan.scenario.program.elf else "file"
     if file is None or plan.program is None or plan.program.lie_in(Path(file).parent):
         return plan.scenario
-    return load_scenario(plan.scenario, {"program.file": _copy(plan.program)})
+    return load_scenario(plan.scenario, {f"program.{key}": _copy(plan.program)})
 
 
 @functools.cache

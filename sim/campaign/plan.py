@@ -74,7 +74,7 @@ def checked_cases(cases: Whole, points: int = 1) -> int:
 
 
 def read_program(scenario: Scenario) -> ProgramFiles | None:
-    return program_files(file) if (file := scenario.program.file) else None
+    return program_files(file) if (file := scenario.program.own_file) else None
 
 
 def run_command(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import BaseModel
 
 from hw_model.errors import InputError
-from sim.check.source import definitions, short_path
+from sim.check.source import Definition, definitions, short_path
 from sim.common import files
 from sim.results.folders import FORMAT, read_json
 from sim.scenario.program_files import program_files
@@ -144,7 +144,7 @@ class Baseline(BaseModel):
             if self.scenario.get(key, digest) != digest:
                 yield f"the scenario's {key}"
         edits: dict[str, None] = {}
-        for file, module, node in definitions(flight.preparation.load.program):
+        for file, module, node in _definitions(flight):
             was, digests = self.source.get(module, {}), now.source[module]
             if was.get(node.name) != digests[node.name]:
                 edits[f"{node.name} ({short_path(file)}:{node.lineno})"] = None
@@ -172,7 +172,7 @@ def _events(result: "Result") -> Iterator[Event]:
 
 def _scenario_digests(flight: "Flight") -> dict[str, str]:
     table: dict[str, Any] = flight.scenario.to_table() | {"cases": flight.scenario.cases}
-    for section, key in ("program", "file"), ("forces", "ephemeris"):
+    for section, key in ("program", "file"), ("program", "elf"), ("forces", "ephemeris"):
         if key in table[section]:
             table[section][key] = Path(table[section][key]).name
     for section, first in _FIRST_KEYS.items():
@@ -188,13 +188,18 @@ def _scenario_digests(flight: "Flight") -> dict[str, str]:
 def _source_digests(flight: "Flight") -> dict[str, dict[str, str]]:
     routines: dict[str, dict[str, str]] = {}
     rests: dict[str, str] = {}
-    for each in definitions(flight.preparation.load.program):
+    for each in _definitions(flight):
         routines.setdefault(each.module, {})[each.node.name] = _digest(each.text)
         rest = rests.get(each.module) or "".join(linecache.getlines(each.file))
         rests[each.module] = rest.replace(each.text, "")
     for name, path in _own_files(flight).items():
         rests.setdefault(name, path.read_text("utf-8", "replace"))
     return {name: {"": _digest(rests[name])} | routines.get(name, {}) for name in sorted(rests)}
+
+
+def _definitions(flight: "Flight") -> list[Definition]:
+    has_source = flight.scenario.program.has_source
+    return list(definitions(flight.preparation.load.program)) if has_source else []
 
 
 def _own_files(flight: "Flight") -> dict[str, Path]:

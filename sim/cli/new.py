@@ -14,6 +14,7 @@ def new(
     filter: Annotated[
         bool, typer.Option("--filter", help="Begin from a navigation filter of your own.")
     ] = False,
+    c: Annotated[bool, typer.Option("--c", help="Begin from firmware in C, for hazard3.")] = False,
     as_json: options.Json = False,
 ) -> None:
     """Start a project of your own: a scenario, a flight program and their tests.
@@ -22,7 +23,10 @@ def new(
     """
     from sim.project import new_project
 
-    written = new_project(folder, filter=filter)
+    written = new_project(folder, filter=filter, c=c)
     text = "".join(f"Wrote {path}\n" for path in written)
-    text += f"\nNext, with pytest installed:\n  cd {shlex.quote(str(folder))}\n  pytest"
+    tool, steps = (
+        ("'midcourse[c]'", "make\n  midcourse run mission.toml") if c else ("pytest", "pytest")
+    )
+    text += f"\nNext, with {tool} installed:\n  cd {shlex.quote(str(folder))}\n  {steps}"
     terminal.show({"folder": str(folder), "files": list(map(str, written))}, text, as_json)

@@ -2,9 +2,11 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from flightsw.downlink.dictionary import Dictionary
+from flightsw.language import Load
 from hw_model.riscv import Firmware
 from hw_model.riscv.core.memory_map import RAM
 from sim.flight.image import Span
@@ -35,6 +37,13 @@ class FirmwareImage:
         warnings = [(each.kind, str(each)) for each in build.export.warnings]
         return cls(build.firmware, list(map(str, build.export.project.sites)), fields, warnings)
 
+    @classmethod
+    def read(cls, path: str) -> "FirmwareImage":
+        """A user's own, whose static variables stand for the records' fields."""
+        firmware = Firmware.read(path)
+        symbols = (each for each in firmware.symbols.values() if each.size and not each.is_function)
+        return cls(firmware, [], {it.name: (it.address, it.address + it.size) for it in symbols})
+
     @functools.cached_property
     def variables(self) -> range:
         """The bytes of static memory that the program may change."""
@@ -63,3 +72,10 @@ class FirmwareImage:
         )
         owners = *self.record_fields.items(), *symbols
         return next((name for name, span in owners if address in range(*span)), None)
+
+
+def standard_dictionary() -> Dictionary:
+    """For a user's firmware: the alarms and messages of the bundled programs, and no jobs."""
+    from flightsw.programs.moon import PROGRAM
+
+    return replace(Dictionary.of(Load(PROGRAM)), activities=[])

@@ -71,7 +71,7 @@ class CompiledProgram:
         return Computer(self.image.rope, self.profile, skip_idle=True)
 
     def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
-        return _decoded(self.dictionary, recorder, self.image.line_at, self.profile)
+        return decoded(self.dictionary, recorder, self.image.line_at, self.profile)
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class FirmwareProgram:
         return Hazard3(self.image.firmware, self.profile)
 
     def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
-        return _decoded(self.dictionary, recorder, self.image.line_at, self.profile)
+        return decoded(self.dictionary, recorder, self.image.line_at, self.profile)
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,10 @@ class FloatProgram:
     def downlink(self, board: FlightComputer, recorder: Recorder) -> Downlink:
         # The float engine numbers the source's lines itself. A user's own board may not.
         line_at = getattr(board, "line_at", lambda _: None)
-        return _decoded(self.dictionary, recorder, line_at, self.profile)
+        return decoded(self.dictionary, recorder, line_at, self.profile)
 
 
-def _decoded(
+def decoded(
     dictionary: Dictionary, recorder: Recorder, line_at: Callable[[int], object], profile: Profile
 ) -> Downlink:
     tapes, cycles_a_tick = (recorder.telemetry, recorder.trace), float(profile.cycles_a_tick)

@@ -40,7 +40,7 @@ class Preparation:
         table = scenario.to_table() | {"assumed": scenario.as_assumed().model_dump(mode="json")}
         for key in "name", "description", "errors", "faults", "expect", "cases":
             table.pop(key, None)
-        file = scenario.program.file
+        file = scenario.program.own_file
         return json.dumps(table), file and program_files(file).digest
 
     def __eq__(self, other: object) -> bool:
@@ -69,6 +69,9 @@ class Preparation:
         if self._scenario.program.is_apollo:
             cause = "this needs a flight program's source, and Apollo's is a rope (program.name)"
             raise InputError(f"{cause}; run it on the cycle engine, or set program.name to 'moon'")
+        if self._scenario.program.elf:
+            cause = "this needs a flight program in Python, and program.elf is firmware"
+            raise InputError(f"{cause}; run it or time it, on the cycle engine")
         return ground.load(self._scenario)
 
     @functools.cached_property
@@ -104,6 +107,8 @@ class Preparation:
     def firmware_image(self) -> "FirmwareImage":
         from sim.flight.firmware_image import FirmwareImage
 
+        if elf := self._scenario.program.elf:
+            return FirmwareImage.read(elf)
         return FirmwareImage.of(self.firmware_build)
 
     @functools.cached_property
@@ -112,6 +117,10 @@ class Preparation:
             from sim.apollo.log import DICTIONARY
 
             return DICTIONARY
+        if self._scenario.program.elf:
+            from sim.flight.firmware_image import standard_dictionary
+
+            return standard_dictionary()
         return Dictionary.of(self.load)
 
     @functools.cached_property

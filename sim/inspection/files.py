@@ -102,7 +102,7 @@ def _of_scenario(scenario: Scenario) -> facts.ScenarioFacts:
         "burns": len(scenario.burns),
         "manoeuvres": len(scenario.manoeuvres),
         "faults": len(scenario.faults),
-        "program": scenario.program.file or scenario.program.name,
+        "program": scenario.program.own_file or scenario.program.name,
         "word_bits": scenario.computer.word_bits,
         "expect": {name: str(bounds) for name, bounds in scenario.expect.items()},
         "resolved": scenario.to_table(),

@@ -1,6 +1,5 @@
 """A board at the other end of the link, as the run loop sees it."""
 
-import dataclasses
 import zlib
 from collections.abc import Sequence
 
@@ -43,7 +42,12 @@ class RemoteBoard:
         self._peer, self._listener = peer, listener
         rope_check = len(rope), zlib.crc32(rope)
         timeout_ms = round(1000 * self._timeout_s)
-        peer.send(Welcome(0, dataclasses.astuple(profile), *rope_check, timeout_ms, scenario))
+        cycle_time_us = (
+            profile.cycle_time_us if profile.processor == "agc" else 1e6 * profile.cycle_time_s
+        )
+        sizes = profile.word_bits, profile.fixed_words, profile.erasable_words
+        design = *sizes, cycle_time_us, profile.multiply_cycles, profile.divide_cycles
+        peer.send(Welcome(0, design, *rope_check, timeout_ms, scenario))
         while not isinstance(answer := peer.receive(self._timeout_s, Ready, Fetch), Ready):
             if not rope:
                 raise peer.sent("FETCH after the rope's last piece")

@@ -13,6 +13,7 @@ from sim.common.arrays import Whole
 from sim.flight import Flight, Result
 from sim.flight.saving import reserve
 from sim.link.endpoints import Pty, Serial, Tcp
+from sim.link.exported import ExportedPreparation
 from sim.link.listener import Listener, listen_on
 from sim.link.pacing import Pacer
 from sim.link.packets import LinkError
@@ -57,16 +58,13 @@ def serve(
     if chosen.program.is_apollo:
         cause = "Apollo's rope needs its crew, who cannot reach a board over the link"
         raise InputError(f"{cause} (program.name); run it, or set program.name to 'moon'")
-    if chosen.computer.processor != "agc":
-        raise InputError(
-            "serve hands a board a rope, which hazard3 does not run; use --computer agc"
-        )
+    exported = ExportedPreparation(chosen) if chosen.computer.processor == "hazard3" else None
     pacer = None if realtime is None else Pacer(realtime, chosen.computer.profile, timeout_s)
     board = RemoteBoard(timeout_s, pacer)
-    flight = Flight(chosen, seed, board=board)
+    flight = Flight(chosen, seed, board=board, preparation=exported)
     if out is not None:
         _reserve(Path(out), flight, force)
-    rope = flight.preparation.image.rope.to_bytes()
+    rope = exported.program.identity if exported else flight.preparation.image.rope.to_bytes()
     _warm_up(flight)
 
     with contextlib.closing(listen_on(place)) as listener:

@@ -49,7 +49,8 @@ def program_files(file: str | Path) -> ProgramFiles:
                 sources[name] = (folder / name).read_bytes()
             except OSError as error:
                 cause = error.strerror
-                raise InputError(f"cannot read {folder / name} (program.file): {cause}") from None
+                key = "program.file" if name.endswith(".py") else "program.elf"
+                raise InputError(f"cannot read {folder / name} ({key}): {cause}") from None
             for module in _imports(sources[name], PurePosixPath(name).parent.parts):
                 waiting += _files_of(module, folder)
     main, *others = sources.items()

@@ -78,6 +78,13 @@ class Scenario(Section, Derived):
     expect: Expectations = Field(default_factory=dict)
 
     @model_validator(mode="after")
+    def _firmware_has_its_processor(self) -> Self:
+        if self.program.elf:
+            computer = self.computer.model_copy(update={"processor": "hazard3"})
+            object.__setattr__(self, "computer", computer)
+        return self
+
+    @model_validator(mode="after")
     def _stars_are_known(self) -> Self:
         stars, first = self.catalogue, dict[int, int]()
         for index, own in enumerate(self.stars):
@@ -259,7 +266,7 @@ class Scenario(Section, Derived):
     @functools.cached_property
     def input_files(self) -> list[Path]:
         """Those that it names, and those that it was read from. No output may replace one."""
-        named = [self.program.file, self.program.rope]
+        named = [self.program.file, self.program.rope, self.program.elf]
         for forces in self.forces, self.stated_assumptions.forces:
             named += forces.ephemeris, *forces.gravity_fields.values()
         paths = [Path(name) for name in named if name]

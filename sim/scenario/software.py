@@ -46,6 +46,8 @@ class Program(Section):
     """Your copy of Comanche055, the rope of Apollo 11's command module."""
     file: str | None = None
     """A Python file to fly in its place. Loading it runs it."""
+    elf: str | None = None
+    """Your own firmware to fly in its place. The computer is then hazard3."""
     standby: Flag = True
     """Whether the computer goes to standby on coasts."""
     settings: dict[str, Flag | Integer | Number | str | _Numbers | tuple[_Numbers, ...]] = Field(
@@ -55,7 +57,16 @@ class Program(Section):
 
     @property
     def is_apollo(self) -> bool:
-        return self.name == "apollo" and self.file is None
+        return self.name == "apollo" and self.own_file is None
+
+    @property
+    def own_file(self) -> str | None:
+        """The user's program, whether firmware or Python."""
+        return self.elf or self.file
+
+    @property
+    def has_source(self) -> bool:
+        return not (self.elf or self.is_apollo)
 
 
 class FormatOverride(Section):

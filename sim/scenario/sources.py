@@ -30,7 +30,7 @@ from sim.scenario.software import Computer
 MAX_NESTING = 16
 
 _ORBIT_KEYS = ("mission", "opm"), ("mission", "oem")
-_PATH_KEYS = ("program", "file"), ("program", "rope"), *_ORBIT_KEYS
+_PATH_KEYS = ("program", "file"), ("program", "rope"), ("program", "elf"), *_ORBIT_KEYS
 _FORCES = ("forces",), ("assumed", "forces")
 
 

@@ -55,6 +55,8 @@ def _of_stars(scenario: Derived) -> Iterator[str]:
 
 
 def _of_program(scenario: Derived) -> Iterator[str]:
+    if scenario.program.elf and scenario.program.file:
+        yield "program.file is not flown, since program.elf is; remove one"
     if scenario.program.rope and not scenario.program.is_apollo:
         yield "program.rope is not flown; set program.name to 'apollo', or remove it"
 

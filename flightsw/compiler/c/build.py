@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from flightsw.compiler.c import templates, toolchain
+from flightsw.compiler.c import ports, templates, toolchain
 from flightsw.compiler.c.project import Project, translate_program
 from flightsw.compiler.lowering import lower_program
 from flightsw.compiler.source import CompileWarning, TooLargeError
@@ -40,7 +40,8 @@ def export_load(load: Load, profile: Profile) -> Export:
     """The profile is one of hazard3, whose tick every port shares."""
     module = lower_program(load, profile)
     project = translate_program(module, load.program.name)
-    return Export(project, project.files | templates.hazard3_port(profile), tuple(module.warnings))
+    files = project.files | ports.hazard3(profile) | ports.link(profile, project.files)
+    return Export(project, files, tuple(module.warnings))
 
 
 def compile_firmware(load: Load, profile: Profile) -> FirmwareBuild:
@@ -49,7 +50,7 @@ def compile_firmware(load: Load, profile: Profile) -> FirmwareBuild:
 
 
 def linked(project: Project, profile: Profile, name: str, *, keep: bool = True) -> Firmware:
-    files = project.files | templates.hazard3_port(profile)
+    files = project.files | ports.hazard3(profile)
     firmware = Firmware(toolchain.link_for_hazard3(files, keep=keep), name)
     needed_kib = -(-(firmware.symbols["bss_end"].address - RAM + project.stack_bytes) // 1024)
     if needed_kib > profile.ram_kib:

@@ -15,7 +15,6 @@ from flightsw.compiler.c.names import comment
 from flightsw.executive.primitives import FINE_TIMER
 from hw_model.board import DIGIT_BITS, FIRST_STROBE_CHANNEL, Counter, Interrupt, Port
 from hw_model.devices import wiring
-from hw_model.profile import Profile
 from hw_model.riscv.core import memory_map
 
 Files = dict[str, str]
@@ -33,18 +32,17 @@ _JINJA = jinja2.Environment(
 def folder(name: str, /, **values: object) -> Files:
     """The files of a folder of `sources`, without its subfolders, with the templates filled."""
     files = {}
-    for path in sorted((_SOURCES / name).glob("*.*")):
+    for path in sorted(filter(Path.is_file, (_SOURCES / name).iterdir())):
         inside = path.relative_to(_SOURCES).as_posix()
         if path.suffix == ".jinja":
-            files[inside.removesuffix(".jinja")] = _JINJA.get_template(inside).render(values)
+            files[inside.removesuffix(".jinja")] = filled(inside, **values)
         else:
             files[inside] = path.read_text("utf-8")
     return files
 
 
-def hazard3_port(profile: Profile) -> Files:
-    clock_hz, ram_bytes = profile.clock_hz, 1024 * profile.ram_kib
-    return folder("ports/hazard3", bus=memory_map, clock_hz=clock_hz, ram_bytes=ram_bytes)
+def filled(template: str, /, **values: object) -> str:
+    return _JINJA.get_template(template).render(values)
 
 
 @functools.cache

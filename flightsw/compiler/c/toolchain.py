@@ -93,13 +93,14 @@ def compiler_named(command: str) -> Compiler:
     return Compiler((str(path), *verbs), tuple(options[len(verbs) :]), family, identity)
 
 
-def link_for_hazard3(files: Files, *, keep: bool = True) -> bytes:
+def link_for_hazard3(files: Files, *, keep: bool = True, floats: bool = False) -> bytes:
     """The ELF file of a project with its hazard3 port. Without `keep`, what is particular to the
-    program is not cached."""
+    program is not cached. `floats` links zig's library, which it must first build."""
     compiler = find_compiler()
     options = [*_FOR_HAZARD3[compiler.family].split(), *_COMMON.split()]
     script = next(name for name in files if name.endswith(".ld"))
-    linking = ["-nostdlib", f"-Wl,-T,{script}", "-Wl,--gc-sections"]
+    linking = [f"-Wl,-T,{script}", "-Wl,--gc-sections"]
+    linking += ["-nostdlib"] * (compiler.family != "zig" or not floats)
     return build(compiler, files, options, linking + ["-lgcc"] * (compiler.family == "gcc"), keep)
 
 

@@ -1,14 +1,9 @@
 /* The port to midcourse's Hazard3 computer. */
 #include "port.h"
 
-#include "bits.h"
-#include "flight.h"
 #include "hazard3.h"
 
-/* The ticks in a cycle, in units of 2^-64, and the cycles in a tick, in units of 2^-16. */
-#define TICKS_A_CYCLE \
-    (UINT64_MAX / CLOCK_HZ * TICKS_A_SECOND + UINT64_MAX % CLOCK_HZ * TICKS_A_SECOND / CLOCK_HZ + 1)
-#define CYCLES_A_TICK (((uint64_t)CLOCK_HZ << 16) / TICKS_A_SECOND)
+#include "ports/ticks.h"
 
 static volatile bool crashed;
 
@@ -18,22 +13,18 @@ int32_t port_take(int32_t counter) { return COUNTER(counter); }
 bool port_enable_interrupts(bool enable) { return enable_interrupts(enable); }
 void port_sleep(void) { wait_for_interrupt(); }
 
-uint32_t port_ticks(void) {
-    uint64_t fraction;
-    return (uint32_t)product_high(cycle_count(), TICKS_A_CYCLE, &fraction);
-}
+uint32_t port_ticks(void) { return ticks_at(cycle_count()); }
 
 void port_set_timer(uint32_t ticks) {
     bool enabled = enable_interrupts(false);
-    set_timer(cycle_count() + (ticks * CYCLES_A_TICK >> 16));
+    set_timer(cycle_count() + cycles_in(ticks));
     enable_interrupts(enabled);
 }
 
 /* Sleeps to the very start of a tick, so that nothing is left to spin for. */
 void port_delay(uint32_t ticks) {
-    uint64_t fraction, now = cycle_count(), asked = (uint64_t)MTIMECMP[1] << 32 | MTIMECMP[0];
-    product_high(now, TICKS_A_CYCLE, &fraction);
-    set_timer(now + ((ticks * CYCLES_A_TICK - ((fraction >> 48) * CYCLES_A_TICK >> 16)) >> 16));
+    uint64_t asked = (uint64_t)MTIMECMP[1] << 32 | MTIMECMP[0];
+    set_timer(cycle_of_tick(cycle_count(), ticks));
     unmask_interrupts(TIMER_INTERRUPT);
     wait_for_interrupt();
     unmask_interrupts(TIMER_INTERRUPT | DEVICE_INTERRUPT);
