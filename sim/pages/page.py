@@ -17,6 +17,7 @@ from sim.common.warning import MissionWarning
 from sim.results.folders import REPORT_FILE, REPORT_SIGNATURE
 
 _QUANTITY = re.compile(r"\d[\d.,]* (%|(km|m/s|h)\b)")
+_COMMAND = re.compile(r"`([\w -]+)`")
 
 Tone = Literal["good", "warning", "bad"]
 Width = Literal["third", "half", "most", "whole"]
@@ -103,8 +104,9 @@ def render(page: Page) -> str:
 
 
 def _unbroken(text: str) -> Markup:
-    """A number stays on one line with its unit."""
-    return Markup(_QUANTITY.sub(r'<span class="unbroken">\g<0></span>', str(escape(text))))
+    """A number stays on one line with its unit, and a command is set as code."""
+    marked = _QUANTITY.sub(r'<span class="unbroken">\g<0></span>', str(escape(text)))
+    return Markup(_COMMAND.sub(r"<code>\1</code>", marked))
 
 
 def figure_page(figure: Figure, title: str, caption: str = "") -> str:

@@ -45,7 +45,9 @@ def test_a_schedule_keeps_a_planned_burn_and_flies_as_forecast(turning):
 
 
 def kinds(scenario, settings=None):
-    return [each.kind for each in covariance(scenario, settings).warnings]
+    """Turning drag off leaves its keys unused, which is no matter here."""
+    warnings = covariance(scenario, settings).warnings
+    return [each.kind for each in warnings if each.kind != "unused-input"]
 
 
 def test_corrections_many_revolutions_before_the_aim_are_not_linear():

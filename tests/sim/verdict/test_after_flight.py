@@ -104,7 +104,7 @@ def test_one_verdict_is_in_the_terminal_the_json_the_report_and_campaigns(midcou
     assert " ".join(" ".join(lines).split()[1:]) == f"alarm: {warning['message']}"
     page = Path("r/report.html").read_text("utf-8")
     assert 'class="badge warning">Flown, with 1 warning' in page
-    assert html.escape(warning["message"].split("; ")[1]) in page
+    assert html.escape(warning["message"].split(": ")[1].split("`")[0]) in page
     assert "1968-07-06 02:15 to 1968-07-06 04:15 TDB" in page
 
     assert "1 warning (--strict): alarm" in midcourse("run", "a.toml", "--strict", status=1)
