@@ -18,8 +18,8 @@ from hw_model.errors import InputError
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS, Profile
 from hw_model.rope import Rope
 
-_SECTION_WORDS = 800, 400, 100
-"""Ever shorter stretches to cut a function into, when it is too long for a bank."""
+_SECTION_WORDS = 950, 600, 100
+"""The stretches that a long function is cut into; shorter ones if one overflows its bank."""
 
 
 class Build:
@@ -99,7 +99,7 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
     while True:
         unit = Unit(module, profile, compact)
         for function, cut in cuts.items():
-            routines.Writer(unit, function, (None, *_SECTION_WORDS)[cut]).write()
+            routines.Writer(unit, function, _SECTION_WORDS[cut]).write()
         source = (
             kernel.source(unit),
             unit.runtime.source(),
@@ -112,7 +112,7 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
             return Build(load.for_computer(profile), unit, assembly)
         except OutOfMemoryError as error:
             owners = [it.function for it in unit.frames.values() if error.section in it.sections]
-            if error.memory == "bank" and owners and cuts[owners[0]] < len(_SECTION_WORDS):
+            if error.memory == "bank" and owners and cuts[owners[0]] + 1 < len(_SECTION_WORDS):
                 cuts[owners[0]] += 1
             elif compact:
                 raise _too_large(unit, name, error) from None

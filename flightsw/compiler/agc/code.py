@@ -26,6 +26,8 @@ _EXTRACODES = (
     "QXCH ",
 )
 _FAR_JUMP_WORDS = 5
+_MOST_WORDS_A_LINE = 4
+"""On average, which spares short routines the counting."""
 _MOST_WITHOUT_TRANSFER = 60
 AT_A_CALL = 20
 
@@ -50,6 +52,8 @@ class _Section:
     constants: dict[tuple[int, ...], str] = field(default_factory=dict)
     targets: dict[str, None] = field(default_factory=dict)
     """Where it jumps to, which may be in another section."""
+    counted_lines: int = 0
+    counted_words: int = 0
 
 
 class Code:
@@ -60,6 +64,8 @@ class Code:
         self.scratch_in_use: list[ir.Variable] = []
         self.dying: frozenset[ir.Variable] = frozenset()
         """Temporaries that the present instruction is the last to read."""
+        self.unread: list[ir.Variable] = []
+        """Temporaries that the present instruction works out only for the alarm."""
         self.passed_on: ir.Variable | None = None
         """A temporary that only the next instruction reads, so that it may stay in A."""
         self.in_registers: set[ir.Variable] = set()
@@ -82,9 +88,8 @@ class Code:
         if lines and self.since_transfer > _MOST_WITHOUT_TRANSFER:
             self.transfer()
         self._section.lines += lines
-        self.since_transfer += len(lines)
-        if lines and lines[-1].startswith(("TC ", ".word")):
-            self.since_transfer = 0
+        for line in lines:
+            self.since_transfer = 0 if line.startswith("TC ") else self.since_transfer + 1
 
     def transfer(self, unless_within: int = 0) -> None:
         """The hardware restarts the computer if 5 ms pass with no TC or TCF, which NOOP is."""
@@ -125,19 +130,19 @@ class Code:
         self._sections.append(self._section)
         self.frame.sections.append(self._section.name)
 
-    def words_in_section(self) -> int:
-        """At most; a literal is counted at each use, and each jump as if to another bank."""
+    def has_filled(self, words: int) -> bool:
+        """By a count that errs high: a literal at each use, each jump as if to another bank."""
         section = self._section
-        words = sum(map(len, section.constants))
-        words += _FAR_JUMP_WORDS * sum(
-            self._homes.get(it) != section.name for it in section.targets
-        )
-        for line in section.lines:
-            if line.startswith(".word"):
-                words += line.count(",") + 1
-            elif not line.startswith((".loc", ";")) and not line.endswith(":"):
-                words += 1 + line.startswith(_EXTRACODES) + line.count("=") + line.count(",")
-        return words
+        words -= sum(map(len, section.constants))
+        if len(section.lines) * _MOST_WORDS_A_LINE < words:
+            return False
+        for line in section.lines[section.counted_lines :]:
+            if not line.startswith((".loc", ";")) and not line.endswith(":"):
+                extra = line.startswith(_EXTRACODES) + ("=" in line) + line.count(",")
+                section.counted_words += 1 + extra
+        section.counted_lines = len(section.lines)
+        far = sum(self._homes.get(each) != section.name for each in section.targets)
+        return section.counted_words + _FAR_JUMP_WORDS * far > words
 
     @property
     def text(self) -> str:
@@ -209,6 +214,8 @@ class Code:
 
     def store(self, target: ir.Ref) -> None:
         """Give an integer in A to its variable."""
+        if target.variable in self.unread:
+            return
         if target.variable is self.passed_on:
             self._unsaved = target
             self._in_a.append(target)

@@ -23,9 +23,9 @@ def prepare(module: ir.Module) -> None:
 
 
 class Writer:
-    """With `section_words`, the code goes on in another bank whenever it has filled that many."""
+    """The code goes on in another bank whenever it has filled `section_words`."""
 
-    def __init__(self, unit: Unit, function: ir.Function, section_words: int | None) -> None:
+    def __init__(self, unit: Unit, function: ir.Function, section_words: int) -> None:
         self._unit, self._function, self._section_words = unit, function, section_words
         return_address = ir.Variable("return", _RETURN_ADDRESS, ir.Kind.TEMPORARY)
         self._frame = unit.new_frame(function, return_address)
@@ -56,7 +56,7 @@ class Writer:
         code, steps = self._code, block.instructions
         is_passing = False
         for at, step in enumerate(steps):
-            if not is_passing and 0 < (self._section_words or 0) < code.words_in_section():
+            if not is_passing and code.has_filled(self._section_words):
                 self._change_bank()
             self._locate(step.place, Arithmetic.of(step))
             if isinstance(step, ir.Line):
@@ -67,6 +67,10 @@ class Writer:
             code.dying = frozenset(
                 it for it in reads if it.kind is ir.Kind.TEMPORARY and it not in live[at]
             )
+            written = (each.variable for each in step.targets)
+            code.unread = [
+                it for it in written if it.kind is ir.Kind.TEMPORARY and it not in live[at]
+            ]
             code.passed_on = _passed_on(step, steps[at + 1], live[at + 1]) if step.targets else None
             is_passing = bool(step.targets) and self._stays_in_registers(
                 step, steps[at + 1], live[at + 1]
