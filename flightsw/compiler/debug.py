@@ -30,13 +30,15 @@ class Arithmetic(StrEnum):
     @classmethod
     def of(cls, instruction: ir.Instruction) -> "Arithmetic | None":
         forms = [each.form for each in (*instruction.targets, *instruction.operands)]
-        has_exponent = any(each.normalised for each in forms)
+        if not (reals := [each for each in forms if not each.integer]):
+            return None
+        has_exponent = None in [each.scale for each in reals]
         match instruction:
             case ir.Compute(op=ir.Op.MOVE) if holds_alike(forms[1], forms[0]):
                 return None
             case ir.Compute(op=ir.Op.GATHER) | ir.Store():
                 return cls.BLOCK_FLOATING_POINT if has_exponent else None
-            case ir.Compute() | ir.Branch() if not all(each.integer for each in forms):
+            case ir.Compute() | ir.Branch():
                 return cls.BLOCK_FLOATING_POINT if has_exponent else cls.FIXED_POINT
         return None
 

@@ -17,7 +17,7 @@ _INSTRUCTIONS = {instruction.name: instruction for instruction in isa.INSTRUCTIO
 _NO_OPERAND = Operand.NONE
 _EXTENDERS = isa.EXTEND, isa.EXTENDED_INDEX
 _NAME = re.compile(r"[A-Za-z_][\w.]*")
-_LOCAL = re.compile(r"(?<![\w.])\.(?=\w)")
+_LOCAL = re.compile(r"\.(?<![\w.]\.)(?=\w)")
 
 
 @dataclass(slots=True)
@@ -149,7 +149,7 @@ class _Parser:
         """Make an expression mean the same wherever it is evaluated."""
         if text[:1] == "." and text[1:].isidentifier():
             return self._scope + text
-        if "." in text:
+        if "." in text and _LOCAL.search(text):
             text = _LOCAL.sub(f"{self._scope}.", text)
         if "$" in text:
             here = f"${self.line}"

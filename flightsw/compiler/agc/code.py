@@ -102,12 +102,14 @@ class Code:
 
     def mark(self) -> str:
         """A label for the tools, to which nothing jumps."""
+        if self.is_just_marked():
+            return self._section.lines[-1][:-1]
         self._labels += 1
         self.annotate(f"{(label := f'{self.frame.label}._{self._labels}x')}:")
         return label
 
     def is_just_marked(self) -> bool:
-        return self._section.lines[-1].endswith("x:")
+        return bool(self._section.lines) and self._section.lines[-1].endswith("x:")
 
     def place(self, name: str) -> None:
         self._homes[name] = self._section.name

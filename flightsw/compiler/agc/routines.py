@@ -32,7 +32,7 @@ class Writer:
         self._code = Code(unit, self._frame)
         self._names = {block: f"{n}{block.role}" for n, block in enumerate(function.blocks)}
         self._named = frozenset((*function.parameters, *function.locals))
-        self._location: tuple[Place, Arithmetic | None] | None = None
+        self._location: tuple[int, Arithmetic | None] | None = None
         self._moment = 1
 
     def write(self) -> None:
@@ -107,9 +107,9 @@ class Writer:
         self._location = None
 
     def _locate(self, place: Place, arithmetic: Arithmetic | None = None) -> None:
-        if (place, arithmetic) != self._location:
+        if (place.line, arithmetic) != self._location:
             self._code.annotate(self._unit.location(self._frame, place, arithmetic))
-            self._location = place, arithmetic
+            self._location = place.line, arithmetic
 
     def _note_lives(self, step: ir.Instruction, reads: list[ir.Variable], live: flow.Live) -> None:
         code, written = self._code, [each.variable for each in step.targets]

@@ -1,5 +1,7 @@
 """The front end: from Python source to the IR, where the meaning of the language is settled."""
 
+import numpy as np
+
 from flightsw import checks
 from flightsw.compiler import ir
 from flightsw.compiler.frontend.program import Lowering
@@ -13,6 +15,7 @@ from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
 __all__ = ["translate_program", "translate_routine"]
 
 
+@np.errstate(all="ignore")
 def translate_program(load: Load, word_bits: int) -> ir.Module:
     """A program with its executive. The load is one `for_computer`."""
     checks.check(load)
@@ -29,6 +32,7 @@ def translate_program(load: Load, word_bits: int) -> ir.Module:
     return _module(lowering, entries, lowering.field(status, "vector").variable)
 
 
+@np.errstate(all="ignore")
 def translate_routine(routine: AnyRoutine, load: Load, word_bits: int) -> ir.Module:
     """One routine and all that it calls, as a job that nothing preempts."""
     lowering = Lowering(load, word_bits, None)

@@ -69,7 +69,7 @@ class Aliasing:
         self._changed_fields[self._function] = {each for each in changed if each.is_field}.union(
             *(self._changed_fields[each] for each in callees)
         )
-        if not (self._in_place or self._passed or self._copies):
+        if not (self._in_place or self._passed or self._changed_fields[self._function]):
             return []
         found = [*self._of_parameters()]
         for block in self._function.blocks:
@@ -87,7 +87,7 @@ class Aliasing:
         return found
 
     def _of_parameters(self) -> Iterator[CompileWarning]:
-        for parameter in self._function.parameters:
+        for parameter in (each for each in self._function.parameters if each.form.shape):
             changes = list(self._changes(self._function.blocks[0], 0, parameter))
             if changes:
                 self.changed_parameters.add(parameter)

@@ -18,6 +18,7 @@ from flightsw.compiler.frontend import (
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
     NOTHING,
+    ZERO,
     Formula,
     Items,
     Known,
@@ -86,7 +87,7 @@ def _moving(function: Callable[..., Any]) -> Callable[..., Value]:
     return handler
 
 
-def _diag(builder: Builder, v: Value, k: Value = Known(0)) -> Value:  # noqa: B008
+def _diag(builder: Builder, v: Value, k: Value = ZERO) -> Value:
     found = arrays.number(_moving(np.diag)(builder, v, k))
     if isinstance(v, Items) and len(v.values) > _MOST_LIKE_ENTRIES:
         form = formulas.natural_form(found, builder.bits)
@@ -121,7 +122,7 @@ def _full(builder: Builder, shape: Value, fill_value: Value) -> Value:
     return indexing.broadcast(builder, found, sizes)
 
 
-def _sum(builder: Builder, a: Value) -> Value:
+def total(builder: Builder, a: Value) -> Value:
     if form_of(vector := _flattened(builder, a)).integer:
         add = functools.partial(operators.apply, builder, Op.ADD)
         return functools.reduce(add, arrays.items(builder, vector))
@@ -130,7 +131,7 @@ def _sum(builder: Builder, a: Value) -> Value:
 
 def _mean(builder: Builder, a: Value) -> Value:
     found = as_reals(arrays.number(a))
-    return operators.apply(builder, Op.DIVIDE, _sum(builder, found), Known(form_of(found).count))
+    return operators.apply(builder, Op.DIVIDE, total(builder, found), Known(form_of(found).count))
 
 
 def _extreme(keeps: Relation) -> Callable[..., Value]:
@@ -201,9 +202,9 @@ HANDLERS: dict[object, Callable[..., Value]] = {
     np.diag: _diag,
     np.transpose: lambda builder, a: arrays.transposed(builder, arrays.number(a)),
     np.shape: lambda builder, a: Known(shape_of(arrays.number(a))),
-    np.sum: _sum,
+    np.sum: total,
     np.mean: _mean,
-    np.trace: lambda builder, a: _sum(builder, arrays.rearranged(builder, np.diagonal, a)),
+    np.trace: lambda builder, a: total(builder, arrays.rearranged(builder, np.diagonal, a)),
     np.dot: _dot,
     np.append: _append,
     np.full: _full,

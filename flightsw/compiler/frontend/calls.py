@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 _Arguments = tuple[list[Value], dict[str, Value]]
 _IN_FLIGHT = devices.HANDLERS | functions.FOR_THE_LIBRARY
-_signature = functools.lru_cache(maxsize=2048)(inspect.signature)
+signature_of = functools.lru_cache(maxsize=2048)(inspect.signature)
 
 
 def call(expressions: "Expressions", node: ast.Call) -> Value:
@@ -72,38 +72,38 @@ def _callee(expressions: "Expressions", node: ast.Call) -> tuple[Any, Value | No
         called = expressions.value(node.func)
     else:
         owner, name = expressions.owner(node.func.value), node.func.attr
-        is_array = isinstance(owner, ir.Ref | Formula | Items) or (
+        if isinstance(owner, ir.Ref | Formula | Items) or (
             isinstance(owner, Known) and isinstance(owner.value, np.ndarray | list)
-        )
-        if is_array and name in array_functions.METHODS:
-            array = expressions.before(owner, *node.args)  # type: ignore[arg-type]
-            return array_functions.METHODS[name], array
-        if is_array and name in ("append", "extend", "insert", "pop"):
-            raise Refusal("an array keeps its length; start from np.zeros(n), and assign elements")
+        ):
+            if name in array_functions.METHODS:
+                return array_functions.METHODS[name], expressions.before(owner, *node.args)
+            if name in ("append", "extend", "insert", "pop"):
+                raise Refusal("an array keeps its length; start from np.zeros(n), and assign to it")
         called = expressions.loaded(expressions.attribute(owner, name))
     return called.value if isinstance(called, Known) else None, None
 
 
 def _arguments(expressions: "Expressions", node: ast.Call) -> _Arguments:
     """They are worked out in the order in which they are written."""
+    if not node.keywords:
+        return expressions.operands(node.args), {}
     if any(each.arg is None for each in node.keywords):
         raise Refusal("`**` cannot pass arguments in the flight language; name each of them")
-    texts = {k.arg: Known(k.value.value) for k in node.keywords if _is_text(k.value)}  # type: ignore[attr-defined]
-    keywords = [each for each in node.keywords if each.arg not in texts]
-    values = expressions.operands([*node.args, *(each.value for each in keywords)])
+    texts: dict[str, Value] = {
+        str(each.arg): Known(each.value.value)
+        for each in node.keywords
+        if isinstance(each.value, ast.Constant) and isinstance(each.value.value, str)
+    }
+    keywords = {str(each.arg): each.value for each in node.keywords if each.arg not in texts}
+    values = expressions.operands([*node.args, *keywords.values()])
     count = len(values) - len(keywords)
-    named = dict(zip((each.arg for each in keywords), values[count:], strict=True)) | texts
-    return values[:count], {str(name): value for name, value in named.items()}
-
-
-def _is_text(node: ast.expr) -> bool:
-    return isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return values[:count], dict(zip(keywords, values[count:], strict=True)) | texts
 
 
 def _bound(
     function: Callable[..., Any], given: list[Value], named: dict[str, Value]
 ) -> dict[str, Value]:
-    signature = _signature(function)
+    signature = signature_of(function)
     try:
         bound = signature.bind(*given, **named).arguments
     except TypeError as error:
@@ -197,7 +197,7 @@ def _handled(
     named: dict[str, Value],
 ) -> Value:
     try:
-        _signature(handler).bind(builder, *given, **named)
+        signature_of(handler).bind(builder, *given, **named)
     except TypeError as error:
         raise Refusal(f"{ast.unparse(node.func)}() in the flight language: {error}") from None
     return handler(builder, *given, **named)

@@ -4,6 +4,7 @@ import ast
 import functools
 import operator
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from flightsw.compiler.frontend.values import (
     Formula,
     Items,
     Known,
+    Number,
     Value,
     describe,
     folded,
@@ -47,11 +49,21 @@ _RELATIONS: dict[type[ast.cmpop], Relation] = {
 }
 
 
+@dataclass(frozen=True)
+class TableRow:
+    """`TABLE[n]`, which waits for the name of a field."""
+
+    table: Table[Any]
+    number: ir.Operand
+
+
 class Expressions:
     def __init__(self, scope: Scope) -> None:
         self.scope, self.builder = scope, scope.builder
 
     def value(self, node: ast.expr) -> Value:
+        if type(node) is ast.Name:
+            return self.scope.look_up(node.id)
         return self.loaded(self.location(node))
 
     def loaded(self, found: Value | Location) -> Value:
@@ -70,7 +82,7 @@ class Expressions:
 
     def before(self, value: Value, *later: ast.expr) -> Value:
         """The value, safe from whatever the later nodes may do to records."""
-        if isinstance(value, Known) or not self.scope.may_change_records(*later):
+        if not later or isinstance(value, Known) or not self.scope.may_change_records(*later):
             return value
         return stores.snapshot(self.builder, value, only_fields=True)
 
@@ -139,8 +151,7 @@ class Expressions:
         def link(at: int, yes: Block, no: Block) -> None:
             while len(sides) < at + 2:
                 side = self.before(self.value(nodes[len(sides)]), *nodes[len(sides) + 1 :])
-                is_formula = isinstance(side, Formula)
-                sides.append(stores.settled(self.builder, side) if is_formula else side)  # type: ignore[arg-type]
+                sides.append(stores.reusable(self.builder, side))
             self._relation(node.ops[at], sides[at], sides[at + 1])(yes, no)
 
         links: list[Test] = [functools.partial(link, at) for at in range(len(node.ops))]
@@ -168,8 +179,7 @@ class Expressions:
         builder = self.builder
         ends: choices.Ends = []
         for each in node.values[:-1]:
-            if isinstance(value := self.value(each), Formula):
-                value = stores.settled(builder, value)
+            value = stores.reusable(builder, self.value(each))
             test = choices.truth(builder, value)
             test = test if isinstance(node.op, ast.Or) else choices.negation(test)
             test(decided := Block("then"), onward := Block("else"))
@@ -182,7 +192,7 @@ class Expressions:
 
     # Parts of things.
 
-    def owner(self, node: ast.expr) -> Value | tuple[Table[Any], ir.Operand]:
+    def owner(self, node: ast.expr) -> Value | TableRow:
         """What is before a dot, which may be a table and the number of a row."""
         if not isinstance(node, ast.Subscript):
             return self.value(node)
@@ -191,11 +201,10 @@ class Expressions:
             return self.loaded(self._indexed(container, node))
         length = len(self.builder.program.load.rows(container.value))
         row = indexing.checked(self.builder, arrays.number(self.value(node.slice)), length)
-        return container.value, ir.Constant((row,), ir.INTEGER) if isinstance(row, int) else row
+        number = ir.Constant((row,), ir.INTEGER) if isinstance(row, int) else row
+        return TableRow(container.value, number)
 
-    def attribute(
-        self, owner: Value | tuple[Table[Any], ir.Operand], name: str
-    ) -> Value | Location:
+    def attribute(self, owner: Value | TableRow, name: str) -> Value | Location:
         program = self.builder.program
         match owner:
             case Known(Record() as record):
@@ -204,7 +213,7 @@ class Expressions:
                 return Known(program.load.value(setting))
             case Known(anything):
                 return folded(getattr, anything, name)
-            case (Table() as table, row):
+            case TableRow(table, row):
                 return indexing.whole(indexing.Row(program.column(table, name), row))
         array = arrays.number(owner)
         form = form_of(array)
@@ -240,7 +249,7 @@ class Expressions:
             container = Choice(ast.unparse(node.value), np.asarray(container.value))
         elif not isinstance(container, Selection | Choice):
             container = indexing.whole(stores.in_memory(builder, arrays.number(container)))
-        return indexing.select(builder, container, indexes)  # type: ignore[arg-type]
+        return indexing.select(builder, container, list(map(_index, indexes)))
 
     def _slice(self, node: ast.Slice) -> Known:
         ends = [self.value(end) if end else NOTHING for end in (node.lower, node.upper, node.step)]
@@ -255,9 +264,11 @@ class Expressions:
 
     def iterable(self, node: ast.expr) -> Value:
         """A loop over `range(…)` counts, though its bounds are constants."""
-        found = self.value(node)
-        is_range = isinstance(found, Known) and isinstance(found.value, range)
-        return loops.counted(found.value) if is_range and isinstance(node, ast.Call) else found  # type: ignore[union-attr]
+        match node, self.value(node):
+            case ast.Call(), Known(range() as numbers):
+                return loops.counted(numbers)
+            case _, found:
+                return found
 
     def bind(self, target: ast.expr, value: Value) -> None:
         """Let names stand for a value, with no variable."""
@@ -279,6 +290,11 @@ class Expressions:
         if len(values := arrays.items(self.builder, value)) != len(targets):
             raise Refusal(f"{len(values)} values cannot go into {len(targets)} places")
         return values
+
+
+def _index(value: Value) -> Number:
+    """A constant may also be a slice or None."""
+    return value if isinstance(value, Known) else arrays.number(value)
 
 
 def _is_boolean(node: ast.expr) -> bool:

@@ -24,6 +24,7 @@ from flightsw.compiler.frontend import (
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
     NOTHING,
+    Formula,
     Items,
     Known,
     Number,
@@ -173,6 +174,8 @@ def _quantifier(join: Callable[[Builder, list[choices.Test]], choices.Test]) -> 
 
 
 def _sum(builder: Builder, values: Value, start: Value = NOTHING) -> Value:
+    if start is NOTHING and isinstance(values, ir.Ref | Formula) and len(values.form.shape) == 1:
+        return array_functions.total(builder, values)
     terms = [*([] if start is NOTHING else [start]), *arrays.items(builder, values)]
     return functools.reduce(functools.partial(operators.apply, builder, Op.ADD), terms)
 

@@ -6,6 +6,7 @@ from flightsw.compiler import ir
 from flightsw.compiler.frontend import arrays, choices, operators, stores
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
+    ZERO,
     Formula,
     Items,
     Known,
@@ -81,14 +82,14 @@ def _steps(builder: Builder, value: Value) -> Steps:
         return counted(value.value)
     array = stores.settled(builder, arrays.number(value))
     length = _length(builder, array)
-    return Steps(Known(0), length, 1, lambda at: arrays.item(builder, array, at))
+    return Steps(ZERO, length, 1, lambda at: arrays.item(builder, array, at))
 
 
 def _range(builder: Builder, *bounds: Value) -> Steps:
     given = [stores.settled(builder, stores.as_integers(builder, arrays.number(b))) for b in bounds]
     if not 1 <= len(given) <= 3 or not all(map(is_integer, given)):
         raise Refusal("range() takes one to three integers")
-    first, stop, step = (*([Known(0)] * (len(given) == 1)), *given, Known(1))[:3]
+    first, stop, step = (*([ZERO] * (len(given) == 1)), *given, Known(1))[:3]
     if not isinstance(stride := arrays.as_known(builder, step), Known) or not stride.value:
         raise Refusal("the step of a range must be a constant other than 0; or write a `while`")
     return Steps(first, stop, int(stride.value))
@@ -111,14 +112,14 @@ def _zip(builder: Builder, *values: Value, strict: Value | None = None) -> Value
     held = [stores.settled(builder, arrays.number(each)) for each in values]
     length = min(_length(builder, each).value for each in held)
     return Steps(
-        Known(0),
+        ZERO,
         Known(length),
         1,
         lambda at: tuple_of([arrays.item(builder, each, at) for each in held]),
     )
 
 
-def _enumerate(builder: Builder, iterable: Value, start: Value = Known(0)) -> Value:  # noqa: B008
+def _enumerate(builder: Builder, iterable: Value, start: Value = ZERO) -> Value:
     first = stores.snapshot(builder, start)
 
     def numbered(at: Known | Ref, item: Value) -> Value:

@@ -1,7 +1,6 @@
 """Follows the calls outward from the entries, and gathers the records and tables that they use."""
 
 import functools
-import inspect
 import typing
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from flightsw.compiler import ir
 from flightsw.compiler.frontend import constants, stores
 from flightsw.compiler.frontend.builder import Builder
+from flightsw.compiler.frontend.calls import signature_of
 from flightsw.compiler.frontend.scope import Inference, Scope
 from flightsw.compiler.frontend.statements import Body
 from flightsw.compiler.frontend.values import Known, Value
@@ -122,7 +122,7 @@ class Lowering:
 
     def _declare_signature(self, function: ir.Function, records: Mapping[str, Record]) -> None:
         hints = _hints(function.routine.function)
-        for name, parameter in inspect.signature(function.routine.function).parameters.items():
+        for name, parameter in signature_of(function.routine.function).parameters.items():
             if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
                 raise Refusal("`*` and `**` parameters are not in the flight language")
             if name not in hints:

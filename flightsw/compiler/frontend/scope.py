@@ -62,10 +62,11 @@ class Scope:
             return self.variables[name].ref
         if name in self.assignments:
             raise Refusal(f"{name} is read before it is assigned; give it a value above")
-        if name not in self._outer:
-            names = [*self.variables, *self._outer.maps[0], *self._outer.maps[1]]
-            raise Refusal(f"{name} is not defined{suggestion(name, names)}")
-        return Known(self._outer[name])
+        for namespace in self._outer.maps:
+            if name in namespace:
+                return Known(namespace[name])
+        names = [*self.variables, *self._outer.maps[0], *self._outer.maps[1]]
+        raise Refusal(f"{name} is not defined{suggestion(name, names)}")
 
     def declare(self, name: str, form: Form) -> ir.Variable:
         if name not in self.variables:

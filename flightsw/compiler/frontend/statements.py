@@ -12,7 +12,6 @@ from flightsw.compiler.frontend.expressions import Expressions
 from flightsw.compiler.frontend.scope import Scope, assigned_in, names_in
 from flightsw.compiler.frontend.values import (
     NOTHING,
-    Formula,
     Known,
     Value,
     is_numeric,
@@ -56,9 +55,7 @@ class Body:
         site = *self._scope.site, self._node, self._expansions, function
         scope = Scope(builder, function, self._scope.inference, site)
         for name, value in zip(names, arguments, strict=True):
-            scope.bound[name] = (
-                stores.settled(builder, value) if isinstance(value, Formula) else value
-            )
+            scope.bound[name] = stores.reusable(builder, value)
         body = Body(scope)
         body._block(scope.definition.body)
         builder.expand = self._expand
@@ -78,6 +75,8 @@ class Body:
                 self._statement(node)
             except Refusal as cause:
                 raise CompileError(place, cause) from None
+            except RecursionError:
+                raise CompileError(place, "this is nested too deeply; name its parts") from None
 
     def _mark_line(self) -> None:
         if not self._scope.site:

@@ -82,6 +82,10 @@ def settled(builder: Builder, value: Number, tolerance: int | None = None) -> Kn
     return target
 
 
+def reusable(builder: Builder, value: Value) -> Value:
+    return settled(builder, value) if isinstance(value, Formula) else value
+
+
 def in_memory(builder: Builder, value: Number) -> Ref:
     if isinstance(found := settled(builder, value), Ref):
         return found

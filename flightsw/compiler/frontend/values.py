@@ -55,7 +55,7 @@ Number: TypeAlias = Known | Ref | Formula
 """A number, or an array of them."""
 Value: TypeAlias = Number | Items | Steps
 
-NOTHING = Known(None)
+NOTHING, ZERO = Known(None), Known(0)
 
 
 def form_of(value: Value) -> Form:
@@ -155,7 +155,6 @@ def describe(form: Form) -> str:
 def folded(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Known:
     """What Python makes of constants."""
     try:
-        with np.errstate(all="ignore"):
-            return Known(function(*arguments, **keywords))
+        return Known(function(*arguments, **keywords))
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise Refusal(error) from None

@@ -36,9 +36,7 @@ def zero_unassigned(function: ir.Function) -> list[CompileWarning]:
     entry, warnings = function.blocks[0], []
     needed = flow.Liveness(function).on_entry[entry] if function.locals else frozenset()
     for variable in filter(needed.__contains__, function.locals):
-        path = flow.onward(entry, 0, lambda each, it=variable: it in flow.replaces(each))  # type: ignore[misc]
-        steps = (block.instructions[at] for block, at in path)
-        reader = next(each for each in steps if variable in flow.needs(each))
+        reader = _first_reader(entry, variable)
         cause = (
             f"{variable.name} may not have been assigned, and is then zero; give it a value above"
         )
@@ -48,3 +46,9 @@ def zero_unassigned(function: ir.Function) -> list[CompileWarning]:
             1, ir.Compute(function.place, (variable.ref,), (zero,), ir.Op.MOVE)
         )
     return warnings
+
+
+def _first_reader(entry: ir.Block, variable: ir.Variable) -> ir.Instruction:
+    path = flow.onward(entry, 0, lambda each: variable in flow.replaces(each))
+    steps = (block.instructions[at] for block, at in path)
+    return next(each for each in steps if variable in flow.needs(each))

@@ -32,18 +32,16 @@ class _Known:
     """By the temporary that is a copy, or by what an instruction works out."""
 
     def forget(self, changed: set[ir.Variable]) -> None:
-        self.facts = {
-            key: fact for key, fact in self.facts.items() if changed.isdisjoint(fact.depends_on)
-        }
+        stale = [key for key, fact in self.facts.items() if not changed.isdisjoint(fact.depends_on)]
+        for key in stale:
+            del self.facts[key]
 
     def forget_at_a_call(self) -> None:
         """Also of arrays, which would keep their words from the callee."""
-        self.facts = {
-            key: fact
-            for key, fact in self.facts.items()
-            if not any(each.is_field for each in fact.depends_on)
-            and (isinstance(key, ir.Variable) or is_small(fact.holder.form))
-        }
+        for key, fact in list(self.facts.items()):
+            is_large = not isinstance(key, ir.Variable) and not is_small(fact.holder.form)
+            if is_large or any(each.is_field for each in fact.depends_on):
+                del self.facts[key]
 
     def after(self, instructions: list[ir.Instruction]) -> None:
         if any(map(may_change_fields, instructions)):
@@ -65,9 +63,9 @@ def share(function: ir.Function, volatile: set[ir.Variable]) -> None:
     arriving: dict[ir.Block, list[dict[object, _Fact]]] = {function.blocks[0]: [{}]}
     for block in function.blocks:
         first, *others = arriving.pop(block)
-        known = _Known(
-            {key: it for key, it in first.items() if all(each.get(key) is it for each in others)}
-        )
+        known = _Known(first.copy())
+        for other in others:
+            known.facts = {key: it for key, it in known.facts.items() if other.get(key) is it}
         if block in loops:
             known.after([each for part in loops[block] for each in part.instructions])
         for at, instruction in enumerate(block.instructions):

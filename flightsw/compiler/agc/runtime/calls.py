@@ -276,6 +276,7 @@ def _access(instruction: str, address: str, offset: int) -> list[str]:
     return [f"{instruction} {address}+{offset}" if offset else f"{instruction} {address}"]
 
 
+@functools.lru_cache(maxsize=1 << 13)
 def _place(address: str) -> tuple[str, int | None]:
     """The symbol of an address, and the offset from it if that is a plain sum."""
     symbol = re.search(r"\b[A-Za-z_][\w.]*", address)
