@@ -3,7 +3,6 @@
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -21,9 +20,10 @@ from sim.forecast.limits import with_expectations
 from sim.forecast.linear import Covariance
 from sim.forecast.sky import Sky
 from sim.ground.reference import Reference
+from sim.results.designs import ScheduleJson
+from sim.results.folders import FORMAT
 from sim.scenario import Scenario, ScenarioSource, Settings, Sighting, load_scenario
 
-FORMAT = 1
 MAX_SIGHTINGS = 300
 MAX_BURNS = 12
 
@@ -45,13 +45,13 @@ class Schedule:
         """With the new plan, ready to fly, and an `[expect]` from its forecast."""
         return with_expectations(self.after, self.before)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> ScheduleJson:
         """What `midcourse design schedule --json` prints."""
         plan = self.scenario.to_table()
         return {
             "format": FORMAT,
-            **_summary(self.after),
-            "before": _summary(self.before),
+            **self.after.plan_figures(),
+            "before": self.before.plan_figures(),
             "plan": {key: plan[key] for key in ("sightings", "burns")},
             "warnings": warnings_json(self.after.warnings),
         }
@@ -150,11 +150,6 @@ def _figures(analysis: Covariance, least: int) -> tuple[float, float]:
     """What is to be made least, and what is limited."""
     miss_km, fuel_m_s = analysis.miss_km, analysis.delta_v_m_s
     return (miss_km, fuel_m_s) if least == MISS else (fuel_m_s, miss_km)
-
-
-def _summary(analysis: Covariance) -> dict[str, Any]:
-    keys = "burns_m_s", "delta_v_m_s", "miss_km", "knowledge_km", "sightings"
-    return {key: getattr(analysis, key) for key in keys}
 
 
 def _count(what: str, asked: int | None, present: int, least: int, most: int) -> int:

@@ -21,13 +21,19 @@ def build(
     from sim.flight import building
 
     built = building.build(chosen, out=out, force=force)
-    names = {"rope": building.ROPE, "listing": building.LISTING, "memory_map": building.MEMORY_MAP}
-    paths = {key: out and str(out / name) for key, name in names.items()}
-    sizes = {"fixed_words": built.fixed_words, "erasable_words": built.erasable_words}
+    names = building.ROPE, building.LISTING, building.MEMORY_MAP
+    paths = rope, listing, memory_map = [str(out / name) if out else None for name in names]
+    data: building.BuildJson = {
+        "rope": rope,
+        "listing": listing,
+        "memory_map": memory_map,
+        "fixed_words": built.fixed_words,
+        "erasable_words": built.erasable_words,
+        "word_bits": chosen.computer.word_bits,
+    }
     lines = (
         f"{built.fixed_words:,} of {chosen.computer.fixed_words:,} fixed words",
         f"{built.erasable_words:,} of {chosen.computer.erasable_words:,} erasable words",
-        f"Saved {', '.join(map(str, paths.values()))}" if out else "Add --out DIR to save it.",
+        f"Saved {', '.join(map(str, paths))}" if out else "Add --out DIR to save it.",
     )
-    data = paths | sizes | {"word_bits": chosen.computer.word_bits}
     terminal.show_with_warnings(data, "\n".join(lines), building.warnings(chosen), as_json, strict)

@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from typing_extensions import TypedDict
+
 from sim.common.text import labelled
 
 _WIDTH = 88
@@ -21,8 +23,13 @@ class MissionWarning(NamedTuple):
         return f"{self.kind}: {self.message}"
 
 
-def warnings_json(warnings: Iterable[MissionWarning]) -> list[dict[str, str]]:
-    return [each._asdict() for each in warnings]
+class WarningJson(TypedDict):
+    kind: str
+    message: str
+
+
+def warnings_json(warnings: Iterable[MissionWarning]) -> list[WarningJson]:
+    return [WarningJson(kind=each.kind, message=each.message) for each in warnings]
 
 
 def warning_lines(warnings: Iterable[MissionWarning]) -> Iterator[str]:

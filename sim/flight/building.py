@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from typing_extensions import TypedDict
+
 from sim.common import files
 from sim.common.warning import MissionWarning
 from sim.engines import engine_named
@@ -16,6 +18,17 @@ if TYPE_CHECKING:
     from flightsw.compiler import Build
 
 ROPE, LISTING, MEMORY_MAP = "rope.bin", "listing.txt", "memory-map.txt"
+
+
+class BuildJson(TypedDict):
+    """What `midcourse build --json` prints, with `warnings`. The paths are None without --out."""
+
+    rope: str | None
+    listing: str | None
+    memory_map: str | None
+    fixed_words: int
+    erasable_words: int
+    word_bits: int
 
 
 def build(

@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,10 +22,10 @@ from sim.forecast.plan_warnings import plan_warnings
 from sim.forecast.process_noise import noise_roots
 from sim.forecast.sky import Sky, mark_time_s
 from sim.ground.reference import Reference
+from sim.results.designs import CovarianceJson, PlanFigures
+from sim.results.folders import FORMAT
 from sim.scenario import Scenario, Sighting
 from sim.scenario.statistics import Errors
-
-FORMAT = 1
 
 _RANDOM = np.array([source != "aim" for source in SOURCES])
 
@@ -101,17 +101,22 @@ class Covariance:
     def sightings(self) -> int:
         return len(self.scenario.sightings) - len(self.unseen)
 
-    def to_json(self) -> dict[str, Any]:
-        """What `midcourse covariance --json` prints."""
+    def plan_figures(self) -> PlanFigures:
         return {
-            "format": FORMAT,
-            "scenario": self.scenario.name,
             "burns_m_s": self.burns_m_s,
-            "planned_m_s": self.planned_m_s,
             "delta_v_m_s": self.delta_v_m_s,
             "miss_km": self.miss_km,
             "knowledge_km": self.knowledge_km,
             "sightings": self.sightings,
+        }
+
+    def to_json(self) -> CovarianceJson:
+        """What `midcourse covariance --json` prints."""
+        return {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            **self.plan_figures(),
+            "planned_m_s": self.planned_m_s,
             "sigma_km": self.sigma_km,
             "miss_m_s": self.history[-1].dispersion_m_s,
             "knowledge_m_s": self.history[-1].knowledge_m_s,

@@ -14,7 +14,7 @@ from typing_extensions import TypedDict
 from hw_model.errors import InputError, RunError, suggestion
 from sim.common.arrays import Flags, Floats
 from sim.common.text import listed
-from sim.common.warning import MissionWarning, warnings_json
+from sim.common.warning import MissionWarning, WarningJson, warnings_json
 from sim.results.flight_warnings import FALSE_ALARM_CHANCE, INCONSISTENT, INCONSISTENT_REMEDY
 from sim.results.folders import FORMAT
 from sim.results.statistics import (
@@ -99,7 +99,7 @@ class CampaignJson(TypedDict):
     unmet: int
     warned: int
     """How many flights had a warning."""
-    warnings: list[dict[str, str]]
+    warnings: list[WarningJson]
     judged_by: Literal["miss_km", "knowledge_km"]
     """The second in a mission of navigation alone."""
     miss_km: Spread

@@ -1,10 +1,11 @@
-"""The JSON of the `design` commands, before each adds `format` and `warnings`."""
+"""The JSON of `covariance` and of `design`. Each command adds `format` and `warnings`."""
 
 from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
 from sim.astro.hyperbolas import HyperbolaJson
+from sim.common.warning import WarningJson
 
 
 class StateJson(TypedDict):
@@ -108,3 +109,25 @@ class ScheduleJson(PlanFigures):
     before: PlanFigures
     plan: dict[str, list[dict[str, Any]]]
     """The `sightings` and `burns` of a scenario file."""
+    warnings: list[WarningJson]
+
+
+class CovarianceJson(PlanFigures):
+    format: int
+    scenario: str
+    planned_m_s: list[float]
+    sigma_km: float
+    miss_m_s: float
+    knowledge_m_s: float
+    arrival_time_s: float
+    miss_covariance_km2: list[list[float]]
+    approach_km_s: list[float]
+    unseen: list[dict[str, Any]]
+    """Each as a scenario file has it."""
+    unmodelled: list[str]
+    budget: dict[str, dict[str, Any]]
+    """The fields of each `Share`."""
+    history: list[dict[str, Any]]
+    """The fields of each `Stage`."""
+    warnings: list[WarningJson]
+    seconds: float

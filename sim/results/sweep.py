@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from typing_extensions import TypedDict
 
-from sim.common.warning import MissionWarning, warnings_json
+from sim.common.warning import MissionWarning, WarningJson, warnings_json
 from sim.results.campaign import Campaign, CampaignJson, Manifest
 from sim.results.folders import FORMAT, point_name
 from sim.results.grid import Grid, typed
@@ -34,7 +34,7 @@ class SweepJson(TypedDict):
     cases: int
     vary: Grid
     points: list[PointJson]
-    warnings: list[dict[str, str]]
+    warnings: list[WarningJson]
     seconds: float
 
 

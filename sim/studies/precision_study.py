@@ -2,6 +2,7 @@
 
 import collections
 import math
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -107,7 +108,7 @@ def precision(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance:g}; it must be a fraction, such as 0.001")
     scenario = load_scenario(scenario, settings)
-    inputs = inputs_digest(scenario, int(seed), tolerance := float(tolerance))
+    inputs = inputs_digest(scenario, seed := operator.index(seed), tolerance := float(tolerance))
     destination = reserve(out, PRECISION, scenario, inputs, force)
     preparation = prepare(scenario)
     engine = WatchedFloatEngine(preparation.load, preparation.build.profile)

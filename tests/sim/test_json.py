@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 from pydantic import TypeAdapter
 
+from sim import analysis, design
 from sim.check import check
 from sim.check.outcome import ChecksJson
 from sim.inspection import facts, inspect
+from sim.results import designs
 from sim.results.studies import MinimumJson, PrecisionJson, TimingJson
 from sim.studies import precision, timing
 from tests.sim.test_results import SHORT
@@ -38,6 +40,15 @@ def test_the_studies_and_checks_of_a_flight_fit(tmp_path):
     checks = check([expected, "absent"], baselines=tmp_path, coverage=tmp_path / "lcov")
     assert checks.outcomes[0].change and checks.outcomes[1].error
     assert_fits(ChecksJson, checks.to_json())
+
+
+def test_forecasts_and_designs_fit():
+    assert_fits(designs.CovarianceJson, analysis.covariance(SHORT).to_json())
+    fix = analysis.celestial_fix(SHORT, 3000, ["earth:Vega", "earth:Sirius", "moon:Vega"])
+    assert_fits(designs.FixJson, fix.to_json())
+    leg = design.transfer("earth", "mars", "2028-11-29", 314)
+    assert_fits(designs.TransferJson, leg.to_json())
+    assert_fits(designs.EndsJson, design.Ends().to_json(leg))
 
 
 @pytest.mark.parametrize(

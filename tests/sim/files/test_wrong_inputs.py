@@ -68,6 +68,7 @@ COMMANDS = [
     ("timing moon --intervals 0", "--intervals", "10,000"),
     ("precision moon --tolerance -1", "--tolerance", "such as 0.001"),
     ("report nowhere", "nowhere", "--out"),
+    ("export moon --out c --set program.name=mon", "program.name", "did you mean moon"),
     ("build moon --word-bits 40", "computer.word_bits", "15 to 32"),
     ("build moon --set program.name=mon", "program.name", "did you mean moon"),
     ("covariance moon --set errors.burn.size=-1", "--set, errors.burn.size", "at least 0"),
