@@ -38,7 +38,8 @@ def main() -> None:
             flush=True,
         )
     for name in bundled_scenarios() if "bundled" in arguments.only else ():
-        print(f"{name}, seed 0:", *sim.fly(name).warnings or ["no warning"], flush=True)
+        if not sim.load_scenario(name).program.is_apollo:  # It needs the user's copy of its rope.
+            print(f"{name}, seed 0:", *sim.fly(name).warnings or ["no warning"], flush=True)
 
 
 if __name__ == "__main__":
