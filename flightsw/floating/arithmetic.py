@@ -21,12 +21,12 @@ Key = int | slice | tuple[int | slice, ...]
 
 class Arithmetic:
     def __init__(self, magnitude_bits: int, alarm: Callable[[Alarm], None]) -> None:
-        self._largest = (1 << magnitude_bits) - 1
+        self.largest = (1 << magnitude_bits) - 1
         self._alarm = alarm
 
     def integer(self, value: Any, alarm: Alarm = alarms.INTEGER_OVERFLOW) -> Any:
         """Saturate at the largest that a word holds."""
-        largest = self._largest
+        largest = self.largest
         if isinstance(value, _INTEGERS):
             if -largest <= value <= largest:
                 return value
@@ -65,7 +65,7 @@ class Arithmetic:
     def divide_integers(self, dividend: Any, divisor: Any) -> Any:
         if divisor.all() if type(divisor) is np.ndarray else divisor:
             return dividend // divisor
-        return self._by_zero(np.floor_divide, dividend, divisor, self._largest)
+        return self._by_zero(np.floor_divide, dividend, divisor, self.largest)
 
     def remainder(self, dividend: Any, divisor: Any) -> Any:
         if divisor.all() if type(divisor) is np.ndarray else divisor:

@@ -45,7 +45,7 @@ class Binder:
         self.records: dict[str, SimpleNamespace] = {}
         self.saved_records: dict[str, SimpleNamespace] = {}
         self._host = host
-        self._load = host.load
+        self._load, self._largest = host.load, arithmetic.largest
         self._bound: dict[int, Any] = {}
         self._defaults: dict[str, dict[str, Any]] = {}
         self._globals = {HOST: host, ARITHMETIC: arithmetic, "__builtins__": builtins}
@@ -123,7 +123,7 @@ class Binder:
         """The function is announced before its names are bound, as they may lead back to it."""
         original: Any = routine.function
         source = original.__code__
-        code = rewritten(original, watched=self._host.on_assign is not None)
+        code = rewritten(original, self._largest, watched=self._host.on_assign is not None)
         namespace: dict[str, Any] = dict(self._globals)
         function = FunctionType(code, namespace, argdefs=self.bind(original.__defaults__))
         function.__kwdefaults__ = original.__kwdefaults__

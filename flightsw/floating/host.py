@@ -3,7 +3,7 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from types import CodeType, FrameType
 from typing import Any
@@ -102,6 +102,11 @@ class Host:
             )
         if self.attention:
             self.preempt()
+
+    @staticmethod
+    def items(array: Callable[[], Any]) -> Iterator[Any]:
+        """Each from the array as it is by then."""
+        return (array()[at] for at in range(len(array())))
 
     def assigned(self, variable: str, value: Any) -> None:
         if self.on_assign is not None:

@@ -43,7 +43,11 @@ class _Binding(NamedTuple):
 
 
 class Kinds:
-    def __init__(self, function: Callable[..., Any], definition: ast.FunctionDef) -> None:
+    def __init__(
+        self, function: Callable[..., Any], definition: ast.FunctionDef, largest: int
+    ) -> None:
+        """`largest` is the largest integer that a word holds."""
+        self._largest = largest
         self._names = _visible_names(function)
         self._declared = typing.get_type_hints(function, include_extras=True)
         for node in ast.walk(definition):
@@ -147,7 +151,7 @@ class Kinds:
             case ast.Name(name) if name in self._locals:
                 return self._locals[name]
             case ast.Name() | ast.Attribute() if (found := self.resolve(node)) is not _UNKNOWN:
-                return _kind_of_value(found)
+                return float if self._is_too_wide(found) else _kind_of_value(found)
             case ast.Attribute(attr="shape" | "size" | "ndim") if not self.annotation(node):
                 return int
             case ast.Attribute(owner):
@@ -174,6 +178,15 @@ class Kinds:
             case ast.Call():
                 return self._result(node)
         return float
+
+    def _is_too_wide(self, table: object) -> bool:
+        """A table of whole numbers, such as heights in metres, is real if one outgrows a word."""
+        if isinstance(table, np.ndarray):
+            table = table.tolist()
+        return isinstance(table, tuple | list) and any(
+            abs(each) > self._largest if isinstance(each, int) else self._is_too_wide(each)
+            for each in table
+        )
 
     @staticmethod
     def _indexed(kind: Kind, index: ast.expr) -> Kind:

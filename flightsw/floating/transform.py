@@ -34,14 +34,15 @@ _GUARDED: dict[type[ast.operator], str] = {
 
 
 @functools.lru_cache(maxsize=4096)
-def rewritten(function: Callable[..., Any], *, watched: bool) -> CodeType:
+def rewritten(function: Callable[..., Any], largest: int, *, watched: bool) -> CodeType:
     """The code of a function, rewritten. What it took from enclosing scopes is now global."""
     code = function.__code__
     if (shared := find_definition(code)) is None:
         raise InputError(f"the source of {code.co_name} cannot be read; define it in a .py file")
     definition = pickle.loads(pickle.dumps(shared))  # Five times as quick as `deepcopy`.
     definition.decorator_list = []
-    module = ast.Module([_Statements(Kinds(function, definition), watched).visit(definition)], [])
+    kinds = Kinds(function, definition, largest)
+    module = ast.Module([_Statements(kinds, watched).visit(definition)], [])
     compiled = compile(ast.fix_missing_locations(module), code.co_filename, "exec")
     return next(each for each in compiled.co_consts if isinstance(each, CodeType))
 
@@ -59,16 +60,23 @@ class _Expressions(ast.NodeTransformer):
         if self._kinds.is_constant(node):
             return node
         is_integer = self._kinds.is_integer(node)
-        result = self._operation(node)
+        result = self.operation(node)
         return result if is_integer else _arithmetic("finite", result)
 
-    def _operation(self, node: ast.expr) -> ast.expr:
+    def operation(self, node: ast.expr, is_in_real: bool = False) -> ast.expr:
         """An infinity lasts to the end of a real expression, so one look there is enough."""
         if not isinstance(node, ast.BinOp) or self._kinds.is_constant(node):
             return typing.cast(ast.expr, self.visit(node))
         is_integer = self._kinds.is_integer(node)
-        operands = self._operation(node.left), self._operation(node.right)
-        return operate(node.op, *operands, is_integer=is_integer)
+        left, right = (self.operation(each, not is_integer) for each in (node.left, node.right))
+        # As on the computer, a power in real arithmetic, such as `x * 10**n`, needs no word.
+        is_free = is_in_real and isinstance(node.op, ast.Pow)
+        return operate(node.op, left, right, is_integer=is_integer and not is_free)
+
+    def visit_Compare(self, node: ast.Compare) -> ast.expr:
+        """Python's own truth values, as numpy's cannot be subtracted, and add up to 1."""
+        self.generic_visit(node)
+        return ast.IfExp(node, ast.Constant(True), ast.Constant(False))
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
         may_overflow = isinstance(node.op, ast.Invert) and not self._kinds.is_constant(node)
@@ -135,6 +143,7 @@ class _Statements(ast.NodeTransformer):
 
     def visit_For(self, node: ast.For) -> ast.AST:
         target = node.target
+        node.iter = _followed(node.iter, _stored_into(node))
         self.generic_visit(node)
         node.target = target
         node.body.insert(0, _parsed(f"if {HOST}.attention: {HOST}.preempt()"))
@@ -178,7 +187,8 @@ class _Statements(ast.NodeTransformer):
             statements.append(keep)
             keys.append(key)
             old = ast.Subscript(old, key, ast.Load())
-        new = operate(node.op, old, self._expression(node.value), is_integer=is_integer)
+        operand = self._expression.operation(node.value, not is_integer)
+        new = operate(node.op, old, operand, is_integer=is_integer)
         new = new if is_integer else _arithmetic("finite", new)
         return statements + self._store_at(whole, keys, new)
 
@@ -222,6 +232,23 @@ def _split(target: ast.expr) -> tuple[ast.expr, list[ast.expr]]:
     loaded: Any = copy.copy(target)
     loaded.ctx = ast.Load()
     return loaded, []
+
+
+def _stored_into(loop: ast.For) -> set[str]:
+    """The variables of which the loop assigns an element."""
+    parts = (each for each in ast.walk(loop) if isinstance(each, ast.Subscript))
+    wholes = (_split(each)[0] for each in parts if isinstance(each.ctx, ast.Store))
+    return {each.id for each in wholes if isinstance(each, ast.Name)}
+
+
+def _followed(values: ast.expr, changing: set[str]) -> ast.expr:
+    """What a loop runs over. It must see its own stores, though each makes a new array."""
+    match values:
+        case ast.Call(func=ast.Name(id="enumerate" | "zip")):
+            values.args = [_followed(each, changing) for each in values.args]
+        case ast.Name(id=name) if name in changing:
+            return ast.parse(f"{HOST}.items(lambda: {name})", mode="eval").body
+    return values
 
 
 def _is_list(node: ast.expr) -> bool:

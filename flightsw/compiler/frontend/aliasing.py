@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flightsw.compiler import ir
+from flightsw.compiler.frontend.values import Formula
 from flightsw.compiler.ir import flow
 from flightsw.compiler.source import CompileWarning
 
@@ -39,6 +40,8 @@ class Aliasing:
         self._passed: dict[ir.Instruction, list[tuple[Origin, str]]] = {}
 
     def origin_of(self, value: object) -> Origin | None:
+        if isinstance(value, Formula) and value.op is ir.Op.TRANSPOSE:
+            return self.origin_of(value.operands[0])
         if not isinstance(value, ir.Ref) or not value.form.shape:
             return None
         variable = value.variable

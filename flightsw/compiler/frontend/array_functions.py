@@ -88,7 +88,10 @@ def _moving(function: Callable[..., Any]) -> Callable[..., Value]:
 
 
 def _diag(builder: Builder, v: Value, k: Value = ZERO) -> Value:
+    earlier = len(builder.warnings)
     found = arrays.number(_moving(np.diag)(builder, v, k))
+    if len(builder.warnings) > earlier:
+        return found
     if isinstance(v, Items) and len(v.values) > _MOST_LIKE_ENTRIES:
         form = formulas.natural_form(found, builder.bits)
         if form.normalised and form.words < 3 and len(set(v.values)) > 1:
@@ -198,6 +201,7 @@ HANDLERS: dict[object, Callable[..., Value]] = {
     **dict.fromkeys((np.zeros_like, np.empty_like), _like(np.zeros)),
     intrinsics.vector: _vector,
     np.asarray: _as_array,
+    np.ndarray.flatten: lambda builder, a: _copy(builder, _flattened(builder, a)),
     np.ones_like: _like(np.ones),
     np.diag: _diag,
     np.transpose: lambda builder, a: arrays.transposed(builder, arrays.number(a)),
@@ -225,7 +229,7 @@ METHODS: dict[str, Any] = {
         name: getattr(np, name)
         for name in ("argmax", "argmin", "trace", "transpose", "reshape", "ravel", "diagonal")
     },
-    "flatten": np.ravel,
+    "flatten": np.ndarray.flatten,
     "astype": np.array,
 }
 """The function that each method of an array stands for."""

@@ -152,8 +152,10 @@ def rearranged(builder: Builder, function: Callable[[Any], Any], given: Value) -
         return _joined(builder, arrays[1:], serials.shape)
     if serials.ndim == 2 and np.array_equal(serials.T.ravel(), in_order):
         return transposed(builder, _joined(builder, arrays[1:], serials.T.shape))
-    held = [stores.settled(builder, each) for each in arrays]
     owners = np.searchsorted(starts, serials.ravel(), side="right") - 1
+    if len(arrays) > 2:
+        _check_sizes(builder, arrays, owners.reshape(serials.shape))
+    held = [stores.settled(builder, each) for each in arrays]
     offsets = serials.ravel() - np.take(starts, owners)
     picks = zip(owners.tolist(), offsets.tolist(), itertools.count())
     parts: list[Number] = []
@@ -164,6 +166,17 @@ def rearranged(builder: Builder, function: Callable[[Any], Any], given: Value) -
         else:
             parts.append(stores.elements(builder, array, chosen[0], (len(chosen),)))
     return _joined(builder, parts, serials.shape)
+
+
+def _check_sizes(builder: Builder, arrays: list[Number], owners: np.ndarray) -> None:
+    """`owners` says from which of the arrays each element comes."""
+    together = formulas.gathered([arrays[at] for at in np.unique(owners)], owners.shape)
+    form = formulas.natural_form(together, builder.bits)
+    blocks = [arrays[at] for at in np.unique(np.diag(owners))] if owners.ndim == 2 else []
+    if form.normalised and form.words < 3 and formulas.mixes_blocks(blocks):
+        builder.warn("shared_exponent", stores.MIXED_VARIANCES.format(builder.bits))
+    else:
+        stores.check_sizes(builder, together, form)
 
 
 def _joined(builder: Builder, parts: list[Number], shape: Shape) -> Number:

@@ -1,12 +1,14 @@
 """Assignments to variables, fields and parts of arrays."""
 
 import ast
+import dataclasses
+import itertools
 import operator
 
 import numpy as np
 
 from flightsw.compiler import ir
-from flightsw.compiler.frontend import arrays, indexing, operators, stores
+from flightsw.compiler.frontend import arrays, formulas, indexing, operators, sizes, stores
 from flightsw.compiler.frontend.aliasing import Origin
 from flightsw.compiler.frontend.expressions import Expressions
 from flightsw.compiler.frontend.indexing import Location, Selection
@@ -16,6 +18,7 @@ from flightsw.compiler.frontend.values import (
     Known,
     Number,
     Value,
+    form_of,
     is_integer,
     is_numeric,
     shape_of,
@@ -32,6 +35,8 @@ class Assignments:
         self._in_loop = True
         self._shared: Origin | None = None
         """The array that Python would be giving another name, if its value does not say."""
+        self._entries: dict[ir.Variable, dict[ir.Part | None, Number]] = {}
+        """What each array was last given as a whole, under None, and its parts since."""
 
     def lower(self, node: ast.Assign | ast.AnnAssign | ast.AugAssign, in_loop: bool) -> None:
         if isinstance(node, ast.AugAssign):
@@ -46,6 +51,8 @@ class Assignments:
         if value is None:
             return
         targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+        if isinstance(node, ast.Assign) and self._keeps_tuple(node, value):
+            return
         self._in_loop = in_loop
         match node.value, value:
             case ast.Name(id=name), Known(np.ndarray() | list()):
@@ -58,6 +65,26 @@ class Assignments:
             if variable and variable.form.shape:  # As after `a = b = np.zeros(3)`.
                 self._shared = self._shared or Origin(variable.name, variable)
         self._in_loop, self._shared = True, None
+
+    def _keeps_tuple(self, node: ast.Assign, value: Value) -> bool:
+        """Each item of `pair = f(x)` gets a variable, and so a form and an exponent of its own."""
+        scope, (target, *others) = self._scope, node.targets
+        if others or not isinstance(target, ast.Name) or target.id in (*scope.variables, "_"):
+            return False
+        name = target.id
+        if not (isinstance(value, Items) or name in scope.bound) or not is_numeric(value):
+            return False
+        if not scope.takes_only_tuples(name, node.value):
+            return False
+        items = arrays.items(self._builder, stores.snapshot(self._builder, value))
+        if isinstance(old := scope.bound.get(name), Items) and len(old.values) != len(items):
+            raise Refusal(f"{name} has {len(old.values)} items elsewhere; use another name")
+        held = []
+        for at, each in enumerate(items):
+            held.append(scope.variable_for(f"{name}[{at}]", number := self._number(each)).ref)
+            self._copy(held[-1], each, number)
+        scope.bound[name] = Items(tuple(held))
+        return True
 
     def assign(self, node: ast.expr, value: Value) -> None:
         if isinstance(node, ast.Tuple | ast.List):
@@ -92,7 +119,8 @@ class Assignments:
             return
         never_changes = scope.assignments[name] == 1 and not self._in_loop
         known = arrays.as_known(builder, value)
-        if never_changes and name not in scope.variables and isinstance(value, Known):
+        is_new = name not in scope.variables and name not in scope.bound
+        if never_changes and is_new and isinstance(value, Known):
             is_number = isinstance(value.value, Activity | float | None) or is_numeric(value)
             is_too_large = isinstance(value.value, int) and abs(value.value) >> builder.bits
             if not is_number or is_too_large or (scope.site and is_integer(value)):
@@ -116,6 +144,7 @@ class Assignments:
         aliasing = self._builder.aliasing
         origin = self._shared or aliasing.origin_of(value)
         stores.assign(self._builder, target, number)
+        self._entries[target.variable] = {None: number}
         if origin and target.form.shape and (last := self._last_store(target)):
             aliasing.note_copy(last, origin)
 
@@ -146,16 +175,39 @@ class Assignments:
         is_variable = isinstance(array, Ref) and array == array.variable.ref and array.variable.name
         if not isinstance(array, Ref) or not is_variable:
             raise Refusal(f"{ast.unparse(node)} cannot be assigned; keep global state in a Record")
+        if isinstance(target, Selection) and 0 in target.part.shape:
+            return
         number = self._number(value)
         if not isinstance(target, Selection):
             self._copy(array, value, number)
             return
+        if array.form.whole:
+            stores.check_assignable(number, dataclasses.replace(form_of(number), integer=True))
+        if array.form.normalised:
+            self._check_sizes(array, target.part, number)
         shape = target.part.shape
         if _spreads(shape_of(number), shape):
             number = indexing.broadcast(builder, number, shape)
         indexing.store(builder, target, number)
         if last := self._last_store(array):
             builder.aliasing.note_change_in_place(last)
+
+    def _check_sizes(self, array: Ref, part: ir.Part, value: Number) -> None:
+        builder, entries = self._builder, self._entries.setdefault(array.variable, {})
+        others = [each for at, each in entries.items() if at != part and not isinstance(each, Ref)]
+        entries[part] = value
+        beside = set().union(*map(sizes.sizes_of, others))
+        pairs = itertools.product(sizes.sizes_of(value), beside)
+        if cause := sizes.loss(pairs, array.form, builder.bits):
+            builder.warn("shared_exponent", cause)
+        elif array.form.words < 3 and formulas.mixes_blocks(_on_diagonal(entries, array)):
+            builder.warn("shared_exponent", stores.MIXED_VARIANCES.format(builder.bits))
+            entries.clear()
+
+
+def _on_diagonal(entries: dict[ir.Part | None, Number], matrix: Ref) -> list[Number]:
+    step = matrix.form.shape[-1] + 1
+    return [value for part, value in entries.items() if part and part.start % step == 0]
 
 
 def _spreads(given: tuple[int, ...], wanted: tuple[int, ...]) -> bool:

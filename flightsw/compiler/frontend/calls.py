@@ -50,6 +50,8 @@ def call(expressions: "Expressions", node: ast.Call) -> Value:
             function is sum and not node.keywords
         ):
             return comprehensions.total(expressions, terms)
+        case [ast.GeneratorExp() as terms] if function is any or function is all:
+            return comprehensions.quantified(expressions, terms, every=function is all)
         case _ if function is intrinsics.send:
             return _send(expressions, node)
     given, named = _arguments(expressions, node)

@@ -157,6 +157,20 @@ def entry(builder: Builder, table: dict[Any, Any], key: Value) -> Value:
     return merge(builder, [*ends, (builder.suspend(), ends[0][1])])
 
 
+def item(builder: Builder, values: tuple[Value, ...], at: int | Ref) -> Value:
+    """Of a tuple, by a checked index."""
+    if isinstance(at, int):
+        return values[at]
+    ends: Ends = []
+    for number, value in enumerate(values[:-1]):
+        test = comparison(builder, Relation.EQUAL, at, Known(number))
+        test(found := Block("then"), onward := Block("else"))
+        builder.enter(found)
+        ends.append((builder.suspend(), value))
+        builder.enter(onward)
+    return merge(builder, [*ends, (builder.suspend(), values[-1])])
+
+
 def as_bool(builder: Builder, test: Test) -> Value:
     return choose(builder, test, lambda: Known(True), lambda: Known(False))
 

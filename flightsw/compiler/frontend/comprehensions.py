@@ -1,4 +1,4 @@
-"""Comprehensions: a list of known length is unrolled, and a sum is a loop."""
+"""Comprehensions: a list of known length is unrolled, and `sum`, `any` and `all` are loops."""
 
 import ast
 import functools
@@ -61,6 +61,29 @@ def total(expressions: "Expressions", node: Comprehension) -> Value:
         summed = operators.apply(builder, ir.Op.ADD, totals[0], term)
         stores.assign(builder, totals[0], arrays.number(summed))
 
+    _for_each(expressions, node, add)
+    return totals[0] if totals else Known(0)
+
+
+def quantified(expressions: "Expressions", node: ast.GeneratorExp, every: bool) -> Value:
+    """`all` or `any`, which stop at the first term that decides."""
+    builder = expressions.builder
+
+    def test(yes: ir.Block, no: ir.Block) -> None:
+        def look() -> None:
+            onward = ir.Block("next")
+            expressions.test(node.elt)(*((onward, no) if every else (yes, onward)))
+            builder.enter(onward)
+
+        _for_each(expressions, node, look)
+        builder.jump(yes if every else no)
+
+    return choices.as_bool(builder, test)
+
+
+def _for_each(expressions: "Expressions", node: Comprehension, term: Callable[[], None]) -> None:
+    builder, scope = expressions.builder, expressions.scope
+
     def looped(inner: Callable[[], None], clause: ast.comprehension) -> Callable[[], None]:
         def turn(item: Value, onward: ir.Block) -> None:
             with scope.restoring_bound(clause.target):
@@ -72,5 +95,4 @@ def total(expressions: "Expressions", node: Comprehension) -> Value:
 
         return lambda: loops.run_over(builder, expressions.iterable(clause.iter), turn)
 
-    functools.reduce(looped, reversed(node.generators), add)()
-    return totals[0] if totals else Known(0)
+    functools.reduce(looped, reversed(node.generators), term)()

@@ -115,6 +115,8 @@ class Expressions:
                 return self.value(node.operand)
             case ast.UnaryOp(op=ast.USub()):
                 return operators.unary(builder, Op.NEGATE, self.value(node.operand))
+            case ast.UnaryOp(op=ast.Invert()) if _is_boolean(node.operand):
+                raise Refusal("`~` of a comparison differs between Python and numpy; write `not`")
             case ast.UnaryOp(op=ast.Invert()):
                 return operators.invert(builder, self.value(node.operand))
             case ast.UnaryOp() | ast.Compare() | ast.BoolOp() if _is_boolean(node):
@@ -244,6 +246,9 @@ class Expressions:
                     return folded(operator.getitem, container.value, picked)
                 found = folded(operator.getitem, container.values, picked).value
                 return tuple_of(found) if isinstance(picked, slice) else found
+        if isinstance(container, Items) and _has_exponent(container) and len(indexes) == 1:
+            at = indexing.checked(builder, arrays.number(indexes[0]), len(container.values))
+            return choices.item(builder, container.values, at)
         if isinstance(container, Known):
             form_of(container)
             container = Choice(ast.unparse(node.value), np.asarray(container.value))
@@ -295,6 +300,12 @@ class Expressions:
 def _index(value: Value) -> Number:
     """A constant may also be a slice or None."""
     return value if isinstance(value, Known) else arrays.number(value)
+
+
+def _has_exponent(items: Items) -> bool:
+    """Whether they are numbers that as an array would share one."""
+    form = form_of(arrays.number(items))
+    return form.normalised and len(form.shape) == 1
 
 
 def _is_boolean(node: ast.expr) -> bool:

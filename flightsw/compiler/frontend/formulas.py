@@ -9,13 +9,14 @@ import dataclasses
 
 import numpy as np
 
-from flightsw.compiler.frontend import constants
+from flightsw.compiler.frontend import constants, sizes
 from flightsw.compiler.frontend.values import (
     Formula,
     Known,
     Number,
     Shape,
     describe,
+    elements_of,
     form_of,
     is_zero,
     power_of_two,
@@ -241,8 +242,20 @@ def mixes_variances(value: Formula) -> bool:
         return False
     if value.op in _SUMS:
         one, other = (_diagonal(each) for each in value.operands)
-        return bool(one and other and not one & other)
+        is_apart = not one & other or (one != other and not any(map(_is_identity, value.operands)))
+        return bool(one and other and is_apart)
     return False
+
+
+def mixes_blocks(along_diagonal: list[Number]) -> bool:
+    """The same of the blocks that a matrix is made of, such as `x * np.eye(3)`."""
+    blocks = list(filter(_diagonal, along_diagonal))
+    are_unlike = len({frozenset(sizes.sizes_of(each)) for each in blocks}) > 1
+    return are_unlike and not all(map(_is_known, blocks))
+
+
+def _is_identity(value: Number) -> bool:
+    return isinstance(value, Known) and set(elements_of(value)) == {0, 1}
 
 
 def _diagonal(value: Number) -> set[int]:

@@ -77,8 +77,8 @@ def _rounding(function: Callable[..., Any]) -> Handler:
     """It leaves an integer as it is."""
 
     def handler(builder: Builder, x: Value) -> Value:
-        x = stores.as_integers(builder, _scalar(x))
-        return x if is_integer(x) else builder.expand(function, x)
+        number = _scalar(x)
+        return number if is_integer(number) else builder.expand(function, number)
 
     return handler
 

@@ -121,12 +121,9 @@ def _completed(indexes: list[Number], shape: Shape) -> list[Number | slice | Non
 
 def _sliced(length: int, bounds: slice) -> range:
     try:
-        chosen = range(length)[bounds]
+        return range(length)[bounds]
     except (TypeError, ValueError):
         raise Refusal("a slice takes integers, and a step other than 0; divide with `//`") from None
-    if not chosen:
-        raise Refusal("this slice is empty")
-    return chosen
 
 
 def _narrowed(builder: Builder, choice: Choice, indexes: list[Number]) -> Choice:
@@ -136,7 +133,7 @@ def _narrowed(builder: Builder, choice: Choice, indexes: list[Number]) -> Choice
         if index is None:
             array = np.expand_dims(array, axis)
         elif isinstance(index, slice):
-            array = np.take(array, _sliced(array.shape[axis], index), axis)
+            array = np.take(array, np.array(_sliced(array.shape[axis], index), int), axis)
         elif isinstance(at := checked(builder, index, array.shape[axis]), int):
             array = np.take(array, at, axis)
             continue
@@ -151,8 +148,12 @@ def load(builder: Builder, location: Location) -> Number:
     if isinstance(location, Choice):
         if not location.indexes:
             return Known(location.array[()])
+        if not location.array.size:
+            return Known(location.array[(0,) * len(location.indexes)])
         location = whole(_row_of(builder, location))
     array, part = location.array, location.part
+    if 0 in part.shape:
+        return Known(np.zeros(part.shape, int if array.form.integer else float))
     if view := _view(location):
         return view
     target = builder.temporary(location.form)

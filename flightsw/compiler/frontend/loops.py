@@ -42,6 +42,12 @@ def run_over(builder: Builder, over: Value, turn: Turn) -> None:
         _count(builder, _steps(builder, over), turn)
 
 
+def unrolled(builder: Builder, steps: Steps) -> Value:
+    """Its items as constants, if its bounds are."""
+    is_known = isinstance(arrays.as_known(builder, Items((steps.first, steps.stop))), Known)
+    return Items(arrays.items(builder, steps)) if is_known else steps
+
+
 def _count(builder: Builder, steps: Steps, turn: Turn) -> None:
     place = builder.place
     head, onward, done = Block("loop"), Block("next"), Block("done")
@@ -80,9 +86,14 @@ def _steps(builder: Builder, value: Value) -> Steps:
         return value
     if isinstance(value, Known) and isinstance(value.value, range):
         return counted(value.value)
-    array = stores.settled(builder, arrays.number(value))
+    array = _held(builder, value)
     length = _length(builder, array)
     return Steps(ZERO, length, 1, lambda at: arrays.item(builder, array, at))
+
+
+def _held(builder: Builder, array: Value) -> Known | Ref:
+    """A loop goes on over the old array, though a record's field is given a new one."""
+    return stores.settled(builder, arrays.number(stores.snapshot(builder, array, only_fields=True)))
 
 
 def _range(builder: Builder, *bounds: Value) -> Steps:
@@ -109,7 +120,7 @@ def _zip(builder: Builder, *values: Value, strict: Value | None = None) -> Value
     if any(isinstance(each, Items | Steps) or not is_numeric(each) for each in values):
         columns = (arrays.items(builder, each) for each in values)
         return tuple_of([tuple_of(row) for row in zip(*columns, strict=False)])
-    held = [stores.settled(builder, arrays.number(each)) for each in values]
+    held = [_held(builder, each) for each in values]
     length = min(_length(builder, each).value for each in held)
     return Steps(
         ZERO,

@@ -7,6 +7,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from flightsw.compiler import ir
 from flightsw.compiler.frontend import arrays, formulas, indexing, library, stores
 from flightsw.compiler.frontend.builder import Builder
@@ -54,6 +56,12 @@ def apply(builder: Builder, op: Op, left: Value, right: Value) -> Value:
         return folded(_IN_PYTHON[op], left.value, right.value)
     if (joined := _of_lists(builder, op, left, right)) is not None:
         return joined
+    if _is_empty(left) or _is_empty(right):
+        blanks = (
+            it.value if isinstance(it, Known) else np.ones(shape_of(arrays.number(it)))
+            for it in (left, right)
+        )
+        return folded(_IN_PYTHON[op], *blanks)
     x, y = arrays.number(left), arrays.number(right)
     if op is Op.MATMUL:
         return formulas.formula(op, x, y)
@@ -61,7 +69,8 @@ def apply(builder: Builder, op: Op, left: Value, right: Value) -> Value:
         return _of_integers(builder, op, x, y)
     if op in formulas.ELEMENTWISE:
         return formulas.formula(op, *arrays.alike(builder, [x, y], spread_scalars=False))
-    x, y = stores.as_integers(builder, x), stores.as_integers(builder, y)
+    if formulas.is_integral(x) and formulas.is_integral(y):
+        x, y = stores.as_integers(builder, x), stores.as_integers(builder, y)
     if shape_of(x) or shape_of(y):
         return arrays.each_element(builder, lambda a, b: apply(builder, op, a, b), x, y)
     if is_integer(x) and is_integer(y):
@@ -69,6 +78,11 @@ def apply(builder: Builder, op: Op, left: Value, right: Value) -> Value:
     if op in (Op.FLOOR_DIVIDE, Op.MODULO):
         return builder.expand(library.modulo if op is Op.MODULO else library.floor_divide, x, y)
     raise Refusal("this operator takes only integers; use int() or round()")
+
+
+def _is_empty(value: Value) -> bool:
+    """As `a[:j]` is on the first turn of a loop. What it meets then counts only by its shape."""
+    return isinstance(value, Known) and isinstance(value.value, np.ndarray) and not value.value.size
 
 
 def _of_lists(builder: Builder, op: Op, left: Value, right: Value) -> Value | None:

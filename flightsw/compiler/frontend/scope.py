@@ -140,12 +140,32 @@ class Scope:
             return None
         return self._outer.get(node.id)
 
+    def takes_only_tuples(self, name: str, value: ast.expr) -> bool:
+        """Given one value of a variable, which is a tuple or a list."""
+        is_call = isinstance(value, ast.Call) and self._named(value.func) is not list
+        callee = ast.dump(value.func) if isinstance(value, ast.Call) and is_call else None
+        return self.assignments[name] == sum(
+            isinstance(each.value, ast.Tuple)
+            or (isinstance(each.value, ast.Call) and ast.dump(each.value.func) == callee)
+            for each in ast.walk(self.definition)
+            if isinstance(each, ast.Assign) and list(map(ast.unparse, each.targets)) == [name]
+        )
+
     def is_read_outside_its_loops(self, name: str) -> bool:
         return name in _free_reads(self.definition)
 
 
 def names_in(node: ast.AST) -> set[str]:
     return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+
+
+@functools.lru_cache(maxsize=2048)
+def bounds_a_slice(loop: ast.For) -> bool:
+    """Whether a slice depends on the loop's variable, perhaps through an inner loop's range."""
+    inside = [each for statement in loop.body for each in ast.walk(statement)]
+    users: list[ast.AST] = [each for each in inside if isinstance(each, ast.Slice)]
+    users += (each.iter for each in inside if isinstance(each, ast.For) and bounds_a_slice(each))
+    return any(names_in(loop.target) & names_in(each) for each in users)
 
 
 @functools.lru_cache(maxsize=8192)
@@ -178,6 +198,7 @@ def _free_reads(node: ast.AST) -> frozenset[str]:
         case ast.AugAssign():
             return frozenset(names_in(node))
         case ast.For():
-            inside = frozenset().union(*map(_free_reads, node.body)) - names_in(node.target)
+            own = names_in(node.target).difference(*map(assigned_in, node.body))
+            inside = frozenset().union(*map(_free_reads, node.body)) - own
             return inside.union(*map(_free_reads, [node.iter, *node.orelse]))
     return frozenset().union(*map(_free_reads, ast.iter_child_nodes(node)))

@@ -9,10 +9,11 @@ from flightsw.compiler import ir
 from flightsw.compiler.frontend import choices, loops, stores
 from flightsw.compiler.frontend.assignments import Assignments
 from flightsw.compiler.frontend.expressions import Expressions
-from flightsw.compiler.frontend.scope import Scope, assigned_in, names_in
+from flightsw.compiler.frontend.scope import Scope, assigned_in, bounds_a_slice, names_in
 from flightsw.compiler.frontend.values import (
     NOTHING,
     Known,
+    Steps,
     Value,
     is_numeric,
 )
@@ -57,8 +58,10 @@ class Body:
         for name, value in zip(names, arguments, strict=True):
             scope.bound[name] = stores.reusable(builder, value)
         body = Body(scope)
+        # Its loops are not in the source, where `a.x = (a.x + d) % 360.0` cannot be preempted.
+        atomic, builder.atomic = builder.atomic, True
         body._block(scope.definition.body)
-        builder.expand = self._expand
+        builder.expand, builder.atomic = self._expand, atomic
         return choices.merge(builder, body._returns)
 
     def _block(self, nodes: list[ast.stmt]) -> None:
@@ -201,6 +204,8 @@ class Body:
     def _for(self, node: ast.For) -> None:
         builder, scope, end = self._builder, self._scope, Block("end")
         over, place = self._expressions.iterable(node.iter), builder.place
+        if isinstance(over, Steps) and bounds_a_slice(node):
+            over = loops.unrolled(builder, over)
         assigned = {name for each in node.body for name in assigned_in(each)}
         for name in names_in(node.iter) & assigned & scope.variables.keys():
             if scope.variables[name].form.shape and _walks(node.iter, name):

@@ -3,7 +3,7 @@
 import dataclasses
 
 from flightsw.compiler import ir
-from flightsw.compiler.frontend import constants, formulas
+from flightsw.compiler.frontend import constants, formulas, sizes
 from flightsw.compiler.frontend.builder import Builder
 from flightsw.compiler.frontend.values import (
     Formula,
@@ -48,6 +48,15 @@ def check_assignable(value: Number, wanted: Form) -> None:
         raise Refusal(f"this is {describe(given)}, where {describe(wanted)} is needed")
     if wanted.integer and not (formulas.is_integral(value) or (given.shape and is_zero(value))):
         raise Refusal("an integer is needed here; use int() or round(), or start from 0.0, not 0")
+
+
+def check_sizes(builder: Builder, array: Number, form: Form) -> None:
+    """Of entries that are to share the exponent of a form."""
+    if form.normalised:
+        found = sizes.sizes_of(array)
+        pairs = ((one, other) for one in found if one.factors for other in found)
+        if cause := sizes.loss(pairs, form, builder.bits):
+            builder.warn("shared_exponent", cause)
 
 
 def converted(builder: Builder, value: Number, form: Form) -> ir.Operand:
@@ -170,6 +179,7 @@ def _gathered(builder: Builder, value: Formula, form: Form) -> list[ir.Operand]:
     if known and form.normalised:
         together = Known([x for each in known for x in elements_of(each)])
         constant(builder, together, dataclasses.replace(form, shape=(len(together.value),)))
+    check_sizes(builder, value, form)
     return [
         converted(builder, each, dataclasses.replace(form, shape=form_of(each).shape))
         for each in value.operands

@@ -1,6 +1,7 @@
 """What an expression can come to while it is being lowered."""
 
 import dataclasses
+import enum
 import math
 import numbers
 from collections.abc import Callable
@@ -76,6 +77,8 @@ def form_of(value: Value) -> Form:
         )
     if isinstance(known, np.ndarray | tuple | list | range | numbers.Real | np.bool_):
         return _form_of_array(known)
+    if isinstance(known, enum.Enum):
+        raise Refusal(f"{known} is not a number; make {type(known).__name__} an IntEnum")
     name = getattr(known, "name", None) or getattr(known, "__name__", type(known).__name__)
     raise Refusal(f"{name} is not a number, so it cannot be kept or chosen in flight; use `if`")
 

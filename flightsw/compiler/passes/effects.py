@@ -26,6 +26,11 @@ def cannot_fault(instruction: ir.Instruction) -> bool:
     return op is Op.GATHER or (form.integer and op in (Op.NEGATE, Op.ABS))
 
 
+def may_be_unchecked(instruction: ir.Compute) -> bool:
+    """Whether it relies on the ranges that its operands have where it stands."""
+    return instruction.op in _ONLY_OVERFLOW and not instruction.may_overflow
+
+
 def may_change_fields(instruction: ir.Instruction) -> bool:
     """Other than by its targets."""
     return isinstance(instruction, ir.Primitive) or callee_of(instruction) is not None

@@ -7,6 +7,7 @@ from flightsw.compiler.ir import flow
 from flightsw.compiler.passes.effects import (
     cannot_fault,
     is_small,
+    may_be_unchecked,
     may_change_fields,
     only_computes,
 )
@@ -44,7 +45,7 @@ def _take_invariants(
     for block in blocks:
         kept = []
         for step in block.instructions:
-            is_safe = only_computes(step) and (block is blocks[0] or cannot_fault(step))
+            is_safe = only_computes(step) and (block is blocks[0] or _needs_no_guard(step))
             if is_safe and is_invariant(step):
                 hoisted.append(step)
                 changing.discard(step.targets[0].variable)
@@ -52,6 +53,14 @@ def _take_invariants(
                 kept.append(step)
         block.instructions = kept
     return hoisted
+
+
+def _needs_no_guard(step: ir.Instruction) -> bool:
+    """An index or an integer result may be unchecked only because of an `if` around it."""
+    if isinstance(step, ir.Compute):
+        return cannot_fault(step) and not may_be_unchecked(step)
+    indexes = step.operands[1:] if isinstance(step, ir.Load) else step.operands
+    return all(isinstance(each, ir.Constant) for each in indexes)
 
 
 def _put_before(function: ir.Function, head: ir.Block, steps: list[ir.Instruction]) -> None:

@@ -6,13 +6,16 @@ import re
 import numpy as np
 import pytest
 
-from flightsw.compiler import CompiledRoutine
+from flightsw.compiler import CompiledRoutine, ir, lower_program
+from flightsw.language import Load
+from hw_model.errors import InputError
+from hw_model.profile import Profile
 from sim.check import OnboardRoutine
 
 MATRIX = np.array([[4.0, 1.0, -2.0], [1.0, 3.0, 0.5], [-2.0, 0.5, 5.0]])
 VECTOR = np.array([2.5, -3.5, 0.75])
 PRELUDE = """import math; import numpy as np
-XS, YS, P0 = (0.0, 1.0, 4.0), (5.0, 7.0, -1.0), np.eye(3)
+XS, YS, P0, HEIGHTS = (0.0, 1.0, 4.0), (5.0, 7.0, -1.0), np.eye(3), [5000, 80000]
 Fixed, NEXT = Annotated[float, Format(2)], {1: 2, 2: 7}
 @routine
 def cleared(w: Vector) -> Vector:
@@ -74,6 +77,19 @@ def test_numpy_and_math_mean_what_they_do_in_python(routine_of, expressions):
         ("t: Time = x\nt += 1e-6", 1, "lost_bits", "1e-06 becomes 0"),
         ("v = np.array([1e9, 1e-3, 0])", 0, "lost_bits", "shares a scale or exponent with 1e+09"),
         ("p = np.diag([x, x, x * x, x * x])", 0, "shared_exponent", "share one exponent"),
+        ("p = np.diag([1e8 * x, 0.01])", 0, "shared_exponent", "about 1e-10 of another"),
+        ("w = vector(x * 1e5, x * 1e-3, 0)", 0, "shared_exponent", "about 1e-08 of another"),
+        ("w = np.zeros(2)\nw[0] = 1e9\nw[1] = 1e-3", 2, "shared_exponent", "about 1e-12"),
+        ("p = np.eye(6) * 0.01\np[0, 0] = 1e8 * x", 1, "shared_exponent", "about 1e-10"),
+        (
+            "p = np.zeros((6, 6))\np[:3, :3] = x * P0\np[3:, 3:] = 0.01 * P0",
+            2,
+            "shared_exponent",
+            "share one exponent",
+        ),
+        ("p = np.block([[x * P0, 0 * P0], [0 * P0, P0 / 9]])", 0, "shared_exponent", "share one"),
+        ("p = x * np.diag([1, 0, 0]) + 0.01 * P0", 0, "shared_exponent", "share one exponent"),
+        ("p = m.T\np[0, 1] = x\nx = m[1, 0]", 1, "aliasing", "p and m would be one array"),
         ("y: Fixed = 10 + sin(x)", 0, "overflow", "between 9 and 11"),
         ("w = [x, x]\nz = 2 * w", 1, "list_arithmetic", "make it an array"),
         ("k = 9000\nn = k + k", 1, "overflow", "this is 18000"),
@@ -98,6 +114,12 @@ def test_a_warning_names_its_line_and_cause(routine_of, body, line, kind, cause)
     [
         "w = v.copy()\nw[0] = 1.0\nx = v[0] + w[0]",
         "v = cleared(v)\nx = v[0]",
+        "w = m.flatten()\nw[0] = 1.0\nx = m[0, 0] + w[0]",
+        "p = np.eye(6)\np[:3, 3:] = x * P0\np[3:, :3] = 1e-6 * x * m",
+        "p = np.block([[P0, x * P0], [0 * P0, P0]])",
+        "p = np.block([[x * P0, 0 * P0], [0 * P0, x * P0]])",
+        "w = vector(1.5e11 * cos(x), v[0], 0.0)",
+        "w = vector(x * 1e-6, v[0], 1.0)",
         "top = m[0]\nm[1] = v\nx = top[0] + m[1, 1]",
         "m = np.eye(3) + x * np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]])",
         "for k in range(3):\n    y = x\nx = y",
@@ -105,6 +127,106 @@ def test_a_warning_names_its_line_and_cause(routine_of, body, line, kind, cause)
 )
 def test_harmless_code_has_no_warning(routine_of, body):
     assert CompiledRoutine(routine_of(f"{body}\nreturn x")).build.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "w = np.array([3, -7, 5])\nfor _ in range(3):\n    if 0 <= n < 3:\n        x += w[n]",
+        "for k in (1, 2):\n    for k in (3, 4):\n        pass\n    x += k",
+        "for _ in (1, 2):\n    both = (x * 1e15, n)\nx = both[1]",
+        "pair = divmod(x * 1e12, 3e11)\nx = pair[0]",
+        "x = any(1 / (e + 3.5) > 0 for e in v) + 2 * all(v[k] > 0 for k in range(n))",
+        "x = math.floor(3 * 2 ** (8999 - n)) + x % 2 ** (8999 - n)",
+        "x *= 10 ** (n - 8994)",
+        "both = (x, n)\nboth = (x * 1e15, both[0])\nx = both[n - 8999]",
+        "x /= HEIGHTS[n - 8999] - HEIGHTS[n - 9000]",
+        "for k, e in enumerate(v):\n    v[(k + 1) % 3] = e + 1\nx = v[0]",
+        "x = (v[0] > 0) - (v[0] < 0) + ((v[0] > 0) + (v[2] > 0))",
+    ],
+)
+def test_both_engines_give_what_python_does(routine_of, body):
+    routine = routine_of(f"{body}\nreturn x")
+    call = OnboardRoutine(routine)(MATRIX, VECTOR, 1.75, 9000)
+    wanted = routine.function(MATRIX, VECTOR.tolist(), 1.75, 9000)
+    assert (call.alarms, call.float_alarms, call.warnings) == ((), (), ())
+    assert [call.value, call.float_value] == pytest.approx([wanted] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("n = ~(v[0] > 0)", "write `not`"),
+        ("w = np.array([n, n]) * 2\nw[0] = x", "an integer is needed"),
+    ],
+)
+def test_what_numpy_would_do_otherwise_is_refused(routine_of, body, cause):
+    with pytest.raises(InputError, match=cause):
+        CompiledRoutine(routine_of(f"{body}\nreturn x"))
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        """for i in range(size):
+    for j in range(i + 1):
+        rest = m[i, j] - np.dot(low[i, :j], low[j, :j])
+        low[i, j] = np.sqrt(rest) if i == j else rest / low[j, j]""",
+        """for j in range(size):
+    low[j, j] = np.sqrt(m[j, j] - np.sum(low[j, :j] ** 2))
+    low[j + 1 :, j] = (m[j + 1 :, j] - low[j + 1 :, :j] @ low[j, :j]) / low[j, j]""",
+    ],
+)
+def test_a_slice_may_take_its_bounds_from_a_loop(routine_of, loop):
+    body = f"size = len(m)\nlow = np.zeros_like(m)\n{loop}\nreturn low"
+    call = OnboardRoutine(routine_of(body, "Matrix"))(MATRIX, VECTOR, 0.0, 0)
+    assert (call.alarms, call.warnings) == ((), ())
+    for got in call.value, call.float_value:
+        assert got == pytest.approx(np.linalg.cholesky(MATRIX), abs=1e-6)
+
+
+def test_a_function_with_a_loop_inside_lets_no_job_in(flight_code):
+    module = flight_code("""
+        @job(2)
+        def turn() -> None:
+            heading.angle = (heading.angle + 100.0) % 360.0
+        class Heading(Record):
+            angle: float
+        heading = Heading()
+        program = Program("turning", (turn,))
+    """)
+    lowered = lower_program(Load(module["program"]), Profile())
+    (turn,) = (each for each in lowered.functions if each.routine is module["turn"])
+    assert {each.dispatcher for each in turn.instructions if isinstance(each, ir.Poll)} == {None}
+
+
+def test_a_loop_over_a_field_keeps_its_array_and_a_record_parameter_its_record(flight_code):
+    module = flight_code("""
+        class Axis(Record):
+            rates: Vector = (1.0, 2.0, 4.0)
+        pitch, yaw = Axis(), Axis()
+
+        @routine
+        def total() -> float:
+            found = 0.0
+            for rate in pitch.rates:
+                pitch.rates = 2 * pitch.rates
+                found += rate
+            return found
+
+        @routine
+        def first(axis: Axis, swap: bool) -> float:
+            if swap:
+                axis = yaw
+            return axis.rates[0]
+
+        @routine
+        def f(swap: bool) -> float:
+            return first(pitch, swap)
+    """)
+    assert CompiledRoutine(module["total"])().value == 7
+    with pytest.raises(InputError, match="axis stands for a constant"):
+        CompiledRoutine(module["f"])
 
 
 def test_an_element_of_block_floating_point_is_stored_at_its_own_size(routine_of):
