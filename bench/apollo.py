@@ -52,8 +52,12 @@ def accuracy(rope: Settings, cases: int) -> None:
     print(f"Over {cases} seeds:\n| | RMS error, km | σ, km | Failed | Alarms | Restarts |")
     for name, campaign in ("Comanche055", theirs), ("Ours", ours), ("No marks", unmarked):
         errors = (f"{_rms(campaign, key):,.1f}" for key in ("knowledge_km", "sigma_km"))
-        mishaps = (int(campaign.column(f"computer.{key}").sum()) for key in ("alarms", "restarts"))
-        print("", name, *errors, campaign.to_json()["failed"], *mishaps, "", sep=" | ")
+        mishaps = (
+            int(np.nansum(campaign.column(f"computer.{it}"))) for it in ("alarms", "restarts")
+        )
+        print(
+            "|", " | ".join(map(str, (name, *errors, campaign.to_json()["failed"], *mishaps))), "|"
+        )
     # The seeds are the same, so the difference is known better than either figure.
     squares = ours.column("knowledge_km") ** 2 - theirs.column("knowledge_km") ** 2
     both_km = _rms(ours, "knowledge_km") + _rms(theirs, "knowledge_km")

@@ -172,7 +172,8 @@ def _events(result: "Result") -> Iterator[Event]:
 
 def _scenario_digests(flight: "Flight") -> dict[str, str]:
     table: dict[str, Any] = flight.scenario.to_table() | {"cases": flight.scenario.cases}
-    for section, key in ("program", "file"), ("program", "elf"), ("forces", "ephemeris"):
+    paths = ("program", "file"), ("program", "elf"), ("program", "rope"), ("forces", "ephemeris")
+    for section, key in paths:
         if key in table[section]:
             table[section][key] = Path(table[section][key]).name
     for section, first in _FIRST_KEYS.items():

@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -141,6 +142,12 @@ def test_a_crew_that_times_out_says_what_it_waited_for(midcourse, whole):
     message = midcourse("run", "apollo", *keys, status=1)
     assert "in mark 1: they waited 5 s" in message
     assert "ask V06N49" in message
+
+
+def test_a_baseline_holds_it_to_its_results(midcourse, short):
+    Path("short.toml").write_text(load_scenario("apollo", short).to_toml(), "utf-8")
+    midcourse("check", "short.toml", "--record")
+    assert "1 passed" in midcourse("check", "short.toml", "--exact")
 
 
 def test_a_small_campaign_is_consistent(short):
