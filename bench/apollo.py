@@ -76,7 +76,8 @@ def cycles(rope: Settings, cases: int) -> None:
     theirs = _counted(rope, "TIMESTEP", ["POINTAXS", "INCORP1", "INCORP2"], within="INTEGRV")
     ours = _counted(_OURS, "coast_step", ["use_reading"])
     print("Seed 0:\n| | Comanche055 | Ours | Ratio |")
-    names = "Coast steps", "Cycles of a step", "Cycles of a mark", "Of all tasks", "Executed"
+    parts = "of a step", "of a mark", "of all tasks", "executed"
+    names = "Coast steps", *(f"Cycles {part}" for part in parts)
     for name, one, other in zip(names, theirs, ours, strict=True):
         print(f"| {name} | {one:,.0f} | {other:,.0f} | {other / one:.2f} |")
 

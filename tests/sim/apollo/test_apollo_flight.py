@@ -86,12 +86,12 @@ def test_it_gets_the_sighting_error_that_ours_gets(short, seed):
     assert residual("apollo", "cycle") == pytest.approx(residual("moon", "float"), abs=2e-5)
 
 
-def test_skipping_idle_time_changes_the_estimate_by_less_than_a_tick_of_its_clock(short):
+def test_skipping_idle_time_does_not_change_the_estimate(short):
     skipped = fly("apollo", settings=short)
     awake = fly("apollo", settings=short | {"program.standby": False})
     assert awake.computer["cycles_executed"] > 1.3 * 3600 / 11.72e-6
     assert awake.history.position_error_km == pytest.approx(
-        skipped.history.position_error_km, abs=0.1
+        skipped.history.position_error_km, abs=0.002
     )
 
 
