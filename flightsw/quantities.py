@@ -10,6 +10,9 @@ from flightsw.language import Format, Vector
 
 Position = Annotated[Vector, Format(29, unit="m", name="position", group="state")]
 Velocity = Annotated[Vector, Format(14, unit="m/s", name="velocity", group="state")]
+Deviation = Annotated[Vector, Format(24, unit="m", name="deviation", group="state")]
+"""From the conic of Encke's method."""
+DeviationRate = Annotated[Vector, Format(11, unit="m/s", name="deviation_rate", group="state")]
 Direction = Annotated[Vector, Format(1, name="direction")]
 Angle = Annotated[float, Format(2, unit="rad", name="angle")]
 

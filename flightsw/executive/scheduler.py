@@ -45,7 +45,7 @@ from hw_model.devices import wiring
 CLOCK_QUANTUM_S = 2.0**wiring.TIME_QUANTUM_LOG2
 NEVER_S = 2.5e8
 LEAST_STANDBY_TICKS = 6400
-WAKING_TICKS = 1280
+WAKING_TICKS = 800
 """The computer wakes this early, to check and restore its records."""
 
 SHEDDING = INTERRUPT_PRIORITY

@@ -72,7 +72,7 @@ PATHS = Table("paths", Path)
 
 
 @atomic
-def _powers(body: int, time: Real) -> tuple[int, _Powers]:
+def _powers(body: int, time: Time) -> tuple[int, _Powers]:
     """The row of `PATHS` that holds a time, and the powers of the time within its span."""
     path = BODIES[body].first_path
     last = path + BODIES[body].paths - 1
@@ -82,16 +82,16 @@ def _powers(body: int, time: Real) -> tuple[int, _Powers]:
             last = middle - 1
         else:
             path = middle
-    x: _Fraction = (time - PATHS[path].start) * PATHS[path].per_s - 1
-    powers: _Powers = zeros(PATH_TERMS)
-    powers[0] = 1.0
-    for k in range(1, PATH_TERMS):
-        powers[k] = powers[k - 1] * x
-    return path, powers
+    since_s: Real = time - PATHS[path].start
+    x: _Fraction = since_s * PATHS[path].per_s - 1
+    x2: _Fraction = x * x
+    x3: _Fraction = x2 * x
+    x4: _Fraction = x2 * x2
+    return path, vector(1.0, x, x2, x3, x4, x4 * x, x4 * x2, x4 * x3)
 
 
 @atomic
-def body_position(body: int, time: Real) -> RealVector:
+def body_position(body: int, time: Time) -> RealVector:
     """From the origin."""
     if body == ORIGIN:
         return vector(0.0, 0.0, 0.0)
@@ -101,7 +101,7 @@ def body_position(body: int, time: Real) -> RealVector:
 
 
 @atomic
-def body_velocity(body: int, time: Real) -> RealVector:
+def body_velocity(body: int, time: Time) -> RealVector:
     """Relative to the origin."""
     if body == ORIGIN:
         return vector(0.0, 0.0, 0.0)

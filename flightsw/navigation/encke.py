@@ -1,13 +1,12 @@
 """Coasting flight by Encke's method (Battin 6.1): a conic, and the deviation from it integrated."""
 
-from flightsw.language import Matrix, Setting, Time, Vector, dot, norm, routine, sqrt
+from flightsw.language import Record, Setting, Time, Vector, dot, norm, routine, sqrt
 from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES, INFINITE_RADIUS_M, ORIGIN
-from flightsw.navigation.gravity import disturbance, gravity_difference
+from flightsw.navigation.gravity import Tide, disturbance, gravity_difference
 from flightsw.navigation.kepler import kepler
 from flightsw.navigation.square_root import add_white_acceleration, propagate_uncertainty
 from flightsw.navigation.state import (
-    Deviation,
     change_centre,
     conic,
     estimate,
@@ -15,7 +14,7 @@ from flightsw.navigation.state import (
     rectify,
 )
 from flightsw.navigation.transition import transition
-from flightsw.quantities import Real, RealVector
+from flightsw.quantities import Deviation, DeviationRate, Position, Real, RealVector
 
 MAX_STEP_S = Setting("max_step_s", 14_400.0, unit="s", limits=(1, 2**28))
 STEP_FRACTION = Setting("step_fraction", 0.25, limits=(0.001, 1))
@@ -26,6 +25,23 @@ STEPS_IN_A_JOB = Setting("steps_in_a_job", 20, limits=(0, 10_000))
 """A longer coast to the next event is split among several jobs. With 0 it never is."""
 PROCESS_NOISE_M2_S3 = Setting("process_noise_m2_s3", 0.0, unit="m²/s³", limits=NOT_NEGATIVE)
 """The spectral density, on each axis, of a white acceleration that stands for what is left out."""
+
+_NEARLY_THERE = 2.0**-13
+"""Of the radius: the disturbance is taken to be the same so near to where it was found."""
+
+
+class LastDisturbance(Record):
+    """As last evaluated. The end of one step is the start of the next."""
+
+    time: Time
+    centre: int
+    position: Position
+    pull: Vector
+    strength: float
+    tide: Tide
+
+
+last = LastDisturbance()
 
 
 @routine
@@ -93,22 +109,33 @@ def passing_speed(body: int, speed: float) -> float:
 
 @routine
 def _nystrom(end: Time) -> None:
-    """A fourth-order step of the deviation, with three evaluations of its acceleration."""
+    """A fourth-order step of the deviation, from its acceleration at three times."""
     h: float = end - estimate.time
     middle: Time = estimate.time + h / 2
     position: RealVector = estimate.position - conic.deviation
-    k0, g0 = _acceleration(position, conic.deviation, estimate.time)
+    if not _last_still_holds():
+        _evaluate(estimate.position, estimate.time)
+    strength_0, tide_0 = last.strength, last.tide
+    gain_0 = _gain(h, position, conic.deviation)
 
     position, velocity, anomaly = _along_conic(middle, h / 2, position, conic.anomaly)
-    drift = h * conic.deviation_rate
-    k1, g1 = _acceleration(position, conic.deviation + drift / 2 + h * h / 8 * k0, middle)
+    deviation = _deviation_after(h / 2, conic.deviation_rate + gain_0 / 4)
+    _evaluate(position + deviation, middle)
+    strength_1, tide_1 = last.strength, last.tide
+    gain_1 = _gain(h, position, deviation)
 
     position, velocity, anomaly = _along_conic(end, h / 2, position, anomaly)
-    k2, g2 = _acceleration(position, conic.deviation + drift + h * h / 2 * k1, end)
+    deviation = _deviation_after(h, conic.deviation_rate + gain_1 / 2)
+    _evaluate(position + deviation, end)
+    gain_2 = _gain(h, position, deviation)
 
-    propagate_uncertainty(transition(h, g0, g1, g2))
-    conic.deviation += drift + h * h / 6 * (k0 + 2 * k1)
-    conic.deviation_rate += h / 6 * (k0 + 4 * k1 + k2)
+    phi = transition(h, strength_0, tide_0, strength_1, tide_1, last.strength, last.tide)
+    propagate_uncertainty(phi)
+    early: DeviationRate = (gain_0 / 2 + gain_1) * (1 / 3)
+    late: DeviationRate = (gain_2 / 2 + gain_1) * (1 / 3)
+    conic.deviation_rate += early
+    conic.deviation = _deviation_after(h, conic.deviation_rate)
+    conic.deviation_rate += late
     conic.anomaly = anomaly
     estimate.time = end
     estimate.position = position + conic.deviation
@@ -126,7 +153,39 @@ def _along_conic(
 
 
 @routine
-def _acceleration(on_conic: Vector, deviation: Deviation, time: Time) -> tuple[Vector, Matrix]:
-    """The acceleration of the deviation, and the gradient of gravity."""
-    pull, gradient = disturbance(estimate.centre, on_conic + deviation, time)
-    return pull + gravity_difference(BODIES[estimate.centre].mu, on_conic, deviation), gradient
+def _deviation_after(step_s: float, mean_rate: DeviationRate) -> Deviation:
+    change: Deviation = step_s * mean_rate
+    return conic.deviation + change
+
+
+@routine
+def _last_still_holds() -> bool:
+    if last.time != estimate.time or last.centre != estimate.centre:
+        return False
+    moved: Position = estimate.position / 2 - last.position / 2
+    return bool(norm(moved) < _NEARLY_THERE / 2 * norm(estimate.position))
+
+
+@routine
+def _evaluate(position: Position, time: Time) -> None:
+    last.pull, last.strength, last.tide = disturbance(estimate.centre, position, time)
+    last.time, last.centre, last.position = time, estimate.centre, position
+
+
+@routine
+def _gain(step_s: float, on_conic: Vector, deviation: Deviation) -> DeviationRate:
+    """What the deviation's acceleration, with the last disturbance, would add in a whole step."""
+    gain: DeviationRate = step_s * with_thrust(last.pull)
+    if deviation[0] != 0 or deviation[1] != 0 or deviation[2] != 0:
+        outward, back = gravity_difference(BODIES[estimate.centre].mu, on_conic, deviation)
+        part: DeviationRate = step_s * outward * on_conic
+        gain += part
+        part = step_s * back * deviation
+        gain -= part
+    return gain
+
+
+@routine
+def with_thrust(pull: Vector) -> Vector:
+    """The whole disturbing acceleration. A coast has no thrust."""
+    return pull

@@ -1,7 +1,9 @@
 """Motion on any conic, by the universal form of Kepler's equation (Battin 2.8)."""
 
+from typing import Annotated
+
 from flightsw.executive import alarm
-from flightsw.language import Alarm, dot, norm, routine, sqrt
+from flightsw.language import Alarm, Format, dot, norm, routine, sqrt
 from flightsw.quantities import Real, RealVector
 
 KEPLER_DIVERGED = Alarm(100, "kepler_diverged", "Kepler's equation did not converge")
@@ -9,6 +11,9 @@ KEPLER_DIVERGED = Alarm(100, "kepler_diverged", "Kepler's equation did not conve
 _MAX_ITERATIONS = 40
 # Convergence is cubic: what a correction this small leaves is below the last place of three words.
 _TOLERANCE = 2.0**-15
+
+_Small = Annotated[float, Format(-1, name="stumpff_argument", group="work")]
+_Smaller = Annotated[float, Format(-5, name="stumpff_series", group="work")]
 
 
 @routine
@@ -18,12 +23,16 @@ def stumpff(z: Real) -> tuple[Real, Real]:
     while abs(z) > 0.25:
         z = z / 4
         doublings += 1
-    c: Real = 1 / 2 - z * (
-        1 / 24 - z * (1 / 720 - z * (1 / 40_320 - z * (1 / 3_628_800 - z * (1 / 479_001_600))))
+    x: _Small = z
+    less_c: _Smaller = x * (
+        1 / 24 - x * (1 / 720 - x * (1 / 40_320 - x * (1 / 3_628_800 - x * (1 / 479_001_600))))
     )
-    s: Real = 1 / 6 - z * (
-        1 / 120 - z * (1 / 5_040 - z * (1 / 362_880 - z * (1 / 39_916_800 - z / 6_227_020_800)))
+    less_s: _Smaller = x * (
+        1 / 120
+        - x * (1 / 5_040 - x * (1 / 362_880 - x * (1 / 39_916_800 - x * (1 / 6_227_020_800))))
     )
+    c: Real = 1 / 2 - less_c
+    s: Real = 1 / 6 - less_s
     for _ in range(doublings):
         sinc = 1 - z * s
         s = (s + c * sinc) / 4

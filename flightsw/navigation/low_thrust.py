@@ -4,9 +4,8 @@ It is one more disturbance to Encke's method. The computer cannot stay awake to 
 long, so it goes by what it commanded, and now and then has the accelerometers measure the thrust.
 """
 
-from flightsw.language import Matrix, Record, Setting, Time, Vector, identity, norm, routine, zeros
+from flightsw.language import Record, Setting, Time, Vector, identity, norm, routine, zeros
 from flightsw.navigation.accelerometers import sensed
-from flightsw.navigation.gravity import disturbance
 from flightsw.navigation.rocket import EXHAUST_M_S, FLOW_KG_S, FULL_MASS_KG, tanks
 from flightsw.navigation.square_root import add_uncertainty
 from flightsw.navigation.transition import VELOCITY_UNIT_S
@@ -32,10 +31,9 @@ engine = Engine()
 
 
 @routine
-def driven_disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, Matrix]:
-    """Replaces `disturbance`."""
-    pull, gradient = disturbance(centre, position, time)
-    return pull + engine.acceleration, gradient
+def with_low_thrust(pull: Vector) -> Vector:
+    """Replaces `with_thrust`."""
+    return pull + engine.acceleration
 
 
 @routine

@@ -33,6 +33,9 @@ Column = Annotated[
 _Columns = Annotated[
     Matrix, Format(ROOT_SCALE, unit="m", shape=(STATES, 6), name="root_column", group="covariance")
 ]
+_Element = Annotated[float, Format(ROOT_SCALE, unit="m", name="root_column", group="covariance")]
+_Cosines = Annotated[Vector, Format(1, shape=(STATES,), name="cosines")]
+_NewCosines = Annotated[Vector, Format(1, shape=(6,), name="cosines")]
 Sensitivity = Annotated[Vector, Format(1, shape=(STATES,), name="sensitivity")]
 """The book's b: how a measurement, taken as a length, changes with each element of the state."""
 Gain = Annotated[Vector, Format(shape=(STATES,), name="filter_gain", group="gains")]
@@ -68,7 +71,8 @@ def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
     variance = dot(z, z) + noise_variance
     gain: Gain = uncertainty.root @ z / variance
     shrink = z / (1 + sqrt(noise_variance / variance))
-    uncertainty.root -= outer(gain, shrink)
+    reduction: Root = outer(gain, shrink)
+    uncertainty.root -= reduction
     return gain
 
 
@@ -100,13 +104,15 @@ def _add_columns(columns: _Columns) -> None:
         length = sqrt(norm(uncertainty.root[i]) ** 2 + norm(columns[i]) ** 2)
         found: Column = zeros(STATES.value)
         if length > 0:
-            old = uncertainty.root[i] / length
-            new = columns[i] / length
+            old: _Cosines = uncertainty.root[i] / length
+            new: _NewCosines = columns[i] / length
             found[i] = length
             for j in range(i + 1, STATES.value):
-                share = dot(old, uncertainty.root[j]) + dot(new, columns[j])
-                uncertainty.root[j] -= share * old
-                columns[j] -= share * new
+                row, new_row = uncertainty.root[j], columns[j]
+                share: _Element = dot(old, row)
+                share += dot(new, new_row)
+                uncertainty.root[j] = row - share * old
+                columns[j] = new_row - share * new
                 found[j] = share
         uncertainty.root[i] = found  # The row is done with, and keeps the column for now.
     for i in range(STATES.value):

@@ -1,13 +1,8 @@
 """The estimate of position and velocity, and the conic that Encke's method measures it from."""
 
-from typing import Annotated
-
-from flightsw.language import Format, Record, Time, Vector, routine, zeros
+from flightsw.language import Record, Time, routine, zeros
 from flightsw.navigation.bodies import body_position, body_velocity
-from flightsw.quantities import Position, Real, RealVector, Velocity
-
-Deviation = Annotated[Vector, Format(24, unit="m", name="deviation", group="state")]
-DeviationRate = Annotated[Vector, Format(11, unit="m/s", name="deviation_rate", group="state")]
+from flightsw.quantities import Deviation, DeviationRate, Position, Real, RealVector, Velocity
 
 
 class Estimate(Record):

@@ -60,7 +60,7 @@ def start_motion() -> None:
     motion.time = estimate.time
     motion.position = estimate.position
     motion.velocity = estimate.velocity
-    motion.pull, _gradient = disturbance(estimate.centre, motion.position, motion.time)
+    motion.pull, _strength, _tide = disturbance(estimate.centre, motion.position, motion.time)
     motion.gravity = _gravity()
     motion.counted = zeros(3)
     sensed.velocity = zeros(3)
@@ -101,10 +101,12 @@ def follow_motion(ahead_s: float) -> None:
     time: Time = motion.time
     position: RealVector = motion.position
     velocity: RealVector = motion.velocity
-    pull, gradient = disturbance(estimate.centre, position + ahead_s * velocity, time + ahead_s)
+    ahead = position + ahead_s * velocity
+    pull, strength, tide = disturbance(estimate.centre, ahead, time + ahead_s)
     behind_s: float = time - estimate.time
     while True:
-        phi = transition(min(behind_s, _LONGEST_STEP_S), gradient, gradient, gradient)
+        step_s = min(behind_s, _LONGEST_STEP_S)
+        phi = transition(step_s, strength, tide, strength, tide, strength, tide)
         _allow_preemption()
         propagate_uncertainty(phi)
         behind_s -= _LONGEST_STEP_S

@@ -6,28 +6,57 @@ velocity times `VELOCITY_UNIT_S`, and any others, which a step leaves as they ar
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Setting, identity, routine, zeros
+from flightsw.language import Format, Matrix, Setting, routine, zeros
+from flightsw.navigation.gravity import Tide
 
 STATES = Setting("states", 6, limits=(6, 12))
 VELOCITY_UNIT_S = Setting("velocity_unit_s", 4096.0, unit="s", limits=(1, 2**28))
 """A power of two near the time in which an error of velocity becomes one of position."""
 
 Transition = Annotated[Matrix, Format(3, shape=(6, 6), name="transition")]
+_Block = Annotated[Matrix, Format(3, name="transition")]
+_Element = Annotated[float, Format(3, name="transition")]
+_Tides = Annotated[Matrix, Format(7, name="tides")]
+"""Sums of gradients over the strength of the middle one, which the others may be 25 times."""
 
 
 @routine
-def transition(step_s: float, start: Matrix, middle: Matrix, end: Matrix) -> Transition:
+def transition(
+    step_s: float,
+    start_strength: float,
+    start_tide: Tide,
+    strength: float,
+    tide: Tide,
+    end_strength: float,
+    end_tide: Tide,
+) -> Transition:
     """Φ of δr̈ = G δr, to the fourth power of the step, from G at its start, middle and end."""
-    weight = step_s * step_s / 6
-    start = weight * start
-    middle = weight * middle
-    end = weight * end
-    second_order = 1.5 * (middle @ middle)
-    shared = identity(3) + 2 * middle + second_order
+    weight = strength * step_s * step_s / 6
     units = step_s / VELOCITY_UNIT_S.value
+    start: _Tides = start_strength / strength * start_tide
+    end: _Tides = end_strength / strength * end_tide
+    twice: _Tides = 2 * tide
+    shared: _Tides = tide @ tide
+    shared *= 1.5 * weight
+    corner: _Tides = 2 * shared + twice
+    shared += twice
+
     phi: Transition = zeros(6, 6)
-    phi[0:3, 0:3] = shared + start
-    phi[0:3, 3:6] = (identity(3) + middle) * units
-    phi[3:6, 0:3] = (start + 4 * (middle + second_order) + end) * (1 / units)
-    phi[3:6, 3:6] = shared + end
+    tides: _Tides = start + end
+    tides += 2 * corner
+    block: _Block = weight / units * tides
+    phi[3:6, 0:3] = block
+    start += shared
+    block = weight * start
+    phi[0:3, 0:3] = block
+    end += shared
+    block = weight * end
+    phi[3:6, 3:6] = block
+    block = weight * units * tide
+    phi[0:3, 3:6] = block
+    drift: _Element = units
+    for k in range(3):
+        phi[k, k] += 1
+        phi[k + 3, k + 3] += 1
+        phi[k, k + 3] += drift
     return phi

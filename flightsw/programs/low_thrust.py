@@ -2,9 +2,8 @@
 
 from flightsw.language import Program
 from flightsw.navigation.choice import CANDIDATE_STARS
-from flightsw.navigation.encke import STEP_FRACTION
-from flightsw.navigation.gravity import disturbance
-from flightsw.navigation.low_thrust import driven_disturbance
+from flightsw.navigation.encke import STEP_FRACTION, with_thrust
+from flightsw.navigation.low_thrust import with_low_thrust
 from flightsw.programs.parts import KALMAN, SQUARE_ROOT
 from flightsw.sequencing.low_thrust import ACTIVITIES
 
@@ -13,7 +12,7 @@ PROGRAM = Program(
     ACTIVITIES,
     estimator=KALMAN,
     covariance=SQUARE_ROOT,
-    replacements={disturbance: driven_disturbance},
+    replacements={with_thrust: with_low_thrust},
     # One step of the integration to each turn of the thrust.
     defaults={STEP_FRACTION: 0.45, CANDIDATE_STARS: 12},
 )

@@ -9,6 +9,7 @@ from hw_model.assembler.parser import Block, Program, Space, Word
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS, Profile
 
 _FIRST_VARIABLE = 0o61
+_LEAST_SHARERS = 4
 
 Literal = tuple[int | str, ...]
 """Its values, so that equal ones are shared; text stands for a value that awaits the layout."""
@@ -62,6 +63,7 @@ class Layout:
         blocks = program.blocks.values()
         self._wanted = {block: self._literals_of(block) for block in blocks}
         self._place_fixed_fixed([block for block in blocks if block.kind == "fixed"])
+        self._share_common_literals([block for block in blocks if block.kind == "banked"])
         switched = [n for n in range(profile.fixed_words // FIXED_BANK_WORDS) if n not in (2, 3)]
         for block in _largest_first(blocks, "table"):
             self._place_table(block, switched[::-1])
@@ -163,6 +165,18 @@ class Layout:
             for literal in self._wanted[block]:
                 if literal not in self._shared_pool:
                     self._pool(block, literal, find(len(literal), block), self._shared_pool)
+
+    def _share_common_literals(self, blocks: list[Block]) -> None:
+        """What is left of fixed-fixed memory spares the banks their copies of the commonest."""
+        users: dict[Literal, list[Block]] = {}
+        for block in blocks:
+            for literal in self._wanted[block]:
+                users.setdefault(literal, []).append(block)
+        for literal in sorted(users, key=lambda each: -len(users[each])):
+            if len(users[literal]) < _LEAST_SHARERS or literal in self._shared_pool:
+                continue
+            if (start := self._fixed.find(len(literal), isa.FIXED_FIXED)) is not None:
+                self._pool(users[literal][0], literal, start, self._shared_pool)
 
     def _place_table(self, block: Block, banks: list[int]) -> None:
         size = len(block.words)

@@ -7,6 +7,7 @@ from flightsw.floating import FloatEngine
 from flightsw.navigation.bodies import ORIGIN, body_position, body_velocity
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import incorporate, incorporate_burn, start_estimate
+from flightsw.navigation.gravity import gravity
 from flightsw.navigation.rocket import burn_duration, burn_effect
 from flightsw.navigation.square_root import uncertainty
 from flightsw.navigation.state import estimate, position_from, velocity_from
@@ -47,6 +48,19 @@ def test_the_moon_is_where_the_ephemeris_has_it(time_s):
     true = navigator.scenario.ephemeris().state("moon", "earth", time_s) * 1e3
     assert navigator.call(body_position, MOON, time_s) == pytest.approx(true[:3], abs=3)
     assert navigator.call(body_velocity, MOON, time_s) == pytest.approx(true[3:], abs=2e-3)
+
+
+@pytest.mark.parametrize("way_to_moon", [0.3, 0.8, 0.99])
+def test_the_gradient_of_gravity_matches_finite_differences(way_to_moon):
+    navigator = Navigator()
+    position = way_to_moon * navigator.call(body_position, MOON, 0.0)
+
+    def pull(offset):
+        return navigator.call(gravity, ORIGIN, position + offset, 0.0)[0]
+
+    columns = np.array([(pull(step) - pull(-step)) / 200 for step in 100 * np.eye(3)])
+    _, gradient = navigator.call(gravity, ORIGIN, position, 0.0)
+    assert gradient == pytest.approx(columns.T, abs=1e-4 * abs(columns).max())  # J₂ is left out.
 
 
 @pytest.mark.parametrize(("hours", "centre"), [(5, ORIGIN), (45, ORIGIN), (62.68, MOON)])

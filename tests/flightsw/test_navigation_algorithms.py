@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from flightsw.navigation.gravity import gravity_difference, gravity_gradient
+from flightsw.navigation.gravity import gravity_difference
 from flightsw.navigation.kepler import kepler, stumpff
 from flightsw.navigation.star_horizon import star_elevation
 from flightsw.navigation.transition import VELOCITY_UNIT_S, transition
@@ -18,6 +18,11 @@ DAY_S = 86_400.0
 
 def pull(position):
     return -MU * position / np.linalg.norm(position) ** 3
+
+
+def difference(base, offset):
+    outward, back = gravity_difference(MU, base, offset)
+    return outward * base - back * offset
 
 
 @pytest.mark.parametrize("z", [-400.0, -9.0, -0.25, -0.01, 0.01, 0.25, 0.26, 9.0, 400.0])
@@ -54,29 +59,27 @@ def test_kepler_stays_put_in_no_time():
 def test_gravity_difference_is_the_difference_of_two_pulls(offset):
     base = np.array([3e8, -1e8, 2e6])
     expected = pull(base + offset) - pull(base)
-    assert gravity_difference(MU, base, np.array(offset)) == pytest.approx(expected, rel=1e-10)
+    assert difference(base, np.array(offset)) == pytest.approx(expected, rel=1e-10)
 
 
 def test_gravity_difference_of_a_micrometre_loses_nothing_to_cancellation():
     base, offset = np.array([3e8, 0, 0]), np.array([1e-6, 1e-6, 0])
     tide = MU / 3e8**3 * np.array([2e-6, -1e-6, 0])
-    assert gravity_difference(MU, base, offset) == pytest.approx(tide, rel=1e-12, abs=0)
-
-
-def test_gravity_gradient_matches_finite_differences():
-    position = np.array([5e6, -3e6, 4e6])
-    columns = [(pull(position + step) - pull(position - step)) / 2 for step in np.eye(3)]
-    assert gravity_gradient(MU, position) == pytest.approx(np.transpose(columns), rel=1e-6)
+    assert difference(base, offset) == pytest.approx(tide, rel=1e-12, abs=0)
 
 
 def test_transition_is_of_fourth_order():
-    gradient, unit_s = gravity_gradient(MU, np.array([5e6, -3e6, 4e6])), VELOCITY_UNIT_S.value
+    position, unit_s = np.array([5e6, -3e6, 4e6]), VELOCITY_UNIT_S.value
+    gradient = (
+        np.transpose([pull(position + step) - pull(position - step) for step in np.eye(3)]) / 2
+    )
+    three_ways = 2e-6, gradient / 2e-6, 1e-6, gradient / 1e-6, 5e-7, gradient / 5e-7
     rates = np.block(
         [[np.zeros((3, 3)), np.eye(3) / unit_s], [gradient * unit_s, np.zeros((3, 3))]]
     )
 
     def error(step_s):
-        return abs(transition(step_s, gradient, gradient, gradient) - expm(rates * step_s)).max()
+        return abs(transition(step_s, *three_ways) - expm(rates * step_s)).max()
 
     assert error(100.0) < 1e-5
     assert error(100.0) / error(50.0) == pytest.approx(2**5, rel=0.05)

@@ -4,6 +4,7 @@ import functools
 
 import jinja2
 
+from flightsw.compiler.agc.memory import BLOCK_WORDS
 from flightsw.compiler.agc.unit import Unit
 from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Event
@@ -24,6 +25,7 @@ _CONTEXT = {
     "BOOTED": BOOTED,
     "HALF_TURN": HALF_TURN,
     "YES": YES,
+    "BLOCK_WORDS": BLOCK_WORDS,
 }
 
 

@@ -5,6 +5,7 @@ a switched bank of that priority's own as far as it goes and in unswitched memor
 two copies of the saved records take the top of the last banks.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,7 +15,8 @@ from flightsw.compiler.source import TooLargeError
 from hw_model.profile import ERASABLE_BANK_WORDS
 
 _FIRST_SWITCHED_BANK = 3
-_COPY_HEADER_WORDS = 4
+BLOCK_WORDS = 8
+"""The saved records are copied in blocks of so many words. One more holds a copy's checksum."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class _Overlay:
 
 def erasable_source(unit: Unit, program: str) -> Iterator[str]:
     saved = [each for each in unit.module.fields if each.kind is ir.Kind.SAVED_FIELD]
-    saved_words = sum(each.form.size for each in saved)
+    saved_words = BLOCK_WORDS * math.ceil(sum(each.form.size for each in saved) / BLOCK_WORDS)
     yield f".space saved_records, {max(1, saved_words)}\nsaved_words = {saved_words}"
     offset = 0
     for field in saved:
@@ -39,7 +41,7 @@ def erasable_source(unit: Unit, program: str) -> Iterator[str]:
             yield f".space {unit.symbols[field]}, {field.form.size}"
 
     top = unit.profile.erasable_words
-    copy_words = saved_words + _COPY_HEADER_WORDS
+    copy_words = saved_words + BLOCK_WORDS
     copies = top - 2 * copy_words
     if copies < _FIRST_SWITCHED_BANK * ERASABLE_BANK_WORDS:
         raise TooLargeError(

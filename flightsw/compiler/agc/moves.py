@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from flightsw.compiler import ir
 from flightsw.compiler.agc.code import Address, Code
 from flightsw.compiler.agc.integers import constant
+from flightsw.compiler.agc.runtime.formats import EXPONENT_LIMIT
 from flightsw.compiler.ir.forms import holds_alike
 from flightsw.compiler.source import Refusal
 
@@ -47,6 +48,8 @@ def move(code: Code, target: ir.Ref, source: ir.Operand) -> None:
             copy(code, code.address(target), code.address(source), form.size)
         else:
             _clear(code, code.address(target), form.size)
+            if form.normalised and form.shape:  # A sum then sees at once that it adds nothing.
+                code.emit(f"CS ={EXPONENT_LIMIT}", f"TS {_exponent(code, target)}")
     elif not target.overlaps(source):
         copy(code, code.address(target), code.address(source), form.size)
     elif target.start != source.start:

@@ -60,28 +60,38 @@ kernel.seek:
         {{ order }} 0o1400
 % endmacro
 
+; The records and the copies are whole blocks of words, and no block crosses a bank.
 ; Moves every word, from the last down, and leaves their sum in kernel.seal.
 % macro move(from_index, from_base, to_index, to_base)
-        CA =saved_words - 1
+        CA =saved_words - {{ BLOCK_WORDS }}
         TC kernel.seek
         CA ={{ YES }}
         TS kernel.seal
-        CA =saved_words - 1
-.word_by_word:
-        TS kernel.index
+        CA =saved_words - {{ BLOCK_WORDS }}
+.block: TS kernel.index
+% for word in range(BLOCK_WORDS - 1, -1, -1)
         INDEX {{ from_index }}
-        CA {{ from_base }}
+        CA {{ from_base }} + {{ word }}
         INDEX {{ to_index }}
-        TS {{ to_base }}
+        TS {{ to_base }} + {{ word }}
         ADS kernel.seal
-        CCS kernel.offset
-        TCF .next
+% endfor
+        CA kernel.index
+        BZF .moved
+        CS ={{ BLOCK_WORDS }}
+        ADS kernel.offset
+        AD =1
+        BZMF .bank_below
+.next:  CS ={{ BLOCK_WORDS }}
+        AD kernel.index
+        TCF .block
+.bank_below:
         CS =0o400
         ADS EB
-        CA =0o377
-.next:  TS kernel.offset
-        CCS kernel.index
-        TCF .word_by_word
+        CA =0o400
+        ADS kernel.offset
+        TCF .next
+.moved:
 % endmacro
 
 kernel.copies:
@@ -131,14 +141,18 @@ copies.load_copy:
 copies.records_changed:
         CA ={{ YES }}
         TS kernel.sum
-        CA =saved_words - 1
-.word_by_word:
-        TS kernel.index
-        INDEX A
-        CA saved_records
+        CA =saved_words
+.block: AD =-{{ BLOCK_WORDS }}
+        TS L
+% for word in range(BLOCK_WORDS - 1, -1, -1)
+        INDEX L
+        CA saved_records + {{ word }}
         ADS kernel.sum
-        CCS kernel.index
-        TCF .word_by_word
+% endfor
+        CA L
+        BZF .summed
+        TCF .block
+.summed:
         CS kernel.sum
         AD kernel.seal
         BZF .same

@@ -15,7 +15,7 @@ from flightsw.compiler.agc.runtime.scalars import (
 )
 
 _ELEMENTWISE = ("move", "negate", "abs", "sqrt", "add", "subtract", "multiply", "divide")
-_BANKED_LOOPS = ("TC rt_fixed_array", "TC rt_dot", "TC rt_squares")
+_BANKED_LOOPS = ("TC rt_fixed_array", "TC rt_dot", "TC rt_long_dot", "TC rt_squares")
 INVERSE = Operand("rt_t", 2, None)
 """Where the factor of a unit vector or of a quotient waits."""
 
@@ -45,18 +45,16 @@ class Arrays:
 
     def inverse_norm(self, x: Operand) -> list[str]:
         """Of a vector of three, to INVERSE."""
-        return [*_squares(x), "TC rt_inverse_root", *store(INVERSE)]
+        return [*Exponent.of(x, x).set(), *_dot(x, x), "TC rt_inverse_root", *store(INVERSE)]
 
     def _to_scalar(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
-        if not x.shape == y.shape == (3,):
+        if result.shape or len(x.shape) != 1:
             return None
         if op == "norm":
-            lines = [*_squares(x), "TC rt_pair_root_sum", *self._scalars.finish(result)]
+            lines = [*Exponent.of(x, x).set(), *_dot(x, x), "TC rt_pair_root_sum"]
+            lines += self._scalars.finish(result)
         elif op == "matmul":
-            lines = [f"DCA ={x.address},{y.address}", "TC rt_dot"]
-            if x.address == y.address:
-                lines = [f"CA ={x.address}", "TC rt_squares"]
-            lines += self._scalars.finish(result, Exponent.of(x, y), carries=True)
+            lines = _dot(x, y) + self._scalars.finish(result, Exponent.of(x, y), carries=True)
         else:
             return None
         return lines + store(result)
@@ -111,5 +109,9 @@ def _loop(
     return ["TC rt_fixed_array", f".word {addresses}, {name}, {rows - 1}, {columns - 1}"]
 
 
-def _squares(x: Operand) -> list[str]:
-    return [*Exponent.of(x, x).set(), f"CA ={x.address}", "TC rt_squares"]
+def _dot(x: Operand, y: Operand) -> list[str]:
+    if x.count != 3:
+        return [f"DCA ={x.address},{y.address}", "TC rt_long_dot", f".word {x.count - 1}"]
+    if x.address == y.address:
+        return [f"CA ={x.address}", "TC rt_squares"]
+    return [f"DCA ={x.address},{y.address}", "TC rt_dot"]

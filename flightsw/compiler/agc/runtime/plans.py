@@ -122,6 +122,7 @@ def _quicker_entry(op: str, result: Operand, x: Operand, y: Operand) -> list[str
         return ["TC rt_fixed_matrix"] if op == "matmul" else None
     if result.count > _STAGE_ELEMENTS:
         return None
+    larger = max(x, y, key=lambda each: each.count)
     match op:
         case "move":
             return [f"CA ={x.count - 1}", "TC rt_staged_move"]
@@ -135,7 +136,8 @@ def _quicker_entry(op: str, result: Operand, x: Operand, y: Operand) -> list[str
             return ["TC rt_staged_cross"]
         case "matmul" if y.shape == (3,):
             return [f"CA ={result.count - 1}", "TC rt_staged_rows"]
-        case "matmul" if 1 < y.shape[0] <= _STAGE_ELEMENTS:
+        # A large matrix in fixed point seldom fills its scale, and the stage would give up.
+        case "matmul" if 1 < y.shape[0] <= _STAGE_ELEMENTS and larger.scale is None:
             return [f"CA ={(y.shape[0] - 1).bit_length()}", "TC rt_staged_matrix"]
     return None
 

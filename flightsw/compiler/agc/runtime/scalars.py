@@ -128,6 +128,8 @@ class Scalars:
         """Rounds the accumulator into A and L. A carry is in A and in rt_carry."""
         entry = "_sum" * carries
         if result.scale is None:
+            if exponent != _RUNNING and not carries:
+                return [*exponent.load(), "TC rt_normalise_at"]
             setup, name = exponent.set(), "rt_normalise"
         else:
             places = exponent.above(result)

@@ -173,6 +173,9 @@ rt_lower:
 
 .fixed rt_normalise
 ; The finish of a block-floating scalar, whose exponent it leaves in rt_exponent.
+rt_normalise_at:                        ; the exponent in A
+        TS rt_exponent
+        TCF rt_normalise
 rt_normalise_sum:
         BZF rt_normalise
         QXCH rt_back

@@ -131,13 +131,30 @@ rt_dot: DXCH rt_pointers
         XCH FB
         TS rt_bank
         TC rt_three_products
-        LXCH rt_bank
+.done:  LXCH rt_bank
         LXCH FB
         TC rt_back
 .banked rt_loops
 rt_three_products:
 {{ sum_of_products(three_terms) }}
         RETURN
+
+.fixed rt_long_dot
+; The same for any length. The number of elements after the first follows the call.
+rt_long_dot:
+        DXCH rt_pointers
+        INDEX Q
+        CA 0
+        TS rt_terms_after
+        INCR Q
+{{ switch_bank("rt_one_sum") }}
+.banked rt_loops
+rt_one_sum:
+        QXCH rt_back
+        DCA =2,2
+        DXCH rt_term_steps
+        TC rt_sum_of_terms
+        TCF rt_dot.done
 
 .fixed rt_squares
 ; The kernel of the sum of the squares of a vector of three, whose address is in A.
@@ -207,7 +224,8 @@ rt_fixed_matrix:
         TCF rt_leave
 
 .banked rt_loops
-; The carries of the lesser products are counted apart, until the sum is complete.
+; The kernel of a sum of any number of products, as the plan of rt_matrix describes it. The carries
+; of the lesser products are counted apart, until the sum is complete.
 rt_carries = rt_sum + 5                 ; two words, into rt_high and rt_low
 
 {# Loads word i of x times word j of y. -#}
@@ -217,9 +235,7 @@ rt_carries = rt_sum + 5                 ; two words, into rt_high and rt_low
         INDEX rt_y
         MP {{ j }}
 % endmacro
-rt_matrix_products:
-        QXCH rt_outer_back
-.element:
+rt_sum_of_terms:
         CA ZERO
         TS rt_carry
         TS rt_carries
@@ -241,6 +257,23 @@ rt_matrix_products:
         DCA rt_carries
         DAS rt_high
         ADS rt_carry
+        RETURN
+.term:  TS rt_terms_left
+        DCA rt_term_steps
+        DAS rt_pointers
+{{ product(1, 1) }}
+        DAS rt_guard
+        ADS rt_carries+1
+{{ product(0, 0) }}
+        DAS rt_high
+        ADS rt_carry
+        TCF .mixed
+
+.banked rt_loops
+rt_matrix_products:
+        QXCH rt_outer_back
+.element:
+        TC rt_sum_of_terms
 {{ store(0) }}
         CA rt_r_words
         ADS rt_r
@@ -259,16 +292,6 @@ rt_matrix_products:
         TC rt_outer_back
 .more:  TS rt_left
         TCF .element
-.term:  TS rt_terms_left
-        DCA rt_term_steps
-        DAS rt_pointers
-{{ product(1, 1) }}
-        DAS rt_guard
-        ADS rt_carries+1
-{{ product(0, 0) }}
-        DAS rt_high
-        ADS rt_carry
-        TCF .mixed
 
 .banked rt_loops
 ; Copies y by columns.

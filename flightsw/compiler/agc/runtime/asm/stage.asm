@@ -308,8 +308,17 @@ rt_stage_sums:
         BZMF .far
 {{ sums(".near_element", true) }}
 .far:   AD =RT_BITS
-        BZMF rt_store_stage.refuse
+        BZMF .farther
+.scaled:
 {{ sums(".far_element", false) }}
+.farther:
+        AD =RT_BITS
+        BZMF .lost
+        TCF rt_store_stage.refuse
+.lost:  CA ZERO                         ; y lies below the guard word
+        TS rt_columns
+        CA =1
+        TCF .scaled
 
 .banked rt_loops
 rt_loops_end:
