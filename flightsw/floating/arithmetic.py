@@ -79,10 +79,14 @@ class Arithmetic:
         result = np.where(is_zero, answer, divide(dividend, divisor + is_zero))
         return result if result.ndim else result.item()
 
-    def shift_left(self, value: Any, count: int) -> Any:
+    def shift_left(self, value: Any, count: Any) -> Any:
+        if isinstance(value, np.ndarray) or isinstance(count, np.ndarray):
+            return np.vectorize(lambda *both: self.integer(self.shift_left(*both)))(value, count)
         return int(value) << min(int(count), _LONGEST_SHIFT) if count >= 0 else self._no_shift()
 
-    def shift_right(self, value: Any, count: int) -> Any:
+    def shift_right(self, value: Any, count: Any) -> Any:
+        if isinstance(value, np.ndarray) or isinstance(count, np.ndarray):
+            return np.vectorize(self.shift_right)(value, count)
         return value >> min(count, _LONGEST_SHIFT - 1) if count >= 0 else self._no_shift()
 
     def _no_shift(self) -> int:
@@ -107,6 +111,9 @@ class Arithmetic:
             return values[key]
         except IndexError:
             return values[self.key(values, key)]
+        except KeyError:
+            self._alarm(alarms.INDEX_ERROR)
+            return next(iter(values.values()))
 
     def key(self, values: Any, key: Key) -> Key:
         """The key, with 0 in place of any index that is out of range."""
@@ -142,6 +149,11 @@ class Arithmetic:
         def logarithm(function: Callable[[float], float]) -> Callable[..., Any]:
             return self._each(function, domain, lambda _: _LOG_OF_LEAST * function(math.e))
 
+        natural = logarithm(math.log)
+
+        def in_a_base(value: Any, base: Any = None) -> Any:
+            return natural(value) if base is None else self.divide(natural(value), natural(base))
+
         def singular(matrix: Any, *right: Any) -> Any:
             return np.full(np.shape(right[0] if right else matrix), LARGEST_REAL)
 
@@ -152,7 +164,7 @@ class Arithmetic:
 
         twins: dict[tuple[Any, ...], Callable[..., Any]] = {
             (math.sqrt, np.sqrt): self._each(math.sqrt, domain, lambda _: 0.0),
-            (math.log, np.log): logarithm(math.log),
+            (math.log, np.log): in_a_base,
             (math.log2, np.log2): logarithm(math.log2),
             (math.log10, np.log10): logarithm(math.log10),
             (math.exp, np.exp): self._each(math.exp, alarms.OVERFLOW, lambda _: LARGEST_REAL),
@@ -168,6 +180,8 @@ class Arithmetic:
             (np.linalg.solve,): self._guarded(np.linalg.solve, by_zero, singular),
             (np.linalg.cholesky,): self._guarded(np.linalg.cholesky, domain, np.zeros_like),
             (np.mod,): self.remainder,
+            (np.fmod,): lambda x, y: np.copysign(self.remainder(np.abs(x), np.abs(y)), x),
+            (np.divide,): lambda x, y: self.divide(np.asarray(x), np.asarray(y)),
             (divmod,): divide_with_remainder,
             (pow, np.power): self.power,
             (math.pow,): lambda base, exponent: self.power(float(base), exponent),

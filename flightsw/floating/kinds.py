@@ -25,7 +25,7 @@ Kind: TypeAlias = type | tuple["Kind", ...]
 
 ROUNDINGS = (int, round, math.floor, math.ceil, math.trunc)
 _COUNTS = (
-    *(*ROUNDINGS, bool, len, range, np.searchsorted),
+    *(*ROUNDINGS, bool, len, range, np.searchsorted, np.argmax, np.argmin),
     *(intrinsics.take, intrinsics.number_of, intrinsics.running_priority),
 )
 _LIKE_THEIR_ARGUMENTS = (

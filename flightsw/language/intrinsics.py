@@ -49,22 +49,22 @@ def dot(left: Vector, right: Vector) -> float:
 
 
 def cross(left: Vector, right: Vector) -> Vector:
-    (a, b, c), (x, y, z) = left.tolist(), right.tolist()
+    (a, b, c), (x, y, z) = np.asarray(left).tolist(), np.asarray(right).tolist()
     return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
 
 
 def outer(column: Vector, row: Vector) -> Matrix:
-    return column[:, np.newaxis] * row
+    return np.asarray(column)[:, np.newaxis] * row
 
 
 def norm(vector: Vector) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(np.asarray(vector) @ vector)
 
 
 def unit(vector: Vector) -> Vector:
     if not (length := norm(vector)):
         raise ValueError("a zero vector has no direction")
-    return vector / length
+    return np.asarray(vector) / length
 
 
 def vector(*elements: float) -> Vector:

@@ -139,6 +139,8 @@ def test_harmless_code_has_no_warning(routine_of, body):
         "x = any(1 / (e + 3.5) > 0 for e in v) + 2 * all(v[k] > 0 for k in range(n))",
         "x = math.floor(3 * 2 ** (8999 - n)) + x % 2 ** (8999 - n)",
         "x *= 10 ** (n - 8994)",
+        "x = norm([x, 1.0]) + unit((x, 1.0))[0] + cross(XS, v)[0] + outer(YS, [x, x])[1, 1]",
+        "x = (np.array([3, -7]) << n - 8998)[1] + (64 >> np.array([n - 8998, 1]))[0]",
         "both = (x, n)\nboth = (x * 1e15, both[0])\nx = both[n - 8999]",
         "x /= HEIGHTS[n - 8999] - HEIGHTS[n - 9000]",
         "for k, e in enumerate(v):\n    v[(k + 1) % 3] = e + 1\nx = v[0]",
@@ -151,6 +153,22 @@ def test_both_engines_give_what_python_does(routine_of, body):
     wanted = routine.function(MATRIX, VECTOR.tolist(), 1.75, 9000)
     assert (call.alarms, call.float_alarms, call.warnings) == ((), (), ())
     assert [call.value, call.float_value] == pytest.approx([wanted] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("value", "alarm"),
+    [
+        ("np.divide(x, n)", "division by zero"),
+        ("np.fmod(x, n)", "division by zero"),
+        ("math.log(x, n + 1)", "division by zero"),
+        ("NEXT[n]", "index out of range"),
+        ("np.argmin(v) * 9000 * 2", "overflow"),
+    ],
+)
+def test_both_engines_raise_the_same_alarm(routine_of, value, alarm):
+    call = OnboardRoutine(routine_of(f"return {value}"))(MATRIX, VECTOR, 1.75, 0)
+    assert [each.split(" at ")[0] for each in call.alarms] == [alarm]
+    assert call.float_alarms == call.alarms
 
 
 @pytest.mark.parametrize(
