@@ -26,6 +26,12 @@ def burn_duration(speed: float) -> float:
 
 
 @routine
+def burn_centroid(speed: float, duration_s: float) -> float:
+    """From ignition to the impulse that stands for a burn: a lighter rocket gains faster."""
+    return duration_s * (0.5 + speed * (1 / (12 * EXHAUST_M_S.value)))
+
+
+@routine
 def burn_effect(duration_s: float) -> tuple[float, float]:
     """The change of speed from so many seconds of thrust, and the kilograms that they use."""
     used_kg = min(FLOW_KG_S.value * duration_s, PROPELLANT_KG.value - tanks.used_kg)

@@ -31,7 +31,14 @@ from flightsw.navigation.accelerometers import (
 from flightsw.navigation.calibration import clock_reading, true_time
 from flightsw.navigation.encke import coast
 from flightsw.navigation.filter import GATE, incorporate_burn, incorporate_impulse
-from flightsw.navigation.rocket import FLOW_KG_S, PROPELLANT_KG, burn_duration, burn_effect, tanks
+from flightsw.navigation.rocket import (
+    FLOW_KG_S,
+    PROPELLANT_KG,
+    burn_centroid,
+    burn_duration,
+    burn_effect,
+    tanks,
+)
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
@@ -110,7 +117,7 @@ def prepare_burn(number: int, delta_v: Vector, middle: Time) -> bool:
     write(wiring.THRUSTER_BURN, number)
     write(wiring.THRUSTER_DIRECTION, unit(delta_v))
     write(wiring.THRUSTER_POINT, 1)
-    on_time: Time = clock_reading(middle) - burn.duration_s / 2
+    on_time: Time = clock_reading(middle) - burn_centroid(burn.speed, burn.duration_s)
     burn.ignition = max(on_time, now() + POINTING_TIME_S.value + 2 * ARMING_S)
     sensed.velocity = zeros(3)
     burn.gained, burn.counted_s, burn.overran = 0.0, 0.0, False
@@ -224,15 +231,15 @@ def _valve_times() -> tuple[Time, Time]:
 
 @routine
 def use_burn() -> None:
-    """Filter and report the burn that is over, as an impulse at its middle."""
+    """Filter and report the burn that is over, as an impulse at its centroid."""
     number = read(wiring.THRUSTER_BURN)
     if read(wiring.THRUSTER_LAST_BURN) != number:
         alarm(BURN_NOT_LIT, number)
         return
     ignition, duration = _valve_times()
-    middle = true_time(ignition + duration / 2)
-    coast(middle)
     speed, used_kg = burn_effect(duration)
+    middle = true_time(ignition + burn_centroid(speed, duration))
+    coast(middle)
     if COUNTS_PULSES.value:
         _check_thrust(speed, duration)
     if burn.by_accelerometers and speed > 0:

@@ -74,7 +74,7 @@ class Forecaster:
             self._options[option].model_copy(update={"at_s": float(self.times_s[slot])})
             for slot, option in chosen
         )
-        return sightings, tuple(Burn(at_s=float(self.times_s[slot])) for slot in plan.burns)
+        return sightings, self._reference.scenario.burns_at(self.times_s[list(plan.burns)].tolist())
 
     def trials(self, plan: Plan, candidates: Indexes) -> Trials:
         legs = np.searchsorted(plan.burns, self.slots[candidates])

@@ -10,6 +10,8 @@ from sim.astro.impulses import hohmann, one_impulse, two_impulses
 from sim.astro.lambert import lambert
 from sim.astro.perturbations import integrate
 from sim.design.circumlunar import free_return
+from sim.design.from_file import plan
+from sim.design.lunar import lunar_transfer
 from sim.design.matrices import conic_matrices, perturbation_matrices
 from sim.design.missions import scenario_of
 from sim.design.refinement import Ends, refine
@@ -28,8 +30,10 @@ __all__ = [
     "hohmann",
     "integrate",
     "lambert",
+    "lunar_transfer",
     "one_impulse",
     "perturbation_matrices",
+    "plan",
     "porkchop",
     "refine",
     "scenario_of",

@@ -78,7 +78,7 @@ class FreeReturn:
         return {**data, "conics": self.conics.to_json()} if self.conics else data
 
 
-class _End(NamedTuple):
+class End(NamedTuple):
     """What is asked of the conic about the Earth at injection or at entry."""
 
     way: int
@@ -108,7 +108,7 @@ class _End(NamedTuple):
         return -since_periapsis_s(_MU, state) - before_s
 
 
-_Follow = Callable[[truth.Ephemeris, TimedState, _End], TimedState]
+_Follow = Callable[[truth.Ephemeris, TimedState, End], TimedState]
 
 
 def free_return(
@@ -138,8 +138,8 @@ def free_return(
     moon = sky.state("moon", "earth", 3 * DAY_S)
     side = math.copysign(1, geometry.roll_of(moon[:3], _EARTH.pole, np.cross(moon[:3], moon[3:])))
     ends = (
-        _End(-1, _EARTH.radius_km + parking_km, 0.0, out_rad, side),
-        _End(1, _EARTH.radius_km + ENTRY_KM, math.radians(entry_angle_deg), back_rad, side),
+        End(-1, _EARTH.radius_km + parking_km, 0.0, out_rad, side),
+        End(1, _EARTH.radius_km + ENTRY_KM, math.radians(entry_angle_deg), back_rad, side),
     )
 
     def path(unknowns: Floats, follow: _Follow, conics: FreeReturn | None = None) -> FreeReturn:
@@ -157,11 +157,11 @@ def free_return(
 
         return _found(find_root(errors, guess, _TOLERANCE))
 
-    patched = solution(_first_guess(sky, ends, perilune_km), _by_conics)
-    return path(solution(patched, _by_integration), _by_integration, path(patched, _by_conics))
+    patched = solution(_first_guess(sky, ends, perilune_km), by_conics)
+    return path(solution(patched, by_integration), by_integration, path(patched, by_conics))
 
 
-def _first_guess(sky: truth.Ephemeris, ends: tuple[_End, _End], perilune_km: float) -> Floats:
+def _first_guess(sky: truth.Ephemeris, ends: tuple[End, End], perilune_km: float) -> Floats:
     """Two conics through the Moon's centre, whose velocities its pull can turn into each other."""
 
     def meeting(unknowns: Floats) -> tuple[Hyperbola, Floats]:
@@ -186,7 +186,7 @@ def _first_guess(sky: truth.Ephemeris, ends: tuple[_End, _End], perilune_km: flo
     return np.array([*flyby.v_inf_km_s, flyby.roll_rad, unknowns[2]])
 
 
-def _by_conics(sky: truth.Ephemeris, perilune: TimedState, end: _End) -> TimedState:
+def by_conics(sky: truth.Ephemeris, perilune: TimedState, end: End) -> TimedState:
     local, mu = perilune.state - sky.state("moon", "earth", perilune.time_s), _MOON.mu_km3_s2
     inside_s = end.way * periapsis_to_radius_s(mu, local, _MOON.influence_km)
     time_s = perilune.time_s + inside_s
@@ -195,7 +195,7 @@ def _by_conics(sky: truth.Ephemeris, perilune: TimedState, end: _End) -> TimedSt
     return TimedState(time_s + outside_s, truth.kepler(_MU, state, outside_s))
 
 
-def _by_integration(sky: truth.Ephemeris, perilune: TimedState, end: _End) -> TimedState:
+def by_integration(sky: truth.Ephemeris, perilune: TimedState, end: End) -> TimedState:
     fly = truth.Propagator(FORCES, sky).propagate
     # Inside the Earth its oblateness would throw a poor trial anywhere: stop at the surface.
     times_s = perilune.time_s, perilune.time_s + end.way * _LONGEST_S

@@ -14,7 +14,7 @@ from sim.common.units import DAY_S
 from sim.forecast.moments import Moments, guidance_laws
 from sim.forecast.sky import UNKNOWNS, Sky
 from sim.ground.reference import Reference
-from sim.scenario import Burn, Scenario, Sighting
+from sim.scenario import Scenario, Sighting
 
 __all__ = ["with_fixes"]
 
@@ -43,7 +43,7 @@ def with_fixes(
         events = list(_usual_events(scenario))
         fixes_s = [time_s for time_s, _ in events]
         burns_s = [time_s + BURN_DELAY_S for time_s, burns in events if burns]
-    burns = tuple(Burn(at_s=time_s) for time_s in burns_s)
+    burns = scenario.burns_at(burns_s)
     scenario = scenario.model_copy(update={"sightings": (), "burns": burns})
     sightings = tuple(_best_angles(scenario, sorted(fixes_s)))
     return scenario.model_copy(update={"sightings": sightings})

@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 
 from sim.astro.hyperbolas import HyperbolaJson
+from sim.common.text import called, labelled, listed, paragraphs
 from sim.results.designs import (
     Burnout,
     EndsJson,
     FreeReturnJson,
+    LunarTransferJson,
+    PlanJson,
     RefinedJson,
     SavedScenario,
     TourJson,
@@ -66,12 +69,50 @@ def free_return_summary(data: FreeReturnJson) -> str:
     return "\n".join(lines)
 
 
+def lunar_transfer_summary(data: LunarTransferJson) -> str:
+    return (
+        f"Earth to Moon in {data['days']:.6g} days, in the full force model\n"
+        f"  leaves   {data['depart'][:16]} TDB\n"
+        f"  arrives  {data['arrive'][:16]} TDB,"
+        f" inclined {data['approach']['inclination_deg']:.1f}° to the Moon's equator\n\n"
+        f"{_burnout(data)}\n{_periapsis(data['approach'])}"
+    )
+
+
+def plan_summary(data: PlanJson) -> str:
+    where = f"{data['altitude_km']:,.0f} km above {called(data['target'])}"
+    if (angle_deg := data["entry_angle_deg"]) is not None:
+        where += f", at {angle_deg:.2f}°"
+    zonals = (f"{called(body)} to J{degree}" for body, degree in data["zonals"].items())
+    forces = [*map(called, data["perturbers"]), *zonals]
+    burns = [
+        f"{each['date']}  {each['size_m_s']:8,.2f} m/s"
+        + ("" if each["flown"] else ", left to the corrections")
+        for each in data["file_burns"]
+    ]
+    parts = {
+        "Starts": [data["start"]],
+        "Burns": burns or ["none"],
+        "Ends": [
+            f"{data['arrival']}, after {data['arrival_h']:,.3f} h",
+            f"{data['ending']}, {where}",
+        ],
+        "Forces": [listed(forces) if forces else "no others"],
+    }
+    return paragraphs(f"{data['file']}, about {called(data['centre'])}", labelled(parts))
+
+
 def saved_summary(saved: SavedScenario) -> str:
     lines = [
         "",
         f"Saved with {saved['sightings']} sightings and {saved['burns']} burns, which should miss"
         f" by {saved['miss_km']:,.1f} km on {saved['delta_v_m_s']:,.1f} m/s, RMS.",
     ]
+    if not saved["burns"]:
+        lines[-1] = (
+            f"Saved for navigation alone, with {saved['sightings']} sightings, which should leave"
+            f" an error of {saved['knowledge_km']:,.2f} km RMS."
+        )
     return "\n".join([*lines, f"To fly it: midcourse run {saved['file']}"])
 
 

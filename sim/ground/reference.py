@@ -151,7 +151,11 @@ class Reference:
         coast = self.propagator.propagate(last.state, last.from_s, time_s, transition=True)
         turned = coast.state
         if aim_km is not None:
-            turned = aimed(self.propagator, coast.state, time_s, aim_km, aim_s)
+            (burn,) = self.scenario.burns_at([time_s])
+            guess = (
+                coast.state + np.concatenate([np.zeros(3), burn.delta_v_m_s or np.zeros(3)]) / 1e3
+            )
+            turned = aimed(self.propagator, guess, time_s, aim_km, aim_s)
         self.turns_km_s.append(float(np.linalg.norm(turned - coast.state)))
         if aim_s == self._aims_s[0] and self.turns_km_s[-1] < _LINEAR_KM_S:
             deviation = np.linalg.solve(coast.transition, coast.state - turned)
@@ -179,7 +183,7 @@ def aimed(
         state = np.concatenate([state[:3], state[3:] - change_km_s])
     raise InputError(
         f"no correction at {time_s / HOUR_S:g} h reaches mission.aim_km, or its waypoint;"
-        " move the aim point nearer to where the coast ends, or leave it out"
+        " move the aim point nearer to where the coast ends, or give the burn's delta_v_m_s"
     )
 
 

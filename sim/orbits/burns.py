@@ -55,7 +55,7 @@ def find_burns(orbit: Orbit, ephemeris: str | None = None) -> list[FoundBurn]:
     orbit.check()
     first = orbit.segments[0]
     sky = truth.Ephemeris(first.epoch(first.dates[0]), ephemeris)
-    times_s, states = _path(orbit, sky)
+    times_s, states = usable_states(orbit, sky)
     models = [truth.Propagator(forces, sky) for forces in _force_models(first.centre, sky)]
     propagator = min(models, key=lambda model: _misfit_km_s(model, times_s, states))
     noises_km_s2 = _unmodelled_km_s2(models[0], times_s, states)
@@ -69,7 +69,7 @@ def find_burns(orbit: Orbit, ephemeris: str | None = None) -> list[FoundBurn]:
     return [_burn(kicks, sky.epoch) for kicks in groups]
 
 
-def _path(orbit: Orbit, sky: truth.Ephemeris) -> tuple[Floats, Floats]:
+def usable_states(orbit: Orbit, sky: truth.Ephemeris) -> tuple[Floats, Floats]:
     """Every usable state, about the first segment's centre. Of two segments the later wins."""
     centre, rows = orbit.segments[0].centre, np.empty((0, 7))
     for segment in orbit.segments:
@@ -80,6 +80,11 @@ def _path(orbit: Orbit, sky: truth.Ephemeris) -> tuple[Floats, Floats]:
             earlier = rows[rows[:, 0] <= times_s[usable[0]] + 1e-4]
             rows = np.vstack([earlier, np.column_stack([times_s[usable], states])])
     return rows[:, 0], rows[:, 1:]
+
+
+def fullest_forces(centre: str, sky: truth.Ephemeris) -> truth.ForceModel:
+    """Every body of the ephemeris, with every zonal harmonic that we have."""
+    return _force_models(centre, sky)[0]
 
 
 def _force_models(centre: str, sky: truth.Ephemeris) -> list[truth.ForceModel]:

@@ -47,6 +47,16 @@ class Covariance(NamedTuple):
         return bool(np.linalg.eigvalsh(self.matrix / np.outer(scales, scales))[0] >= -1e-6)
 
 
+class Manoeuvre(NamedTuple):
+    """One that an OPM plans."""
+
+    date: str
+    """Of ignition."""
+    duration_s: float
+    frame: str
+    delta_v_km_s: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Segment:
     """An unbroken run of states. Dates stay as text, as few of them are ever needed."""
@@ -154,6 +164,20 @@ class Segment:
             return np.asarray(turn @ each.matrix @ turn.T, np.float64)
         return None
 
+    def middle_of(self, manoeuvre: Manoeuvre) -> truth.Epoch:
+        return self.epoch(manoeuvre.date).after(manoeuvre.duration_s / 2)
+
+    def velocity_change(self, manoeuvre: Manoeuvre, state: Floats) -> Floats:
+        """In the ICRF, for a manoeuvre that is made from a state."""
+        if manoeuvre.frame in frames.LOCAL_FRAMES:
+            turn = frames.local_to_icrf(manoeuvre.frame, state)
+        elif self._can_turn(manoeuvre.frame):
+            turn = self._to_icrf(manoeuvre.frame, manoeuvre.date)
+        else:
+            known = *frames.FRAMES, *frames.LOCAL_FRAMES
+            raise InputError(self._why_not("MAN_REF_FRAME", manoeuvre.frame, known))
+        return np.asarray(turn[3:, 3:] @ manoeuvre.delta_v_km_s)
+
     def can_use(self, covariance: Covariance) -> bool:
         return covariance.frame in frames.LOCAL_FRAMES or self._can_turn(covariance.frame)
 
@@ -185,7 +209,9 @@ class Orbit:
     originator: str
     segments: list[Segment]
     unused: list[str]
-    """What else it holds, which no scenario takes."""
+    """What else it holds, which `mission.opm` and `mission.oem` do not take."""
+    manoeuvres: tuple[Manoeuvre, ...] = ()
+    mass_kg: float | None = None
 
     @property
     def first_date(self) -> str:

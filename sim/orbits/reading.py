@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from sim.common.file_kinds import Kind, expecting
 from sim.common.reading import read_text
 from sim.common.text import cause_of, with_place
 from sim.orbits.kvn import AXES, tidy_lines
-from sim.orbits.orbit import Covariance, Orbit, Segment
+from sim.orbits.orbit import Covariance, Manoeuvre, Orbit, Segment
 
 MAX_ORBIT_BYTES = 64 << 20
 
@@ -52,6 +53,8 @@ def read_orbit(path: str | os.PathLike[str]) -> Orbit:
     frames = {each.frame for s in segments for each in s.covariances if not s.can_use(each)}
     unused += [f"a covariance in {frame}" for frame in sorted(frames)]
     orbit = Orbit(path.name, kind, message.version, notation, originator, segments, unused)
+    if kind == "OPM":
+        orbit = _with_spacecraft(orbit, message.segment.data)
     for number, segment in enumerate(segments, 1):
         try:
             _check(segment)
@@ -98,6 +101,27 @@ def _of_opm(segment: Any) -> Segment:
     state = np.array([[getattr(vector, axis) for axis in _AXES]])
     about = segment.metadata
     return Segment(*_names(about), [date], state, date, date, covariances, _frame_date(about))
+
+
+def _with_spacecraft(orbit: Orbit, data: Any) -> Orbit:
+    manoeuvres = tuple(
+        Manoeuvre(
+            _date(each.man_epoch_ignition),
+            each.man_duration,
+            _name(each.man_ref_frame),
+            np.array([each.man_dv_1, each.man_dv_2, each.man_dv_3]),
+        )
+        for each in data.maneuver_parameters
+    )
+    mass_kg = data.spacecraft_parameters and data.spacecraft_parameters.mass
+    numbers = [
+        mass_kg or 0,
+        *(it for each in manoeuvres for it in (*each.delta_v_km_s, each.duration_s)),
+    ]
+    if not (np.abs(numbers) <= _LARGEST).all():
+        cause = f"a number is infinite, NaN or beyond {_LARGEST:g}"
+        raise InputError(f"{cause} ({orbit.file}, mass or manoeuvres); {_REMEDY}")
+    return replace(orbit, manoeuvres=manoeuvres, mass_kg=mass_kg or None)
 
 
 def _of_oem(segment: Any) -> Segment:

@@ -1,6 +1,6 @@
 """The JSON of `covariance` and of `design`. Each command adds `format` and `warnings`."""
 
-from typing import Any, NotRequired
+from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -76,6 +76,41 @@ class FreeReturnJson(Burnout):
     conics: NotRequired["FreeReturnJson"]
 
 
+class LunarTransferJson(Burnout):
+    depart: str
+    arrive: str
+    days: float
+    state: list[float]
+    approach: HyperbolaJson
+
+
+Ending = Literal["closest approach", "entry", "date given", "end of path"]
+
+
+class FileBurn(TypedDict):
+    date: str
+    at_h: float
+    size_m_s: float
+    flown: bool
+    """Or else it is so small that it is left to the corrections."""
+
+
+class PlanJson(TypedDict):
+    file: str
+    start: str
+    arrival: str
+    arrival_h: float
+    ending: Ending
+    centre: str
+    target: str
+    altitude_km: float
+    """Above the target, at arrival."""
+    entry_angle_deg: float | None
+    perturbers: list[str]
+    zonals: dict[str, int]
+    file_burns: list[FileBurn]
+
+
 class SavedScenario(TypedDict):
     """Under `scenario`, if there is an --out: the file, and the forecast of its flight."""
 
@@ -84,6 +119,7 @@ class SavedScenario(TypedDict):
     burns: int
     miss_km: float
     delta_v_m_s: float
+    knowledge_km: float
 
 
 class FixJson(TypedDict):

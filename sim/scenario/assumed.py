@@ -1,5 +1,6 @@
 """A scenario as the ground knows it: with no true errors and no faults, so that none can leak."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from pydantic import BaseModel, ConfigDict
@@ -25,6 +26,7 @@ class Derived:
         spacecraft: Spacecraft
         sextant: Sextant
         sightings: tuple[Sighting, ...]
+        burns: tuple[Burn, ...]
         stars: tuple[Star, ...]
         landmarks: dict[str, Landmark]
         program: Program
@@ -58,6 +60,11 @@ class Derived:
 
     def propagator(self) -> truth.Propagator:
         return truth.Propagator(self.force_model, self.ephemeris())
+
+    def burns_at(self, times_s: Iterable[float]) -> tuple[Burn, ...]:
+        """Its own where it has one then, and otherwise new ones."""
+        own = {burn.at_s: burn for burn in self.burns}
+        return tuple(own.get(time_s) or Burn(at_s=time_s) for time_s in times_s)
 
     def landmark_number(self, name: str) -> int:
         """What the flight program and the sextant call a landmark."""

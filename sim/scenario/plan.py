@@ -99,7 +99,9 @@ class Sighting(Section):
 
 class Burn(Section):
     at_s: Seconds
-    """The middle of the burn."""
+    """The centroid of the thrust."""
+    delta_v_m_s: Vector | None = None
+    """About what a planned burn is. The search for the reference's turn there begins from it."""
 
 
 class Manoeuvre(Section):

@@ -45,6 +45,11 @@ WRITERS = {
     "check --coverage": ("{} short.toml", "out", SCENARIO),
     "assemble": ("a.agc --out {}", "out", ("a.agc",)),
     "exec": ("a.rope --cycles 9 --computer a.toml --trace {}", "out", ("a.rope", "a.toml")),
+    "design plan": (
+        "a.toml --target moon --ephemeris sky.bsp --out {}",
+        "out",
+        ("a.toml", "sky.bsp"),
+    ),
     "design schedule": ("short.toml --out {}", "out", SCENARIO),
     "design transfer": (f"{MARS} --days 314 --out {{}}", "out", ("sky.bsp",)),
     "design flyby": (f"{MARS} earth --speed-m-s 1 --days 1,1 --out {{}}", "out", ("sky.bsp",)),

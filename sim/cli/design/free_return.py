@@ -44,7 +44,4 @@ def free_return(
         ephemeris=ephemeris,
     )
     data = path.to_json()
-    if output:
-        options.save_and_show(path, output, data, free_return_summary(data), as_json, strict)
-    else:
-        options.show(data, free_return_summary(data), as_json, strict)
+    options.save_and_show(path, output, data, free_return_summary(data), as_json, strict)

@@ -13,8 +13,8 @@ from sim.common.files import Name
 from sim.common.warning import MissionWarning
 
 if TYPE_CHECKING:
-    from sim.design.circumlunar import FreeReturn
-    from sim.design.refinement import Ends, RefinedPath
+    from sim.design.missions import Design
+    from sim.design.refinement import Ends
     from sim.design.tours import Tour
     from sim.design.transfers import Transfer
     from sim.results.designs import SavedScenario
@@ -45,7 +45,7 @@ Mu = Annotated[
     float, typer.Option(metavar="M", callback=_gravity, help="The centre's gravity, in km³/s².")
 ]
 Origin = Annotated[str, typer.Argument(metavar="FROM", help="A planet, such as earth.")]
-Target = Annotated[str, typer.Argument(metavar="TO", help="A planet, such as mars.")]
+Target = Annotated[str, typer.Argument(metavar="TO", help="A planet, such as mars; or moon.")]
 Depart = Annotated[
     str, typer.Option(metavar="DATE", callback=departure, help="Such as 2028-11-29T12:00; TDB.")
 ]
@@ -99,14 +99,18 @@ def show(
 
 
 def save_and_show(
-    path: "RefinedPath | FreeReturn",
-    output: "ScenarioFile",
+    path: "Design",
+    output: "ScenarioFile | None",
     data: Mapping[str, Any],
     text: str,
     as_json: bool,
     strict: bool,
+    warnings: Sequence[MissionWarning] = (),
 ) -> None:
-    """Write the design's scenario, and say how it should fly."""
+    """If there is a file for it, write the design's scenario, and say how it should fly."""
+    if output is None:
+        show(data, text, as_json, strict, warnings)
+        return
     from sim.analysis import covariance
     from sim.design import scenario_of
     from sim.design.summaries import saved_summary
@@ -120,9 +124,10 @@ def save_and_show(
         "burns": len(scenario.burns),
         "miss_km": forecast.miss_km,
         "delta_v_m_s": forecast.delta_v_m_s,
+        "knowledge_km": forecast.knowledge_km,
     }
     text += f"\n{saved_summary(saved)}"
-    show({**data, "scenario": saved}, text, as_json, strict, forecast.warnings)
+    show({**data, "scenario": saved}, text, as_json, strict, [*warnings, *forecast.warnings])
 
 
 def show_between_planets(

@@ -34,23 +34,34 @@ def transfer(
     as_json: Json = False,
     strict: Strict = False,
 ) -> None:
-    """Design a flight from one planet to another; with --out, in the full force model.
+    """Design a flight to a planet or to the Moon; with --out, in the full force model.
+
+    Example: midcourse design transfer earth moon --depart 2027-03-14 --days 4
 
     Example: midcourse design transfer earth mars --depart 1964-11-05T12:00 --days 310.4625
 
     Example: midcourse design transfer earth mars --window 2028 --out mars-2028.toml
     """
     from sim import design
-    from sim.design.summaries import transfer_summary
+    from sim.design.summaries import lunar_transfer_summary, transfer_summary
 
     output = options.scenario_file(context, out, force, ephemeris)
+    ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
+    if (origin.casefold(), target.casefold()) == ("earth", "moon"):
+        if depart is None or days is None or (window, revs) != (None, 0):
+            raise InputError(
+                "for the Moon give --depart DATE and --days D, and no --window or --revs"
+            )
+        path = design.lunar_transfer(depart, days, ends, ephemeris=ephemeris)
+        text = lunar_transfer_summary(data := path.to_json())
+        options.save_and_show(path, output, data, text, as_json, strict)
+        return
     if window is None and depart is not None and days is not None:
         leg = design.transfer(origin, target, depart, days, revolutions=revs, ephemeris=ephemeris)
     elif window is not None and (depart, days, revs) == (None, None, 0):
         leg = design.window(origin, target, window, ephemeris=ephemeris)
     else:
         raise InputError("give --depart DATE and --days D, or else only --window YEAR")
-    ends = design.Ends(parking_km, inclination_deg, altitude_km, arrival_inclination_deg)
     text = transfer_summary(leg.to_json())
     options.show_between_planets(leg, text, ends, ephemeris, output, as_json, strict)
 

@@ -48,7 +48,7 @@ COMMANDS = [
     ("run moon --set burns[9].at_h=1", "--set", "burns[9]", "has 4 items"),
     ("run moon --computer slow.toml", "slow.toml", "cycle_time_us", "must be"),
     ("run moon --set sightings=many.csv", "many.csv", "10,000 sightings", "shorten"),
-    ("run moon --set sightings=full.csv", "moon, sightings", "fixed words", "plan fewer"),
+    ("run moon --set sightings=full.csv", "6,000 sightings", "(sightings)", "plan fewer"),
     ("run moon --set stars=twice.csv", "twice.csv, line 3, name", "keep one"),
     ("run moon --set mission.opm=mci.opm", "mci.opm, REF_FRAME", "MCI", "use one of"),
     ("run moon --set mission.opm=ceres.opm", "ceres.opm, CENTER_NAME", "CERES", "a planet"),
@@ -92,6 +92,9 @@ COMMANDS = [
     ("design porkchop earth mars --depart 2028-08-01 --points 9000", "--points", "2 to 2,000"),
     ("design flyby earth venus earth --depart soon --speed-m-s 9 --days 1,2", "--depart", "like"),
     ("design free-return --depart 2099-01-01", "DE421", "choose another date"),
+    ("design plan no.oem --target moon", "no.oem"),
+    ("design transfer earth moon --window 2028", "--depart DATE and --days D"),
+    ("design transfer earth moon --depart 2028-01-01 --days 30", "1 to 6"),
     ("design fix moon --days 1 --angles earth", "--angles", "earth:Vega"),
     ("design schedule moon --for speed", "--for", "choose from"),
 ]
