@@ -244,6 +244,9 @@ def test_faults_raise_their_alarms(bits):
     assert answer(bits, "divide", fixed, zero, zero) == ([largest], [ZERO_DIVISOR])
     most = largest * TWO**2043
     assert answer(bits, "divide", normalised, tiny, zero) == ([most], [ZERO_DIVISOR])
+    for scale, size in (4, largest), (None, most):
+        values, alarms = answer(bits, "divide", Operand("r", 2, scale, V), (2, 3, [1, -1, 0]), zero)
+        assert (values, set(alarms)) == ([size, -size, size], {ZERO_DIVISOR})
     assert answer(bits, "multiply", normalised, huge, huge) == ([most], [OVERFLOW])
     assert answer(bits, "divide", normalised, huge, tiny) == ([most], [OVERFLOW])
     assert answer(bits, "multiply", normalised, tiny, tiny) == ([0], [])

@@ -176,7 +176,11 @@ class Runtime:
         return self._plans.call(op, result, *operands)
 
     def _by_zero(self, result: Operand, x: Operand, y: Operand) -> list[str]:
-        """The general loop saturates each element, with no alarm but that of the zero divisor."""
+        """Saturates each element, with no alarm but that of the zero divisor."""
+        mantissas = [replace(each, scale=0) for each in (result, x, y)]
+        if not self.compact and (lines := self._arrays.compute("divide", *mantissas)):
+            largest = [f"CA ={EXPONENT_LIMIT}", f"TS {result.exponent}"]
+            return lines + largest * (result.scale is None)
         lines, operands = self._within_reach((x, y))
         return lines + self._plans.call("divide", result, *operands)
 
