@@ -20,7 +20,7 @@ _LIMITS = {
     "cycle_time_us": (0.1, 100_000),
     "multiply_cycles": (1, 64),
     "divide_cycles": (1, 64),
-    "clock_mhz": (0.01, 1000),
+    "clock_mhz": (0.004, 1000),
     "ram_kib": (16, 4096),
 }
 

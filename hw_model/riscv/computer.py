@@ -16,11 +16,12 @@ from hw_model.riscv.core.memory_map import (
 )
 from hw_model.riscv.elf import Firmware
 from hw_model.riscv.processor import Processor
-from hw_model.riscv.reports import TraceRow
+from hw_model.riscv.reports import Restart, TraceRow
 
 MAX_BUSY_CYCLES = 1 << 29
 """Firmware that neither sleeps nor goes to standby for so long is taken to poll for ever."""
 _MOST_PULSES = 1 << 30
+_KEPT_RESTARTS = 1000
 
 
 class Hazard3(Processor):
@@ -33,9 +34,11 @@ class Hazard3(Processor):
         super().__init__(firmware, profile)
         self._m.has_devices, self._m.max_busy_cycles = True, MAX_BUSY_CYCLES
         self._channels = self._tables["channels"]
+        self.restarts: list[Restart] = []
+        """The first thousand that this object has seen."""
 
     def _run(self, until_cycle: int, output: Output | None) -> Iterator[TraceRow]:
-        m = self._m
+        m, self.stopped = self._m, None
         while m.cycle < until_cycle:
             if m.in_standby:
                 m.standby_cycles += until_cycle - m.cycle
@@ -118,6 +121,8 @@ class Hazard3(Processor):
             self._restart(ResetCause.FORCED)
 
     def _restart(self, cause: ResetCause) -> None:
+        if len(self.restarts) < _KEPT_RESTARTS:
+            self.restarts.append(Restart(self.cycle, cause.name.lower()))
         self._m.restart_count += 1
         self._m.events_since_rest += 1
         self._reset(cause)

@@ -185,12 +185,14 @@ def _lines(elf: Any) -> Iterator[tuple[range, Line]]:
             continue
         # Before version 5, both tables count from 1.
         first = [b""] * (program["version"] < 5)
-        folders = [*first, *program["include_directory"]]
+        home = getattr(unit.get_top_DIE().attributes.get("DW_AT_comp_dir"), "value", b"")
+        folders = [posixpath.join(home, each) for each in (*first, *program["include_directory"])]
         paths = (
             posixpath.join(folders[each.dir_index], each.name) for each in program["file_entry"]
         )
         files = [path.decode(errors="replace") for path in (*first, *paths)]
         states = (entry.state for entry in program.get_entries() if entry.state)
         for row, following in itertools.pairwise(states):
-            if row.line and not row.end_sequence and row.address < following.address:
+            # The lines of code that the linker dropped are left at address 0.
+            if row.line and not row.end_sequence and RAM <= row.address < following.address:
                 yield range(row.address, following.address), Line(files[row.file], row.line)

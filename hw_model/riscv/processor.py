@@ -1,7 +1,7 @@
 """The host's side of the core, and the instruments of those who look inside."""
 
 import mmap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from hw_model.riscv.core import sequencer, state
 from hw_model.riscv.core.memory_map import RAM, ResetCause
 from hw_model.riscv.core.state import NONE, WORD, Machine
 from hw_model.riscv.elf import Firmware
-from hw_model.riscv.reports import CycleProfile, Stop, TraceRow
+from hw_model.riscv.reports import CallNode, CycleProfile, Stop, TraceRow
 
 _NUMBERS: Any = np.ctypeslib.as_ctypes_type(state.NUMBERS)  # type: ignore[arg-type]
 _STOPS = state.AT_BREAKPOINT | state.AT_WATCHPOINT | state.AT_INSTRUCTION
@@ -33,6 +33,8 @@ class Processor:
         faults.check_fit(firmware, ram_bytes)
         self.stopped: Stop | None = None
         """Why the last run ended early, if it was for one of `set_stops`."""
+        self.on_interrupt: Callable[[int, int], None] | None = None
+        """Takes the cycle and number of each trap, as `CallNode` has it; 0 for an mret."""
         self.uart = bytearray()
         """The first megabyte that the program has sent."""
         # Numpy's own zeros would be huge pages, which take longer to clear than a short run takes.
@@ -53,6 +55,8 @@ class Processor:
         for name, value in state.RESET_VALUES.items():
             setattr(m, name, value)
         self._tables["registers"][:] = 0
+        m.call = m.charged_call = m.charged_place = m.untracked_calls = 0
+        self._tables["calls"][0, state.COUNT] += 1
         m.due, m.reset_cause = m.cycle + _RESET_CYCLES, cause
 
     # Running.
@@ -78,6 +82,7 @@ class Processor:
 
     def _run_slice(self, until_cycle: int, output: Output | None) -> tuple[int, list[TraceRow]]:
         """One call of the core. Gives its exits, and its rows of the trace."""
+        self._m.logs_traps = self.on_interrupt is not None
         exits, length = sequencer.run(self._machine, until_cycle)
         self.stopped = self._stop(exits) if exits & _STOPS else None
         rows = []
@@ -87,6 +92,9 @@ class Processor:
             elif kind == state.CHANNEL_WRITE:
                 if output:
                     output(cycle, subject, value)
+            elif kind == state.TRAP_SWITCH:
+                if self.on_interrupt:
+                    self.on_interrupt(cycle, subject)
             elif len(self.uart) < _MOST_UART_BYTES:
                 self.uart.append(value)
         return exits, rows
@@ -194,7 +202,7 @@ class Processor:
             for span in spans
         ]
         marks = self._tables["marks"][: len(self._ram)]
-        marks[:] = 0
+        marks &= state.FUNCTION_ENTRY
         for offsets, mark in marked:
             marks[offsets] |= mark
         self._m.stop_instruction = NONE if instruction is None else instruction
@@ -209,7 +217,13 @@ class Processor:
         """Account for every executed cycle from now on, starting from nothing."""
         for table in self._tables["place_cycles"], self._tables["executions"]:
             table[: len(self._ram) // 2] = 0
-        self._m.profiling = True
+        m, calls = self._m, self._tables["calls"]
+        calls[: max(1, m.call_count)] = 0
+        calls[0, state.ENTRY], calls[0, state.COUNT] = self.pc, 1
+        m.profiling, m.call_count, m.call, m.charged_call, m.untracked_calls = True, 1, 0, 0, 0
+        for each in self.firmware.symbols.values():
+            if each.is_function and 0 <= each.address - RAM < len(self._ram):
+                self._tables["marks"][each.address - RAM] |= state.FUNCTION_ENTRY
 
     def cycle_profile(self) -> CycleProfile:
         """Where the cycles went since `start_profile`."""
@@ -218,7 +232,9 @@ class Processor:
             table = self._tables[name][: len(self._ram) // 2]
             return {RAM + 2 * place: int(table[place]) for place in table.nonzero()[0].tolist()}
 
-        return CycleProfile(by_address("place_cycles"), by_address("executions"))
+        rows = self._tables["calls"][: self._m.call_count, : state.IS_TAIL].tolist()
+        calls = [CallNode(*row) for row in rows]
+        return CycleProfile(by_address("place_cycles"), by_address("executions"), calls)
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         """A copy of all that the program's future depends on; stops and profile are left out."""

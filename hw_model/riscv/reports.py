@@ -31,6 +31,26 @@ class Stop(NamedTuple):
     """The byte that a watchpoint saw; otherwise pc."""
 
 
+class Restart(NamedTuple):
+    cycle: int
+    cause: str
+    """One of "forced" and "software"."""
+
+
+class CallNode(NamedTuple):
+    """A function as one chain of calls reached it, or a trap's handler."""
+
+    caller: int
+    """Its place in the list."""
+    site: int
+    entry: int
+    trap: int
+    """An interrupt's number, 16 for an exception, or 0."""
+    cycles: int
+    """Without those of its callees."""
+    runs: int
+
+
 @dataclass(frozen=True)
 class CycleProfile:
     """Where every executed cycle went, by the address of an instruction.
@@ -40,6 +60,8 @@ class CycleProfile:
 
     cycles: dict[int, int]
     executions: dict[int, int]
+    calls: list[CallNode]
+    """The first is the reset, and each comes after its caller."""
 
     @property
     def total(self) -> int:

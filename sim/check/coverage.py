@@ -1,6 +1,7 @@
 """Which lines of flight code the computer executed, counted from its instructions."""
 
 import ast
+import struct
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -8,10 +9,11 @@ from typing import TYPE_CHECKING
 from typing_extensions import TypedDict
 
 from sim.check.source import definitions, short_path
+from sim.flight import Flight
 
 if TYPE_CHECKING:
-    from flightsw.compiler import Build
-    from sim.flight import Flight
+    from flightsw.compiler import Place
+    from flightsw.language import Program
 
 
 class LineCounts(TypedDict):
@@ -31,23 +33,16 @@ class Coverage:
         """For each file, how often each line ran."""
         self._routines: dict[str, dict[int, str]] = defaultdict(dict)
 
-    def fly(self, flight: "Flight") -> None:
+    def fly(self, flight: Flight) -> None:
         """Fly on the cycle engine from power-up to the end, and count what is executed."""
-        from hw_model.computer import Computer
+        self._list_statements(flight.preparation.load.program)
+        on_hazard3 = flight.scenario.computer.processor == "hazard3"
+        for place, count in (_counted_in_c if on_hazard3 else _counted_in_a_rope)(flight):
+            self.lines[place.file][place.line] += count
 
-        assert isinstance(flight.board, Computer)
-        flight.board.start_profile()
-        flight.run()
-        build = flight.preparation.build
-        self._list_statements(build)
-        executions = flight.board.cycle_profile().executions.tolist()
-        for address in build.debug.line_starts:
-            place = build.debug.places[address]
-            self.lines[place.file][place.line] += executions[address]
-
-    def _list_statements(self, build: "Build") -> None:
+    def _list_statements(self, program: "Program") -> None:
         """Code that nothing calls, or that a setting rules out, is not compiled, so not run."""
-        for file, _, node in definitions(build.load.program):
+        for file, _, node in definitions(program):
             self._routines[file][node.lineno] = node.name
             self.lines[file].update(dict.fromkeys([node.lineno, *_working_lines(node)], 0))
 
@@ -73,6 +68,29 @@ class Coverage:
         yield f"LF:{len(lines)}"
         yield f"LH:{len(+lines)}"
         yield "end_of_record"
+
+
+def _counted_in_a_rope(flight: Flight) -> Iterator[tuple["Place", int]]:
+    from hw_model.computer import Computer
+
+    assert isinstance(flight.board, Computer)
+    flight.board.start_profile()
+    flight.run()
+    debug, executions = flight.preparation.build.debug, flight.board.cycle_profile().executions
+    return ((debug.places[address], int(executions[address])) for address in debug.line_starts)
+
+
+def _counted_in_c(flight: Flight) -> Iterator[tuple["Place", int]]:
+    """Counting takes cycles, so it is done in a second flight, and the first is left as it is."""
+    from hw_model.riscv import Hazard3
+
+    build = flight.preparation.noted_firmware("coverage")
+    board = Hazard3(build.firmware, flight.scenario.computer.profile)
+    Flight(flight.scenario, flight.seed, board=board).run()
+    flight.run()
+    table = build.firmware.symbols["kernel_line_counts"]
+    counts = struct.iter_unpack("<I", board.peek(table.address, table.size))
+    return ((note.place, count) for note, (count,) in zip(build.notes, counts, strict=True))
 
 
 def _working_lines(routine: ast.FunctionDef) -> Iterator[int]:

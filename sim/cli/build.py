@@ -20,6 +20,15 @@ def build(
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
     from sim.flight import building
 
+    if chosen.computer.processor == "hazard3":
+        image = building.build_firmware(chosen, out, force=force)
+        elf = out and str(out / building.FIRMWARE)
+        words = {"fixed_words": image.fixed_words, "erasable_words": image.erasable_words}
+        text = f"{4 * image.fixed_words:,} bytes of code and tables, {4 * image.erasable_words:,}"
+        text += f" of variables\n{f'Saved {elf}' if elf else 'Add --out DIR to save it.'}"
+        facts = {"elf": elf} | words | {"word_bits": chosen.computer.word_bits}
+        terminal.show_with_warnings(facts, text, building.warnings(chosen), as_json, strict)
+        return
     built = building.build(chosen, out=out, force=force)
     names = building.ROPE, building.LISTING, building.MEMORY_MAP
     paths = rope, listing, memory_map = [str(out / name) if out else None for name in names]

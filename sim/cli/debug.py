@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from hw_model.errors import InputError
-from sim.cli import options
+from sim.cli import options, terminal
+
+if TYPE_CHECKING:
+    from sim.flight import Flight
 
 _ASSEMBLY_SUFFIXES = (".agc", ".asm")
 _ROPE_SUFFIXES = (".rope", ".bin")
@@ -27,6 +30,9 @@ def debug(
     computer: options.Computer = None,
     settings: options.Settings = None,
     keys: Annotated[str, Option(help="For a rope, keys to type from given seconds: 3:V36E.")] = "",
+    gdb: Annotated[
+        int | None, Option(metavar="PORT", help="For hazard3: wait for GDB on this loopback port.")
+    ] = None,
 ) -> None:
     """Debug a mission or a bare rope, forwards and backwards; type help at the prompt.
 
@@ -44,7 +50,14 @@ def debug(
     is_other_file = path.is_file() and path.suffix != ".toml"
     if not is_other_file and path.suffix not in (*_ASSEMBLY_SUFFIXES, *_ROPE_SUFFIXES):
         scenario = options.chosen_scenario(subject, settings, computer, word_bits)
+        if gdb is not None:
+            _serve_gdb(Flight(scenario, seed), gdb)
+            return
+        if scenario.computer.processor == "hazard3":
+            raise InputError("a program on hazard3 is debugged with GDB; add --gdb PORT")
         debugger = Debugger(Flight(scenario, seed), keys=keys)
+    elif gdb is not None:
+        raise InputError(f"--gdb is for a scenario; name {subject} as the program.elf of one")
     elif seed or settings:
         raise InputError(f"--seed and --set are for a scenario, and {subject} is a bare rope")
     else:
@@ -56,3 +69,13 @@ def debug(
         debugger = Debugger(rope, profile=profile, keys=keys)
     if mistakes := converse(debugger, commands):
         raise InputError(f"{mistakes} of the commands could not be obeyed")
+
+
+def _serve_gdb(flight: "Flight", port: int) -> None:
+    from sim.debug.gdb import serve_gdb
+
+    def invite(port: int, elf: Path) -> None:
+        terminal.remark(f"Waiting for: gdb-multiarch {elf} -ex 'target remote 127.0.0.1:{port}'")
+
+    serve_gdb(flight, port, invite)
+    terminal.say(flight.result() if flight.ended else f"GDB left at {flight.time_s:.6f} s")

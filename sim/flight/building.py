@@ -16,8 +16,10 @@ from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 
 if TYPE_CHECKING:
     from flightsw.compiler import Build
+    from sim.flight.firmware_image import FirmwareImage
 
 ROPE, LISTING, MEMORY_MAP = "rope.bin", "listing.txt", "memory-map.txt"
+FIRMWARE = "firmware.elf"
 
 
 class BuildJson(TypedDict):
@@ -52,6 +54,16 @@ def build(
         files.reserve(paths, f"{out} already holds another build", force=force)
     files.write({listing: built.listing, memory_map: built.memory_map, rope: built.rope.to_bytes()})
     return built
+
+
+def build_firmware(scenario: Scenario, out: Path | None, *, force: bool) -> "FirmwareImage":
+    """The same for hazard3; `out` gets the ELF file."""
+    kind = files.Kind("firmware", lambda data: data.startswith(b"\x7fELF"), precious=True)
+    output = out and files.Output(out / FIRMWARE, kind, force, scenario.input_files)
+    image = prepare(scenario).firmware_image
+    if output:
+        output.write(image.firmware.data)
+    return image
 
 
 def warnings(scenario: Scenario) -> list[MissionWarning]:

@@ -21,6 +21,7 @@ from sim.scenario.program_files import program_files
 if TYPE_CHECKING:
     from flightsw.compiler import Build
     from flightsw.compiler.c.build import FirmwareBuild
+    from flightsw.compiler.c.notes import Purpose
     from flightsw.language import Load
     from sim.flight.apollo import ApolloProgram
     from sim.flight.firmware_image import FirmwareImage
@@ -33,6 +34,7 @@ class Preparation:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        self._noted: dict[Purpose, FirmwareBuild] = {}
 
     @functools.cached_property
     def _key(self) -> tuple[str, str | None]:
@@ -102,6 +104,16 @@ class Preparation:
         from flightsw.compiler.c.build import compile_firmware
 
         return compile_firmware(self.load, self._scenario.computer.profile)
+
+    def noted_firmware(self, purpose: "Purpose") -> "FirmwareBuild":
+        """The same, with notes for a tool."""
+        from flightsw.compiler.c.build import compile_firmware
+
+        if purpose not in self._noted:
+            self._noted[purpose] = compile_firmware(
+                self.load, self._scenario.computer.profile, purpose
+            )
+        return self._noted[purpose]
 
     @functools.cached_property
     def firmware_image(self) -> "FirmwareImage":

@@ -1,6 +1,5 @@
 """A small working project, for users to begin their own from."""
 
-import contextlib
 import importlib.resources
 import os
 import shlex
@@ -22,7 +21,7 @@ def new_project(
     """Write a scenario, a flight program and their tests: all of them or none, and over nothing.
 
     With `filter`, the program has a navigation filter of its own. With `c` it is firmware in C,
-    with a Makefile, and is built at once if there is a compiler.
+    with a Makefile.
     """
     template, names = importlib.resources.files(__name__) / "template", list(_FILES)
     if filter:
@@ -40,7 +39,7 @@ def new_project(
 
 
 def _firmware(template: Traversable, filter: bool) -> dict[str, bytes]:
-    from flightsw.compiler.c import ports, toolchain
+    from flightsw.compiler.c import ports
 
     if filter:
         raise InputError("--filter is a project in Python and --c one in C; choose one")
@@ -49,7 +48,4 @@ def _firmware(template: Traversable, filter: bool) -> dict[str, bytes]:
     texts |= ports.for_own_firmware()
     # This Python is the one that has the compiler, if any has.
     texts["Makefile"] = texts["Makefile"].replace("python3", shlex.quote(sys.executable))
-    contents = {name: text.encode() for name, text in texts.items()}
-    with contextlib.suppress(InputError):
-        contents["firmware.elf"] = toolchain.link_for_hazard3(texts, floats=True)
-    return contents
+    return {name: text.encode() for name, text in texts.items()}

@@ -50,6 +50,7 @@ def program_files(file: str | Path) -> ProgramFiles:
             except OSError as error:
                 cause = error.strerror
                 key = "program.file" if name.endswith(".py") else "program.elf"
+                cause = f"{cause}; build it first" if key == "program.elf" else cause
                 raise InputError(f"cannot read {folder / name} ({key}): {cause}") from None
             for module in _imports(sources[name], PurePosixPath(name).parent.parts):
                 waiting += _files_of(module, folder)

@@ -11,10 +11,11 @@ from flightsw import executive
 from flightsw.compiler import Build
 from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
+from flightsw.language import Program
 from hw_model.computer import CycleProfile
 from sim.flight.onboard import FlightComputer
 from sim.results.studies import TimedCode, TimedInterrupt, TimedLine, TimedRoutine
-from sim.studies.probe import START, VECTORS, Probe, interrupt_name
+from sim.studies.probe import START, VECTORS, Probe, Tap, interrupt_name
 
 _Kind = Literal["routine", "task", "kernel", "idle", "interrupt"]
 
@@ -39,6 +40,15 @@ VECTOR_REGIONS = [
 ]
 
 
+def task_names(program: Program) -> dict[tuple[str, str], str]:
+    """By the file and name of the routine that is flown."""
+    tasks = {}
+    for activity, name in zip(program.activities, program.activity_names, strict=True):
+        flown = program.callee(activity, None)
+        tasks[flown.function.__code__.co_filename, flown.name] = name
+    return tasks
+
+
 def regions_of(build: Build) -> list[Region]:
     kernel, program = build.debug.kernel, build.load.program
     regions = [
@@ -47,10 +57,7 @@ def regions_of(build: Build) -> list[Region]:
         *VECTOR_REGIONS,
         Region("(handler)", "interrupt", kernel["handler"]),
     ]
-    tasks = {}
-    for activity, name in zip(program.activities, program.activity_names, strict=True):
-        flown = program.callee(activity, None)
-        tasks[flown.function.__code__.co_filename, flown.name] = name
+    tasks = task_names(program)
     for frame in build.debug.routines:
         place = frame.place
         task = tasks.get((place.file, place.routine))
@@ -62,6 +69,7 @@ def regions_of(build: Build) -> list[Region]:
 class Ledger(abc.ABC):
     """Every cycle that a computer executes, by stack. Its tables are read after the flight."""
 
+    probe: Tap
     priorities: list[int]
     """Of the program's jobs and tasks."""
 
@@ -112,7 +120,7 @@ class Ledger(abc.ABC):
             "executive": between,
             "idle": sum(cycles for at, cycles in self.stacks.items() if at[-1].kind == "idle"),
             "interrupts": sum(each["cycles"] for each in self.interrupts()),
-            "counters": self._profile.counter_cycles,
+            "counters": self._counter_cycles(),
         }
 
     def interrupts(self) -> list[TimedInterrupt]:
@@ -130,6 +138,21 @@ class Ledger(abc.ABC):
                 "entry_cycles": self._profile.entry_cycles.get(vector, 0),
             }
             for vector, cycles in cycles_at.most_common()
+        ]
+
+    def _counter_cycles(self) -> int:
+        return self._profile.counter_cycles
+
+    def _routines_by_place(self, calls: collections.Counter[Place | None]) -> list[TimedRoutine]:
+        """A routine that was compiled for several priorities is one row."""
+        own: collections.Counter[Place | None] = collections.Counter()
+        inclusive = own.copy()
+        for stack, cycles in self._working():
+            own[stack[-1].place] += cycles
+            inclusive.update(dict.fromkeys((region.place for region in stack), cycles))
+        return [
+            {**timed_code(place, cycles), "calls": calls[place], "total_cycles": inclusive[place]}
+            for place, cycles in own.most_common()
         ]
 
     def _working(self) -> list[tuple[tuple[Region, ...], int]]:
@@ -160,19 +183,10 @@ class BuildLedger(Ledger):
         return found | {"executive": working - sum(found.values())}
 
     def routines(self) -> list[TimedRoutine]:
-        """A routine that was compiled for several priorities is one row."""
-        own: collections.Counter[Place | None] = collections.Counter()
-        inclusive, calls = own.copy(), own.copy()
-        for stack, cycles in self._working():
-            own[stack[-1].place] += cycles
-            inclusive.update(dict.fromkeys((region.place for region in stack), cycles))
+        calls = collections.Counter[Place | None]({None: int(self._profile.executions[START])})
         for routine in self._build.debug.routines:
             calls[routine.place] += int(self._profile.executions[routine.entry])
-        calls[None] = int(self._profile.executions[START])
-        return [
-            {**_timed(place, cycles), "calls": calls[place], "total_cycles": inclusive[place]}
-            for place, cycles in own.most_common()
-        ]
+        return self._routines_by_place(calls)
 
     def lines(self) -> list[TimedLine]:
         """What the runtime did for a line is that line's."""
@@ -182,12 +196,12 @@ class BuildLedger(Ledger):
                 found[place] += int(at_site[address])
         found[None] = sum(cycles for stack, cycles in self._working() if not stack[-1].place)
         return [
-            {**_timed(place, cycles), "text": place.text if place else None}
+            {**timed_code(place, cycles), "text": place.text if place else None}
             for place, cycles in found.most_common()
         ]
 
 
-def _timed(place: Place | None, cycles: int) -> TimedCode:
+def timed_code(place: Place | None, cycles: int) -> TimedCode:
     if place is None:
         return {"routine": "(kernel)", "file": None, "line": None, "cycles": cycles}
     return {"routine": place.routine, "file": place.file, "line": place.line, "cycles": cycles}

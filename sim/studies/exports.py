@@ -14,16 +14,16 @@ from hw_model.devices import wiring
 from sim.flight import Result
 from sim.results.studies import TimingJson
 from sim.studies.cycles import Region
-from sim.studies.probe import Probe, Stretch, interrupt_name
+from sim.studies.probe import Stretch, Tap, interrupt_name
 
 _Event = dict[str, Any]
 _PROCESS = 1
 _TAPES = wiring.RECORDER.channel, wiring.TRACE.channel
 
 
-def perfetto(result: Result, summary: TimingJson, probe: Probe, window: Stretch) -> str:
+def perfetto(result: Result, summary: TimingJson, probe: Tap, window: Stretch) -> str:
     """The JSON Trace Event Format: a track for each task, and for what goes on around them."""
-    cycle_us = probe.profile.cycle_time_us
+    cycle_us = 1e6 * probe.profile.cycle_time_s
     first_us, last_us = (cycle * cycle_us for cycle in window)
     tasks = sorted(summary["tasks"], key=lambda task: -task["priority"])
     tracks = ["(power)", "(interrupts)", *(task["name"] for task in tasks), "(burns)", "(reports)"]
@@ -100,9 +100,9 @@ def speedscope(summary: TimingJson, stacks: Mapping[tuple[Region, ...], int]) ->
     )
 
 
-def vcd(probe: Probe, window: Stretch) -> str:
+def vcd(probe: Tap, window: Stretch) -> str:
     """A value change dump (IEEE 1364) of the channels, interrupts, pulses and power."""
-    cycle_ns = 1000 * probe.profile.cycle_time_us
+    cycle_ns = 1e9 * probe.profile.cycle_time_s
     text = io.StringIO()
     first_ns = round(window.begin_cycle * cycle_ns)
     writer = VCDWriter(text, "1 ns", date="", version="midcourse", init_timestamp=first_ns)
@@ -121,7 +121,7 @@ def vcd(probe: Probe, window: Stretch) -> str:
     return text.getvalue()
 
 
-def _changes(probe: Probe) -> Iterator[tuple[int, tuple[str, str, str, int], int]]:
+def _changes(probe: Tap) -> Iterator[tuple[int, tuple[str, str, str, int], int]]:
     """The cycle; the signal's scope, name, kind and bits; and its new value."""
     wires = {name.lower(): wire for name, wire in vars(wiring).items()}
     names = {

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from flightsw.compiler import Build
 from flightsw.language.formats import Form
 from hw_model.errors import InputError
 from sim.common import files
@@ -18,10 +17,11 @@ from sim.flight.preparation import prepare
 from sim.results.folders import PRECISION
 from sim.results.studies import FirstDivergence, FormatUse, Overflow, PrecisionJson
 from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
+from sim.studies.firmware_watching import WatchedHazard3, assigned_at_sites
 from sim.studies.history import Call, paired
 from sim.studies.saving import heading, inputs_digest, reserve
 from sim.studies.variables import Difference, Tally
-from sim.studies.watching import Assignment, WatchedComputer, WatchedFloatEngine, elements
+from sim.studies.watching import Assignment, Named, WatchedComputer, WatchedFloatEngine, elements
 
 _LONGEST_WORD_BITS = 32
 _TIMING_MARGIN = 4
@@ -111,10 +111,10 @@ def precision(
     inputs = inputs_digest(scenario, seed := operator.index(seed), tolerance := float(tolerance))
     destination = reserve(out, PRECISION, scenario, inputs, force)
     preparation = prepare(scenario)
-    engine = WatchedFloatEngine(preparation.load, preparation.build.profile)
+    engine = WatchedFloatEngine(preparation.load, scenario.computer.profile)
     float_result = Flight(scenario, seed, "float", board=engine).result()
-    result, tallies = _compared(scenario, seed, engine.history)
-    overflows = _charge_overflows(result, preparation.build, tallies)
+    result, tallies = _compared(scenario, int(seed), engine.history)
+    overflows = _charge_overflows(result, tallies)
     by_name = sorted(tallies.values(), key=lambda tally: tally.name)
     first = _first_divergence(by_name, tolerance, {})
     if first and _follows_a_burn(result, first[0]):
@@ -129,16 +129,24 @@ def _compared(
     scenario: Scenario, seed: int, float_history: Call
 ) -> tuple[Result, dict[tuple[str, Form], Tally]]:
     """A flight on the computer, and each of its variables beside the float engine's."""
-    build = prepare(scenario).build
+    preparation, profile = prepare(scenario), scenario.computer.profile
     tallies: dict[tuple[str, Form], Tally] = {}
 
     def tally_of(assignment: Assignment) -> Tally:
         key = assignment.variable.name, assignment.variable.form
         if (tally := tallies.get(key)) is None:
-            tally = tallies[key] = Tally(*key, build.profile.magnitude_bits, assignment.place)
+            tally = tallies[key] = Tally(*key, profile.magnitude_bits, assignment.place)
         return tally
 
-    computer = WatchedComputer(build, lambda made: tally_of(made).note(made.values))
+    def on_assign(made: Assignment) -> None:
+        tally_of(made).note(made.values)
+
+    computer: WatchedComputer | WatchedHazard3
+    if profile.processor == "hazard3":
+        noted = preparation.noted_firmware("values")
+        computer = WatchedHazard3(noted, preparation.load.program, profile, on_assign)
+    else:
+        computer = WatchedComputer(preparation.build, on_assign)
     result = Flight(scenario, seed, board=computer).result()
     for made, exact in sorted(paired(computer.history, float_history), key=lambda it: it[0].cycle):
         tally_of(made).compare(made, elements(exact))
@@ -178,22 +186,27 @@ def _due_to_timing(result: Result, float_history: Call) -> dict[str, float]:
     return errors
 
 
-def _charge_overflows(
-    result: Result, build: Build, tallies: dict[tuple[str, Form], Tally]
-) -> list[Overflow]:
+def _charge_overflows(result: Result, tallies: dict[tuple[str, Form], Tally]) -> list[Overflow]:
     """To the variable being assigned; one in an argument, a result or a port has only its line."""
-    stores = build.debug.stores
-    stored_at = {at: each.variable for each in stores for at in range(each.start, each.end)}
+    profile, stored_at = result.scenario.computer.profile, _assigned_at(result.scenario)
     rows: dict[tuple[str | None, str | None], Overflow] = {}
     for alarm in result.downlink.alarms:
         if alarm.is_overflow:
             variable = stored_at.get(alarm.detail)
             if tally := tallies.get((variable.name, variable.form)) if variable else None:
                 tally.overflows += 1
-            name, time_s = tally.name if tally else None, alarm.cycle * build.profile.cycle_time_s
+            name, time_s = tally.name if tally else None, alarm.cycle * profile.cycle_time_s
             first = Overflow(place=alarm.place, variable=name, count=0, time_s=time_s)
             rows.setdefault((alarm.place, name), first)["count"] += 1
     return list(rows.values())
+
+
+def _assigned_at(scenario: Scenario) -> Mapping[int, Named]:
+    """By the detail of an alarm."""
+    if scenario.computer.processor == "hazard3":
+        return assigned_at_sites(prepare(scenario).noted_firmware("values"))
+    stores = prepare(scenario).build.debug.stores
+    return {at: each.variable for each in stores for at in range(each.start, each.end)}
 
 
 def _files(summary: PrecisionJson) -> dict[str, str]:

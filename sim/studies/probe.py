@@ -1,7 +1,7 @@
 """A logic analyser on the computer's wires."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hw_model.board import Counter, Interrupt, Output
 from hw_model.computer import Computer
@@ -17,6 +17,7 @@ MOST_SWITCHES = 500_000
 
 _NAMES = {
     START: "restart_or_wake",
+    **{3: "software", 7: "timer", 11: "devices", 16: "exception"},  # of hazard3
     0o4004: "time6",
     0o4010: "time5",
     0o4014: "time3",
@@ -35,11 +36,16 @@ class Stretch(NamedTuple):
     end_cycle: int
 
 
-class Probe(Computer):
-    """A computer that notes what crosses its wires, and interrupts while it is told to listen."""
+if TYPE_CHECKING:
+    _AnyComputer = Computer
+else:
+    _AnyComputer = object
 
-    def __init__(self, rope: Rope, profile: Profile) -> None:
-        super().__init__(rope, profile, skip_idle=True)
+
+class Tap(_AnyComputer):
+    """Mixed into a computer, it notes what crosses its wires, and interrupts while it listens."""
+
+    def _attach(self) -> None:
         self.writes: list[tuple[int, int, int]] = []
         """The cycle, channel and digit of each write, by the program or by a device."""
         self.pulses: list[tuple[int, Counter, int]] = []
@@ -80,10 +86,10 @@ class Probe(Computer):
             self._power_cycles.append(self.cycle)
         super().standby()
 
-    def wake(self, *, restart: bool = True) -> None:
+    def wake(self, **how: bool) -> None:
         if self.in_standby:
             self._power_cycles.append(self.cycle)
-        super().wake(restart=restart)
+        super().wake(**how)
 
     def awake(self) -> Iterator[Stretch]:
         edges = [*self._power_cycles, self.cycle]
@@ -94,3 +100,9 @@ class Probe(Computer):
         for (begin, vector), (end, _) in zip(self._switches, self._switches[1:], strict=False):
             if vector not in (_RESUME, START):
                 yield vector, Stretch(begin, end)
+
+
+class Probe(Tap, Computer):
+    def __init__(self, rope: Rope, profile: Profile) -> None:
+        super().__init__(rope, profile, skip_idle=True)
+        self._attach()

@@ -28,7 +28,7 @@ def timing_summary(summary: TimingJson, top: int = 10) -> str:
         return f"{cycles:,}", f"{cycles / max(1, total):.1%}"
 
     def seconds(cycles: int | None) -> str:
-        return "-" if cycles is None else f"{cycles * cycle_s:.3f}"
+        return "-" if cycles is None else f"{cycles * cycle_s:.{6 if cycle_s < 1e-7 else 3}f}"
 
     parts = [(part.capitalize(), *counted(cycles)) for part, cycles in summary["cycles"].items()]
     work = summary.get("work", {}).items()

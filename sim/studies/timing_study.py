@@ -15,7 +15,7 @@ from sim.results.studies import LoadInterval, TimedBurn, TimedTask, TimingJson
 from sim.scenario import Scenario, ScenarioSource, Settings, load_scenario
 from sim.studies import exports
 from sim.studies.cycles import BuildLedger, Ledger
-from sim.studies.probe import Probe, Stretch
+from sim.studies.probe import Stretch, Tap
 from sim.studies.saving import heading, inputs_digest, reserve
 
 MOST_INTERVALS = 10_000
@@ -36,7 +36,7 @@ class Timing:
     _flight: Flight = field(repr=False)
     _ledger: Ledger = field(repr=False)
     _readings: list[_Reading] = field(repr=False)
-    _probe: Probe = field(repr=False)
+    _probe: Tap = field(repr=False)
     _window: Stretch = field(repr=False)
     _inputs: str = field(repr=False)
 
@@ -170,6 +170,10 @@ def _ledger_for(scenario: Scenario) -> Ledger:
         from sim.studies.apollo_cycles import ApolloLedger
 
         return ApolloLedger(prepare(scenario).apollo)
+    if scenario.computer.processor == "hazard3":
+        from sim.studies.firmware_cycles import FirmwareLedger
+
+        return FirmwareLedger(scenario)
     return BuildLedger(prepare(scenario).build)
 
 

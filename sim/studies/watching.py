@@ -8,13 +8,14 @@ import collections
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from flightsw.compiler import Build, Place, RoutineCode, Store, Variable
 from flightsw.floating import FloatEngine
 from flightsw.language import Load, Program
+from flightsw.language.formats import Form
 from flightsw.language.program import AnyRoutine
 from hw_model.board import Output
 from hw_model.computer import Computer
@@ -26,11 +27,20 @@ from sim.studies.probe import START
 _BANK_MASK = 0o37
 
 
+class Named(Protocol):
+    @property
+    def name(self) -> str:
+        """`record.field` or `routine.local`."""
+
+    @property
+    def form(self) -> Form: ...
+
+
 class Assignment(NamedTuple):
     """A variable as it stood in the computer's memory."""
 
     cycle: int
-    variable: Variable
+    variable: Named
     place: Place
     values: list[float]
 
@@ -43,7 +53,7 @@ def _callee(routine: AnyRoutine) -> Callee:
     return Callee(routine.function.__code__.co_filename, routine.name)
 
 
-def _activities(program: Program) -> set[Callee]:
+def activities_of(program: Program) -> set[Callee]:
     return {_callee(program.callee(activity, None)) for activity in program.activities}
 
 
@@ -51,7 +61,7 @@ class WatchedFloatEngine(FloatEngine):
     def __init__(self, load: Load, profile: Profile) -> None:
         super().__init__(load, profile, on_assign=self._assigned, on_call=self._called)
         self.history = Call(0)
-        self._roots = _activities(load.program)
+        self._roots = activities_of(load.program)
         self._stack: list[Call | None] = [None]
 
     @contextlib.contextmanager
@@ -80,7 +90,7 @@ class WatchedComputer(Computer):
         super().__init__(build.rope, build.profile)
         self.history = Call(0)
         self._on_assign = on_assign
-        self._roots = _activities(build.load.program)
+        self._roots = activities_of(build.load.program)
         self._frame_at = build.debug.routine_at
         self._calls: dict[int, Call | None] = {}
         """By the address of a routine. With no recursion, each has one call under way at most."""

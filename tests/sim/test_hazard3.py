@@ -1,7 +1,8 @@
 """Missions on the Hazard3 computer, and their programs as C."""
 
+import inspect
 import json
-import shutil
+import re
 import subprocess
 from pathlib import Path
 
@@ -9,10 +10,15 @@ import pytest
 
 import sim
 from flightsw.compiler.c import toolchain
+from flightsw.sequencing import sighting
 from hw_model.errors import InputError
+from sim.check.coverage import Coverage
 from sim.checkpoint import load_checkpoint, save_checkpoint
+from sim.debug.gdb import serve_gdb
 from sim.flight import Flight
 from sim.scenario import load_scenario
+from sim.studies import precision, timing
+from tests.programs import require
 
 HAZARD3 = {"computer.processor": "hazard3"}
 
@@ -78,8 +84,7 @@ def test_without_a_compiler_it_says_how_to_get_one(monkeypatch):
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_export_is_clean_freestanding_c(midcourse, compiler):
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
+    require(compiler)
     midcourse("export", "moon", "--out", "c")
     options = "-std=c11 -pedantic -Wall -Wextra -Werror -ffreestanding -fsyntax-only"
     subprocess.run([compiler, *options.split(), *Path("c").glob("*.c")], check=True)
@@ -92,3 +97,71 @@ def test_an_export_keeps_a_file_that_was_edited(midcourse):
     Path("c/port.h").write_text("mine")
     assert "port.h is already there" in midcourse("export", "moon", "--out", "c", status=2)
     assert Path("c/port.h").read_text() == "mine"
+
+
+def line_of(routine, text):
+    lines, first = inspect.getsourcelines(routine.function)
+    return first + next(number for number, line in enumerate(lines) if text in line)
+
+
+def test_timing_gives_every_cycle_to_a_task_and_a_python_line(flown):
+    timed = timing(moon(), 1).to_json()
+    assert timed["miss_km"] == flown.miss_km
+    working = timed["cycles"]["tasks"] + timed["cycles"]["executive"]
+    assert sum(timed["cycles"].values()) == flown.computer["cycles_executed"]
+    for table in "routines", "lines":
+        assert sum(each["cycles"] for each in timed[table]) == working
+    # The executive's own trace measures each task too, with the interrupts that came meanwhile.
+    for task in timed["tasks"]:
+        assert task["cycles"] == pytest.approx(
+            task["total_cycles"], abs=1000 * task["runs"], rel=0.02
+        )
+    assert all(each["file"].endswith(".py") for each in timed["lines"] if each["file"])
+
+
+def test_precision_finds_the_variable_that_lost_its_bits():
+    short = {
+        "formats.position.keep_bits": 12,
+        "mission.arrival_h": 1.0,
+        "sightings": [],
+        "burns": [],
+    }
+    study = precision(moon(**short), 1, tolerance=1e-5).to_json()
+    position = next(each for each in study["formats"] if each["name"] == "position")
+    assert position["error"] > 2.0 ** (29 - 12 - 2)
+    assert study["first_parting"]["file"].endswith(".py")
+
+
+def test_coverage_counts_lines_as_the_apollo_computer_does():
+    counts = []
+    for scenario in moon(), load_scenario("moon"):
+        (coverage := Coverage()).fly(Flight(scenario, 1))
+        lines = coverage.lines[sighting.__file__]
+        counts.append({line: lines[line] for line in lines})
+    assert counts[0] == counts[1] and 0 in counts[0].values() and 40 in counts[0].values()
+
+
+def test_gdb_stops_a_mission_at_a_line_and_prints_a_variable():
+    require("gdb-multiarch")
+    flight, gdb = Flight(moon(), 1), []
+    line = line_of(sighting.use_sighting, "send(")
+    commands = (
+        f"break sighting.py:{line}",
+        "continue",
+        "print saved.estimate.position",
+        "monitor time",
+        "kill",
+    )
+
+    def attach(port, elf):
+        arguments = [
+            f"--eval-command={it}" for it in (f"target remote 127.0.0.1:{port}", *commands)
+        ]
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        gdb.append(subprocess.Popen(["gdb-multiarch", "-nx", "-batch", elf, *arguments], **options))
+
+    serve_gdb(flight, 0, attach)
+    said = gdb[0].communicate(timeout=60)[0]
+    assert f"sighting.py:{line}\n" in said and f"{flight.time_s:.6f} s" in said, said
+    position_m = [2 * int(each) for each in re.search(r"at = \{(.*?)\}", said)[1].split(",")]
+    assert position_m == pytest.approx(1000 * flight.world.state_at(0.6 * 3600)[:3], abs=50e3)

@@ -1,9 +1,11 @@
 """A flight program as a project in C, and as firmware for the Hazard3 computer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from flightsw.compiler.c import ports, templates, toolchain
+from flightsw.compiler import ir
+from flightsw.compiler.c import notes, ports, templates, toolchain
+from flightsw.compiler.c.notes import Note
 from flightsw.compiler.c.project import Project, translate_program
 from flightsw.compiler.lowering import lower_program
 from flightsw.compiler.source import CompileWarning, TooLargeError
@@ -25,6 +27,7 @@ class Export:
 class FirmwareBuild:
     firmware: Firmware
     export: Export
+    notes: Sequence[Note] = ()
 
     @property
     def field_addresses(self) -> Mapping[str, range]:
@@ -38,15 +41,24 @@ class FirmwareBuild:
 
 def export_load(load: Load, profile: Profile) -> Export:
     """The profile is one of hazard3, whose tick every port shares."""
-    module = lower_program(load, profile)
-    project = translate_program(module, load.program.name)
+    return _exported(lower_program(load, profile), load.program.name, profile)
+
+
+def _exported(module: ir.Module, name: str, profile: Profile) -> Export:
+    project = translate_program(module, name)
     files = project.files | ports.hazard3(profile) | ports.link(profile, project.files)
     return Export(project, files, tuple(module.warnings))
 
 
-def compile_firmware(load: Load, profile: Profile) -> FirmwareBuild:
-    export = export_load(load, profile)
-    return FirmwareBuild(linked(export.project, profile, load.program.name), export)
+def compile_firmware(
+    load: Load, profile: Profile, noting: notes.Purpose | None = None
+) -> FirmwareBuild:
+    module, name = lower_program(load, profile), load.program.name
+    added = notes.add_notes(module, noting) if noting else []
+    export = _exported(module, name, profile)
+    if added:
+        export.project.files["notes.c"] = notes.source(len(added) if noting == "coverage" else 1)
+    return FirmwareBuild(linked(export.project, profile, name), export, added)
 
 
 def linked(project: Project, profile: Profile, name: str, *, keep: bool = True) -> Firmware:

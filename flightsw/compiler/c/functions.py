@@ -70,7 +70,7 @@ class FunctionWriter:
     def text(self, name: str) -> str:
         function, frame = self._function, self.frame
         lines = [
-            _Line(0, f"static {self.head(name)} {{", function.place),
+            _Line(0, f"ROUTINE {self.head(name)} {{", function.place),
             *(
                 _Line(1, each, function.place if " = " in each else None)
                 for each in frame.declarations()

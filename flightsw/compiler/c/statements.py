@@ -9,6 +9,7 @@ from flightsw.compiler import ir
 from flightsw.compiler.c import arithmetic
 from flightsw.compiler.c.frames import Frame, flat_index
 from flightsw.compiler.c.layouts import MOST_BITS
+from flightsw.compiler.c.notes import Note
 from flightsw.compiler.c.terms import Term, View, offset, times
 from hw_model.board import DIGIT_BITS, Counter, Port
 from hw_model.devices import wiring
@@ -23,6 +24,11 @@ def statements(
 ) -> Iterator[str]:
     targets, operands = instruction.targets, instruction.operands
     match instruction:
+        case Note(kind="line", number=number):
+            yield f"kernel_line_counts[{number}]++;"
+        case Note(number=number):
+            address = f"&{frame.view(operands[0]).name}" if operands else "0"
+            yield f"kernel_note({number}, {address});"
         case ir.Compute():
             yield from arithmetic.compute(frame, instruction)
         case ir.Load(part=part):
@@ -137,9 +143,9 @@ def _primitive(frame: Frame, name: str, targets: Sequence[ir.Ref], arguments: li
 
 
 def _read(frame: Frame, to: View, source: Port[Any] | Counter) -> Iterator[str]:
-    if isinstance(source, Counter):
+    if isinstance(source, Counter):  # It is one word, and goes round as Block II's does.
         pulses = f"port_take({_WIRE_NAMES.get(source, source.address)})"
-        yield f"{to.mantissa()} = int_checked({pulses}, {frame.site});"
+        yield f"{to.mantissa()} = (Integer)({pulses} % ((Product)INTEGER_MAX + 1));"
         return
     loop, (i,) = frame.loops([source.count])
     channel = offset(0, _WIRE_NAMES.get(source, str(source.channel)), times(source.digits, i))

@@ -93,14 +93,13 @@ def compiler_named(command: str) -> Compiler:
     return Compiler((str(path), *verbs), tuple(options[len(verbs) :]), family, identity)
 
 
-def link_for_hazard3(files: Files, *, keep: bool = True, floats: bool = False) -> bytes:
+def link_for_hazard3(files: Files, *, keep: bool = True) -> bytes:
     """The ELF file of a project with its hazard3 port. Without `keep`, what is particular to the
-    program is not cached. `floats` links zig's library, which it must first build."""
+    program is not cached."""
     compiler = find_compiler()
     options = [*_FOR_HAZARD3[compiler.family].split(), *_COMMON.split()]
     script = next(name for name in files if name.endswith(".ld"))
-    linking = [f"-Wl,-T,{script}", "-Wl,--gc-sections"]
-    linking += ["-nostdlib"] * (compiler.family != "zig" or not floats)
+    linking = ["-nostdlib", f"-Wl,-T,{script}", "-Wl,--gc-sections"]
     return build(compiler, files, options, linking + ["-lgcc"] * (compiler.family == "gcc"), keep)
 
 

@@ -27,7 +27,13 @@ from hw_model.riscv.core.fetch import (
     WAS_SHORT,
     is_split,
 )
-from hw_model.riscv.core.observer import after_leaving, charge_cycle, stops_before, trace
+from hw_model.riscv.core.observer import (
+    after_leaving,
+    after_trap,
+    charge_cycle,
+    stops_before,
+    trace,
+)
 from hw_model.riscv.core.state import NONE, TOO_BUSY, WORD, Machine, Slot, place_of, signed, widened
 from hw_model.riscv.core.traps import RETURN, Cause, interrupt_cause, raise_exception, take_trap
 
@@ -83,6 +89,7 @@ def _run_cycle(m: Machine) -> None:
     was_asleep = m.asleep
     if m.trap_cycle == m.cycle:
         take_trap(m, slot, m.trap_cause, m.trap_pc)
+        after_trap(m, m.trap_cause)
     elif m.asleep:
         m.asleep = not pending
         _sleep(m, 1)
@@ -92,6 +99,7 @@ def _run_cycle(m: Machine) -> None:
     elif wanted:
         trace(m, m.pc, 0, 0, interrupt_cause(m))
         take_trap(m, slot, interrupt_cause(m), m.pc)
+        after_trap(m, m.mcause)
     elif m.trap_cycle == NONE:
         wait = divide_wait(slot.op, m.registers[slot.rs1]) if divides else 0
         if m.cycle >= m.due + wait:
@@ -118,7 +126,7 @@ def _leave(m: Machine, slot: Slot, divide_cycles: int) -> None:
     elif due < m.cycle and Op.FENCE_I <= op <= Op.BGEU and not m.fetch:
         _redirect_earlier(m, slot, due)
     if m.tracing | m.profiling | m.debugging:
-        after_leaving(m, op, slot.rd, pc, bits, address)
+        after_leaving(m, op, slot, pc, bits, address)
 
 
 @inlined

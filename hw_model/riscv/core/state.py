@@ -32,10 +32,14 @@ STROBED, LOG_FULL, EXITED, RESET_ASKED, UNHANDLED, TOO_BUSY = (1 << n for n in r
 AT_BREAKPOINT, AT_WATCHPOINT, AT_INSTRUCTION = (1 << n for n in range(6, 9))
 
 # Bits of `marks`.
-BREAKPOINT, WATCH_STORES, WATCH_LOADS = 1, 2, 4
+BREAKPOINT, WATCH_STORES, WATCH_LOADS, FUNCTION_ENTRY = 1, 2, 4, 8
+
+# Columns of `calls`, the profile's tree. Row 0 is its root, and as a link 0 means none.
+CALLER, SITE, ENTRY, TRAP, CYCLES, COUNT, IS_TAIL, FIRST_CALLEE, SIBLING = range(9)
+MOST_CALLS = 1 << 17
 
 # Kinds of row in `log`.
-TRACE_ROW, CHANNEL_WRITE, UART_BYTE = range(3)
+TRACE_ROW, CHANNEL_WRITE, UART_BYTE, TRAP_SWITCH = range(4)
 _LOG_ROWS = 1024
 
 SLOT = np.dtype(
@@ -116,6 +120,11 @@ _CONTROL_NUMBERS = (
     "passed_instruction",  # the breakpoint that has been reported, and so lets the program go on
     "watched_address",
     "charged_place",  # whose cycles the profile is counting
+    "charged_call",
+    "call",  # the row of `calls` that is running
+    "call_count",
+    "untracked_calls",  # under way, for which `calls` had no room
+    "logs_traps",
 )
 NUMBERS = np.dtype([(name, np.int64) for name in STATE_NUMBERS + _CONTROL_NUMBERS])
 """The head of `MACHINE`."""
@@ -135,6 +144,7 @@ MACHINE = np.dtype(
         ("slots", SLOT, (OUTSIDE + 2,)),
         ("marks", np.uint8, (MAX_RAM_BYTES,)),
         ("place_cycles", np.int64, (PLACES,)),
+        ("calls", np.int64, (MOST_CALLS, 9)),
         ("executions", np.int64, (PLACES,)),
     ],
     align=True,
@@ -173,6 +183,6 @@ def log(m: Machine, kind: int, cycle: int, subject: int, value: int) -> None:
     row = m.log[m.log_length]
     row[0], row[1], row[2], row[3] = kind, cycle, subject, value
     m.log_length += 1
-    m.events_since_rest += kind != TRACE_ROW
+    m.events_since_rest += kind in (CHANNEL_WRITE, UART_BYTE)
     if m.log_length > _LOG_ROWS - 4:
         m.exits |= LOG_FULL

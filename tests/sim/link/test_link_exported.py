@@ -1,7 +1,5 @@
 """The exported program on boards that are not our simulator."""
 
-import os
-import shutil
 import subprocess
 import sys
 
@@ -10,14 +8,9 @@ import pytest
 
 import sim
 from sim.flight.exporting import export
+from tests.programs import require
 
 HAZARD3 = {"computer.processor": "hazard3"}
-
-
-def require(*programs):
-    for each in programs:
-        if not shutil.which(each):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{each} is not installed")
 
 
 @pytest.fixture(scope="module")

@@ -28,4 +28,8 @@ void kernel_write(int32_t channel, int64_t value, int32_t digits);
 void kernel_send(int64_t value, int32_t digits);
 void kernel_check_digits(int64_t value, int32_t digits, Site site);
 
+/* Only the builds that midcourse makes for coverage and for `precision` have these. */
+extern volatile uint32_t kernel_line_counts[];
+void kernel_note(int32_t number, const volatile void *variable);
+
 #endif

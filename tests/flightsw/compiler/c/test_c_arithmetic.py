@@ -1,7 +1,6 @@
 """The C runtime against mpmath: on our core, and bit for bit on the host under its sanitizer."""
 
 import random
-import shutil
 from typing import Annotated
 
 import mpmath
@@ -24,6 +23,7 @@ from flightsw.language import (
     unit,
 )
 from sim.check import OnboardRoutine
+from tests.programs import require
 
 Long = Annotated[float, Format(words=3)]
 Short = Annotated[float, Format(words=1)]
@@ -111,8 +111,7 @@ def test_a_store_rounds_truncates_masks_and_saturates_as_its_format_says():
     [(plain, 15, "gcc"), (long, 32, "gcc"), (elementary, 15, "gcc")],
 )
 def test_the_host_gives_the_same_bits_and_meets_no_undefined_behaviour(source, word_bits, compiler):
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
+    require(compiler)
     core = OnboardRoutine(source, word_bits=word_bits, computer="hazard3")
     host = OnboardRoutine(source, word_bits=word_bits, host_compiler=f"{compiler} {SANITIZED}")
     draw = random.Random(3)
