@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,11 @@ class Arithmetic:
 
     def rounded(self, value: Any) -> Any:
         return self.integer(value, alarms.OVERFLOW)
+
+    def member(self, enumeration: Iterable[int], value: int) -> int:
+        if value not in set(enumeration):
+            self._alarm(alarms.DOMAIN_ERROR)
+        return next((each for each in enumeration if each == value), value)
 
     def finite(self, value: Any) -> Any:
         """Saturate what has outgrown float64."""

@@ -55,6 +55,24 @@ class Kinds:
                 self._declared[node.target.id] = self._evaluate(node.annotation)
         self._locals = {name: _kind_of_type(hint) for name, hint in self._declared.items()}
         self._infer(list(self._bindings(definition)))
+        self._powers: set[str] = set()
+        for node in ast.walk(definition):
+            match node:
+                case ast.Assign([ast.Name(name)], value) if self.is_power(value):
+                    self._powers |= {name} - self._declared.keys()
+
+    def is_power(self, node: ast.expr) -> bool:
+        """A power of integers, or a variable that keeps one, may outgrow a word."""
+        if isinstance(node, ast.Name):
+            return node.id in self._powers and self.is_integer(node)
+        return isinstance(node, ast.BinOp) and type(node.op) is ast.Pow and self.is_integer(node)
+
+    def takes_a_power(self, target: ast.expr) -> bool:
+        return self.is_power(target) or self._kind(target) is float
+
+    @property
+    def returns_a_real(self) -> bool:
+        return _kind_of_type(self.result_annotation) is float
 
     def is_integer(self, node: ast.expr) -> bool:
         return _element(self._kind(node)) is int

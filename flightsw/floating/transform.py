@@ -7,6 +7,7 @@ fault go through `Arithmetic`, and loops let other jobs in.
 
 import ast
 import copy
+import enum
 import functools
 import itertools
 import pickle
@@ -56,6 +57,15 @@ class _Expressions(ast.NodeTransformer):
     def __call__(self, node: ast.expr) -> ast.expr:
         return typing.cast(ast.expr, self.visit(node))
 
+    def kept_in(self, node: ast.expr, *, is_integer: bool) -> ast.expr:
+        """A value for a variable or a result. A power needs a word only if that is an integer."""
+        is_free = not is_integer and self._kinds.is_power(node)
+        return self.operation(node, is_in_real=True) if is_free else self(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        is_power = isinstance(node.ctx, ast.Load) and self._kinds.is_power(node)
+        return _arithmetic("integer", node) if is_power else node
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         if self._kinds.is_constant(node):
             return node
@@ -65,6 +75,8 @@ class _Expressions(ast.NodeTransformer):
 
     def operation(self, node: ast.expr, is_in_real: bool = False) -> ast.expr:
         """An infinity lasts to the end of a real expression, so one look there is enough."""
+        if is_in_real and isinstance(node, ast.Name):
+            return node
         if not isinstance(node, ast.BinOp) or self._kinds.is_constant(node):
             return typing.cast(ast.expr, self.visit(node))
         is_integer = self._kinds.is_integer(node)
@@ -89,6 +101,8 @@ class _Expressions(ast.NodeTransformer):
         is_checked = isinstance(function, Routine) or kinds.is_constant(node)
         may_overflow = not is_checked and kinds.is_integer(node)
         self.generic_visit(node)
+        if may_overflow and isinstance(function, enum.EnumType):
+            return _arithmetic("member", node.func, *node.args)
         check = "rounded" if is_among(function, ROUNDINGS) else "integer"
         return _arithmetic(check, node) if may_overflow else node
 
@@ -161,7 +175,8 @@ class _Statements(ast.NodeTransformer):
     def visit_Return(self, node: ast.Return) -> ast.AST:
         if node.value is None:
             return node
-        return ast.Return(_conformed(self._expression(node.value), self._kinds.result_annotation))
+        value = self._expression.kept_in(node.value, is_integer=not self._kinds.returns_a_real)
+        return ast.Return(_conformed(value, self._kinds.result_annotation))
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> list[ast.stmt]:
         if node.value is None:
@@ -169,7 +184,9 @@ class _Statements(ast.NodeTransformer):
         return self._store(node.target, self._expression(node.value))
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
-        is_list, value = _is_list(node.value), self._expression(node.value)
+        is_list = _is_list(node.value)
+        is_integer = not all(map(self._kinds.takes_a_power, node.targets))
+        value = self._expression.kept_in(node.value, is_integer=is_integer)
         if is_list:
             value = _method(HOST, "array", value)
         if len(node.targets) == 1:

@@ -27,6 +27,8 @@ class Builder:
         self.constants: dict[ir.Variable, int] = {}
         """Integers that never change, and so may give a shape or the bound of a slice."""
         self.copied_from: dict[ir.Variable, set[ir.Variable]] = {}
+        self.has_variable_power = False
+        """Whether a value that is taken for whole may be a fraction."""
         self.expand: Callable[..., Value]
         """Lowers a function of `library` in line, given it and its arguments."""
         self._entered: set[ir.Block] = set()

@@ -13,6 +13,7 @@ from flightsw.compiler import ir
 from flightsw.compiler.frontend import (
     array_functions,
     arrays,
+    choices,
     comprehensions,
     devices,
     functions,
@@ -30,6 +31,7 @@ from flightsw.compiler.frontend.values import (
     tuple_of,
 )
 from flightsw.compiler.source import Refusal
+from flightsw.executive.alarms import DOMAIN_ERROR
 from flightsw.language import Record, Telemetry, intrinsics
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Routine
@@ -179,8 +181,18 @@ def _pure(
     if handler:
         return _handled(builder, handler, node, given, named)
     if is_enumeration and len(values) == 1 and is_integer(values[0]):
-        return values[0]
+        return _member(builder, function, values[0])
     raise _refusal(function, node, "takes only constants in the flight language")
+
+
+def _member(builder: Builder, enumeration: type[IntEnum], value: Value) -> Value:
+    value = stores.reusable(builder, value)
+    tests = [choices.comparison(builder, ir.Relation.EQUAL, value, Known(it)) for it in enumeration]
+    choices.some(builder, tests)(end := ir.Block("endif"), failed := ir.Block("failed"))
+    builder.enter(failed)
+    builder.fault(DOMAIN_ERROR)
+    builder.enter(end)
+    return value
 
 
 def _refusal(function: object, node: ast.Call, cause: str) -> Refusal:

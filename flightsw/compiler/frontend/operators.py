@@ -156,6 +156,7 @@ def _any_power(builder: Builder, base: Number, exponent: Number) -> Value:
     if not is_integer(exponent):
         return builder.expand(library.power, base, exponent)
     found = arrays.number(builder.expand(library.whole_power, base, exponent))
+    builder.has_variable_power |= formulas.is_integral(base)
     return _as_whole(found) if formulas.is_integral(base) else found
 
 

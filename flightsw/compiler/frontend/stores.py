@@ -20,6 +20,7 @@ from flightsw.compiler.frontend.values import (
 from flightsw.compiler.ir import Op, Ref
 from flightsw.compiler.ir.forms import holds_alike, last_place
 from flightsw.compiler.source import Refusal
+from flightsw.executive.alarms import DOMAIN_ERROR
 from flightsw.language.formats import Form
 
 MIXED_VARIANCES = (
@@ -134,7 +135,23 @@ def as_integers(builder: Builder, value: Number) -> Number:
     for at in range(real.form.count):
         element = elements(builder, real, at, ()) if real.form.shape else real
         wholes.append(builder.compute(Op.NEAREST, builder.temporary(ir.INTEGER), element))
+        if builder.has_variable_power:
+            _check_whole(builder, element)
     return formulas.gathered(wholes, real.form.shape) if real.form.shape else wholes[0]
+
+
+def _check_whole(builder: Builder, value: Ref) -> None:
+    """`2**n` is no integer if n is negative."""
+    whole = builder.temporary(Form(3, 3 * builder.bits))
+    size = builder.compute(Op.ABS, builder.temporary(Form(value.form.words)), value)
+    inside, failed, end = ir.Block("then"), ir.Block("failed"), ir.Block("endif")
+    most = constant(builder, Known((1 << builder.bits) - 1), ir.INTEGER)
+    builder.branch(ir.Relation.LESS, (size, most), inside, end)
+    builder.enter(inside)
+    builder.branch(ir.Relation.EQUAL, (size, builder.compute(Op.MOVE, whole, size)), end, failed)
+    builder.enter(failed)
+    builder.fault(DOMAIN_ERROR)
+    builder.enter(end)
 
 
 def elements(builder: Builder, array: Ref, start: int, shape: tuple[int, ...]) -> Ref:

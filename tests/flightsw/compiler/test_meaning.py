@@ -14,7 +14,7 @@ from sim.check import OnboardRoutine
 
 MATRIX = np.array([[4.0, 1.0, -2.0], [1.0, 3.0, 0.5], [-2.0, 0.5, 5.0]])
 VECTOR = np.array([2.5, -3.5, 0.75])
-PRELUDE = """import math; import numpy as np
+PRELUDE = """import enum, math; import numpy as np; Mode = enum.IntEnum("Mode", "SAFE FIRING")
 XS, YS, P0, HEIGHTS = (0.0, 1.0, 4.0), (5.0, 7.0, -1.0), np.eye(3), [5000, 80000]
 Fixed, NEXT = Annotated[float, Format(2)], {1: 2, 2: 7}
 @routine
@@ -139,6 +139,9 @@ def test_harmless_code_has_no_warning(routine_of, body):
         "x = any(1 / (e + 3.5) > 0 for e in v) + 2 * all(v[k] > 0 for k in range(n))",
         "x = math.floor(3 * 2 ** (8999 - n)) + x % 2 ** (8999 - n)",
         "x *= 10 ** (n - 8994)",
+        "y = n**2\nx = y * x",
+        "x = n**2",
+        "x = Mode(n - 8999).value + (2 ** (n - 8997) & 12)",
         "x = norm([x, 1.0]) + unit((x, 1.0))[0] + cross(XS, v)[0] + outer(YS, [x, x])[1, 1]",
         "x = (np.array([3, -7]) << n - 8998)[1] + (64 >> np.array([n - 8998, 1]))[0]",
         "both = (x, n)\nboth = (x * 1e15, both[0])\nx = both[n - 8999]",
@@ -161,6 +164,7 @@ def test_both_engines_give_what_python_does(routine_of, body):
         ("np.divide(x, n)", "division by zero"),
         ("np.fmod(x, n)", "division by zero"),
         ("math.log(x, n + 1)", "division by zero"),
+        ("Mode(n)", "domain error"),
         ("NEXT[n]", "index out of range"),
         ("np.argmin(v) * 9000 * 2", "overflow"),
     ],
@@ -201,6 +205,12 @@ def test_a_slice_may_take_its_bounds_from_a_loop(routine_of, loop):
     assert (call.alarms, call.warnings) == ((), ())
     for got in call.value, call.float_value:
         assert got == pytest.approx(np.linalg.cholesky(MATRIX), abs=1e-6)
+
+
+@pytest.mark.parametrize(("n", "alarm"), [(-2, "domain error"), (20, "overflow")])
+def test_a_power_that_no_integer_holds_raises_an_alarm(routine_of, n, alarm):
+    call = OnboardRoutine(routine_of("y = 2**n\nreturn y", "int"))(MATRIX, VECTOR, 0.0, n)
+    assert [each.split(" at ")[0] for each in call.alarms] == [alarm]
 
 
 def test_a_function_with_a_loop_inside_lets_no_job_in(flight_code):
