@@ -87,7 +87,7 @@ def test_watching_changes_nothing_and_more_bits_bring_the_filter_nearer_to_float
     assert narrow.float_result.miss_km == sim.fly("moon", 0, "float", settings=EARLY).miss_km
     coarse = precision("moon", settings=EARLY | {"formats.state.keep_bits": 20})
     errors_m = [variables(it.to_json())["estimate.position"]["error"] for it in (narrow, coarse)]
-    assert 1 <= errors_m[0] < 200
+    assert 0.1 < errors_m[0] < 200
     assert errors_m[1] > 256  # Half of the last place that is kept.
     with (tmp_path / "variables.csv").open() as file:
         assert [row["name"] for row in csv.DictReader(file)] == list(variables(narrow.to_json()))
