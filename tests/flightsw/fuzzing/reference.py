@@ -22,7 +22,7 @@ _EXACT_QUANTUM = 1 / 16
 """Every generated format holds multiples of this, and so do their sums and products."""
 _EXACT_CALLS = {"abs", "min", "max", "float", "normalise", "vector", "np.array", "np.clip"}
 _SIGN_OF_ZERO = {"atan2", "np.arctan2", "math.copysign"}
-"""These tell −0.0 from 0.0, which is a matter of rounding."""
+"""These tell −0.0 from 0.0, which the computer does not."""
 _LOOSEST = 0.25
 _MOST_TURNS = 1000
 
@@ -129,7 +129,7 @@ class _Disturbance:
         if self.turns > _MOST_TURNS:
             raise Unusable
 
-    def __call__(self, value, *, exact, stored=False):
+    def __call__(self, value, *, exact, stored=False, signed=False):
         if isinstance(value, tuple):
             return tuple(self(each, exact=exact, stored=stored) for each in value)
         if isinstance(value, np.ndarray) and value.dtype == float:
@@ -141,6 +141,8 @@ class _Disturbance:
             return value
         if not isinstance(value, float):
             return value
+        if signed and value == 0 and np.signbit(value):
+            raise Unusable
         if abs(value) > (0.9 * 2**LEAST_SCALE if stored else 200):
             raise Unusable
         noise = self.size * self.draw.choice((-1, 1)) * self.draw.uniform(0.5, 1)
@@ -180,7 +182,7 @@ class _Disturb(ast.NodeTransformer):
         name = ast.unparse(node.func)
         self.generic_visit(node)
         if name in _SIGN_OF_ZERO or name in EXACT_ROUTINES:
-            node.args = [_through(each, exact=False, stored=True) for each in node.args]
+            node.args = [_through(it, exact=False, stored=True, signed=True) for it in node.args]
         return _through(node, exact=name in _EXACT_CALLS)
 
     def visit_Return(self, node):
