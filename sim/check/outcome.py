@@ -13,7 +13,9 @@ from hw_model.errors import InputError, RunError
 from sim.check.baseline import Change, Divergence, Event
 from sim.check.coverage import Coverage, CoverageJson
 from sim.check.source import short_path
+from sim.common.text import counted
 from sim.common.units import HOUR_S
+from sim.common.warning import MissionWarning, WarningJson, warning_lines, warnings_json
 from sim.results.folders import FORMAT
 from sim.scenario import Verdict
 from sim.scenario.expect import VerdictJson
@@ -28,6 +30,7 @@ class OutcomeJson(TypedDict):
     error: str | None
     failures: list[str]
     clues: list[str]
+    warnings: list[WarningJson]
     cases: int
     expect: list[VerdictJson]
     baseline: str | None
@@ -64,6 +67,8 @@ class Outcome:
     change: Change | None = None
     recorded: bool = False
     seconds: float = 0.0
+    warnings: list[MissionWarning] = field(default_factory=list)
+    """Those of its flight or its campaign. They fail nothing."""
 
     @property
     def passed(self) -> bool:
@@ -79,6 +84,9 @@ class Outcome:
         yield from filter(None, [self.error, *self.failures])
         if not self.passed:
             yield from self.clues
+        if self.warnings:
+            yield f"with {counted(len(self.warnings), 'warning')}:"
+            yield from (f"  {line}" for line in warning_lines(self.warnings))
         if self.baseline and self.change and (self.change.flies_otherwise or not self.passed):
             yield f"against {short_path(self.baseline)}:"
             yield from (f"  {line}" for line in _told(self.change))
@@ -92,6 +100,7 @@ class Outcome:
             "error": self.error,
             "failures": self.failures,
             "clues": [] if self.passed else self.clues,
+            "warnings": warnings_json(self.warnings),
             "cases": self.cases,
             "expect": [each.to_json() for each in self.verdicts],
             "baseline": str(self.baseline) if self.baseline else None,
@@ -118,6 +127,10 @@ class Checks:
     @property
     def errors(self) -> int:
         return sum(each.error is not None for each in self.outcomes)
+
+    @property
+    def warnings(self) -> list[MissionWarning]:
+        return [warning for each in self.outcomes for warning in each.warnings]
 
     def check(self) -> None:
         """Raise `InputError` if any scenario was bad input, or else `RunError` if any failed."""

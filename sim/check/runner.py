@@ -137,6 +137,7 @@ class _Checker:
         self._cover(flight)
         result = flight.result()
         outcome.verdicts, outcome.failures = result.verdicts, failures(result)
+        outcome.warnings = result.warnings
         outcome.clues = [*clues(result), *self._replay(outcome, self.seed)]
         cycles = result.computer["cycles_executed"]
         return flight, Totals(
@@ -150,6 +151,7 @@ class _Checker:
         campaign = montecarlo(scenario, cases, self.seed, self.engine, jobs=jobs, measure=measure)
         outcome.verdicts = campaign.judge(scenario.expected_of_a_campaign)
         outcome.failures = [str(verdict) for verdict in outcome.verdicts if not verdict.passed]
+        outcome.warnings = campaign.warnings
         summary, suspects = campaign.to_json(), []
         for words, causes in campaign.shortfalls():
             case, cause = next(iter(causes.items()))

@@ -43,6 +43,7 @@ def check(
     settings: options.Settings = None,
     force: options.ForceFile = False,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Hold scenarios to what they expect, on one flight or on a campaign's statistics.
 
@@ -67,3 +68,4 @@ def check(
     )
     terminal.show(checks.to_json(), f"\n{checks.tally()}", as_json)
     checks.check()
+    terminal.fail_if_strict(checks.warnings, strict)

@@ -6,6 +6,8 @@ import typer
 
 from hw_model.errors import InputError
 from sim.cli import options, terminal
+from sim.common.text import paragraphs
+from sim.common.warning import warnings_text
 
 
 def precision(
@@ -35,6 +37,7 @@ def precision(
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Compare each flight variable with the float engine, or find the fewest bits that fly.
 
@@ -42,6 +45,8 @@ def precision(
     """
     if not minimise and (group or cases is not None):
         raise InputError("--group and --cases steer the search for bits; add --minimise")
+    if minimise and strict:
+        raise InputError("--minimise holds its flights to the scenario's [expect]; drop --strict")
     chosen = options.chosen_scenario(scenario, settings, computer, word_bits)
     from rich.console import Console
     from rich.text import Text
@@ -65,5 +70,7 @@ def precision(
     else:
         study = studies.precision(chosen, seed, tolerance=tolerance, out=out, force=force)
         summary = study.to_json()
-        terminal.show(summary, precision_summary(summary, None if every else 15) + saved, as_json)
+        warnings, text = study.result.warnings, precision_summary(summary, None if every else 15)
+        terminal.show(summary, paragraphs(warnings_text(warnings), text) + saved, as_json)
         study.result.check()
+        terminal.fail_if_strict(warnings, strict)

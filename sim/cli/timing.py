@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from sim.cli import options, terminal
+from sim.common.text import paragraphs
+from sim.common.warning import warnings_text
 
 
 def timing(
@@ -30,6 +32,7 @@ def timing(
     until_s: Annotated[float | None, typer.Option(metavar="T", help="Where they end.")] = None,
     force: options.Force = False,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
     """Count a flight's cycles by task, routine and line, and hold its tasks to their deadlines.
 
@@ -44,5 +47,7 @@ def timing(
     )
     summary, covered = study.to_json(), "{:,.1f} s to {:,.1f} s".format(*study.exported_s)
     saved = f"\n\nSaved in {out}; the trace and the VCD cover {covered}" if out else ""
-    terminal.show(summary, timing_summary(summary, top) + saved, as_json)
+    text = paragraphs(warnings_text(study.result.warnings), timing_summary(summary, top))
+    terminal.show(summary, text + saved, as_json)
     study.result.check()
+    terminal.fail_if_strict(study.result.warnings, strict)

@@ -1,10 +1,11 @@
 """A flight's warnings, gathered once: of its input, program and plan, and of how it went."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hw_model.errors import InputError, RunError
-from sim.common.text import number
+from sim.common.text import called, number
 from sim.common.warning import MissionWarning
 from sim.engines import Engine, engine_named
 from sim.flight import histories, reports
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 
 _SAMPLES = 24
 """Of the estimates. Finding the truth for each takes time, and their errors change slowly."""
+_GOAL_SIGMAS = 5
+_GOAL_SHARE = 0.01
+"""Of the goal's distance from the target's centre. Guidance itself leaves errors below it."""
 
 
 def before_flight(
@@ -49,6 +53,7 @@ def after_flight(result: "Result", preparation: Preparation) -> list[MissionWarn
         *damage,
         *flight_warnings(result, history, result.sighting_reports),
         *_beyond_forecast(result, forecast),
+        *_missed_goal(result, history),
     ]
 
 
@@ -74,4 +79,30 @@ def _beyond_forecast(run: Run, forecast: Outlook) -> Iterator[MissionWarning]:
             "fuel-beyond-forecast",
             f"the burns took {number(run.delta_v_m_s)} m/s, against a forecast of"
             f" {number(forecast.delta_v_m_s)} m/s RMS; {remedy}",
+        )
+
+
+def _missed_goal(run: Run, history: History) -> Iterator[MissionWarning]:
+    """Long burns have no forecast, so their miss is held to the filter's σ, or to the user's."""
+    scenario, mission = run.scenario, run.scenario.mission
+    if run.failure or run.miss_km is None or "miss_km" in scenario.expect:
+        return
+    sigma_km = run.sigma_km or 0.0
+    if (altitude_km := mission.orbit_altitude_km) is not None:
+        goal = f"the intended orbit, {number(altitude_km)} km above {called(mission.target)}"
+        range_km = scenario.force_model.body(mission.target).radius_km + altitude_km
+        remedy = "a circular manoeuvre keeps the height where it ends, so ignite at that height"
+    elif scenario.manoeuvres and mission.aim_km:
+        goal, remedy = "the aim point", "aim the last manoeuvre at it, or add burns after that"
+        target_km = scenario.ephemeris().position(mission.target, mission.centre, mission.arrival_s)
+        range_km = math.dist(mission.aim_km, target_km)
+        # A sighting after the last burn lessens σ, and not the miss.
+        sigma_km = float(history.sigma_km.max(initial=sigma_km))
+    else:
+        return
+    if run.miss_km > max(_GOAL_SIGMAS * sigma_km, _GOAL_SHARE * range_km):
+        yield MissionWarning(
+            "goal-missed",
+            f"the flight ends {number(run.miss_km)} km from {goal}, which the filter's σ of"
+            f" {number(sigma_km)} km does not explain; {remedy}, or bound miss_km in [expect]",
         )

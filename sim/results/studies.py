@@ -4,6 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from sim.common.warning import WarningJson
 from sim.results.run import Task
 from sim.scenario.expect import ExpectationJson
 
@@ -22,6 +23,8 @@ class StudyJson(_Heading):
     miss_km: float | None
     failure: str | None
     passed: bool
+    warnings: NotRequired[list[WarningJson]]
+    """The flight's. A study that was saved before there were any lacks them."""
 
 
 class TimedTask(Task):

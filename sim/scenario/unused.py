@@ -68,7 +68,8 @@ def _of_aims(scenario: AssumedScenario) -> Iterator[str]:
     if mission.aim_km and not scenario.burns and not mission.orbit_altitude_km:
         yield (
             "no burn steers to mission.aim_km, so the miss is that of a coast;"
-            " add burns with `midcourse design schedule --burns N`"
+            " add burns with `midcourse design schedule --burns N`, or to navigate only, set"
+            ' mission.aim_km to "coast"'
         )
     after_s = -1.0
     for waypoint in scenario.guidance.waypoints:

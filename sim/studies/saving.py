@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from sim.common.versions import build_digest, digest
+from sim.common.warning import warnings_json
 from sim.flight import Result
 from sim.flight.preparation import prepare
 from sim.results.folders import FORMAT, Destination, Layout
@@ -33,4 +34,5 @@ def heading(result: Result, inputs: str) -> StudyJson:
         "miss_km": result.miss_km,
         "failure": result.failure,
         "passed": result.passed,
+        "warnings": warnings_json(result.warnings),
     }

@@ -57,7 +57,7 @@ def test_in_any_encoding(write, encoding):
         ('at_s,body,star\n"2,160",moon,Vega\n1.5,moon,Vega', "write 2,1600 or 2160"),
         ("at_h,body,star\n0,6,moon,Vega", "'Vega' is under no heading (plan.csv, line 2)"),
         ("at_h,body,star\n#DIV/0!,moon,Vega", "'#DIV/0!' is not a number"),
-        ("at_h,body,star\n9e999,moon,Vega", "'9e999' is too large (plan.csv, line 2, at_h)"),
+        ("at_h,body,star\n9e999,moon,Vega", "9e999 is too large a number (plan.csv, line 2, at_h)"),
         ("time,body,star\n1,moon,Vega", "unknown column 'time' (plan.csv, line 1)"),
         ("at_h,body,star,type\n1,moon,Vega,star-body", "unknown column 'type'"),
         ("at_h,time_h,body\n1,2,moon", "two columns for at_h"),

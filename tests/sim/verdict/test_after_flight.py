@@ -117,6 +117,35 @@ def test_one_verdict_is_in_the_terminal_the_json_the_report_and_campaigns(midcou
     midcourse("run", "a.toml", "--strict", "--set", "faults=[]")
 
 
+@pytest.mark.parametrize("command", ["check", "timing"])
+def test_the_other_commands_that_fly_give_the_same_warnings(midcourse, command):
+    unused = "[spacecraft]\narea_m2 = 3\n[expect]\nmiss_km = { max = 1e6 }\n"
+    Path("a.toml").write_text(short_toml() + unused)
+    warnings = json.loads(midcourse("run", "a.toml", "--json"))["warnings"]
+    told = json.loads(midcourse(command, "a.toml", "--json"))
+    assert told.get("scenarios", [told])[0]["warnings"] == warnings != []
+    assert "1 warning (--strict): unused-input" in midcourse(
+        command, "a.toml", "--strict", status=1
+    )
+    assert "unused-input: " in midcourse.out
+
+
+def test_long_burns_that_end_far_from_their_goal_warn():
+    def flown(name, settings=None):
+        return dict(sim.fly(name, engine="float", settings=settings).warnings)
+
+    assert flown("insertion") == flown("injection") == {}
+    higher = {"mission.orbit_altitude_km": 492.5}  # The burn still ends 92.5 km up.
+    miss_km = re.search(
+        r"ends (\d+) km from the intended orbit", flown("insertion", higher)["goal-missed"]
+    )
+    assert int(miss_km[1]) == pytest.approx(400, abs=5)
+    assert flown("insertion", higher | {"expect": {"miss_km": {"max": 500}}}) == {}
+    aim_km = sim.load_scenario("injection").mission.aim_km
+    astray = {"manoeuvres[0].aim_km": list(aim_km), "mission.aim_km": [0.9 * it for it in aim_km]}
+    assert "from the aim point" in flown("injection", astray)["goal-missed"]
+
+
 def test_a_run_saved_without_warnings_is_judged_when_it_is_opened(tmp_path):
     restart = {"faults": [{"kind": "restart", "at_h": 0.6}]}
     sim.fly("moon", settings=SHORT | restart, out=tmp_path)
