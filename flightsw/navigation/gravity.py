@@ -2,9 +2,26 @@
 
 from typing import Annotated
 
-from flightsw.language import Format, Matrix, Time, Vector, dot, norm, outer, routine, sqrt, zeros
+from flightsw.language import (
+    Format,
+    Matrix,
+    Setting,
+    Time,
+    Vector,
+    dot,
+    identity,
+    norm,
+    outer,
+    routine,
+    sqrt,
+    zeros,
+)
 from flightsw.navigation.bodies import BODIES, body_position
 from flightsw.quantities import Deviation, Direction
+
+OBLATE_GRADIENT = Setting("oblate_gradient", False)
+"""Whether the gradient has the centre's J2. It is a thousandth of the whole, but without it the
+covariance in a low orbit stops growing after ten turns."""
 
 Tide = Annotated[Matrix, Format(3, name="tide")]
 """G of Battin 6.5, the gradient of gravity, over a strength in s⁻² that goes with it.
@@ -65,6 +82,19 @@ def oblateness(body: int, position: Vector) -> Vector:
 
 
 @routine
+def _oblate_tide(body: int, position: Vector) -> Matrix:
+    """The gradient of the pull of J2, over μ/r³."""
+    distance = norm(position)
+    up: Vector = position / distance
+    pole: Vector = BODIES[body].pole
+    sine: float = dot(up, pole)
+    shape: Matrix = outer((35 * sine * sine - 5) * up - 10 * sine * pole, up)
+    shape += outer(2 * pole - 10 * sine * up, pole) + (1 - 5 * sine * sine) * identity(3)
+    weight: float = -1.5 * BODIES[body].zonals[0] * (BODIES[body].radius / distance) ** 2
+    return weight * shape
+
+
+@routine
 def disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, float, Tide]:
     """The disturbing acceleration at a position about a centre, and the whole gradient there."""
     pull: Vector = zeros(3)
@@ -75,6 +105,8 @@ def disturbance(centre: int, position: Vector, time: Time) -> tuple[Vector, floa
     strength = BODIES[centre].mu / distance**3
     stretch: _Stretch = 2 * up + up
     tide: Tide = outer(stretch, up)
+    if OBLATE_GRADIENT.value and BODIES[centre].degree >= 2:
+        tide += _oblate_tide(centre, position)
     shares: _Share = 1.0
     inward = 0.0
     centre_position = body_position(centre, time)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flightsw.language import Program, Setting
-from flightsw.navigation import encke
+from flightsw.navigation import encke, gravity
 from sim.astro.conics import inverse_axis
 from sim.scenario.assumed import AssumedScenario
 
@@ -21,7 +21,8 @@ def coasting_settings(scenario: AssumedScenario, program: Program) -> dict[Setti
         return {}
     # The covariance's error grows as the square of the revolutions, and the step's fifth power.
     share = max(_LEAST_SHARE, (_SAFE_REVOLUTIONS / revolutions) ** (2 / 5))
-    return {encke.STEP_FRACTION: share * program.default(encke.STEP_FRACTION)}
+    step_fraction = share * program.default(encke.STEP_FRACTION)
+    return {encke.STEP_FRACTION: step_fraction, gravity.OBLATE_GRADIENT: True}
 
 
 def _revolutions_unsighted(scenario: AssumedScenario) -> float:

@@ -39,12 +39,19 @@ def drift_km(mu, radius_km, time_s):
 
 
 def test_a_long_coast_flies_on_time_and_knows_how_far_it_may_have_drifted():
-    flown = sim.fly(circle("earth", EARTH_MU, 6878.0, 18))
+    flown = sim.fly(circle("earth", EARTH_MU, 6878.0, 22))
     assert flown.computer["cycles_executed"] > 2**27
     assert (flown.failure, flown.computer["alarms"]) == (None, [])
-    assert flown.sigma_km == pytest.approx(drift_km(EARTH_MU, 6878.0, 18 * 3600), rel=0.05)
-    assert flown.history.time_s.tolist() == [0, 18 * 3600]
+    assert flown.sigma_km == pytest.approx(drift_km(EARTH_MU, 6878.0, 22 * 3600), rel=0.05)
+    assert flown.history.time_s.tolist() == [0, 22 * 3600]
     assert flown.orbit.inclination_deg == pytest.approx(30, abs=0.05)
+
+
+def test_the_onboard_sigma_keeps_growing_about_an_oblate_earth():
+    scenario = circle("earth", EARTH_MU, 6878.0, 24) | {"forces": {"zonals": {"earth": 2}}}
+    flown = sim.fly(scenario, engine="float")
+    # J2 changes the drift itself by a thousandth.
+    assert flown.sigma_km == pytest.approx(drift_km(EARTH_MU, 6878.0, 24 * 3600), rel=0.05)
 
 
 def test_a_coast_in_several_jobs_is_the_same_as_in_one():
