@@ -21,6 +21,12 @@ def inverse_axis(mu: float, state: Floats) -> float:
     return float(2 / math.hypot(*state[:3]) - state[3:] @ state[3:] / mu)
 
 
+def period_s(mu: float, state: Floats) -> float:
+    """Infinite for an open conic."""
+    per_km = inverse_axis(mu, state)
+    return math.tau / math.sqrt(mu * per_km**3) if per_km > 0 else math.inf
+
+
 def since_periapsis_s(mu: float, state: Floats) -> float:
     """Negative on the way in."""
     outward = float(state[:3] @ state[3:]) / math.sqrt(mu)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim import truth
+from sim.astro.conics import period_s
 from sim.common.arrays import Floats
 from sim.design.transfers import EphemerisFile
 
@@ -20,6 +21,7 @@ _TO_GO = 0.93, 0.7, 0.2, 0.05, 0.012
 _TO_GO_BETWEEN_PLANETS = 0.995, 0.975, 0.4, 0.065, 0.01, 0.002
 _LARGE_M_S = 100.0
 """The errors of a larger burn begin a new leg."""
+_LEAST_TURNS, _MOST_ADDED = 1.5, 80
 _TRIALS = 25
 _WORTH_MOVING, _WORTH_A_WAYPOINT = 2.0, 5.0
 """By how many times the guidance gain must fall."""
@@ -63,7 +65,8 @@ class Corrections:
         self._route = route
         sky = truth.Ephemeris(route.start, route.ephemeris)
         self._fly = truth.Propagator(route.forces, sky).propagate
-        added = list(self._nearer_aims())
+        added = list(self._every_few_turns())
+        added += self._nearer_aims(added)
         self.waypoints = sorted([*route.waypoints, *added], key=lambda each: each.time_s)
         self.burns_s = [each.time_s for each in route.waypoints if each.burn_m_s]
         self.burns_s += [each.time_s for each in added]
@@ -77,16 +80,32 @@ class Corrections:
             if any(from_s <= at_s < each.time_s for at_s in self.burns_s)
         ]
 
-    def _nearer_aims(self) -> Iterator[Waypoint]:
+    def _every_few_turns(self) -> Iterator[Waypoint]:
+        """An error grows along an orbit with each turn, until guidance is no longer linear."""
+        route = self._route
+        mu = truth.body(route.forces.centre).mu_km3_s2
+        ends_s = [0.0, *(each.time_s for each in route.waypoints), route.arrival_s]
+        for from_s, aim_s in itertools.pairwise(ends_s):
+            turn_s = period_s(mu, self._state(from_s))
+            least_s = max(_LEAST_TURNS * turn_s, route.arrival_s / _MOST_ADDED)
+            while aim_s - from_s > least_s + turn_s:
+                earliest_s = max(aim_s - least_s - turn_s, from_s + turn_s / 2)
+                trials_s = np.linspace(earliest_s, aim_s - least_s, _TRIALS).round()
+                aim_s = float(trials_s[np.argmin([self._gain(at_s, aim_s) for at_s in trials_s])])
+                yield Waypoint(aim_s, self._state(aim_s))
+
+    def _nearer_aims(self, added: list[Waypoint]) -> list[Waypoint]:
         """A planned burn cannot move. If its aim is half a turn or a whole one on, the aim does."""
-        ends_s = [*(each.time_s for each in self._route.waypoints), self._route.arrival_s]
-        for burn, end_s in zip(self._route.waypoints, ends_s[1:], strict=True):
+        points, nearer = sorted([*self._route.waypoints, *added], key=lambda it: it.time_s), []
+        ends_s = [*(each.time_s for each in points), self._route.arrival_s]
+        for burn, end_s in zip(points, ends_s[1:], strict=True):
             if burn.burn_m_s and (span_s := end_s - burn.time_s) > 3 * LEAST_GAP_S:
                 aims_s = np.linspace(burn.time_s + span_s / 3, end_s - LEAST_GAP_S, _TRIALS).round()
                 gains = [self._gain(burn.time_s, aim_s) for aim_s in aims_s]
                 if self._gain(burn.time_s, end_s) > _WORTH_A_WAYPOINT * min(gains):
                     aim_s = float(aims_s[np.argmin(gains)])
-                    yield Waypoint(aim_s, self._state(aim_s))
+                    nearer.append(Waypoint(aim_s, self._state(aim_s)))
+        return nearer
 
     def _usual(self) -> Iterator[tuple[float, float, float]]:
         """When each correction is wanted, how far from then it may be, and when its leg ends."""

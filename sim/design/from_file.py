@@ -10,7 +10,7 @@ import numpy as np
 
 from hw_model.errors import InputError
 from sim import truth
-from sim.astro.conics import inverse_axis
+from sim.astro.conics import inverse_axis, period_s
 from sim.astro.geometry import angle_rad
 from sim.common.arrays import Floats
 from sim.common.text import called, duration, number
@@ -131,10 +131,8 @@ def _horizon_s(orbit: Orbit, sky: truth.Ephemeris, target: str, start_s: float) 
         return last_s + 30 * DAY_S
     if target != segment.centre:
         return last_s + 3 * YEAR_S
-    body = truth.body(target)
-    per_km = inverse_axis(body.mu_km3_s2, segment.listed(0))
-    period_s = math.tau / math.sqrt(body.mu_km3_s2 * per_km**3) if per_km > 0 else math.inf
-    return last_s + max(DAY_S, min(period_s, 30 * DAY_S))
+    turn_s = period_s(truth.body(target).mu_km3_s2, segment.listed(0))
+    return last_s + max(DAY_S, min(turn_s, 30 * DAY_S))
 
 
 def _check_above_ground(orbit: Orbit, path: ListedPath) -> None:

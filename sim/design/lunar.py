@@ -13,7 +13,7 @@ from hw_model.errors import RunError
 from sim import truth
 from sim.astro import geometry
 from sim.astro.checks import within
-from sim.astro.conics import inverse_axis, since_periapsis_s
+from sim.astro.conics import period_s, since_periapsis_s
 from sim.astro.hyperbolas import Hyperbola, approach
 from sim.common.arrays import Floats
 from sim.common.units import DAY_S
@@ -125,7 +125,7 @@ def _first_guess(moon: Floats, injection: End, arrival_s: float) -> Floats:
     def late_s(outward_km_s: float) -> float:
         state = np.append(place, velocity(outward_km_s))
         if (since_s := since_periapsis_s(mu, state)) < 0:
-            since_s += math.tau / math.sqrt(mu * inverse_axis(mu, state) ** 3)
+            since_s += period_s(mu, state)
         return since_s - arrival_s
 
     return np.asarray(velocity(brentq(late_s, -1.0, 10.0)) - moon[3:])

@@ -8,7 +8,7 @@ import numpy as np
 from sim import truth
 from sim.analysis.fix import star_names
 from sim.analysis.spread import with_spread_sightings
-from sim.astro.conics import inverse_axis
+from sim.astro.conics import period_s
 from sim.design.corrections import Corrections, Route
 from sim.design.fixes import BURN_DELAY_S, with_fixes
 from sim.design.lending import entry_corridor, forces_table, varied, vectors
@@ -114,7 +114,7 @@ def _revolutions(route: Route) -> float:
     states = [route.state, *(each.state for each in route.waypoints)]
     times_s = [0.0, *(each.time_s for each in route.waypoints), route.arrival_s]
     for state, span_s in zip(states, np.diff(times_s), strict=True):
-        total += span_s * math.sqrt(mu * max(0.0, inverse_axis(mu, state)) ** 3) / math.tau
+        total += span_s / period_s(mu, state)
     return total
 
 

@@ -1,13 +1,12 @@
 """The settings of the onboard integration that depend on how long the coasts are."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from flightsw.language import Program, Setting
 from flightsw.navigation import encke, gravity
-from sim.astro.conics import inverse_axis
+from sim.astro.conics import period_s
 from sim.scenario.assumed import AssumedScenario
 
 _SAFE_REVOLUTIONS = 2.0
@@ -31,6 +30,5 @@ def _revolutions_unsighted(scenario: AssumedScenario) -> float:
     if scenario.manoeuvres or scenario.decisions or mission.orbit_altitude_km:
         return 0.0
     mu = scenario.force_model.body(mission.centre).mu_km3_s2
-    per_km = max(0.0, inverse_axis(mu, mission.initial_state))
     times_s = [0.0, *(each.at_s for each in scenario.sightings), mission.arrival_s]
-    return float(np.diff(times_s).max()) * math.sqrt(mu * per_km**3) / math.tau
+    return float(np.diff(times_s).max()) / period_s(mu, mission.initial_state)

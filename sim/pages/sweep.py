@@ -101,9 +101,11 @@ def _verdict(points: list[PointJson], warnings: list[MissionWarning]) -> Verdict
         headline = f"{len(points) - len(failing):,} of {count} fly as they should"
     elif unfinished:
         headline = f"{len(points) - unfinished:,} of {count} are finished"
-    if misses_km := _readings([point for point in points if point not in failing], _MISS):
-        ends = dict.fromkeys(map(number, (min(misses_km), max(misses_km))))
-        headline += f", and miss by {' to '.join(ends)} km RMS"
+    name, judged = _judged(points)
+    if values_km := _readings([point for point in points if point not in failing], judged):
+        ends = dict.fromkeys(map(number, (min(values_km), max(values_km))))
+        words = "and miss by" if judged is _MISS else f"with a {name} of"
+        headline += f", {words} {' to '.join(ends)} km RMS"
 
     ranked = sorted(troubled, key=lambda point: point not in failing)
     details = [f"At {where(point)}: {_troubles(point)}." for point in ranked[:_MOST_DETAILS]]
@@ -117,6 +119,12 @@ def _verdict(points: list[PointJson], warnings: list[MissionWarning]) -> Verdict
     badge = "Unfinished" if unfinished else "Some points fail" if failing else "Flown"
     tone: Tone = "warning" if troubled or warnings else "good"
     return Verdict(tone, with_warnings(badge, len(warnings)), f"{headline}.", details, warnings)
+
+
+def _judged(points: list[PointJson]) -> tuple[str, Reading]:
+    if {point["judged_by"] for point in points if point["arrived"]} == {"knowledge_km"}:
+        return "navigation error", _KNOWN
+    return "miss", _MISS
 
 
 def _troubles(point: PointJson) -> str:
@@ -142,7 +150,8 @@ def _tiles(points: list[PointJson]) -> Iterator[Tile]:
     flown = sum(point["finished"] for point in points if point["folder"])
     yield Tile("Points", f"{len(points):,}", "", f"{counted(flown, 'flight')} in all")
     arrived = [point for point in points if point["arrived"]]
-    ends = ("Least miss, RMS", min, _MISS, "km"), ("Greatest miss, RMS", max, _MISS, "km")
+    name, judged = _judged(points)
+    ends = (f"Least {name}, RMS", min, judged, "km"), (f"Greatest {name}, RMS", max, judged, "km")
     for title, choose, what, unit in (*ends, ("Least Δv, mean", min, _FUEL, "m/s")):
         if arrived:
             values = _readings(arrived, what)

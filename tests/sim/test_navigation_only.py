@@ -39,11 +39,11 @@ def drift_km(mu, radius_km, time_s):
 
 
 def test_a_long_coast_flies_on_time_and_knows_how_far_it_may_have_drifted():
-    flown = sim.fly(circle("earth", EARTH_MU, 6878.0, 22))
+    flown = sim.fly(circle("earth", EARTH_MU, 6878.0, 24))
     assert flown.computer["cycles_executed"] > 2**27
     assert (flown.failure, flown.computer["alarms"]) == (None, [])
-    assert flown.sigma_km == pytest.approx(drift_km(EARTH_MU, 6878.0, 22 * 3600), rel=0.05)
-    assert flown.history.time_s.tolist() == [0, 22 * 3600]
+    assert flown.sigma_km == pytest.approx(drift_km(EARTH_MU, 6878.0, 24 * 3600), rel=0.05)
+    assert flown.history.time_s.tolist() == [0, 24 * 3600]
     assert flown.orbit.inclination_deg == pytest.approx(30, abs=0.05)
 
 
@@ -78,6 +78,11 @@ def test_every_summary_leads_with_the_navigation_error(midcourse):
     assert "miss, km" not in midcourse(*campaign, "--out", "many")
     assert "A navigation error of" in Path("one/report.html").read_text()
     assert "ended, with a navigation error of" in Path("many/report.html").read_text()
+
+    midcourse(
+        "sweep", "plan.toml", *campaign[4:], "--cases", 2, "--vary", "errors.scale=1", "--out", "s"
+    )
+    assert ", with a navigation error of" in Path("s/report.html").read_text()
 
     summary = json.loads(midcourse(*campaign, "--out", "many", "--json"))
     assert summary["worst"][0]["knowledge_km"] == summary["knowledge_km"]["max"]

@@ -124,6 +124,16 @@ def test_an_opms_manoeuvre_is_flown_though_the_end_is_half_a_turn_on(tmp_path):
     assert 45 < flown.delta_v_m_s < 80
 
 
+def test_a_reboost_in_low_orbit_is_kept_to_for_ten_turns(tmp_path):
+    low = OPM.replace("X = 20000", "X = 6800").replace("4.4643", "7.657")
+    path = Path(tmp_path, "reboost.opm")
+    path.write_text(low + MANOEUVRE.format("2027-05-04T06:00:00").replace("0.05", "0.005"))
+    scenario = design.scenario_of(design.plan(path, "earth", until="2027-05-04T16:00"))
+    flown = sim.fly(scenario, engine="float")
+    assert (flown.passed, flown.warnings) == (True, [])
+    assert flown.miss_km < 5
+
+
 def test_an_orbit_with_no_burn_to_come_is_for_navigation_alone(tmp_path):
     path = Path(tmp_path, "coast.opm")
     path.write_text(OPM + MANOEUVRE.format("2027-05-03T02:00:00"))
