@@ -123,15 +123,16 @@ class Crew:
         self._next(*_keys("RV37E23E"), ["expect", "V59"], *_keys("E"), ["expect", "V51"], sight)
 
     def _sight(self) -> None:
+        """They listen before they ask, since a sighting that is late is answered at once."""
         mark = self._plan.marks[self.notes.number]
+        self._pause(max(0.0, mark.at_s - self._clock_s()) + self._plan.sextant_latency_s)
+        self._pause(_RECOVERY_S)
+        self.notes.awaited = "sextant"
         self._write(wiring.SEXTANT_KIND, mark.kind)
         self._write(wiring.SEXTANT_BODY, mark.body)
         self._write(wiring.SEXTANT_TARGET, mark.star)
         self._write(wiring.SEXTANT_DUE, mark.at_s)
         self._write(wiring.SEXTANT_REQUEST, 1)
-        self._pause(max(0.0, mark.at_s - self._clock_s()) + self._plan.sextant_latency_s)
-        self._pause(_RECOVERY_S)
-        self.notes.awaited = "sextant"
         self._next(["read_sextant"])
 
     def _read_sextant(self) -> None:

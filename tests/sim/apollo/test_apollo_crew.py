@@ -144,6 +144,16 @@ def test_a_w_that_would_overflow_is_given_up_and_no_sigma_is_stated():
     assert told.records[-1].fields["sigma"] == 0
 
 
+def test_an_answer_that_comes_as_they_ask_is_marked_at_once():
+    stand_in = StandIn()
+    crew = Crew(PLAN, stand_in, skips_idle=True)
+    stand_in.fly(crew, until=lambda: crew.notes.steps[0] == ["sight"])
+    crew.act(
+        lambda _, channel, __: channel == wiring.SEXTANT_REQUEST.channel and crew.hear("sextant")
+    )
+    assert crew.notes.due == stand_in.cycle
+
+
 def test_they_give_up_on_a_display_that_never_comes(monkeypatch):
     monkeypatch.setitem(PROMPTS, "0EP", "V05N09")
     message = r"in mark 1: they waited 30 s \(.*patience_s\) .* ask V06N49, and it asks V05N09"

@@ -121,10 +121,10 @@ def test_the_crew_carry_on_through_a_fault(short, fault, taken, raised):
 
 def test_marks_too_close_together_are_made_late_and_still_right(short):
     marks = [each | {"at_s": 3240} for each in short["sightings"]]
-    result = fly("apollo", settings=short | {"sightings": marks})
+    result = fly("apollo", settings=short | {"sightings": marks, "errors.scale": 0})
     assert (result.sightings, alarms(result)) == (3, [])
     assert result.sighting_reports[-1].time > 3260
-    assert all(abs(each.residual) < 3 * each.spread for each in result.sighting_reports)
+    assert all(abs(each.residual) < each.spread / 2 for each in result.sighting_reports)
 
 
 def test_an_alarm_is_reported_by_number_and_meaning(whole):
