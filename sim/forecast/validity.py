@@ -26,7 +26,7 @@ def unmodelled_warnings(scenario: Scenario) -> Iterator[MissionWarning]:
     if not (effects := scenario.unmodelled):
         return
     remedy = "fly a campaign with `midcourse montecarlo`"
-    if not scenario.filter.process_noise_m2_s3:
+    if not (scenario.filter.process_noise_m2_s3 or scenario.program.is_apollo):
         remedy = f"give filter.process_noise_m2_s3, and {remedy}"
     yield MissionWarning(
         "unmodelled-effects",

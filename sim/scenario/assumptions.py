@@ -88,4 +88,5 @@ def unmodelled_forces(true: Forces, told: Forces) -> Iterator[str]:
 
 
 def unmodelled_optics(true: Sextant, told: Sextant) -> Iterator[str]:
-    return (effect for key, effect in OPTICS.items() if getattr(true, key) != getattr(told, key))
+    effects = OPTICS | {"latency_s": "the sextant's latency"}
+    return (effect for key, effect in effects.items() if getattr(true, key) != getattr(told, key))

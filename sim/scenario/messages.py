@@ -1,5 +1,6 @@
 """Validation errors in plain words: the cause, the place and the remedy."""
 
+import datetime
 import re
 from typing import Any, TypeVar
 
@@ -79,5 +80,7 @@ def _requirement(details: ErrorDetails, name: str, value: Any) -> str:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
     text = str(value).lower() if isinstance(value, bool) else repr(value)
     return text if len(text) <= 40 else f"{text[:38]}…{text[-1]}"

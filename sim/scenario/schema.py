@@ -16,6 +16,7 @@ from hw_model.errors import InputError, suggestion
 from sim import truth
 from sim.common.units import HOUR_S
 from sim.common.warning import MissionWarning
+from sim.scenario.apollo import ignored_assumptions, rope_model
 from sim.scenario.assumed import AssumedScenario, Derived
 from sim.scenario.assumptions import Assumptions, unmodelled_forces, unmodelled_optics
 from sim.scenario.base import FieldError, Integer, Section
@@ -218,6 +219,12 @@ class Scenario(Section, Derived):
             ephemeris.require(bodies, self.mission.centre, 0.0, self.mission.arrival_s)
         except InputError as error:
             raise FieldError(str(error), "mission", "epoch") from None
+        if (told := self.as_assumed()).forces.ephemeris != self.forces.ephemeris:
+            try:
+                bodies = self.mission.target, *told.forces.perturbers
+                told.ephemeris().require(bodies, self.mission.centre, 0.0, self.mission.arrival_s)
+            except InputError as error:
+                raise FieldError(str(error), "assumed", "forces", "ephemeris") from None
         return self
 
     @model_validator(mode="after")
@@ -255,7 +262,8 @@ class Scenario(Section, Derived):
     @property
     def input_warnings(self) -> tuple[MissionWarning, ...]:
         """What in its keys and files was not used, or is probably not what was meant."""
-        unused = unused_keys(self.as_assumed(), self, self.errors)
+        told = self.as_assumed()
+        unused = *unused_keys(told, self, self.errors), *ignored_assumptions(told, self)
         return *self.reading_warnings, *massless_target(self), *unused
 
     @functools.cached_property
@@ -287,9 +295,12 @@ class Scenario(Section, Derived):
     def unmodelled(self) -> list[str]:
         """The effects in which the truth differs from the flight program's model of it."""
         told = self.as_assumed()
-        effects = list(unmodelled_forces(self.forces, told.forces))
+        forces, sextant = (
+            rope_model(told) if self.program.is_apollo else (told.forces, told.sextant)
+        )
+        effects = list(unmodelled_forces(self.forces, forces))
         if self.sightings or self.decisions:
-            effects += unmodelled_optics(self.sextant, told.sextant)
+            effects += unmodelled_optics(self.sextant, sextant)
         return effects
 
     def to_table(self) -> dict[str, Any]:

@@ -163,3 +163,13 @@ def test_only_the_nees_finds_an_ellipsoid_of_the_right_size_and_the_wrong_shape(
     tests = montecarlo("moon", 12, engine="float", jobs=1, settings=settings).to_json()["honesty"]
     assert (tests["arrival"]["verdict"], tests["verdict"]) == ("honest", "overconfident")
     assert tests["nees"]["ci99"][0] < math.sqrt((9 / 25 + 9 + 9) / 3) < tests["nees"]["ci99"][1]
+
+
+def test_an_assumed_ephemeris_that_cannot_be_read_is_named_by_its_key():
+    with pytest.raises(InputError, match=r"absent.bsp.*assumed\.forces\.ephemeris"):
+        load_scenario("moon", {"assumed.forces.ephemeris": "absent.bsp"})
+
+
+def test_a_date_where_none_belongs_is_shown_as_it_was_written(midcourse):
+    said = midcourse("run", "moon", "--set", "sextant.latency_s=1968-07-06", status=2)
+    assert "latency_s is 1968-07-06 (" in said

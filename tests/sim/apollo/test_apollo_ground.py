@@ -199,3 +199,31 @@ def test_our_program_flies_the_scenario_by_one_key():
     result = fly("apollo", engine="float", settings={"program.name": "moon"})
     assert (result.failure, result.sightings) == (None, 35)
     assert result.knowledge_km < 3 * result.sigma_km < 60
+
+
+@pytest.mark.parametrize(
+    ("keys", "effects"),
+    [
+        ({}, []),
+        ({"sextant.aberration": False}, ["aberration"]),
+        ({"sextant.latency_s": 0.1}, ["the sextant's latency"]),
+        ({"forces.mu_km3_s2.earth": 398_600.4}, ["the μ of earth"]),
+        ({"assumed.forces.perturbers": []}, []),
+        ({"sextant.aberration": False, "program.name": "moon"}, []),
+    ],
+)
+def test_what_is_unmodelled_goes_by_the_ropes_own_model(keys, effects):
+    assert load_scenario("apollo", keys).unmodelled == effects
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "warnings"),
+    [
+        ("forces.perturbers", [], 1),
+        ("sextant.light_time", False, 1),
+        ("sextant.horizon_height_km", 9, 0),
+    ],
+)
+def test_an_assumption_that_the_rope_cannot_be_told_is_warned_of(key, value, warnings):
+    found = load_scenario("apollo", {f"assumed.{key}": value}).input_warnings
+    assert [each.kind for each in found] == ["unused-input"] * warnings
