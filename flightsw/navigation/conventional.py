@@ -21,7 +21,9 @@ from flightsw.navigation.correlation import sigmas_and_correlations
 from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
 
-NEGATIVE_VARIANCE = Alarm(104, "negative_variance", "rounding has ruined the covariance")
+NEGATIVE_VARIANCE = Alarm(
+    104, "negative_variance", "rounding or a mistake has ruined the covariance"
+)
 
 Variances = Annotated[
     Matrix,

@@ -4,10 +4,12 @@ import inspect
 import typing
 from typing import Any
 
+from flightsw.executive import alarm
 from flightsw.language import Part, Vector, routine, sqrt
 from flightsw.language.program import AnyRoutine
 from flightsw.language.routines import Routine
 from flightsw.navigation import encke, filter, square_root
+from flightsw.navigation.conventional import NEGATIVE_VARIANCE
 from flightsw.navigation.correlation import sigmas_and_correlations
 from hw_model.errors import InputError
 
@@ -32,6 +34,10 @@ def estimator(
     @routine
     def reported_uncertainty() -> tuple[Vector, Vector, float]:
         position, _, velocity = covariance()
+        for axis in range(3):
+            if position[axis, axis] < 0 or velocity[axis, axis] < 0:
+                alarm(NEGATIVE_VARIANCE, 0)
+                break
         sigmas, correlations = sigmas_and_correlations(position)
         variance = velocity[0, 0] + velocity[1, 1] + velocity[2, 2]
         return sigmas, correlations, sqrt(max(variance, 0.0))

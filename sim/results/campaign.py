@@ -15,7 +15,7 @@ from hw_model.errors import InputError, RunError, suggestion
 from sim.common.arrays import Flags, Floats
 from sim.common.text import listed
 from sim.common.warning import MissionWarning, WarningJson, warnings_json
-from sim.results.flight_warnings import FALSE_ALARM_CHANCE, INCONSISTENT, INCONSISTENT_REMEDY
+from sim.results.flight_warnings import FALSE_ALARM_CHANCE, INCONSISTENT, inconsistent_remedy
 from sim.results.folders import FORMAT
 from sim.results.statistics import (
     Consistency,
@@ -172,7 +172,7 @@ class Campaign:
                     found[kind] = message
         if self._consistency()["verdict"] == "overconfident":
             cause = "over all the flights, the filter's σ is too small"
-            found.setdefault(INCONSISTENT, f"{cause}; {INCONSISTENT_REMEDY}")
+            found.setdefault(INCONSISTENT, f"{cause}; {inconsistent_remedy(self.scenario)}")
         troubles = mishaps(self._computer(), None)
         if troubles and "warnings" not in self._table.numbers:  # Saved before flights had them.
             found["alarm"] = f"the computer had {listed(troubles)}; fly the campaign again for more"

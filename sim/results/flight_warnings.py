@@ -11,12 +11,9 @@ from sim.common.warning import MissionWarning
 from sim.results.histories import History, Sighting
 from sim.results.run import Alarm, Run
 from sim.results.statistics import CONSISTENT_WITHIN, chi_square_limit
+from sim.scenario import Scenario
 
 INCONSISTENT = "inconsistent-filter"
-INCONSISTENT_REMEDY = (
-    "tell it of what it leaves out, with filter.process_noise_m2_s3, filter.states or larger"
-    " [assumed] errors"
-)
 FALSE_ALARM_CHANCE = 0.003
 """The most with which a consistent filter is called inconsistent. Three tests share it."""
 
@@ -42,13 +39,34 @@ def flight_warnings(
     run: Run, history: History, sightings: Sequence[Sighting]
 ) -> Iterator[MissionWarning]:
     if found := [*_large_errors(history), *_large_residuals(sightings)]:
-        yield MissionWarning(
-            INCONSISTENT,
-            f"the filter's σ is too small: {', and '.join(found)}; {INCONSISTENT_REMEDY}",
-        )
+        cause = f"the filter's σ is too small: {', and '.join(found)}"
+        yield MissionWarning(INCONSISTENT, f"{cause}; {inconsistent_remedy(run.scenario)}")
+    yield from _stale_estimate(run, history)
     yield from _empty_tank(run)
     yield from _alarms(run)
     yield from _late_jobs(run)
+
+
+def inconsistent_remedy(scenario: Scenario) -> str:
+    if scenario.program.is_apollo:
+        return "the rope's model and noise are fixed, so keep to the forces and sextant of `apollo`"
+    return (
+        "tell it of what it leaves out, with filter.process_noise_m2_s3, filter.states or larger"
+        " [assumed] errors"
+    )
+
+
+def _stale_estimate(run: Run, history: History) -> Iterator[MissionWarning]:
+    if run.knowledge_km is None or not len(history.time_s):
+        return
+    last_s, end_s, when = history.time_s[-1], run.truth["final_time_s"], run.scenario.mission.when
+    if end_s - last_s > run.scenario.overtime_s:
+        yield MissionWarning(
+            "stale-estimate",
+            f"the navigation error is that at {when(last_s)}, the time of the last estimate, and"
+            f" the flight ended at {when(end_s)}; have the program coast its estimate to the end,"
+            " and report it",
+        )
 
 
 def _is_beyond_chance(mean_square: float, degrees: int, tries: int = 1) -> bool:
@@ -94,19 +112,21 @@ def _alarms(run: Run) -> Iterator[MissionWarning]:
     for alarm in run.computer["alarms"]:
         if alarm["name"] not in _LATE:
             raised[alarm["name"]].append(alarm)
+    is_apollo = run.scenario.program.is_apollo
     for name, (first, *others) in raised.items():
         when = f"at {run.scenario.mission.when(first['time_s'])}"
         when = f"{1 + len(others):,} times, first {when}" if others else when
         place = f" ({first['place']})" if first["place"] else ""
-        remedy = _REMEDIES.get(name, _ROPE_ALARM if run.scenario.program.is_apollo else _ANY_ALARM)
+        remedy = _REMEDIES.get(name, _ROPE_ALARM if is_apollo else _ANY_ALARM)
         yield MissionWarning(
             "alarm", f"the computer raised {name} {when}{place}: {first['meaning']}; {remedy}"
         )
     if (restarts := run.computer["restarts"]) and "restart" not in raised:
+        remedy = _ROPE_ALARM if is_apollo else "find the cause with `midcourse debug`"
         yield MissionWarning(
             "alarm",
             f"the computer had {counted(restarts, 'restart')} that its program did not report;"
-            " find the cause with `midcourse debug`",
+            f" {remedy}",
         )
 
 

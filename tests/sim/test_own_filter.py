@@ -90,3 +90,20 @@ def test_a_routine_of_the_wrong_shape_is_named():
         public.estimator(**roles)
     with pytest.raises(InputError, match="start needs @routine"):
         public.estimator(**roles | {"start": print})
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "said"),
+    [
+        ("return p.rr, p.rv, p.vv", "return -p.rr, p.rv, p.vv", "raised negative_variance"),
+        ("return p.rr, p.rv, p.vv", "return p.rr, p.rv, -p.vv", "raised negative_variance"),
+        ("estimate.time != until", "estimate.time > until", "error is that at 0.000 h"),
+    ],
+)
+def test_a_mistake_in_it_does_not_pass_for_a_good_flight(mission, tmp_path, right, wrong, said):
+    file = tmp_path / "mistaken.py"
+    source = Path(mission).with_name("flight.py").read_text("utf-8")
+    file.write_text(source.replace(right, wrong), "utf-8")
+    coast = {"sightings": [], "burns": [], "mission": {"arrival_h": 2, "aim_km": "coast"}}
+    result = sim.fly(mission, engine="float", settings=coast | {"program.file": str(file)})
+    assert any(said in each.message for each in result.warnings)
