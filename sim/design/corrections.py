@@ -99,7 +99,7 @@ class Corrections:
         points, nearer = sorted([*self._route.waypoints, *added], key=lambda it: it.time_s), []
         ends_s = [*(each.time_s for each in points), self._route.arrival_s]
         for burn, end_s in zip(points, ends_s[1:], strict=True):
-            if burn.burn_m_s and (span_s := end_s - burn.time_s) > 3 * LEAST_GAP_S:
+            if burn.burn_m_s and (span_s := end_s - burn.time_s) > 2 * LEAST_GAP_S:
                 aims_s = np.linspace(burn.time_s + span_s / 3, end_s - LEAST_GAP_S, _TRIALS).round()
                 gains = [self._gain(burn.time_s, aim_s) for aim_s in aims_s]
                 if self._gain(burn.time_s, end_s) > _WORTH_A_WAYPOINT * min(gains):

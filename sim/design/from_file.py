@@ -30,6 +30,8 @@ _WIDEST_GAP_KM = 500.0
 _HIGHEST_ENTRY_KM = 200.0
 """A file that ends below this, on its way down, is taken to end at its own entry interface."""
 _SHORTEST_S = 600.0
+_SOONEST_BURN_S = 120.0
+"""The program needs this long to start, turn, and light a burn that is centred on its time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +91,17 @@ def plan(
     if orbit.message == "OEM":
         whole = ListedPath.of_oem(orbit, sky, None if ephemeris is None else os.fspath(ephemeris))
     else:
+        if until_s is not None and until_s < 0:
+            raise InputError(
+                f"--until is before the state of {orbit.file}; give a date after {orbit.first_date}"
+            )
         horizon_s = _horizon_s(orbit, sky, target, start_s or 0.0) if until_s is None else until_s
         whole = ListedPath.of_opm(orbit, sky, max(horizon_s, _SHORTEST_S))
     _check_above_ground(orbit, whole)
     if orbit.message == "OEM":  # Between its states it follows its maker's forces.
         whole = _fitted(orbit, whole, whole.centre)
     start_s = _checked_s(orbit, whole, whole.times_s[0] if start_s is None else start_s, "--from")
+    start_s, skipped = _after_first_burns(orbit, whole, start_s)
     end_s = whole.times_s[-1] if until_s is None else _checked_s(orbit, whole, until_s, "--until")
     _check_length(orbit, whole, start_s, end_s)
     end_s, ending = _ending(orbit, whole.between(start_s, end_s), target, until is not None)
@@ -103,7 +110,7 @@ def plan(
     path = _with_close_burns_joined(whole.between(start_s, end_s))
     path = _fitted(orbit, path, enclosing_body(path, target))
     route = _route(orbit, path, target, ending, ephemeris)
-    return FilePlan(orbit, path, route, ending, list(_unused(orbit, path, route)))
+    return FilePlan(orbit, path, route, ending, [*skipped, *_unused(orbit, path, route)])
 
 
 def _fitted(orbit: Orbit, path: ListedPath, centre: str) -> ListedPath:
@@ -158,6 +165,23 @@ def _checked_s(orbit: Orbit, path: ListedPath, time_s: float, flag: str) -> floa
     return min(max(time_s, first_s), last_s)
 
 
+def _after_first_burns(
+    orbit: Orbit, path: ListedPath, start_s: float
+) -> tuple[float, list[MissionWarning]]:
+    """The start, moved past any burn that comes too soon to be flown."""
+    warnings = []
+    for each in path.impulses:
+        if each.size_m_s >= _LEAST_FLOWN_M_S and 0 <= each.time_s - start_s < _SOONEST_BURN_S:
+            start_s = max(each.to_s, each.time_s + 1e-3)
+            message = (
+                f"the flight starts after the burn of {number(each.size_m_s)} m/s at"
+                f" {_date(orbit, path, each.time_s)}, which comes too soon to be flown;"
+                f" to fly it, start at least {duration(_SOONEST_BURN_S)} before it"
+            )
+            warnings.append(MissionWarning("unused-input", message))
+    return start_s, warnings
+
+
 def _check_length(orbit: Orbit, path: ListedPath, start_s: float, end_s: float) -> None:
     if end_s - start_s < _SHORTEST_S:
         raise InputError(
@@ -179,7 +203,8 @@ def _ending(orbit: Orbit, path: ListedPath, target: str, is_given: bool) -> tupl
     is_captive = distances_km.max() < body.influence_km and all(
         inverse_axis(body.mu_km3_s2, state) > 0 for state in path.about(target)[[0, -1]]
     )
-    if not (is_given or is_captive) and (pass_s := next(path.passes_s(target), None)) is not None:
+    passes_s = (at_s for at_s in path.passes_s(target) if at_s > path.times_s[0] + _SHORTEST_S)
+    if not (is_given or is_captive) and (pass_s := next(passes_s, None)) is not None:
         capturing = (it for it in path.impulses if it.from_s <= pass_s < it.to_s + _SHORTEST_S / 2)
         return min((each.from_s for each in capturing), default=pass_s), "closest approach"
     if not is_given and distances_km[-1] > body.influence_km:

@@ -57,8 +57,11 @@ def find_burns(orbit: Orbit, ephemeris: str | None = None) -> list[FoundBurn]:
     sky = truth.Ephemeris(first.epoch(first.dates[0]), ephemeris)
     times_s, states = usable_states(orbit, sky)
     models = [truth.Propagator(forces, sky) for forces in _force_models(first.centre, sky)]
-    propagator = min(models, key=lambda model: _misfit_km_s(model, times_s, states))
     noises_km_s2 = _unmodelled_km_s2(models[0], times_s, states)
+    # A conic between planets starts at a centre, from where an integration would hardly end.
+    clear = np.flatnonzero(np.isfinite(noises_km_s2[:-1] + noises_km_s2[1:]))
+    sample = clear[:: 1 + len(clear) // _SAMPLES].tolist()
+    propagator = min(models, key=lambda model: _misfit_km_s(model, times_s, states, sample))
     groups: list[list[_Kick]] = []
     for row in range(len(times_s) - 1):
         pair = slice(row, row + 2)
@@ -101,10 +104,12 @@ def _force_models(centre: str, sky: truth.Ephemeris) -> list[truth.ForceModel]:
     ]
 
 
-def _misfit_km_s(propagator: truth.Propagator, times_s: Floats, states: Floats) -> float:
+def _misfit_km_s(
+    propagator: truth.Propagator, times_s: Floats, states: Floats, rows: list[int]
+) -> float:
     """The median over a sample of the gaps between states, of which most are coasts."""
     misfits = []
-    for row in range(0, len(times_s) - 1, 1 + len(times_s) // _SAMPLES):
+    for row in rows:
         with contextlib.suppress(RunError):
             end = propagator.propagate(states[row], times_s[row], times_s[row + 1]).state
             misfits.append(math.dist(states[row + 1, 3:], end[3:]))

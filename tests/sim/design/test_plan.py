@@ -134,6 +134,47 @@ def test_a_reboost_in_low_orbit_is_kept_to_for_ten_turns(tmp_path):
     assert flown.miss_km < 5
 
 
+def test_the_first_burn_of_a_hohmann_transfer_does_not_aim_half_a_turn_on(tmp_path):
+    low = OPM.replace("X = 20000", "X = 6800").replace("4.4643", "7.657")
+    path = Path(tmp_path, "hohmann.opm")
+    path.write_text(
+        low + "".join(MANOEUVRE.format(f"2027-05-04T{at}") for at in ("01:00:00", "01:47:25"))
+    )
+    scenario = design.scenario_of(design.plan(path, "earth", until="2027-05-04T03:00"))
+    flown = sim.fly(scenario, engine="float")
+    assert (flown.passed, flown.warnings) == (True, [])
+    assert 95 < flown.delta_v_m_s < 160
+
+
+def test_a_flight_starts_after_a_burn_that_comes_too_soon(tmp_path):
+    path = Path(tmp_path, "at-once.opm")
+    path.write_text(OPM + MANOEUVRE.format("2027-05-04T00:00:00"))
+    planned = design.plan(path, "earth", until="2027-05-04T02:00")
+    assert "starts after the burn of 50" in planned.warnings[0].message
+    assert math.hypot(*planned.route.state[3:]) == pytest.approx(4.4643 + 0.05, abs=1e-4)
+    with pytest.raises(InputError, match="--until is before the state of at-once"):
+        design.plan(path, "earth", until="2027-05-03")
+
+
+def test_a_departure_from_perigee_is_not_taken_for_an_arrival(tmp_path):
+    path = Path(tmp_path, "escape.opm")
+    path.write_text(OPM.replace("4.4643", "9"))
+    with pytest.raises(InputError, match=r"does not arrive at the Earth.*say with --until"):
+        design.plan(path, "earth")
+
+
+def test_a_conic_from_the_centre_of_a_planet_is_planned_without_its_pull(tmp_path):
+    mars = load_scenario("mars-1")
+    times_s = np.arange(0, 3e6, 1e5)
+    states = mars.propagator().sample(mars.mission.initial_state, 0, times_s).states
+    path, epoch = Path(tmp_path, "conic.oem"), mars.mission.start_epoch
+    path.write_text(
+        oem_text("probe", "sun", epoch, [np.column_stack([times_s, states])], "", smooth=True)
+    )
+    planned = design.plan(path, "mars", until=epoch.after(2e6).iso()).to_json()
+    assert (planned["file_burns"], planned["perturbers"]) == ([], [])
+
+
 def test_an_orbit_with_no_burn_to_come_is_for_navigation_alone(tmp_path):
     path = Path(tmp_path, "coast.opm")
     path.write_text(OPM + MANOEUVRE.format("2027-05-03T02:00:00"))
