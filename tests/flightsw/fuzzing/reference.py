@@ -129,6 +129,12 @@ class _Disturbance:
         if self.turns > _MOST_TURNS:
             raise Unusable
 
+    @staticmethod
+    def shift(count):
+        if count < 0:  # Python's integers raise an error, but not numpy's.
+            raise Fault
+        return count
+
     def __call__(self, value, *, exact, stored=False, signed=False):
         if isinstance(value, tuple):
             return tuple(self(each, exact=exact, stored=stored) for each in value)
@@ -176,7 +182,9 @@ class _Disturb(ast.NodeTransformer):
         return _through(self.generic_visit(node), exact=True)
 
     def visit_BinOp(self, node):
-        return _through(self.generic_visit(node), exact=not isinstance(node.op, ast.Div | ast.Pow))
+        self.generic_visit(node)
+        node.right = _operand(node.op, node.right)
+        return _through(node, exact=not isinstance(node.op, ast.Div | ast.Pow))
 
     def visit_Call(self, node):
         name = ast.unparse(node.func)
@@ -197,12 +205,17 @@ class _Disturb(ast.NodeTransformer):
 
     def visit_AugAssign(self, node):
         self.generic_visit(node)
-        whole = node.target
+        whole, node.value = node.target, _operand(node.op, node.value)
         while isinstance(whole, ast.Subscript):
             whole = whole.value
         name, exact = ast.unparse(whole), not isinstance(node.op, ast.Div)
         stored = ast.parse(f"{name} = disturbed({name}, exact={exact}, stored=True)").body[0]
         return ast.If(ast.Constant(True), [node, stored], [])
+
+
+def _operand(op, right):
+    shift = ast.Attribute(ast.Name("disturbed", ast.Load()), "shift", ast.Load())
+    return ast.Call(shift, [right], []) if isinstance(op, ast.LShift | ast.RShift) else right
 
 
 def _through(node, **keywords):
