@@ -110,6 +110,8 @@ def test_a_jump_of_the_clock_is_measured_and_taken_out(short, engine, at_h, by_s
     assert result.sightings == 4
     calm = fly(short(errors__scale=0), SEED, engine)
     assert result.knowledge_km < calm.knowledge_km + 0.1
+    # A clock that is set back makes a sighting late, whose angle then rounds differently.
+    assert by_s < 0 or result.knowledge_km > calm.knowledge_km - 0.1
     last = messages(result.downlink, "sighting")[-1]
     assert last["time"] == pytest.approx(3 * HOUR_S, abs=0.01)
 
