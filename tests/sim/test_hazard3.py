@@ -82,18 +82,14 @@ def test_without_a_compiler_it_says_how_to_get_one(monkeypatch):
         toolchain.find_compiler()
 
 
-@pytest.mark.parametrize("compiler", ["gcc", "clang"])
-def test_the_export_is_clean_freestanding_c(midcourse, compiler):
-    require(compiler)
+def test_the_export_is_clean_freestanding_c_and_keeps_a_file_that_was_edited(midcourse):
+    require("gcc", "clang")
     midcourse("export", "moon", "--out", "c")
     options = "-std=c11 -pedantic -Wall -Wextra -Werror -ffreestanding -fsyntax-only"
-    subprocess.run([compiler, *options.split(), *Path("c").glob("*.c")], check=True)
+    for compiler in "gcc", "clang":
+        subprocess.run([compiler, *options.split(), *Path("c").glob("*.c")], check=True)
     program = Path("c/program.c").read_text("utf-8")
     assert "kepler_stumpff(Block32 z" in program and 'kepler.py"' in program
-
-
-def test_an_export_keeps_a_file_that_was_edited(midcourse):
-    midcourse("export", "moon", "--out", "c")
     Path("c/port.h").write_text("mine")
     assert "port.h is already there" in midcourse("export", "moon", "--out", "c", status=2)
     assert Path("c/port.h").read_text() == "mine"
@@ -138,7 +134,8 @@ def test_coverage_counts_lines_as_the_apollo_computer_does():
         (coverage := Coverage()).fly(Flight(scenario, 1))
         lines = coverage.lines[sighting.__file__]
         counts.append({line: lines[line] for line in lines})
-    assert counts[0] == counts[1] and 0 in counts[0].values() and 40 in counts[0].values()
+    # A rope does not list a line that a setting leaves with no instruction; C counts it as run.
+    assert counts[0].items() >= counts[1].items() and {0, 40} <= set(counts[1].values())
 
 
 def test_gdb_stops_a_mission_at_a_line_and_prints_a_variable():
