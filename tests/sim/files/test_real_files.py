@@ -18,7 +18,12 @@ MU = truth.body("earth").mu_km3_s2
 START = np.array([6700.0, 0, 0, 0, 6.8, 3.7])
 BURN_S, PUSH_KM_S2 = (1000, 1300), np.array([-8e-4, 6e-4, 0])
 TIMES_S = [*range(0, 1000, 120), *range(1000, 1290, 60), 1290, *range(1560, 4000, 240)]
-HEAD = 'extends = "moon"\nsightings = []\nburns = []\nmission.oem = "path.oem"\n'
+HEAD = """extends = "moon"
+sightings = []
+burns = []
+mission.oem = "path.oem"
+mission.aim_km = "coast"
+"""
 
 
 def date(time_s):
@@ -105,10 +110,11 @@ def test_the_unused_parts_of_an_opm_are_named(samples, write):
     burn = "MAN_EPOCH_IGNITION = 2027-03-14T07:00:00\nMAN_DURATION = 10\nMAN_DELTA_MASS = -1\n"
     burn += "MAN_REF_FRAME = RTN\nMAN_DV_1 = 0\nMAN_DV_2 = 0.01\nMAN_DV_3 = 0\n"
     keys = {"mission.opm": write("a.opm", f"{samples.opm()}MASS = 300\n{burn}")}
-    burns, mass = load_scenario("moon", keys).input_warnings
+    burns, mass, plan = load_scenario("moon", keys).input_warnings
+    assert plan.kind == "inherited-plan"
     assert burns.message.startswith("the manoeuvres in a.opm are not used")
     assert mass.message.startswith("the spacecraft parameters in a.opm are not used")
-    assert load_scenario("moon", keys | {"spacecraft.mass_kg": 9e3}).input_warnings == (burns,)
+    assert load_scenario("moon", keys | {"spacecraft.mass_kg": 9e3}).input_warnings == (burns, plan)
 
 
 @pytest.mark.parametrize(
