@@ -43,6 +43,7 @@ def test_a_consistent_filter_is_seldom_accused_and_one_with_twice_its_errors_nea
         for _ in range(flights):
             # The worst case: σ is 1 km, and all of the error lies along one axis.
             rows = np.zeros((24, 21))
+            rows[:, 0] = np.linspace(0, good.scenario.mission.arrival_s, 24)
             rows[:, 7], rows[:, 9] = 1.0, factor * random.standard_normal(24)
             residuals = factor * random.standard_normal(40)
             sightings = [Sighting(0, 0, 0, 0, 0, 0, each, 1.0, 1) for each in residuals]
