@@ -49,9 +49,10 @@ def test_process_noise_makes_up_for_the_sun():
 
 
 def test_covariance_says_what_it_cannot_forecast(midcourse):
-    assert "differs from the truth" not in midcourse("covariance", "moon")
+    assert "unmodelled-effects" not in midcourse("covariance", "moon")
     flags = "--set", "sextant.light_time=true", "--set", "assumed.sextant.light_time=false"
-    assert "differs from the truth in light time" in midcourse("covariance", "moon", *flags)
+    said = midcourse("covariance", "moon", *flags)
+    assert "unmodelled-effects: the forecast leaves out light time" in said
 
 
 def test_what_is_not_assumed_otherwise_is_as_in_the_truth(tmp_path):

@@ -40,7 +40,8 @@ def test_the_moon_is_reached_as_on_the_float_engine(flown):
 
 def test_the_float_engine_flies_the_same_at_this_computers_clock():
     fast, slow = Flight(moon(), 1, "float").result(), sim.fly("moon", 1, "float")
-    assert fast.miss_km == pytest.approx(slow.miss_km, abs=0.02)
+    # Marks and cutoffs fall on other ticks, so their readings round differently, as above.
+    assert fast.miss_km == pytest.approx(slow.miss_km, abs=0.1)
 
 
 def test_the_command_flies_it_and_reports(midcourse, flown):

@@ -9,7 +9,7 @@ import pytest
 from hw_model.errors import InputError
 from sim import ground
 from sim.cli import progress
-from sim.flight import Flight, reports
+from sim.flight import Flight
 from sim.scenario import load_scenario
 from tests.experiments.low_thrust import BOOK, figures, knowledge_km
 
@@ -24,6 +24,10 @@ def piece(settings=None, engine="cycle"):
 
 def alarms(result):
     return [alarm["name"] for alarm in result.computer["alarms"]]
+
+
+def sent(result, name):
+    return [record.fields for record in result.downlink.records if record.name == name]
 
 
 def test_the_whole_flight_is_the_books():
@@ -47,7 +51,7 @@ def test_the_accelerometers_find_an_impulse_that_the_ground_was_not_told(error, 
     flight = piece({"errors.fixed.impulse": error}, engine)
     assert flight.preparation is piece().preparation
     result = flight.result()
-    (weighed,) = reports.messages(result.downlink, "weighed")
+    (weighed,) = sent(result, "weighed")
     assert weighed["impulse"] == pytest.approx(1 + error, abs=0.001)
     assert knowledge_km(result) < 3
     assert alarms(result) == ["moon_out_of_reach"]
@@ -63,7 +67,7 @@ def test_compensation_finds_the_drift_and_keeps_the_estimate_good():
     }
     helped = piece(drifting).result()
     unhelped = piece(drifting | {"program.settings.compensates_drift": False}).result()
-    found = reports.messages(helped.downlink, "platform_drift")[-1]["rate"]
+    found = sent(helped, "platform_drift")[-1]["rate"]
     assert math.dist(found, DRIFT_RAD_S) < 0.02 * math.hypot(*DRIFT_RAD_S)
     assert knowledge_km(helped) < 0.8 * knowledge_km(unhelped)
 
