@@ -178,3 +178,5 @@ def _require_every_term(given: Flags, file: str) -> None:
     if not (given[-1, last_order] if is_published else given[-1].any()):
         cause = f"{file} ends before degree {len(given) - 1}, though its header promises that"
         raise InputError(f"{cause}; {_REMEDY}")
+    if is_published and not given[2, 0]:
+        raise InputError(f"{file} has no term of degree 2, order 0, the largest; {_REMEDY}")

@@ -77,6 +77,8 @@ def test_zeros_may_be_left_out_but_the_end_may_not(read, gravity_file):
     lines = gravity_file("earth", 12).read_text().splitlines()
     with pytest.raises(InputError, match="ends before degree 12"):
         read("\n".join(lines[:-5]))
+    with pytest.raises(InputError, match="no term of degree 2, order 0"):
+        read("\n".join(line for line in lines if line.split()[:3] != ["gfc", "2", "0"]))
 
 
 def test_a_degree_too_high_and_another_bodys_field_are_refused(read):
