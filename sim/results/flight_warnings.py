@@ -42,6 +42,7 @@ def flight_warnings(
         cause = f"the filter's σ is too small: {', and '.join(found)}"
         yield MissionWarning(INCONSISTENT, f"{cause}; {inconsistent_remedy(run.scenario)}")
     yield from _stale_estimate(run, history)
+    yield from _lost_covariance(run, history)
     yield from _empty_tank(run)
     yield from _alarms(run)
     yield from _late_jobs(run)
@@ -66,6 +67,16 @@ def _stale_estimate(run: Run, history: History) -> Iterator[MissionWarning]:
             f"the navigation error is that at {when(last_s)}, the time of the last estimate, and"
             f" the flight ended at {when(end_s)}; have the program coast its estimate to the end,"
             " and report it",
+        )
+
+
+def _lost_covariance(run: Run, history: History) -> Iterator[MissionWarning]:
+    if run.sigma_km == 0 and (stated := history.sigma_km > 0).any():
+        last = run.scenario.mission.when(history.time_s[stated][-1])
+        yield MissionWarning(
+            "lost-covariance",
+            f"the program stated no σ after {last}, so nothing checks its last estimate;"
+            " add sightings late in the flight, or end it sooner",
         )
 
 

@@ -1,5 +1,6 @@
 """The warnings that a flight gives, and where they are shown."""
 
+import dataclasses
 import html
 import json
 import re
@@ -52,6 +53,14 @@ def test_a_consistent_filter_is_seldom_accused_and_one_with_twice_its_errors_nea
 
     assert accused(1, 2000) <= FALSE_ALARM_CHANCE
     assert accused(2, 100) >= 0.95
+
+
+@pytest.mark.parametrize(("first_km", "wanted"), [(1.0, ["lost-covariance"]), (0.0, [])])
+def test_a_program_that_gives_up_its_covariance_is_warned_of(good, first_km, wanted):
+    rows = np.zeros((2, 21))
+    rows[1, 0], rows[0, 7] = good.scenario.mission.arrival_s, first_km
+    found = flight_warnings(dataclasses.replace(good, sigma_km=0.0), History.from_rows(rows), [])
+    assert [each.kind for each in found] == wanted
 
 
 def test_the_moon_flight_warns_with_a_biased_sextant_and_not_without():
