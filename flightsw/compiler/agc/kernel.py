@@ -10,7 +10,7 @@ from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Event
 from flightsw.executive.primitives import Copy
 from flightsw.executive.state import HALF_TURN, YES
-from flightsw.language.routines import IDLE_PRIORITY
+from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
 from hw_model.devices import wiring
 
 ALARM_ENTRIES = "arithmetic_alarm", "kernel.fault"
@@ -25,6 +25,8 @@ _CONTEXT = {
     "BOOTED": BOOTED,
     "HALF_TURN": HALF_TURN,
     "YES": YES,
+    "IDLE_PRIORITY": IDLE_PRIORITY,
+    "INTERRUPT_PRIORITY": INTERRUPT_PRIORITY,
     "BLOCK_WORDS": BLOCK_WORDS,
 }
 
@@ -32,8 +34,11 @@ _CONTEXT = {
 def source(unit: Unit) -> str:
     """For a routine that is called alone there is a harness in place of the start-up code."""
     module = unit.module
+    # The start-up code selects the banks of the idle loop and of interrupts itself.
     calls = {
-        f"call_{name}": "\n".join(unit.call(function, IDLE_PRIORITY))
+        f"call_{name}": "\n".join(
+            unit.call(function, IDLE_PRIORITY if module.vector is None else function.priority)
+        )
         for name, function in module.entries.items()
     }
     if module.vector is None:

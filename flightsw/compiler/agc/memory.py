@@ -1,8 +1,8 @@
 """Erasable memory.
 
 Records are unswitched. Locals of one priority that are never needed together share words, in
-a switched bank of that priority's own as far as it goes and in unswitched memory beyond that. The
-two copies of the saved records take the top of the last banks.
+one switched bank as far as it goes and in unswitched memory beyond that. The two copies of the
+saved records take the top of the last banks.
 """
 
 import math
@@ -15,17 +15,15 @@ from flightsw.compiler.source import TooLargeError
 from hw_model.profile import ERASABLE_BANK_WORDS
 
 _FIRST_SWITCHED_BANK = 3
+_SPILL_STEP_WORDS = 8
 BLOCK_WORDS = 8
 """The saved records are copied in blocks of so many words. One more holds a copy's checksum."""
 
 
 @dataclass(frozen=True)
 class _Overlay:
-    """The offset of each variable; the words from `window` on are unswitched."""
-
     offsets: dict[ir.Variable, int]
     words: int
-    window: int
 
 
 def erasable_source(unit: Unit, program: str) -> Iterator[str]:
@@ -55,38 +53,42 @@ def erasable_source(unit: Unit, program: str) -> Iterator[str]:
         bank: min(ERASABLE_BANK_WORDS, max(0, copies - bank * ERASABLE_BANK_WORDS))
         for bank in range(_FIRST_SWITCHED_BANK, top // ERASABLE_BANK_WORDS)
     }
-    yield from _frames(unit, [(bank, words) for bank, words in free.items() if words])
+    yield from _frames(unit, dict(free))
     for bank, words in free.items():
         if words < ERASABLE_BANK_WORDS:
             yield f".space copies_in_bank_{bank}, {ERASABLE_BANK_WORDS - words}, {bank}"
 
 
-def _frames(unit: Unit, windows: list[tuple[int, int]]) -> Iterator[str]:
+def _frames(unit: Unit, free: dict[int, int]) -> Iterator[str]:
+    """Each priority takes the bank with the most words still free."""
     by_priority: dict[int, list[Frame]] = {}
     for frame in unit.frames.values():
         by_priority.setdefault(frame.function.priority, []).append(frame)
-    priorities = list(by_priority)
-    if len(unit.job_priorities) > 1:  # The greediest take the whole banks.
-        priorities.sort(key=lambda each: -_overlay(by_priority[each], 0).words)
-    for priority in priorities:
-        switches = priority in unit.job_priorities
-        bank, window = windows.pop(0) if switches and windows else (_FIRST_SWITCHED_BANK, 0)
-        overlay = _overlay(by_priority[priority], window)
-        if switches:
-            yield f"bank_of_{priority} = {bank << 8:#o}\n.space saved_bank_{priority}, 1"
-        if window:
-            yield f".space frames_{priority}, {min(window, overlay.words)}, {bank}"
-        if overlay.words >= window:
-            yield f".space unswitched_frames_{priority}, {max(1, overlay.words - window)}"
+    whole = {priority: _overlay(frames, 0) for priority, frames in by_priority.items()}
+    for priority in sorted(whole, key=lambda each: -whole[each].words):  # The greediest first.
+        bank = max(free, key=free.__getitem__)
+        overlay, unswitched = whole[priority], 0
+        # The callers' small variables come first, so they spill, and large arrays keep the bank.
+        while (excess := overlay.words - unswitched - free[bank]) > 0:
+            unswitched += min(excess, _SPILL_STEP_WORDS) if unswitched else excess
+            overlay = _overlay(by_priority[priority], unswitched)
+        yield f"bank_of_{priority} = {bank << 8:#o}"
+        if priority in unit.job_priorities:
+            yield f".space saved_bank_{priority}, 1"
+        if unswitched:
+            yield f".space unswitched_frames_{priority}, {unswitched}"
+        if (in_bank := overlay.words - unswitched) > 0:
+            yield f".space frames_{priority}, {in_bank}, {bank}"
+            free[bank] -= in_bank
         for variable, offset in overlay.offsets.items():
             symbol = unit.symbols[variable]
-            if offset < window:
-                yield f"{symbol} = frames_{priority}+{offset}"
+            if offset < unswitched:
+                yield f"{symbol} = unswitched_frames_{priority}+{offset}"
             else:
-                yield f"{symbol} = unswitched_frames_{priority}+{offset - window}"
+                yield f"{symbol} = frames_{priority}+{offset - unswitched}"
 
 
-def _overlay(frames: list[Frame], window: int) -> _Overlay:
+def _overlay(frames: list[Frame], boundary: int) -> _Overlay:
     """Callers first, each variable takes the lowest words that nothing else needs during its life.
 
     A set of words is the bits of an integer.
@@ -107,7 +109,7 @@ def _overlay(frames: list[Frame], window: int) -> _Overlay:
                     if life & other_life:
                         taken |= other_words
             size = variable.form.size
-            offsets[variable] = offset = _first_fit(taken, size, window)
+            offsets[variable] = offset = _first_fit(taken, size, boundary)
             words[variable] = (1 << size) - 1 << offset
             used |= words[variable]
             for user in users.get(variable, ()):
@@ -116,7 +118,7 @@ def _overlay(frames: list[Frame], window: int) -> _Overlay:
             held_by_callers[callee] |= held_by_callers[frame.function]
             for variable in (frame.return_address, *lasting):
                 held_by_callers[callee] |= words.get(variable, 0)
-    return _Overlay(offsets, used.bit_length(), window)
+    return _Overlay(offsets, used.bit_length())
 
 
 def _in_order(frame: Frame) -> list[ir.Variable]:
@@ -125,9 +127,9 @@ def _in_order(frame: Frame) -> list[ir.Variable]:
     return sorted(frame.variables, key=lambda each: (each not in lasting, -each.form.size))
 
 
-def _first_fit(taken: int, size: int, window: int) -> int:
-    """No variable straddles the end of the bank."""
+def _first_fit(taken: int, size: int, boundary: int) -> int:
+    """No variable straddles the boundary between the unswitched words and the bank."""
     offset = 0
-    while (clash := taken >> offset & (1 << size) - 1) or offset < window < offset + size:
-        offset = offset + clash.bit_length() if clash else window
+    while (clash := taken >> offset & (1 << size) - 1) or offset < boundary < offset + size:
+        offset = offset + clash.bit_length() if clash else boundary
     return offset

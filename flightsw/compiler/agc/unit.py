@@ -11,7 +11,6 @@ from flightsw.compiler.agc.runtime import Runtime
 from flightsw.compiler.agc.words import Words
 from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
-from flightsw.language.routines import INTERRUPT_PRIORITY
 from hw_model.profile import Profile
 
 _NOT_IN_A_SYMBOL = re.compile(r"[^A-Za-z0-9_]")
@@ -74,7 +73,7 @@ class Unit:
     def call(self, callee: ir.Function, caller_priority: int) -> list[str]:
         label, priority = self.frames[callee].label, callee.priority
         lines = [f"DCA =bank({label}),{label}", "DTCF"]
-        if priority in (caller_priority, INTERRUPT_PRIORITY):
+        if priority == caller_priority:
             return lines
         self.job_priorities.add(priority)
         saved = f"saved_bank_{priority}"

@@ -40,6 +40,8 @@ kernel.interrupt:
         TS kernel.superbank
         CA ZERO
         WRITE kernel.SUPERBANK
+        CA =bank_of_{{ INTERRUPT_PRIORITY }}
+        TS EB
 {{ call_interrupt }}
         CA kernel.superbank
         WRITE kernel.SUPERBANK
@@ -56,10 +58,12 @@ kernel.boot:
         TS TIME4
         CA ZERO
         WRITE kernel.SUPERBANK
+        CA =bank_of_{{ IDLE_PRIORITY }}
+        TS EB
 {{ call_boot }}
 kernel.work:
 {{ call_work }}
-; Touching NEWJOB satisfies the night watchman, and the mix of orders the TC trap.
+; Touching NEWJOB satisfies the night watchman, and the mix of instructions the TC trap.
 kernel.idle:
         CCS NEWJOB
         TCF kernel.work
