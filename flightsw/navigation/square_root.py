@@ -17,7 +17,6 @@ from flightsw.language import (
     outer,
     routine,
     sqrt,
-    vector,
     zeros,
 )
 from flightsw.navigation.transition import STATES, VELOCITY_UNIT_S, Transition
@@ -36,6 +35,7 @@ _Columns = Annotated[
 _Element = Annotated[float, Format(ROOT_SCALE, unit="m", name="root_column", group="covariance")]
 _Cosines = Annotated[Vector, Format(1, shape=(STATES,), name="cosines")]
 _NewCosines = Annotated[Vector, Format(1, shape=(6,), name="cosines")]
+_Correlations = Annotated[Vector, Format(1)]
 Sensitivity = Annotated[Vector, Format(1, shape=(STATES,), name="sensitivity")]
 """The book's b: how a measurement, taken as a length, changes with each element of the state."""
 Gain = Annotated[Vector, Format(shape=(STATES,), name="filter_gain", group="gains")]
@@ -127,19 +127,20 @@ def reported_uncertainty() -> tuple[Vector, Vector, float]:
 
     They are the lengths of the rows of W, and the cosines of the angles between them.
     """
-    x = norm(uncertainty.root[0])
-    y = norm(uncertainty.root[1])
-    z = norm(uncertainty.root[2])
-    correlations: Vector = zeros(3)
-    if x > 0 and y > 0 and z > 0:
-        xy = dot(uncertainty.root[0], uncertainty.root[1]) / (x * y)
-        yz = dot(uncertainty.root[1], uncertainty.root[2]) / (y * z)
-        zx = dot(uncertainty.root[2], uncertainty.root[0]) / (z * x)
-        correlations = vector(xy, yz, zx)
+    sigmas: Vector = zeros(3)
+    correlations: _Correlations = zeros(3)
     variance = 0.0
-    for k in range(3, 6):
-        variance += dot(uncertainty.root[k], uncertainty.root[k])
-    return vector(x, y, z), correlations, sqrt(variance) / VELOCITY_UNIT_S.value
+    last, last_sigma = 2, norm(uncertainty.root[2])
+    for k in range(3):
+        row = uncertainty.root[k]
+        sigmas[k] = sigma = norm(row)
+        both = sigma * last_sigma
+        if both > 0:
+            correlations[last] = dot(row, uncertainty.root[last]) / both
+        last, last_sigma = k, sigma
+        row = uncertainty.root[k + 3]
+        variance += dot(row, row)
+    return sigmas, correlations, sqrt(variance) / VELOCITY_UNIT_S.value
 
 
 @routine

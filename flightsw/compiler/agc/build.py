@@ -7,6 +7,7 @@ from flightsw.compiler import ir
 from flightsw.compiler.agc import kernel, routines
 from flightsw.compiler.agc.describing import describe
 from flightsw.compiler.agc.memory import erasable_source
+from flightsw.compiler.agc.runtime import Calls
 from flightsw.compiler.agc.unit import Unit
 from flightsw.compiler.debug import DebugInfo, Variable
 from flightsw.compiler.lowering import lower_program, without_collection
@@ -95,9 +96,9 @@ def compile_load(load: Load, profile: Profile | None = None) -> Build:
 def link(module: ir.Module, load: Load, profile: Profile) -> Build:
     routines.prepare(module)
     name, cuts = load.program.name, dict.fromkeys(module.functions, 0)
-    compact = False
+    calls, *smaller = Calls
     while True:
-        unit = Unit(module, profile, compact)
+        unit = Unit(module, profile, calls)
         for function, cut in cuts.items():
             routines.Writer(unit, function, _SECTION_WORDS[cut]).write()
         source = (
@@ -114,10 +115,10 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
             owners = [it.function for it in unit.frames.values() if error.section in it.sections]
             if error.memory == "bank" and owners and cuts[owners[0]] + 1 < len(_SECTION_WORDS):
                 cuts[owners[0]] += 1
-            elif compact:
-                raise _too_large(unit, name, error) from None
+            elif smaller:
+                calls, *smaller = smaller
             else:
-                compact = True
+                raise _too_large(unit, name, error) from None
 
 
 def _too_large(unit: Unit, program: str, error: OutOfMemoryError) -> InputError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from flightsw.compiler import ir
-from flightsw.compiler.agc.runtime import Runtime
+from flightsw.compiler.agc.runtime import Calls, Runtime
 from flightsw.compiler.agc.words import Words
 from flightsw.compiler.debug import Arithmetic
 from flightsw.compiler.source import Place
@@ -43,9 +43,9 @@ class Frame:
 
 
 class Unit:
-    def __init__(self, module: ir.Module, profile: Profile, compact: bool = False) -> None:
+    def __init__(self, module: ir.Module, profile: Profile, calls: Calls) -> None:
         self.module, self.profile = module, profile
-        self.runtime, self.words = Runtime(profile, compact), Words(profile)
+        self.runtime, self.words = Runtime(profile, calls), Words(profile)
         self.frames: dict[ir.Function, Frame] = {}
         self.symbols = {
             each: f"{_spelt(each.name)}.{number}" for number, each in enumerate(module.fields)

@@ -1,5 +1,6 @@
 """Writes the call sites of the runtime, and then the runtime that they need."""
 
+import enum
 import functools
 import re
 from dataclasses import replace
@@ -31,13 +32,21 @@ _SPILLED = "rt_spilled"
 _ONE = Operand("rt_unity", 2, 1)
 
 
+class Calls(enum.Enum):
+    """Each takes fewer words and more cycles than the one before."""
+
+    FAST = enum.auto()
+    SHORT = enum.auto()
+    GENERAL = enum.auto()
+    """Short calls of the general loop alone, so that no quicker routine is linked."""
+
+
 class Runtime:
     """The runtime of one program. Ask for `source` after the last call site."""
 
-    def __init__(self, profile: Profile, compact: bool = False) -> None:
-        """Compact calls take fewer words and more cycles."""
-        self._profile, self.compact = profile, compact
-        self._plans = Plans()
+    def __init__(self, profile: Profile, calls: Calls = Calls.FAST) -> None:
+        self._profile, self.compact = profile, calls is not Calls.FAST
+        self._plans = Plans(only_general=calls is Calls.GENERAL)
         self._scalars = Scalars(profile.magnitude_bits)
         self._arrays = Arrays(profile.magnitude_bits)
         self._wanted = {"runtime_return"}
@@ -148,7 +157,8 @@ class Runtime:
         between = replace(_BETWEEN, words=max(2, result.words))
         if op in FUNCTIONS:
             return self._function(op, result, *operands)
-        if op == "unit" and is_pair(result) and (x.words, x.shape, x.in_bank) == (2, (3,), False):
+        is_plain = (x.words, x.shape, x.in_bank) == (2, (3,), False)
+        if op == "unit" and is_pair(result) and is_plain and not self.compact:
             return self._arrays.inverse_norm(x) + compute("multiply", result, INVERSE, x)
         if op == "unit":
             lines = [*compute("norm", between, x), "TC rt_refuse_zero"]

@@ -19,7 +19,8 @@ _NOTHING = Operand("ZERO", 1, 0)
 class Plans:
     """Makes call sites, and keeps the plans and scales that they name."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, only_general: bool) -> None:
+        self._only_general = only_general
         self._plans: dict[tuple[int | str, ...], str] = {}
         self._scales: dict[int, str] = {}
 
@@ -30,7 +31,9 @@ class Plans:
         if op == "multiply" and y and (x.words, len(y.shape)) < (y.words, len(x.shape)):
             x, y = y, x  # Fewer product routines are needed, and a scalar comes first.
         entry, site = self._general(op, result or _NOTHING, x, y)
-        quicker = _quicker_entry(op, result, x, y or x) if result else None
+        quicker = (
+            _quicker_entry(op, result, x, y or x) if result and not self._only_general else None
+        )
         return [*(quicker or [entry]), site]
 
     def raise_exponent(self, x: Operand, to: Operand) -> list[str]:
