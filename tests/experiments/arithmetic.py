@@ -4,7 +4,7 @@ import random
 import statistics
 from dataclasses import dataclass
 
-from flightsw.compiler.agc.runtime import Calls, Operand, Runtime, encode, size
+from flightsw.compiler.agc.runtime import Operand, Runtime, encode, size
 from hw_model.assembler import assemble
 from hw_model.computer import Computer
 from hw_model.profile import Profile
@@ -44,8 +44,8 @@ class Ran:
 class Bench:
     """A computer that holds some calls, each (op, result, *operands) at x, y and r."""
 
-    def __init__(self, calls, profile, compact=False):
-        runtime = Runtime(profile, Calls.SHORT if compact else Calls.FAST)
+    def __init__(self, calls, profile):
+        runtime = Runtime(profile)
         lines = [_DRIVER]
         for n, call in enumerate(calls):
             lines += [f".banked call_{n}", f"call_{n}:", *runtime.emit(*call), "TCF done"]

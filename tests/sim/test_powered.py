@@ -10,7 +10,7 @@ import pytest
 from lamberthub import izzo2015
 
 from hw_model.errors import InputError
-from sim import fly, load_scenario
+from sim import fly, load_scenario, truth
 from sim.analysis import covariance
 from sim.checkpoint import load_checkpoint, save_checkpoint
 from sim.flight import Flight
@@ -55,11 +55,14 @@ def test_insertion_ends_in_a_circle():
     axis_km = 1 / (2 / math.hypot(*position) - velocity @ velocity / MU_MOON)
     e = math.sqrt(1 - math.hypot(*np.cross(position, velocity)) ** 2 / (MU_MOON * axis_km))
     assert e < 0.002
+    normal, pole = np.cross(position, velocity), truth.body("moon").pole
+    normal /= math.hypot(*normal)
     assert result.to_json()["orbit"] == {
         "body": "moon",
         "periapsis_altitude_km": pytest.approx(axis_km * (1 - e) - 1738),
         "apoapsis_altitude_km": pytest.approx(axis_km * (1 + e) - 1738),
         "eccentricity": pytest.approx(e, abs=1e-9),
+        "inclination_deg": pytest.approx(math.degrees(math.acos(normal @ pole))),
     }
 
 
@@ -74,11 +77,11 @@ def test_moon_orbit_ends_between_60_and_160_km_up(seed, engine):
     assert names == ["parking", "injection", "midcourse", "insertion", "orbit"]
 
 
-@pytest.mark.parametrize("share", [0.15, 0.5])
-def test_a_counter_storm_sheds_navigation_and_the_cutoff_is_still_on_time(share):
+@pytest.mark.parametrize(("share", "sheds"), [(0.15, False), (0.5, True)])
+def test_a_counter_storm_sheds_navigation_and_the_cutoff_is_still_on_time(share, sheds):
     storm = {"kind": "counter-storm", "at_s": 200, "duration_s": 400, "share": share}
     result = fly(errorless("injection", storm))
-    assert alarms(result)["job_shed", "follow"]
+    assert bool(alarms(result)["job_shed", "follow"]) == sheds
     assert not alarms(result)["deadline_missed", "close_valve"]
     assert cutoff_error_m_s(result) < 0.3
 

@@ -4,6 +4,7 @@ import dataclasses
 
 import pytest
 
+from flightsw.compiler.agc.runtime import Calls
 from flightsw.floating.arithmetic import Arithmetic
 from tests.flightsw.fuzzing.grammar import INTEGER_FEATURES, REAL_FEATURES
 from tests.flightsw.fuzzing.trial import WORD_BITS, reduced, try_program
@@ -32,6 +33,14 @@ def test_the_c_back_end_agrees_too(tmp_path, word_bits):
     ]
     assert [each.detail for each in outcomes if each.kind] == []
     assert any(each.calls for each in outcomes)
+
+
+@pytest.mark.parametrize("calls", [Calls.SHORT, Calls.GENERAL])
+def test_so_they_do_with_the_calls_of_a_program_that_is_too_large(tmp_path, monkeypatch, calls):
+    monkeypatch.setattr("flightsw.compiler.agc.build.Calls", [calls])
+    outcomes = [try_program(write(seed), tmp_path, [15]) for seed in range(10)]
+    assert [each for each in outcomes if each.kind] == []
+    assert sum(each.calls for each in outcomes) > 15
 
 
 def test_a_planted_fault_is_found_and_cut_down(tmp_path, monkeypatch):

@@ -51,9 +51,9 @@ def oem(samples, path):
 
 @pytest.fixture
 def load(write, oem):
-    def scenario(keys="", text=oem):
+    def scenario(keys="", text=oem, head=HEAD):
         write("path.oem", text)
-        return load_scenario(write("mine.toml", HEAD + keys))
+        return load_scenario(write("mine.toml", head + keys))
 
     return scenario
 
@@ -159,7 +159,8 @@ def test_small_impulses_are_found_within_and_between_segments(samples, write):
 
 def test_times_in_an_oem_may_be_its_dates(load, path):
     keys = f'mission.start_s = "{date(120)}"\nmission.arrival_h = {date(3000)}\n'
-    scenario = load(keys + f'guidance.waypoints = [{{ date = "{date(2040)}" }}]')
+    keys += f'guidance.waypoints = [{{ date = "{date(2040)}" }}]'
+    scenario = load(keys, head=HEAD.replace('mission.aim_km = "coast"\n', ""))
     assert scenario.mission.position_km == pytest.approx(path(120)[:3])
     assert scenario.mission.aim_km == pytest.approx(path(3000)[:3])
     (waypoint,) = scenario.guidance.waypoints
