@@ -135,6 +135,12 @@ class _Disturbance:
             raise Fault
         return count
 
+    def equal(self, left, right):
+        """Noise parts two numbers that rounding may join, as when both fade to zero."""
+        if 0 < abs(float(left) - float(right)) < 8 * abs(self.size):
+            raise Unusable
+        return left == right
+
     def __call__(self, value, *, exact, stored=False, signed=False):
         if isinstance(value, tuple):
             return tuple(self(each, exact=exact, stored=stored) for each in value)
@@ -172,6 +178,13 @@ class _Disturb(ast.NodeTransformer):
 
     def visit_Constant(self, node):
         return _through(node, exact=True) if isinstance(node.value, float) else node
+
+    def visit_Compare(self, node):
+        self.generic_visit(node)
+        if not isinstance(op := node.ops[0], ast.Eq | ast.NotEq):
+            return node
+        equal = ast.Call(_method("equal"), [node.left, *node.comparators], [])
+        return equal if isinstance(op, ast.Eq) else ast.UnaryOp(ast.Not(), equal)
 
     def visit_Subscript(self, node):
         self.generic_visit(node)
@@ -214,8 +227,12 @@ class _Disturb(ast.NodeTransformer):
 
 
 def _operand(op, right):
-    shift = ast.Attribute(ast.Name("disturbed", ast.Load()), "shift", ast.Load())
-    return ast.Call(shift, [right], []) if isinstance(op, ast.LShift | ast.RShift) else right
+    is_shift = isinstance(op, ast.LShift | ast.RShift)
+    return ast.Call(_method("shift"), [right], []) if is_shift else right
+
+
+def _method(name):
+    return ast.Attribute(ast.Name("disturbed", ast.Load()), name, ast.Load())
 
 
 def _through(node, **keywords):

@@ -18,7 +18,7 @@ from tests.flightsw.fuzzing.reference import Fault, Reference, Unusable
 WORD_BITS = (15, 16, 24, 32)
 _CALLS, _DRAWS = 3, 8
 _FLOAT_TOLERANCE = 1e-9
-_CERTAIN_FAULT = re.compile("out of range|out of bounds|by zero|negative shift count")
+_CERTAIN_FAULT = re.compile("out of (range|bounds)|by zero|negative shift|not fit an integer")
 """Among constants, as in an unrolled loop, a fault is rightly refused."""
 _files = itertools.count()
 
