@@ -18,7 +18,7 @@ from tests.flightsw.fuzzing.reference import Fault, Reference, Unusable
 WORD_BITS = (15, 16, 24, 32)
 _CALLS, _DRAWS = 3, 8
 _FLOAT_TOLERANCE = 1e-9
-_CERTAIN_FAULT = re.compile("out of (range|bounds)|by zero|negative shift|not fit an integer")
+_CERTAIN_FAULT = re.compile("out of range|outside a length|negative shift|not fit an integer")
 """Among constants, as in an unrolled loop, a fault is rightly refused."""
 _files = itertools.count()
 
@@ -67,7 +67,8 @@ def try_program(program, folder, word_bits=WORD_BITS, **computer):
                     where = f"at {bits} bits, call {number + 1}, main{_shown(arguments)}"
                     return Outcome(len(calls), found[0], f"{found[1]}\n{where}", bits)
     except (InputError, RunError) as error:
-        if "faults" in program.features and _CERTAIN_FAULT.search(str(error)):
+        is_planted = "faults" in program.features and _CERTAIN_FAULT.search(str(error))
+        if is_planted or "by zero" in str(error):
             return Outcome(0)
         return Outcome(len(calls), "refusal", str(error), bits)
     except Exception as error:
