@@ -93,10 +93,11 @@ def onward(
 def loops(function: Function) -> dict[Block, list[Block]]:
     """The blocks of each loop, by its head; a loop comes after those within it."""
     numbers = {block: number for number, block in enumerate(function.blocks)}
-    found: dict[Block, list[Block]] = {}
+    ends: dict[int, int] = {}
     for last, block in enumerate(function.blocks):
-        for head in block.successors:
-            if numbers[head] <= last:
-                found.pop(head, None)
-                found[head] = function.blocks[numbers[head] : last + 1]
-    return found
+        ends |= {numbers[head]: last for head in block.successors if numbers[head] <= last}
+    # An inner loop may leave straight for the outer one's head, and so end after that edge.
+    for head in sorted(ends, reverse=True):
+        ends[head] = max(end for inner, end in ends.items() if head <= inner <= ends[head])
+    in_order = sorted(ends, key=lambda head: (ends[head], -head))
+    return {function.blocks[head]: function.blocks[head : ends[head] + 1] for head in in_order}

@@ -42,7 +42,8 @@ class Function:
     """A routine as compiled for one priority, and for the records that it is given.
 
     Its blocks are in the order of the source, the entry first. So the only edges that lead backward
-    go to the head of a loop, and a loop is all the blocks from its head to its last such edge.
+    go to the head of a loop, and a loop is all the blocks from its head to the last such edge of
+    its own or of a loop within it.
     """
 
     routine: AnyRoutine

@@ -329,3 +329,19 @@ def test_the_debug_information_tells_the_kinds_of_arithmetic_apart(routine_of):
     debug = CompiledRoutine(routine_of(body)).build.debug
     kinds = {(debug.places[at].line - FIRST_LINE, kind) for at, kind in debug.arithmetic.items()}
     assert kinds == {(1, "fixed_point"), (2, "block_floating_point")}
+
+
+def test_a_loops_condition_sees_what_an_inner_loop_at_its_end_changes(routine_of):
+    body = """
+        turns = 0
+        while turns < n % 4:
+            turns += 1
+            inner = 0
+            while inner < 1:
+                inner += 1
+                n = 3
+        return turns
+    """
+    lines = [line[8:] for line in body.strip("\n").rstrip().splitlines()]
+    call = OnboardRoutine(routine_of("\n".join(lines), "int"))(np.eye(3), [1, 2, 3], 0.0, 1)
+    assert call.value == call.float_value == 3
