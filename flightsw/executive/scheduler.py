@@ -4,8 +4,10 @@ Jobs nest: one that is preempted waits inside a call of `dispatch`. Each routine
 each priority that calls it, with only the jobs above that priority, so there is no stack.
 """
 
-from flightsw.executive.alarms import DEADLINE_MISSED, JOB_SHED, RECORDS_CORRUPT, alarm
-from flightsw.executive.events import Event
+from typing import Annotated
+
+from flightsw.executive.alarms import JOB_SHED, RECORDS_CORRUPT, alarm
+from flightsw.executive.jobs import retire, run
 from flightsw.executive.primitives import (
     attention,
     records_changed,
@@ -13,7 +15,6 @@ from flightsw.executive.primitives import (
     set_attention,
     set_defaults,
     set_fine_timer,
-    trace,
 )
 from flightsw.executive.recovery import report_restart, restart_point, restore
 from flightsw.executive.state import (
@@ -23,9 +24,8 @@ from flightsw.executive.state import (
     COUNTED,
     CYCLE_TIME_S,
     CYCLES_PER_TICK,
-    HALF_TURN,
+    NEVER_S,
     NONE,
-    RUNS_TWICE,
     STANDBY,
     YES,
     Instant,
@@ -35,18 +35,20 @@ from flightsw.executive.state import (
     status,
     wrapped,
 )
-from flightsw.executive.timekeeping import check_clock, clock_checked_lately
+from flightsw.executive.timekeeping import (
+    checked_time,
+    clock_checked_lately,
+)
 from flightsw.executive.timers import ARMING_TICKS, arm_if_near, for_device, is_task, now, start
-from flightsw.language import Record, atomic, normalise, read, routine, write
+from flightsw.language import Format, Record, atomic, read, routine, write
 from flightsw.language.intrinsics import activities, number_of, running_priority
 from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
 from hw_model.devices import wiring
 
 CLOCK_QUANTUM_S = 2.0**wiring.TIME_QUANTUM_LOG2
-NEVER_S = 2.5e8
 LEAST_STANDBY_TICKS = 6400
-WAKING_TICKS = 800
-"""The computer wakes this early, to check and restore its records."""
+
+Lead = Annotated[float, Format(14, 2, "s")]
 
 SHEDDING = INTERRUPT_PRIORITY
 """Dropping a job goes before running any."""
@@ -74,6 +76,7 @@ scan = Scan()
 @atomic
 def boot() -> None:
     """Power-up, waking and a restart all begin here."""
+    began = scaler()
     restarted = status.power == AWAKE
     status.power = AWAKE
     for number in range(ACTIVITIES.value):
@@ -95,6 +98,7 @@ def boot() -> None:
         for each in activities():
             if each.priority != INTERRUPT_PRIORITY:
                 status.signals[number_of(each)] = schedule.served[number_of(each)]
+    status.boot_ticks = wrapped(scaler() - began)
     set_attention(1)
 
 
@@ -106,9 +110,9 @@ def work() -> None:
         restore()
     status.may_commit = True
     # After a short wait, the small chance of a jump is not worth holding up a job for.
-    if not (scan.waits_briefly and clock_checked_lately()):
-        check_clock()
-    dispatch()
+    scan.time = now() if scan.waits_briefly and clock_checked_lately() else checked_time()
+    if choose():
+        run_chosen_jobs()
     status.overloaded = False
     if STANDBY.value:
         stand_by_if_idle()
@@ -120,10 +124,13 @@ def dispatch() -> None:
     """Run the jobs that are ready above the running priority."""
     for each in activities():
         if running_priority() < each.priority < INTERRUPT_PRIORITY:
-            if choose():
+            if choose_now():
                 run_chosen_jobs()
             return
-    choose()  # No job can preempt this one, so the rest is not compiled; tasks are still armed.
+    # No job can preempt this one, so the rest is not compiled; tasks are still armed.
+    set_attention(0)
+    if any_task_is_set():
+        choose_now()
 
 
 @routine
@@ -138,12 +145,12 @@ def run_chosen_jobs() -> None:
         if shed:
             alarm(JOB_SHED, number)
         else:
-            run(number, scan.since)
+            run(number, scan.since, began)
         schedule.served[number] = signals
         retire(number, began)
         if not shed:  # Shedding must save time, so it goes with the next commit.
             restart_point()
-        if not choose():
+        if not choose_now():
             break
     if shed:
         restart_point()
@@ -151,60 +158,15 @@ def run_chosen_jobs() -> None:
 
 
 @routine
-def run(number: int, since: Instant) -> None:
-    trace_beginning(number, scan.time - since)
-    status.busy[number] = YES
-    if RUNS_TWICE.value:
-        status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
-    deadline_s: Instant = NEVER_S
-    for each in activities():
-        if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):
-            each()
-            if 0 < each.deadline_s.value < NEVER_S:
-                deadline_s = each.deadline_s.value
-    if deadline_s < NEVER_S and now() - since > deadline_s:
-        alarm(DEADLINE_MISSED, number)
-        status.overloaded = True
-    status.busy[number] = 0
-    trace(Event.ENDED + number, 0)
-
-
-@routine
-def trace_beginning(number: int, waited_s: float) -> None:
-    ticks = waited_s * (1 / (CYCLES_PER_TICK * CYCLE_TIME_S.value))
-    if ticks >= HALF_TURN:
-        half_turns = int(min(ticks / HALF_TURN, HALF_TURN))
-        trace(Event.WAITED + number, half_turns)
-        ticks = min(ticks - normalise(float(half_turns)) * HALF_TURN, HALF_TURN)
-    trace(Event.BEGAN + number, round(ticks) + wrapped(scaler() - status.clock_tick))
-
-
-@routine
-def retire(number: int, began: Instant) -> None:
-    """Clear the timer that started a job, or move it on by a period."""
-    if is_yes(schedule.unfinished[number]):
-        schedule.unfinished[number] = 0
-    elif is_yes(schedule.ticket[number]) and schedule.due[number] <= began:
-        for each in activities():
-            if each.period_s.value > 0 and number == number_of(each):
-                repeat(number, began, each.period_s.value)
-                return
-        schedule.ticket[number] = 0
-
-
-@routine
-def repeat(number: int, began: Instant, period_s: Instant) -> None:
-    schedule.due[number] += period_s
-    if schedule.due[number] < began:  # A whole period behind: do not try to catch up.
-        alarm(JOB_SHED, number)
-        schedule.due[number] = began + period_s
+def choose_now() -> bool:
+    scan.time = now()
+    return choose()
 
 
 @routine
 def choose() -> bool:
-    """Find the job to run next, arm tasks, and set the clock's alarm for what is not yet due."""
+    """Find the job to run at `scan.time`, arm tasks, and set the alarm for what is not yet due."""
     set_attention(0)
-    scan.time = now()
     scan.chosen = NONE
     scan.priority = running_priority()
     scan.wakes = False
@@ -229,9 +191,14 @@ def look_again(time: Instant) -> None:
 @routine
 def set_alarm() -> None:
     if scan.wakes:
-        # The time may be finer than the clock, which must not come back a fraction too soon.
-        write(wiring.CLOCK_WAKE_TIME, for_device(scan.wake + CLOCK_QUANTUM_S))
+        set_wake_time(scan.wake)
         write(wiring.CLOCK_SET_ALARM, 0)
+
+
+@routine
+def set_wake_time(time: Instant) -> None:
+    """The time may be finer than the clock, which must not come back a fraction too soon."""
+    write(wiring.CLOCK_WAKE_TIME, for_device(time + CLOCK_QUANTUM_S))
 
 
 @routine
@@ -267,6 +234,16 @@ def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instan
 
 
 @routine
+def any_task_is_set() -> bool:
+    found = False
+    for each in activities():
+        if each.priority == INTERRUPT_PRIORITY:
+            ticket = schedule.ticket[number_of(each)]
+            found = found or (ticket != 0 and ticket != status.signals[number_of(each)])
+    return found
+
+
+@routine
 def consider_task(number: int) -> None:
     if status.busy[number] != YES and schedule.ticket[number] == following(status.signals[number]):
         arming: Instant = schedule.due[number] - ARMING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
@@ -295,8 +272,10 @@ def stand_by_if_idle() -> None:
     if not scan.wakes:
         scan.wake = NEVER_S
     if scan.wake - scan.time > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
-        early_s: Instant = WAKING_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value
-        write(wiring.CLOCK_WAKE_TIME, for_device(scan.wake - early_s))
+        # The next boot will take as long as the last. The limits are for a flipped bit.
+        ticks = max(0, min(status.boot_ticks, LEAST_STANDBY_TICKS // 2))
+        early_s: Lead = ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
+        set_wake_time(scan.wake - early_s)
         if not attention():  # Asked last: the awaited interrupt may have come since the scan.
             status.power = ASLEEP
             write(wiring.CLOCK_STANDBY, 0)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from flightsw.language import Format, Integers, Record, Setting, Vector, routine
+from flightsw.language import Format, Integers, Record, Setting, Vector, atomic, routine
 from flightsw.language.program import ACTIVITIES as ACTIVITIES
 from flightsw.language.program import CYCLE_TIME_S as CYCLE_TIME_S
 
@@ -20,6 +20,7 @@ CYCLES_PER_TICK = 80 / 3
 HALF_TURN = 8192
 """The scaler's low word goes round in twice this many ticks."""
 
+NEVER_S = 2.5e8
 NONE = -1
 """In place of an activity's number."""
 YES = 0o12525
@@ -70,6 +71,8 @@ class Status(Record, saved=False):
     """A deadline has been missed since the computer was last idle."""
     power: int
     """What the next boot will have come from: zero at power-up, AWAKE or ASLEEP."""
+    boot_ticks: int
+    """How long the last boot took, to check and restore the records."""
     crashes: int
     """Restarts by the hardware alarms since the last commit."""
     alone: bool
@@ -94,7 +97,7 @@ def following(count: int) -> int:
     return ((count + 1236) & (HALF_TURN - 1)) | COUNTED
 
 
-@routine
+@atomic
 def wrapped(ticks: int) -> int:
     """A sum or difference of scaler readings, brought back within half a turn."""
     if ticks >= HALF_TURN:

@@ -1,7 +1,9 @@
 """The clock held against the scaler, which runs on through standby and restarts."""
 
+from typing import Annotated
+
 from flightsw.executive.alarms import CLOCK_JUMPED, alarm
-from flightsw.executive.primitives import scaler_turns
+from flightsw.executive.primitives import scaler, scaler_turns
 from flightsw.executive.recovery import restart_point
 from flightsw.executive.state import (
     CLOCK_TOLERANCE,
@@ -14,11 +16,15 @@ from flightsw.executive.state import (
     status,
 )
 from flightsw.executive.timers import now
-from flightsw.language import Record, routine
+from flightsw.language import Format, Record, routine
 
-_TURNS_MASK = 2 * HALF_TURN - 1
-_SCALER_CYCLES = (2 * HALF_TURN) ** 2 * CYCLES_PER_TICK
+Ticks = Annotated[float, Format(29, 2)]
+"""A count of both words of the scaler, or the difference of two. It is good to two ticks."""
+
+_TURN_TICKS = 2.0 * HALF_TURN
+ROUND_TICKS = _TURN_TICKS**2
 """Both words go round in 23.3 hours on the real computer."""
+_SCALER_CYCLES = ROUND_TICKS * CYCLES_PER_TICK
 _LEAST_JUMP_CYCLES = 160 * CYCLES_PER_TICK
 _LONGEST_REPORT_S = 16_000.0
 
@@ -27,16 +33,14 @@ class LastReading(Record, saved=False):
     """The clock and the scaler when they were last compared."""
 
     time: Instant
-    turns: int
-    tick: int
+    count: Ticks
 
 
 class Backup(Record, saved=False):
     """A second copy, to detect a flipped bit: a reading is not worth a commit."""
 
     time: Instant
-    turns: int
-    tick: int
+    count: Ticks
     valid: int
 
 
@@ -45,37 +49,47 @@ backup = Backup()
 
 
 @routine
-def clock_checked_lately() -> bool:
-    """In this turn of the scaler's low word or the last: within 10 s on the real computer."""
-    return 0 <= scaler_turns() - (last_reading.turns & _TURNS_MASK) <= 1
+def whole_count(tick: int) -> Ticks:
+    """Both words of the scaler, given a reading of its low word from less than a turn ago."""
+    turns = scaler_turns()
+    if scaler() < tick:
+        turns = scaler_turns() - 1
+    count: Ticks = turns * _TURN_TICKS
+    return count + tick
 
 
 @routine
-def check_clock() -> None:
-    """Take a jump of the clock out of `now()`. No job may be under way."""
-    turns = scaler_turns()
+def ticks_since(count: Ticks) -> Ticks:
+    ticks: Ticks = whole_count(scaler()) - count
+    if ticks < -_TURN_TICKS:
+        ticks += ROUND_TICKS
+    return ticks
+
+
+@routine
+def clock_checked_lately() -> bool:
+    """Within 10 s on the real computer."""
+    return bool(abs(whole_count(scaler()) - last_reading.count) < 2 * _TURN_TICKS)
+
+
+@routine
+def checked_time() -> Instant:
+    """As `now()`, after taking out any new jump of the clock. No job may be under way."""
     time = now()
-    if turns != scaler_turns():
-        turns = scaler_turns()
-        time = now()
-    if (
-        backup.valid == YES
-        and last_reading.turns == backup.turns
-        and last_reading.tick == backup.tick
-    ):
+    count = whole_count(status.clock_tick)
+    if backup.valid == YES and last_reading.count == backup.count:
         elapsed_s: float = time - last_reading.time
-        turns_since: float = turns - last_reading.turns
-        ticks_since: float = status.clock_tick - last_reading.tick
-        ticks_since += turns_since * (2 * HALF_TURN)
-        gain_s = elapsed_s - ticks_since * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
+        ticks: Ticks = count - last_reading.count
+        gain_s = elapsed_s - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
         if abs(gain_s) > _LEAST_JUMP_CYCLES * CYCLE_TIME_S.value and _remove_jump(
             gain_s, elapsed_s
         ):
-            return
+            return now()
     backup.valid = 0
-    last_reading.time, last_reading.turns, last_reading.tick = time, turns, status.clock_tick
-    backup.time, backup.turns, backup.tick = time, turns, status.clock_tick
+    last_reading.time, last_reading.count = time, count
+    backup.time, backup.count = time, count
     backup.valid = YES
+    return time
 
 
 @routine

@@ -3,6 +3,8 @@
 A job's timer is the clock's alarm, set for the earliest of them. A task must not wait for job
 code, so shortly before its time it is armed: its time becomes a reading of the scaler, and from
 there on the fine timer and the interrupt do the rest.
+
+A routine that atomic code calls as well as jobs is atomic itself, or it would be compiled twice.
 """
 
 from flightsw.executive.primitives import latch_clock, scaler, set_attention, set_fine_timer
@@ -25,22 +27,28 @@ ARMING_TICKS = 6400
 """How long before its time a task is armed: job code may go this long without a loop head."""
 
 
-@routine
+@atomic
 def now() -> Instant:
     """The clock's time, without the jumps that it is known to have made."""
     status.clock_tick = wrapped(latch_clock())
+    return last_time()
+
+
+@atomic
+def last_time() -> Instant:
+    """What `now()` last gave, to the executive or to a job. It is no older than the running job."""
     if schedule.clock_jumps:
         return from_device(read(CLOCK_TIME))
     return read(CLOCK_TIME)
 
 
-@routine
+@atomic
 def from_device(time: Instant) -> Instant:
     """A time that a device has stamped, as `now()` would have given it."""
     return time - schedule.clock_ahead_s
 
 
-@routine
+@atomic
 def for_device(time: Instant) -> Instant:
     """A time as a device must be told it."""
     if schedule.clock_jumps:

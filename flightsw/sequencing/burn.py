@@ -4,6 +4,7 @@ import math
 
 from flightsw import telemetry
 from flightsw.executive import alarm, clock_jumps, from_device, now, start_at, stay_awake
+from flightsw.executive.timers import last_time
 from flightsw.language import (
     Alarm,
     Record,
@@ -46,8 +47,9 @@ POINTING_TIME_S = Setting("pointing_time_s", 20.0, unit="s", limits=NOT_NEGATIVE
 """How long a turn takes. Follows from `thrusters.pointing_time_s`."""
 MINIMUM_ON_S = Setting("minimum_on_s", 0.005, unit="s", limits=NOT_NEGATIVE)
 """The shortest burn. Follows from `thrusters.minimum_on_s`."""
-SETTLING_S = Setting("settling_s", 1.0, unit="s", limits=NOT_NEGATIVE)
-"""The wait after cutoff for the devices' last readings. Follows from `accelerometers.latency_s`."""
+SETTLING_S = Setting("settling_s", 0.25, unit="s", limits=NOT_NEGATIVE)
+"""The wait after cutoff for the devices' last readings. Follows from `accelerometers.latency_s`,
+`thrusters.minimum_on_s` and `thrusters.tail_s`."""
 MEASURES_BURNS = Setting("measures_burns", False)
 """Whether the filter takes a burn from the accelerometers. Follows from `filter.burns`."""
 COUNTS_PULSES = Setting("counts_pulses", False)
@@ -74,6 +76,8 @@ _LEAST_COUNTED_S = 0.5
 _LEAST_THRUST = 0.1
 """With less than this share of its thrust, a burn is not drawn out."""
 _OVERRUN_S = 0.1
+_STUCK_WAIT_S = 0.75
+"""With the wait for it to settle, a stuck valve is closed again about each second."""
 _USABLE_SHARE = 0.95
 """Of the propellant that is left. The rest allows for the errors of the burns."""
 
@@ -175,7 +179,7 @@ def _settle_after(cutoff: Time) -> None:
 def next_check_time() -> Time:
     """When `monitor_burn` is next due."""
     if COUNTS_PULSES.value:
-        due: Time = max(now(), burn.ignition) + COUNTING_PERIOD_S.value
+        due: Time = max(last_time(), burn.ignition) + COUNTING_PERIOD_S.value
         return min(burn.settled, due)
     return burn.settled
 
@@ -194,7 +198,7 @@ def monitor_burn() -> bool:
         return True
     write(wiring.THRUSTER_VALVE, 0)
     report_overrun()
-    _settle_after(time)
+    _settle_after(time + _STUCK_WAIT_S)
     return False
 
 

@@ -5,6 +5,8 @@ through the plan, and it runs again on the same answer, which is still on the de
 """
 
 from flightsw.executive import cancel, confirmed, now, restart_point, shut_down, start, start_at
+from flightsw.executive.state import CYCLE_TIME_S
+from flightsw.executive.timers import last_time
 from flightsw.guidance.fixed_arrival import velocity_correction
 from flightsw.language import Setting, Time, job, routine
 from flightsw.language.data import NOT_NEGATIVE
@@ -35,7 +37,8 @@ GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0, unit="s", limits=NOT_N
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
 _PAUSE_S = 0.01
-_REQUEST_LEAD_S = 0.5
+_REQUEST_LEAD_CYCLES = 10_000
+"""Half as many again as it takes to start `sight` and make the request."""
 _SEXTANT_TIMEOUT_S = 1.0
 """How long the sextant may be overdue before the program looks at it."""
 
@@ -82,7 +85,7 @@ def start_event(action: Action) -> None:
 def start_sighting() -> None:
     """Take `request` at the time of this event."""
     progress.sightings += 1
-    due: Time = clock_reading(event_time()) - _REQUEST_LEAD_S
+    due: Time = clock_reading(event_time()) - _REQUEST_LEAD_CYCLES * CYCLE_TIME_S.value
     start_at(sight, max(due, now()))
 
 
@@ -106,7 +109,7 @@ def sight() -> None:
     longest_s = request_sighting(time) + _SEXTANT_TIMEOUT_S
     progress.awaits_mark = True
     # A restart may swallow the sextant's interrupt, and a broken sextant gives none.
-    start_at(navigate, max(clock_reading(time), now()) + longest_s)
+    start_at(navigate, max(clock_reading(time), last_time()) + longest_s)
 
 
 @job(NAVIGATION, deadline_s=NAVIGATION_DEADLINE_S, on=wiring.SEXTANT_MARK)

@@ -177,11 +177,13 @@ def _of_states(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
 def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
     device, errors = scenario.accelerometers, scenario.assumed.accelerometers
     measured, thrust = scenario.filter.burns == "measured", scenario.assumed.burn
+    settling_s = burn.SETTLING_S.value + scenario.thrusters.minimum_on_s + scenario.thrusters.tail_s
     spread = math.hypot(thrust.size, thrust.direction_rad, errors.scale)
     values: dict[Setting[Any], Any] = {
         accelerometers.PULSE_M_S: device.pulse_m_s,
         accelerometers.SCALE_SIGMA: errors.scale,
         accelerometers.BIAS_SIGMA_M_S2: errors.bias_m_s2,
+        burn.SETTLING_S: settling_s,
     }
     dry_kg = scenario.spacecraft.mass_kg - scenario.spacecraft.propellant_kg
     period_s = _PULSES_BETWEEN_COUNTS * device.pulse_m_s * dry_kg / scenario.thrusters.force_n
@@ -199,5 +201,5 @@ def _of_accelerometers(scenario: AssumedScenario) -> dict[Setting[Any], Any]:
         burn.ACCELEROMETER_LATENCY_S: device.latency_s,
         burn.THRUST_TOLERANCE: _tolerance(burn.THRUST_TOLERANCE, spread),
         burn.COUNTING_PERIOD_S: min(period_s, burn.COUNTING_PERIOD_S.value),
-        burn.SETTLING_S: burn.SETTLING_S.value + 2 * device.latency_s,
+        burn.SETTLING_S: settling_s + 2 * device.latency_s,
     }

@@ -70,8 +70,8 @@ def test_a_plan_may_be_empty(flight):
 def test_restarts_repeat_no_sighting_and_no_burn(flight):
     calm, flown = flight().result(), flight()
     half_s = records(calm, "burn")[0]["duration"] / 2
-    around_sighting = 2.6 * HOUR_S + np.array([-0.45, -0.2, 0.05, 0.11, 1.5, 4.0, 8.0])
-    around_burn = 5 * HOUR_S + np.array([-half_s - 0.95, -half_s - 0.5, 0, half_s + 1.5])
+    around_sighting = 2.6 * HOUR_S + np.array([-0.1, -0.03, 0.05, 0.11, 1.5, 4.0, 8.0])
+    around_burn = 5 * HOUR_S + np.array([-half_s - 0.95, -half_s - 0.5, 0, half_s + 0.3])
     times_s = [*around_sighting, *around_burn]
     for time_s in times_s:
         flown.schedule(time_s, lambda it: it.board.restart())

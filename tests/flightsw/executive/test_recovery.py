@@ -187,7 +187,7 @@ def test_the_float_engine_also_notices_records_that_changed_between_jobs(float_r
 
 def test_a_bad_copy_is_mended_so_that_the_other_may_fail_next(cycle_rig):
     flight = cycle_rig(BOOKS)
-    for time_s, copy in (10, "copy_a"), (14.95, "copy_b"):
+    for time_s, copy in (10, "copy_a"), (15.1, "copy_b"):
         flip(flight.run(time_s), flight.build.assembly.symbols[copy] + 40, 3)
     flight.board.restart()
     assert entries(flight.run(60)) == BALANCED

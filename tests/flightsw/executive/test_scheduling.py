@@ -366,3 +366,45 @@ def nothing() -> None:
 def test_a_program_that_cannot_be_scheduled_is_refused(rig, activities, message):
     with pytest.raises(InputError, match=message):
         rig(Program("bad", activities))
+
+
+@job(1, deadline_s=0.2, period_s=10.0, at_power_up=True)
+def sample() -> None:
+    pass
+
+
+def test_a_job_after_standby_costs_two_readings_of_the_clock_and_no_alarm(rig):
+    flight = rig(Program("sampling", (sample,))).run(15)
+    flight.strobes.clear()
+    flight.run(65)
+    assert flight.standbys == 5
+    assert len(flight.strobe_times_s(wiring.CLOCK_LATCH)) == 10
+    assert flight.strobe_times_s(wiring.CLOCK_SET_ALARM) == []
+    for span in flight.downlink.spans[2:]:
+        assert 0 <= flight.bus.seconds(span.begin_cycle - span.due_cycle) < 0.05
+
+
+@job(1, at_power_up=True)
+def book() -> None:
+    start_at(overlong, OPEN_S.value)
+
+
+@job(1, deadline_s=PERIOD_S)
+def overlong() -> None:
+    for _ in range(TURNS.value):
+        spend()
+
+
+@pytest.mark.parametrize("due_s", [3.0, 2**28 / 3200 - 4])
+def test_a_deadline_holds_through_turns_and_rounds_of_the_scaler(cycle_rig, due_s):
+    def fly(deadline_s):
+        program = Program("overlong", (book, overlong))
+        return cycle_rig(program, open_s=due_s, period_s=deadline_s, turns=250).run(due_s + 60)
+
+    calm = fly(50.0)
+    response_s = calm.bus.seconds(calm.downlink.tasks[1].worst_response_cycles)
+    assert response_s > 5.12
+    assert (fly(response_s + 0.05).alarms, fly(response_s - 0.05).alarms) == (
+        [],
+        ["deadline_missed"],
+    )

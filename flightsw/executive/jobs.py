@@ -1,0 +1,95 @@
+"""One run of a job: its trace for the ground, its deadline, and its timer afterwards."""
+
+from typing import Annotated
+
+from flightsw.executive.alarms import DEADLINE_MISSED, JOB_SHED, alarm
+from flightsw.executive.events import Event
+from flightsw.executive.primitives import scaler, trace
+from flightsw.executive.state import (
+    CYCLE_TIME_S,
+    CYCLES_PER_TICK,
+    HALF_TURN,
+    NEVER_S,
+    RUNS_TWICE,
+    YES,
+    Instant,
+    is_yes,
+    schedule,
+    status,
+    wrapped,
+)
+from flightsw.executive.timekeeping import Ticks, ticks_since, whole_count
+from flightsw.executive.timers import now
+from flightsw.language import Format, routine
+from flightsw.language.intrinsics import activities, number_of, running_priority
+from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
+
+SCALER_ERROR_TICKS = 8
+LONGEST_WAIT_TICKS = float(HALF_TURN**2)
+"""A job that has waited longer is traced as if it had waited so long."""
+
+Wait = Annotated[float, Format(28, 2)]
+"""In ticks."""
+
+
+@routine
+def run(number: int, since: Instant, began: Instant) -> None:
+    """The job has been due `since`, and `began` is the last reading of the clock."""
+    due = trace_beginning(number, began - since)
+    status.busy[number] = YES
+    if RUNS_TWICE.value:
+        status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
+    deadline_s = NEVER_S
+    for each in activities():
+        if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):
+            each()
+            if 0 < each.deadline_s.value < NEVER_S:
+                deadline_s = each.deadline_s.value
+    if deadline_s < NEVER_S and may_be_late(due, deadline_s) and now() - since > deadline_s:
+        alarm(DEADLINE_MISSED, number)
+        status.overloaded = True
+    status.busy[number] = 0
+    trace(Event.ENDED + number, 0)
+
+
+@routine
+def may_be_late(due: Ticks, deadline_s: float) -> bool:
+    """Whether half the time may have gone by the scaler, which is coarser than the clock."""
+    most: Ticks = ticks_since(due) + SCALER_ERROR_TICKS
+    return bool(
+        most > LONGEST_WAIT_TICKS or most * (2 * CYCLES_PER_TICK * CYCLE_TIME_S.value) > deadline_s
+    )
+
+
+@routine
+def trace_beginning(number: int, waited_s: float) -> Ticks:
+    """Returns the scaler's count when the job was due."""
+    ticks: Wait = min(waited_s * (1 / (CYCLES_PER_TICK * CYCLE_TIME_S.value)), LONGEST_WAIT_TICKS)
+    due: Ticks = whole_count(status.clock_tick) - ticks
+    if ticks >= HALF_TURN:
+        half_turns = int(ticks / HALF_TURN)
+        trace(Event.WAITED + number, half_turns)
+        ticks -= half_turns * float(HALF_TURN)
+    trace(Event.BEGAN + number, round(ticks) + wrapped(scaler() - status.clock_tick))
+    return due
+
+
+@routine
+def retire(number: int, began: Instant) -> None:
+    """Clear the timer that started a job, or move it on by a period."""
+    if is_yes(schedule.unfinished[number]):
+        schedule.unfinished[number] = 0
+    elif is_yes(schedule.ticket[number]) and schedule.due[number] <= began:
+        for each in activities():
+            if each.period_s.value > 0 and number == number_of(each):
+                repeat(number, began, each.period_s.value)
+                return
+        schedule.ticket[number] = 0
+
+
+@routine
+def repeat(number: int, began: Instant, period_s: Instant) -> None:
+    schedule.due[number] += period_s
+    if schedule.due[number] < began:  # A whole period behind: do not try to catch up.
+        alarm(JOB_SHED, number)
+        schedule.due[number] = began + period_s
