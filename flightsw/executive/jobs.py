@@ -10,7 +10,6 @@ from flightsw.executive.state import (
     CYCLES_PER_TICK,
     HALF_TURN,
     NEVER_S,
-    RUNS_TWICE,
     YES,
     Instant,
     is_yes,
@@ -35,10 +34,10 @@ Wait = Annotated[float, Format(28, 2)]
 @routine
 def run(number: int, since: Instant, began: Instant) -> None:
     """The job has been due `since`, and `began` is the last reading of the clock."""
-    due = trace_beginning(number, began - since)
+    waited_s: Instant = began - since
+    due = trace_beginning(number, waited_s)
     status.busy[number] = YES
-    if RUNS_TWICE.value:
-        status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
+    status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
     deadline_s = NEVER_S
     for each in activities():
         if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):

@@ -2,6 +2,7 @@
 
 from flightsw.executive.alarms import (
     COPY_CORRUPT,
+    RECORDS_CORRUPT,
     RESTART,
     RESTART_LOOP,
     RUNS_DIFFER,
@@ -38,7 +39,7 @@ def restart_point() -> None:
         send(Committing(number=schedule.commits))
         store_copy(FIRST)
         store_copy(SECOND)
-        status.crashes = 0
+        status.crashes, status.undone = 0, False
 
 
 @atomic
@@ -59,6 +60,24 @@ def confirmed() -> bool:
         return True
     restore()
     return False
+
+
+@atomic
+def watch_records() -> None:
+    """Begin long work that changes no saved record, and that `check_records` ends."""
+    if not RUNS_TWICE.value:
+        records_repeat()
+
+
+@atomic
+def check_records() -> None:
+    """If the records have changed since `watch_records`, have the job undone at its end.
+
+    Its second run is taken on trust, as is a job that shares its transaction with another.
+    """
+    if not RUNS_TWICE.value and status.alone and not status.undone and not records_repeat():
+        alarm(RECORDS_CORRUPT, 0)
+        status.may_commit, status.undone = False, True
 
 
 @routine

@@ -148,7 +148,10 @@ def run_chosen_jobs() -> None:
             run(number, scan.since, began)
         schedule.served[number] = signals
         retire(number, began)
-        if not shed:  # Shedding must save time, so it goes with the next commit.
+        if running_priority() == IDLE_PRIORITY and not status.may_commit:
+            restore()  # It failed `check_records`, and is now due again.
+            status.may_commit = True
+        elif not shed:  # Shedding must save time, so it goes with the next commit.
             restart_point()
         if not choose_now():
             break
@@ -175,8 +178,11 @@ def choose() -> bool:
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY:
             consider_task(number_of(each))
-        elif each.priority > running_priority() and may_be_wanted(number_of(each)):
-            consider_job(number_of(each), each.priority, each.sheddable, each.deadline_s.value)
+        elif each.priority > running_priority() and each.sheddable:
+            shed = is_to_be_shed(number_of(each), each.deadline_s.value)
+            consider_job(number_of(each), SHEDDING if shed else each.priority)
+        elif each.priority > running_priority():
+            consider_job(number_of(each), each.priority)
     if scan.chosen != NONE or running_priority() != IDLE_PRIORITY:  # Else standby may save it.
         set_alarm()
     return scan.chosen != NONE
@@ -198,7 +204,28 @@ def set_alarm() -> None:
 @routine
 def set_wake_time(time: Instant) -> None:
     """The time may be finer than the clock, which must not come back a fraction too soon."""
-    write(wiring.CLOCK_WAKE_TIME, for_device(time + CLOCK_QUANTUM_S))
+    quantum_s: Instant = CLOCK_QUANTUM_S
+    write(wiring.CLOCK_WAKE_TIME, for_device(time + quantum_s))
+
+
+@routine
+def consider_job(number: int, priority: int) -> None:
+    if not may_be_wanted(number):
+        return
+    since = time_due(number)
+    if since > scan.time:
+        look_again(since)
+    elif priority > scan.priority or (
+        priority == scan.priority and scan.chosen != NONE and since < scan.since
+    ):
+        scan.chosen, scan.priority, scan.since = number, priority, since
+
+
+@routine
+def is_to_be_shed(number: int, deadline_s: Instant) -> bool:
+    if not may_be_wanted(number):
+        return False
+    return bool(status.overloaded or 0 < deadline_s < scan.time - time_due(number))
 
 
 @routine
@@ -211,26 +238,15 @@ def may_be_wanted(number: int) -> bool:
 
 
 @routine
-def consider_job(number: int, priority: int, sheddable: bool, deadline_s: Instant) -> None:
+def time_due(number: int) -> Instant:
+    """Never, if only a flipped bit makes the job seem wanted."""
     signals = status.signals[number]
     if is_yes(schedule.unfinished[number]):
-        since: Instant = scan.time
-    elif signals != schedule.served[number] and signals & COUNTED == COUNTED:
+        return scan.time
+    if signals != schedule.served[number] and signals & COUNTED == COUNTED:
         ticks = max(wrapped(status.clock_tick - status.tick[number]), 0)
-        since = scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
-    elif is_yes(schedule.ticket[number]):
-        since = schedule.due[number]
-        if since > scan.time:
-            look_again(since)
-            return
-    else:
-        return
-    if sheddable and (status.overloaded or 0 < deadline_s < scan.time - since):
-        priority = SHEDDING
-    if priority > scan.priority or (
-        priority == scan.priority and scan.chosen != NONE and since < scan.since
-    ):
-        scan.chosen, scan.priority, scan.since = number, priority, since
+        return scan.time - ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)
+    return schedule.due[number] if is_yes(schedule.ticket[number]) else NEVER_S
 
 
 @routine
@@ -271,7 +287,8 @@ def stand_by_if_idle() -> None:
         return
     if not scan.wakes:
         scan.wake = NEVER_S
-    if scan.wake - scan.time > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
+    wait_s: Instant = scan.wake - scan.time
+    if wait_s > LEAST_STANDBY_TICKS * CYCLES_PER_TICK * CYCLE_TIME_S.value:
         # The next boot will take as long as the last. The limits are for a flipped bit.
         ticks = max(0, min(status.boot_ticks, LEAST_STANDBY_TICKS // 2))
         early_s: Lead = ticks * (CYCLES_PER_TICK * CYCLE_TIME_S.value)

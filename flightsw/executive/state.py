@@ -66,7 +66,7 @@ class Status(Record, saved=False):
     vector: int
     """The interrupt being served."""
     may_commit: bool
-    """No preempted job has changed the saved records."""
+    """No preempted job has changed the saved records, and no bit is known to have flipped there."""
     overloaded: bool
     """A deadline has been missed since the computer was last idle."""
     power: int
@@ -75,6 +75,8 @@ class Status(Record, saved=False):
     """How long the last boot took, to check and restore the records."""
     crashes: int
     """Restarts by the hardware alarms since the last commit."""
+    undone: bool
+    """A job has failed `check_records` since the last commit."""
     alone: bool
     """The running job has neither preempted another nor been preempted."""
     trials: int

@@ -37,15 +37,15 @@ def now() -> Instant:
 @atomic
 def last_time() -> Instant:
     """What `now()` last gave, to the executive or to a job. It is no older than the running job."""
-    if schedule.clock_jumps:
-        return from_device(read(CLOCK_TIME))
-    return read(CLOCK_TIME)
+    return from_device(read(CLOCK_TIME))
 
 
 @atomic
 def from_device(time: Instant) -> Instant:
     """A time that a device has stamped, as `now()` would have given it."""
-    return time - schedule.clock_ahead_s
+    if schedule.clock_jumps:
+        return time - schedule.clock_ahead_s
+    return time
 
 
 @atomic

@@ -113,6 +113,11 @@ class Program:
         of_parts = (pair for part in self.parts for pair in part.replacements.items())
         return *of_parts, *self.replacements.items(), *self.patches
 
+    @property
+    def substitutes(self) -> tuple[AnyRoutine, ...]:
+        """The routines that replace others."""
+        return tuple(new for _, new in self._pairs)
+
     def callee(self, called: AnyRoutine, caller: AnyRoutine | None) -> AnyRoutine:
         """The routine that a call reaches: the end of its chain, or the one before the caller."""
         chain = self._chain(called)
@@ -132,7 +137,7 @@ class Program:
     @functools.cached_property
     def declarations(self) -> tuple[object, ...]:
         """Everything named in the modules of its routines, and in those of theirs."""
-        return discovery.declarations([*self.activities, *(new for _, new in self._pairs)])
+        return discovery.declarations([*self.activities, *self.substitutes])
 
     @functools.cached_property
     def used(self) -> frozenset[object]:

@@ -16,6 +16,7 @@ from flightsw.language import (
     dot,
     routine,
     sqrt,
+    zeros,
 )
 from flightsw.navigation.correlation import sigmas_and_correlations
 from flightsw.navigation.square_root import ROOT_SCALE, Gain, Root, Sensitivity
@@ -73,13 +74,18 @@ def variance_along(sensitivity: Sensitivity) -> float:
 
 
 @routine
-def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
+def reduce_uncertainty(
+    sensitivity: Sensitivity, noise_variance: float, residual: float, gate: float
+) -> tuple[bool, float, Gain]:
     """E less E b bᵀE / a, where a is the variance of the residual."""
     seen: _Column = covariance.matrix @ sensitivity
-    variance = max(dot(sensitivity, seen), 0.0) + noise_variance
+    variance = _checked(dot(sensitivity, seen)) + noise_variance
+    sigma = sqrt(variance)
+    if abs(residual) >= gate * sigma:
+        return False, sigma, zeros(STATES.value)
     for i in range(STATES.value):
         covariance.matrix[i] -= seen[i] / variance * seen
-    return seen / variance
+    return True, sigma, residual / variance * seen
 
 
 @routine

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+from flightsw.executive.recovery import check_records, watch_records
 from flightsw.language import Format, Record, Setting, Time, Vector, dot, norm, routine, sqrt
 from flightsw.language.data import NOT_NEGATIVE
 from flightsw.navigation.bodies import BODIES, INFINITE_RADIUS_M, ORIGIN
@@ -16,7 +17,7 @@ from flightsw.quantities import (
     DeviationRate,
     Direction,
     Position,
-    RealVector,
+    Real,
     Velocity,
 )
 
@@ -34,6 +35,9 @@ program with its own `coast`."""
 PROCESS_NOISE_M2_S3 = Setting("process_noise_m2_s3", 0.0, unit="m²/s³", limits=NOT_NEGATIVE)
 """The spectral density, on each axis, of a white acceleration that stands for what the model leaves
 out. Follows from `filter.process_noise_m2_s3`."""
+CHECKS_COAST = Setting("checks_coast", False)
+"""Whether each step of a coast checks the saved records for a flipped bit. The default is true,
+unless a routine is replaced by one of your own, which might change them."""
 
 _SPREAD = math.sqrt(3) / 6
 _EARLY, _LATE = 1 / 2 - _SPREAD, 1 / 2 + _SPREAD
@@ -121,37 +125,43 @@ def passing_speed(body: int, speed: float) -> float:
 
 @routine
 def _nystrom(end: Time, h: float, distance: float) -> None:
-    """A fourth-order step of the deviation, from its acceleration at two times."""
-    position, velocity = _follow_conic(end, h, distance)
+    """A fourth-order step of the deviation, from its acceleration at two times.
+
+    It changes the records only at its end, so that until then a checksum can guard them.
+    """
+    if CHECKS_COAST.value:
+        watch_records()
+    position, velocity, anomaly = _follow_conic(end, h, distance)
     early, late = _conic_within(h, position, velocity)
     margin_s: Time = _EARLY * h
 
     deviation = _deviation_after(_EARLY * h, conic.deviation_rate)
-    gain_0, strength_0, tide_0 = _gain(h, estimate.time + margin_s, early, deviation)
+    gain_0, strength_0, tide_0, ranges = _gain(h, estimate.time + margin_s, early, deviation)
     rate: DeviationRate = _SPREAD / _LATE * gain_0
     deviation = _deviation_after(_LATE * h, conic.deviation_rate + rate)
-    gain_1, strength_1, tide_1 = _gain(h, end - margin_s, late, deviation)
-
+    gain_1, strength_1, tide_1, ranges = _gain(h, end - margin_s, late, deviation)
     rate = _LATE / 2 * gain_0 + _EARLY / 2 * gain_1
-    conic.deviation = _deviation_after(h, conic.deviation_rate + rate)
+    deviation = _deviation_after(h, conic.deviation_rate + rate)
     rate = (gain_0 + gain_1) / 2
+    phi = transition(h, strength_0, tide_0, strength_1, tide_1)
+
+    if CHECKS_COAST.value:
+        check_records()
+    conic.anomaly, conic.deviation, surroundings.ranges = anomaly, deviation, ranges
     conic.deviation_rate += rate
     estimate.time = end
     estimate.position = position + conic.deviation
     estimate.velocity = velocity + conic.deviation_rate
-    propagate_uncertainty(transition(h, strength_0, tide_0, strength_1, tide_1))
+    propagate_uncertainty(phi)
 
 
 @routine
-def _follow_conic(end: Time, step_s: float, distance: float) -> tuple[RealVector, RealVector]:
+def _follow_conic(end: Time, step_s: float, distance: float) -> tuple[Position, Velocity, Real]:
     """To the end of a step. The guess of the anomaly goes by the distance halfway."""
     mu = BODIES[estimate.centre].mu
     distance += step_s / 2 * dot(estimate.position, estimate.velocity) / distance
     guess = conic.anomaly + step_s * sqrt(mu) / distance
-    position, velocity, conic.anomaly = kepler(
-        mu, conic.position, conic.velocity, end - conic.epoch, guess
-    )
-    return position, velocity
+    return kepler(mu, conic.position, conic.velocity, end - conic.epoch, guess)
 
 
 @routine
@@ -180,7 +190,7 @@ def _deviation_after(step_s: float, mean_rate: DeviationRate) -> Deviation:
 @routine
 def _gain(
     step_s: float, time: Time, on_conic: Position, deviation: Deviation
-) -> tuple[DeviationRate, float, Tide]:
+) -> tuple[DeviationRate, float, Tide, Ranges]:
     """What the deviation's acceleration at a point would add in a whole step, and the gradient.
 
     The deviation leaves out what that acceleration has itself added, so the gradient allows for it.
@@ -188,7 +198,7 @@ def _gain(
     position: Position = on_conic + deviation
     distance = norm(position)
     up: Direction = position / distance
-    pull, strength, tide, surroundings.ranges = disturbance(estimate.centre, distance, up, time)
+    pull, strength, tide, ranges = disturbance(estimate.centre, distance, up, time)
     gain: DeviationRate = step_s * with_thrust(pull)
     if deviation[0] != 0 or deviation[1] != 0 or deviation[2] != 0:
         factor, difference = gravity_difference(BODIES[estimate.centre].mu, distance, up, deviation)
@@ -197,7 +207,7 @@ def _gain(
     bend: _Bend = 8 * _EARLY**2 / 2 * strength * step_s**2
     part = tide @ (gain / 8)
     part *= bend
-    return gain + part, strength, tide
+    return gain + part, strength, tide, ranges
 
 
 @routine

@@ -138,11 +138,12 @@ def incorporate(
     residual: float, sensitivity: Sensitivity, noise_variance: float
 ) -> tuple[bool, float]:
     """Update by a measurement that is no outlier. Returns whether it was used, and its σ."""
-    sigma = sqrt(variance_along(sensitivity) + noise_variance)
-    if abs(residual) >= GATE.value * sigma:
-        return False, sigma
-    apply_correction(reduce_uncertainty(sensitivity, noise_variance) * residual)
-    return True, sigma
+    accepted, sigma, correction = reduce_uncertainty(
+        sensitivity, noise_variance, residual, GATE.value
+    )
+    if accepted:
+        apply_correction(correction)
+    return accepted, sigma
 
 
 @routine
@@ -177,13 +178,14 @@ def incorporate_impulse(delta_v: Vector, errors: Matrix) -> None:
 @routine
 def report_estimate() -> None:
     sigmas, correlations, velocity_sigma = reported_uncertainty()
+    sigma = norm(sigmas)
     send(
         telemetry.Estimate(
             time=estimate.time,
             centre=BODIES[estimate.centre].name,
             position=estimate.position,
             velocity=estimate.velocity,
-            sigma=norm(sigmas),
+            sigma=sigma,
             velocity_sigma=velocity_sigma,
             axis_sigmas=sigmas,
             correlations=correlations,

@@ -43,6 +43,8 @@ ESTIMATOR = Setting("estimator", int(Estimator.BIASED))
 
 
 _AT_A_FIX = np.eye(6)[:, 3:]
+_NO_GATE = 2.0**60
+"""Each angle of a fix has passed the gate already."""
 
 _Response = Annotated[Matrix, Format(shape=(6, 3), name="response")]
 
@@ -90,7 +92,7 @@ def use_fix(determined: bool) -> None:
             row: Vector = solution.rows[axis] / UNIT_M
             sensitivity, metres = along_position(row)
             residual: float = (solution.values[axis] - dot(row, moved)) * metres
-            correction = reduce_uncertainty(sensitivity, metres**2) * residual
+            correction = reduce_uncertainty(sensitivity, metres**2, residual, _NO_GATE)[2]
             apply_correction(correction)
             moved += correction[0:3]
 

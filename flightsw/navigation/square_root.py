@@ -72,20 +72,26 @@ def variance_along(sensitivity: Sensitivity) -> float:
 
 
 @routine
-def reduce_uncertainty(sensitivity: Sensitivity, noise_variance: float) -> Gain:
-    """Potter's update of W for one measurement; returns the gain for its residual.
+def reduce_uncertainty(
+    sensitivity: Sensitivity, noise_variance: float, residual: float, gate: float
+) -> tuple[bool, float, Gain]:
+    """Potter's update of W for one measurement, if its residual is within `gate` times its σ.
 
-    The book's z = Wᵀb and W z are halved, so that they fit W's format whenever W does.
+    Returns whether it is, that σ, and the correction of the state. The book's z = Wᵀb and W z are
+    halved, so that they fit W's format whenever W does.
     """
     half_z: _Projection = sensitivity / 2 @ uncertainty.root
     half_sigma = sqrt(dot(half_z, half_z) + noise_variance / 4)
+    sigma = 2 * half_sigma
+    if abs(residual) >= gate * sigma:
+        return False, sigma, zeros(STATES.value)
     cosines: _Cosines = half_z / half_sigma
     half_shift: _Projection = uncertainty.root @ (cosines / 2)
     shrink: Cosine = half_sigma / (half_sigma + sqrt(noise_variance / 4))
     cosines *= shrink
     reduction: Root = outer(half_shift, 2 * cosines)
     uncertainty.root -= reduction
-    return half_shift / half_sigma
+    return True, sigma, residual / half_sigma * half_shift
 
 
 @routine
@@ -134,7 +140,7 @@ def _add_columns(columns: _Columns) -> None:
 
 
 @routine
-def reported_uncertainty() -> tuple[Vector, Vector, float]:
+def reported_uncertainty() -> tuple[Vector, _Correlations, float]:
     """Of the position, σ on each axis and the correlations; and the RMS error of the velocity.
 
     They are the lengths of the rows of W, and the cosines of the angles between them.

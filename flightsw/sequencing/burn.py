@@ -40,6 +40,7 @@ from flightsw.navigation.rocket import (
     burn_effect,
     tanks,
 )
+from flightsw.navigation.state import estimate
 from hw_model.devices import wiring
 from hw_model.devices.wiring import ThrusterStatus
 
@@ -75,6 +76,8 @@ _LEAST_NOTICE_S = 0.1
 _LEAST_COUNTED_S = 0.5
 _LEAST_THRUST = 0.1
 """With less than this share of its thrust, a burn is not drawn out."""
+_ON_TIME_S, _ON_TIME_M = 0.002, 0.1
+"""A burn is taken at its planned time if it is this near, and that misplaces us by no more."""
 _OVERRUN_S = 0.1
 _STUCK_WAIT_S = 0.75
 """With the wait for it to settle, a stuck valve is closed again about each second."""
@@ -263,7 +266,10 @@ def use_burn() -> None:
     ignition, duration = _valve_times()
     speed, used_kg = burn_effect(duration)
     middle = true_time(ignition + burn_centroid(speed, duration))
-    coast(middle)
+    if abs(middle - estimate.time) * max(speed, _ON_TIME_M / _ON_TIME_S) > _ON_TIME_M:
+        coast(middle)
+    else:
+        middle = estimate.time
     if COUNTS_PULSES.value:
         _check_thrust(speed, duration)
     if burn.by_accelerometers and speed > 0:

@@ -37,8 +37,8 @@ GUIDANCE_DEADLINE_S = Setting("guidance_deadline_s", 5.0, unit="s", limits=NOT_N
 NAVIGATION = 10
 """One priority for all these jobs: they share the estimate, and so must take turns."""
 _PAUSE_S = 0.01
-_REQUEST_LEAD_CYCLES = 10_000
-"""Half as many again as it takes to start `sight` and make the request."""
+_REQUEST_LEAD_CYCLES = 14_000
+"""Twice what it takes to start `sight` and make the request, as a copy may need mending first."""
 _SEXTANT_TIMEOUT_S = 1.0
 """How long the sextant may be overdue before the program looks at it."""
 

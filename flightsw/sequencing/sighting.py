@@ -84,7 +84,8 @@ def use_sighting(number: int, time: Time) -> None:
     spread = 0.0
     if status == SextantStatus.MARKED:
         time = true_time(from_device(read(wiring.SEXTANT_MARK_TIME)))
-        if abs(time - estimate.time) > _ON_TIME_S:
+        late_s: float = time - estimate.time
+        if abs(late_s) > _ON_TIME_S:
             coast(time)
         accepted, residual, spread = use_reading(
             request.kind, request.body, request.target, request.landmark, _reading()

@@ -67,9 +67,9 @@ def test_a_bad_copy_is_mended_from_the_other_and_two_end_the_program(short, trun
     assert (alarms(at_once)[-1], at_once.burns) == (("state_lost", 0), [])
 
 
-def test_running_twice_catches_a_flip_within_a_job(short):
-    def flown(runs_twice):
-        settings = {"program__settings__runs_twice": runs_twice}
+def test_a_flip_within_a_coast_is_caught_by_its_check_or_by_running_twice(short):
+    def flown(**settings):
+        settings = {f"program__settings__{name}": value for name, value in settings.items()}
         calm = fly(short(**settings), SEED)
         coast = [span for span in calm.downlink.spans if span.name == "next_event"][3]
         at_s = (coast.begin_cycle + 30_000) * calm.scenario.computer.profile.cycle_time_s
@@ -78,8 +78,44 @@ def test_running_twice_catches_a_flip_within_a_job(short):
         assert alarms(calm) == []
         return classify(bool(alarms(result)), apart_km(result, calm)), alarms(result)
 
-    assert flown(False) == ("silently wrong", [])
-    assert flown(True) == ("recovered", [("runs_differ", 1)])
+    assert flown(checks_coast=False) == ("silently wrong", [])
+    assert flown() == ("recovered", [("records_corrupt", 0)])
+    assert flown(runs_twice=True) == ("recovered", [("runs_differ", 1)])
+
+
+COUNTING_KEPLER = """
+from flightsw.language import Record, routine
+from flightsw.public import MOON, Real, RealVector, kepler
+
+
+class Tally(Record):
+    calls: int
+
+
+tally = Tally()
+
+
+@routine
+def counted(
+    mu: Real, position: RealVector, velocity: RealVector, elapsed_s: Real, guess: Real
+) -> tuple[RealVector, RealVector, Real]:
+    tally.calls += 1
+    return kepler(mu, position, velocity, elapsed_s, guess)
+
+
+PROGRAM = MOON.replacing(kepler, counted)
+"""
+
+
+def test_a_users_routine_may_change_a_record_within_a_coast(short, calm_flight, tmp_path):
+    (file := tmp_path / "counting.py").write_text(COUNTING_KEPLER)
+    own, calm = {"program__file": str(file)}, calm_flight("float")
+    assert alarms(fly(short(**own), SEED, "float")) == []
+    # With the check forced on, each coast is undone once and then trusted.
+    checked = fly(short(**own, program__settings__checks_coast=True), SEED, "float")
+    assert set(alarms(checked)) == {("records_corrupt", 0)}
+    assert len(checked.downlink.records) == len(calm.downlink.records)
+    assert apart_km(checked, calm) < 0.1
 
 
 def test_running_twice_reports_each_thing_once(short, calm_flight, engine):
@@ -92,6 +128,8 @@ def test_running_twice_reports_each_thing_once(short, calm_flight, engine):
 
 
 def test_a_wrong_star_costs_only_its_sighting(short, engine):
+    # The engines may round an angle apart, and the usual quantum moves this arrival by 0.4 km.
+    short = functools.partial(short, sextant__quantum_rad=2**-26)
     result = fly(short({"kind": "wrong-star", "at_h": 1}), SEED, engine)
     assert (alarms(result), result.sightings) == ([("sighting_refused", 2)], 3)
     others = [each for each in short().to_table()["sightings"] if each["star"] != "Deneb"]
