@@ -137,7 +137,7 @@ def mean_cycles(op, shapes, words, scales, profile=None, runs=50):
     return round(statistics.mean(bench.run(0, *map(draw, operands)).cycles for _ in range(runs)))
 
 
-_SCALES = {"exp": [0, 1, 2, 3]} | dict.fromkeys(["sin", "cos", "asin", "acos"], (0, 1, 2, 3, 4, 8))
+_SCALES = {"exp": [0, 1, 2, 3]}
 _LEAST_SCALES = {"unit": 1, "log": 1, "atan2": 2}
 _NUMPY = {
     "move": np.positive,
@@ -148,7 +148,7 @@ _NUMPY = {
 }
 
 
-def survey(op, shapes, formats=16, draws=5):
+def survey(op, shapes, formats=16, draws=10):
     """Yields scales that a user might choose, with the mean cycles in them and in block floating.
 
     Half have one scale throughout. Operands lie up to seven bits below theirs.

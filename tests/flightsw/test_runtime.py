@@ -1,5 +1,6 @@
 """Every operation of the runtime, on the modelled computer, against exact arithmetic."""
 
+import contextlib
 import itertools
 import math
 import random
@@ -58,7 +59,10 @@ BINARY += [(M, M, ()), ((1,), (), (1,))]
 SHAPES = {
     **dict.fromkeys(["move", "negate", "abs", "sqrt"], UNARY),
     **dict.fromkeys(["add", "subtract", "multiply", "divide"], BINARY),
-    "matmul": [((), V, V), ((), (9,), (9,)), ((2,), M, V), (V, (2,), M), ((2, 4), M, (3, 4))],
+    "matmul": [
+        *(((), V, V), ((), (9,), (9,)), ((2,), M, V), (V, (2,), M), ((2, 4), M, (3, 4))),
+        *(((2,), (2, 8), (8,)), ((2,), (2, 9), (9,)), (M, (2, 1), (1, 3))),
+    ],
     "outer": [(M, (2,), V), ((1, 1), (1,), (1,))],
     "cross": [(V, V, V)],
     "transpose": [((3, 2), M)],
@@ -183,6 +187,8 @@ def test_sign_and_compare_are_exact(bits):
     ]
     calls += [("compare", None, Operand("x", 2, None), Operand("y", 2, None))] * 20
     calls += [("compare", None, Operand("x", n, 0), Operand("y", 2, 5)) for n in (1, 2, 3)]
+    gaps = 1 - bits, bits, 2 - 2 * bits, 2 * bits - 1
+    calls += [("compare", None, Operand("x", 2, 0), Operand("y", 2, gap)) for gap in gaps]
     bench = Bench(calls, profile)
     for number, (_, _, *operands) in enumerate(calls):
         for case in range(12):
@@ -191,7 +197,12 @@ def test_sign_and_compare_are_exact(bits):
                 shared = min(each.words for each in operands) - case % 2
                 words[0][:shared] = words[-1][:shared]
                 if operands[0].scale is None and operands[-1].scale is None:
-                    words[0][-1] = words[-1][-1]
+                    words[0][-1] = words[-1][-1] + (case > 3) * rng.randint(-3, 3)
+            elif case < 9:  # the same in another format
+                lesser, greater = sorted([0, -1], key=lambda n: operands[n].scale_or_zero)
+                value, to = value_of(words[lesser], operands[lesser], profile), operands[greater]
+                with contextlib.suppress(OverflowError):
+                    words[greater] = encode(value, to.words, to.scale, profile)
             x, *y = (value_of(*each, profile) for each in zip(words, operands, strict=True))
             assert np.sign(bench.run(number, *words).a) == np.sign(x - sum(y)), (operands, words)
 
@@ -254,11 +265,37 @@ def test_faults_raise_their_alarms(bits):
     assert answer(bits, "unit", Operand("r", 2, 1, V), (2, 5, [0] * 3)) == ([0] * 3, [DOMAIN])
     assert answer(bits, "log", normalised, zero)[1] == [DOMAIN]
     assert answer(bits, "sin", normalised, huge) == ([0], [DOMAIN])
+    far = 2, bits + 3
+    assert answer(bits, "cos", fixed, (*far, -(2 ** (bits - 1)))) == ([0], [DOMAIN])
+    assert answer(bits, "acos", fixed, (*far, 2**bits)) == ([0], [DOMAIN])
     assert answer(bits, "exp", normalised, (2, None, 5000)) == ([most], [OVERFLOW])
     assert answer(bits, "exp", normalised, (2, None, -5000)) == ([0], [])
     assert answer(bits, "atan2", normalised, zero, zero) == ([0], [])
     assert answer(bits, "acos", fixed, (2, 1, 1 + TWO ** (6 - 2 * bits))) == ([0], [])
     assert answer(bits, "acos", fixed, (2, 1, 1.001)) == ([0], [DOMAIN])
+
+
+@every_word_length
+@pytest.mark.parametrize("count", [3, 4])
+def test_an_array_at_the_limits_of_its_exponent(bits, count):
+    result, place = Operand("r", 2, None, (count,)), TWO ** (2 - 2 * bits)
+    values = np.array([HALF, -HALF / 4, 0, 0][:count], object)
+
+    def times(scalar, array):
+        return answer(bits, "multiply", result, (2, None, scalar), array)
+
+    largest = (1 - place) * TWO**2047
+    assert times(TWO**1049, (2, 1000, values * TWO**1000)) == (
+        [largest, -(TWO**2046), 0, 0][:count],
+        [OVERFLOW],
+    )
+    assert times(TWO**-1060, (2, -1000, values / TWO**1000)) == ([*values / TWO**2060], [])
+    assert times(TWO**-1500, (2, -1000, values / TWO**1000)) == ([0] * count, [])
+    assert times(0, (2, 0, values)) == times(3, (2, 0, 0 * values)) == ([0] * count, [])
+    for scale in (0, -2047, 2047):
+        least = values * 8 * place * TWO**scale
+        assert answer(bits, "move", result, (2, scale, least)) == ([*least], [])
+    assert answer(bits, "move", result, (2, 9, 0 * values)) == ([0] * count, [])
 
 
 @every_word_length
@@ -281,10 +318,10 @@ ARGUMENTS = {
 
 FUNCTION_FORMATS = {
     # The scales of the operands and of the result, where it is not block floating.
-    "sin": [(3, 1), (6, 1), (4, 0), (13, 0), (20, 1)],
-    "cos": [(3, 1), (3, 3), (9, 1)],
-    "asin": [(1, 2), (1, 1), (16, 2)],
-    "acos": [(1, 2), (5, 2)],
+    "sin": [(3, 1), (6, 1), (4, 0), (13, 0), (14, 1), (20, 1)],
+    "cos": [(3, 1), (3, 3), (9, 1), (17, 1)],
+    "asin": [(1, 2), (1, 1), (14, 1), (16, 2)],
+    "acos": [(1, 2), (5, 2), (23, 20)],
     "atan2": [(1, 2), (9, 5)],
     "log": [(None, 10)],
     "exp": [(6, None), (6, 58), (8, 60)],
@@ -346,6 +383,8 @@ def test_shapes_that_do_not_agree_are_refused():
         ("exp", 3, 0, -7.9, -0.001),
         ("log", 2, 1, 0.14, 3.9),
         ("acos", 1, 1, -0.4, 1),
+        ("acos", -1, 2, -0.49, 0.49),
+        ("asin", 0, 1, -0.999, 0.999),
     ],
 )
 def test_a_result_that_fills_a_small_scale_is_as_good(bits, op, scale, to, least, most):
@@ -365,6 +404,8 @@ OTHERS = [
     ("compare", None, (), ()),
     ("divide", V, V, ()),
     ("multiply", V, V, V),
+    ("multiply", SQUARE, SQUARE, ()),
+    ("move", V, V),
     ("outer", SQUARE, V, V),
     ("matmul", SQUARE, SQUARE, SQUARE),
 ]
@@ -374,17 +415,28 @@ OTHERS = [
 def test_fixed_point_beats_block_floating_point_and_apollos_interpreter(case):
     apollo, op, *shapes = case
     rows = list(survey(op, shapes))
-    for (to, *scales), fixed, floating in rows:
-        is_plain_add = case is APOLLO["DAD"] and to >= max(scales)
-        assert fixed <= (60 if is_plain_add else apollo), (to, scales)
-        if max(scales) - min(scales) < 7:  # Vectors 2^14 apart in size take a slower loop.
-            assert floating <= 2 * apollo
-        may_tie = op in ("divide", "matmul", "norm") and not shapes[0]
-        assert fixed <= floating + 10 * may_tie, (to, scales)
+    for scales, fixed, floating in rows:
+        assert fixed <= min(floating, apollo) and floating <= 2 * apollo, scales
     assert sum(row[1] for row in rows) <= 0.95 * sum(row[2] for row in rows)
 
 
+def test_a_fixed_point_add_takes_60_cycles_unless_an_operand_has_a_far_greater_scale():
+    profile, rng = Profile(), random.Random(0)
+    scales = itertools.combinations_with_replacement([-30, -21, -15, -14, -13, -5, 0, 1, 7, 12], 2)
+    calls = [("add", Operand("r", 2, 0), Operand("x", 2, x), Operand("y", 2, y)) for x, y in scales]
+    bench = Bench(calls, profile)
+    for number, (_, _, *operands) in enumerate(calls):
+
+        def draw(x):
+            return encode(rng.uniform(0, 0.49) * min(1, 2**x.scale), 2, x.scale, profile)
+
+        cycles = [bench.run(number, *map(draw, operands)).cycles for _ in range(10)]
+        assert np.mean(cycles) <= 60, operands
+
+
 @pytest.mark.parametrize(("op", "shape"), [("negate", ()), ("negate", V), ("transpose", SQUARE)])
-def test_what_only_moves_words_is_as_quick_unless_it_changes_the_scale(op, shape):
-    kept = [each for each in survey(op, [shape, shape]) if each[0][0] == each[0][1]]
-    assert kept and all(fixed <= floating for _, fixed, floating in kept)
+def test_what_only_moves_words_is_as_quick_but_for_a_change_of_scale(op, shape):
+    """Block floating point then shifts nothing, so the two steps are held to its two."""
+    moving = min(floating for *_, floating in survey("move", [shape, shape], formats=2))
+    for (to, scale), fixed, floating in survey(op, [shape, shape]):
+        assert fixed <= floating + moving * (to != scale), (to, scale)

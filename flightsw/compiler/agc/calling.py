@@ -11,6 +11,27 @@ from flightsw.compiler.ir import flow
 from flightsw.compiler.ir.graph import callee_of
 
 
+def return_in_place(function: ir.Function) -> None:
+    """A local that is all that a result ever copies becomes that result."""
+    for result in function.results:
+        writes = [it for it in function.instructions if result in (t.variable for t in it.targets)]
+        sources = {_copied(each, result) for each in writes}
+        local = sources.pop() if len(sources) == 1 else None
+        if local in function.locals and local not in function.results:
+            function.results = [local if it is result else it for it in function.results]
+            for block in function.blocks:
+                block.instructions = [it for it in block.instructions if it not in writes]
+
+
+def _copied(step: ir.Instruction, to: ir.Variable) -> ir.Variable | None:
+    """The variable of which a step makes an exact copy."""
+    if isinstance(step, ir.Compute) and step.op is ir.Op.MOVE and step.targets == (to.ref,):
+        (source,) = step.operands
+        if isinstance(source, ir.Ref) and source == source.variable.ref and source.form == to.form:
+            return source.variable
+    return None
+
+
 def expose_transfers(function: ir.Function) -> None:
     """Makes each call name the callee's own variables, with as few copies as that allows."""
     readers = Counter(each for step in function.instructions for each in flow.needs(step))

@@ -3,13 +3,15 @@
 import dataclasses
 import itertools
 from collections.abc import Sequence
+from fractions import Fraction
 
 from flightsw.compiler import ir
 from flightsw.compiler.agc.code import Address, Code
 from flightsw.compiler.agc.integers import constant
 from flightsw.compiler.agc.runtime.formats import EXPONENT_LIMIT
-from flightsw.compiler.ir.forms import holds_alike
+from flightsw.compiler.ir.forms import holds_alike, last_place
 from flightsw.compiler.source import Refusal
+from flightsw.language.formats import Form
 
 _INLINE_COPY_WORDS = 6
 _MOST_POOLED_WORDS = 96
@@ -22,12 +24,30 @@ def operate(code: Code, op: str, result: ir.Ref | None, *operands: ir.Operand) -
         operate(code, op, apart := code.scratch(result.form), *operands)
         move(code, result, apart)
         return
+    if op in ("add", "subtract", "compare"):
+        operands = _without_shift(code, result, *operands)
     into = code.for_runtime(result) if result else None
 
     def spare_words(count: int) -> str:
         return str(code.address(code.scratch(dataclasses.replace(ir.INTEGER, shape=(count,)))))
 
     code.emit(*code.runtime.emit(op, into, *map(code.for_runtime, operands), spare=spare_words))
+
+
+def _without_shift(
+    code: Code, result: ir.Ref | None, x: ir.Operand, y: ir.Operand
+) -> tuple[ir.Operand, ...]:
+    """Gives the constant of a sum or a comparison the scale of the rest, if that holds it."""
+    known, other = (x, y) if isinstance(x, ir.Constant) else (y, x)
+    form = (result or other).form
+    if not isinstance(known, ir.Constant) or form.scale is None or form.integer:
+        return x, y
+    held, place = code.unit.words.held(known.values, known.form), last_place(form, code.bits)
+    places = (each / Fraction(2) ** place for each in held)
+    if any(it.denominator > 1 or abs(it) >= 1 << form.words * code.bits for it in places):
+        return x, y
+    alike = ir.Constant(tuple(map(float, held)), Form(form.words, form.scale, known.form.shape))
+    return (alike, y) if known is x else (x, alike)
 
 
 def _would_spoil(op: str, result: ir.Ref, operand: ir.Operand) -> bool:

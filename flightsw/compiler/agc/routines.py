@@ -20,6 +20,8 @@ _IN_LINE = {"attention": "CA NEWJOB", "set_attention": "TS NEWJOB"}
 
 def prepare(module: ir.Module) -> None:
     for function in module.functions:
+        calling.return_in_place(function)
+    for function in module.functions:
         calling.expose_transfers(function)
 
 
@@ -38,7 +40,7 @@ class Writer:
 
     def write(self) -> None:
         code, frame, function = self._code, self._frame, self._function
-        for variable in (*function.parameters, *function.results, *function.locals):
+        for variable in dict.fromkeys((*function.parameters, *function.results, *function.locals)):
             self._unit.add_variable(variable, frame)
         self._locate(function.place)
         code.emit(f"{frame.label}: DXCH {code.address(frame.return_address.ref)}")

@@ -21,6 +21,12 @@ class Words:
             return [int(each) for each in values]
         return encode(values, form.words, form.scale, self.profile)
 
+    def held(self, values: Sequence[float], form: Form) -> list[Fraction]:
+        """What those words stand for."""
+        if form.integer:
+            return [Fraction(each) for each in values]
+        return decode(self.of(values, form), form.words, form.scale, self.profile)
+
     def elements(self, patterns: Sequence[int], form: Form) -> Sequence[float]:
         words = [from_word(each, self.profile.word_bits) for each in patterns]
         if form.integer:

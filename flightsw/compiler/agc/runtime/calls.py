@@ -10,7 +10,7 @@ from fractions import Fraction
 import jinja2
 
 from flightsw.compiler.agc.runtime import series
-from flightsw.compiler.agc.runtime.arrays import INVERSE, Arrays, leaves_bank
+from flightsw.compiler.agc.runtime.arrays import INVERSE, MOST_TERMS, Arrays, by_zero, leaves_bank
 from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, EXPONENT_LIMIT, Operand, encode, size
 from flightsw.compiler.agc.runtime.linker import link, names_in, words_in
 from flightsw.compiler.agc.runtime.plans import Plans
@@ -19,7 +19,8 @@ from flightsw.compiler.agc.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
 _FILES = (
-    *("state", "accumulator", "fixed_point", "scalars", "quotient", "root", "arrays", "stage"),
+    *("state", "accumulator", "fixed_point", "scalars", "quotient", "root"),
+    *("arrays", "matrices", "scaling", "stage"),
     *(f"general/{name}" for name in ("loop", "store", "sums", "products", "divide", "root")),
     *("memory", "functions", "fixed_functions"),
 )
@@ -208,10 +209,8 @@ class Runtime:
 
     def _by_zero(self, result: Operand, x: Operand, y: Operand) -> list[str]:
         """Saturates each element, with no alarm but that of the zero divisor."""
-        mantissas = [replace(each, scale=0) for each in (result, x, y)]
-        if not self.compact and (lines := self._arrays.compute("divide", *mantissas)):
-            largest = [f"CA ={EXPONENT_LIMIT}", f"TS {result.exponent}"]
-            return lines + largest * (result.scale is None)
+        if not self.compact and x.words == 2 and not x.in_bank and not _spoils("divide", result, x):
+            return by_zero(result, x)
         lines, operands = self._within_reach((x, y))
         return lines + self._plans.call("divide", result, *operands)
 
@@ -264,6 +263,7 @@ def _routines(word_bits: int) -> str:
     context = {
         "bits": profile.magnitude_bits,
         "exponent_limit": EXPONENT_LIMIT,
+        "most_terms": MOST_TERMS,
         "series": series,
         "number": number,
     }

@@ -127,12 +127,8 @@ def _quicker_entry(op: str, result: Operand, x: Operand, y: Operand) -> list[str
         return None
     larger = max(x, y, key=lambda each: each.count)
     match op:
-        case "move":
-            return [f"CA ={x.count - 1}", "TC rt_staged_move"]
         case "add" | "subtract" if x.shape == y.shape:
             return [f"DCA ={x.count - 1},{1 if op == 'add' else -1}", "TC rt_staged_sum"]
-        case "multiply" if not x.shape:
-            return [f"DCA =0,{y.count - 1}", "TC rt_staged_scaling"]
         case "outer":
             return [f"DCA ={x.count - 1},{y.count - 1}", "TC rt_staged_outer"]
         case "cross":

@@ -61,6 +61,10 @@ def finish_for(places: int, bits: int) -> tuple[str, int] | None:
         return "rt_double" if places else "rt_round", 0
     if -bits <= places < 0:
         return "rt_down", 1 << (bits + places)
+    if -2 * bits <= places < 0:
+        return "rt_word_down", 1 << (2 * bits + places)
+    if bits <= places < 2 * bits:
+        return "rt_word_up", 1 << (places - bits)
     if 0 < places < bits:
         return "rt_up" if places <= bits - _GUARD_BITS else "rt_far_up", 1 << places
     return None
@@ -111,9 +115,12 @@ class Scalars:
 
     def compare(self, x: Operand, y: Operand) -> list[str] | None:
         terms = [Term(x), Term(y, negative=True)]
+        if x.words == y.words == 2 and (lines := self._sign_of_pairs(terms)):
+            return lines
         if exact := self._exact_sum(terms):
             return [*exact[0], "TC rt_sign_of_sum"]
-        return [*_floating_sum(terms), "TC rt_sign_of_sum"] if max(x.words, y.words) < 3 else None
+        is_short = max(x.words, y.words) < 3
+        return [*_floating_terms(terms), "TC rt_floating_sign"] if is_short else None
 
     def function(
         self, op: str, x: Operand, y: Operand | None = None, result: Operand | None = None
@@ -127,7 +134,7 @@ class Scalars:
             lines += [*pair(y), "DXCH rt_yy", *Exponent.of(y).load(), "TS rt_y_exponent"]
         is_coarse = result is not None and result.scale_or_zero >= 1
         kind = "coarse_" * is_coarse
-        forgiven = (x.scale or 1) - min(x.words, 2) * self._bits + _FORGIVEN_BITS
+        forgiven = self._forgiven(x)
         call = {
             "asin": f"rt_{kind}asin,{forgiven}",
             "acos": f"rt_{kind}acos,{forgiven}",
@@ -152,6 +159,16 @@ class Scalars:
             name, multiplier = finish
             setup = [f"CA ={multiplier}", "TS rt_multiplier"] * bool(multiplier)
         return [*setup, *["CA rt_carry"] * bool(setup and carries), f"TC {name}{entry}"]
+
+    def finish_sum(self, kernel: list[str], result: Operand, exponent: Exponent) -> list[str]:
+        """A kernel that leaves a carry, and its finish, which is readied first if it can be."""
+        *setup, call = self.finish(result, exponent, carries=True)
+        if setup[-1:] == ["CA rt_carry"]:
+            return [*setup[:-1], *kernel, call]
+        return [*kernel, *setup, call]
+
+    def _forgiven(self, x: Operand) -> int:
+        return (x.scale or 1) - min(x.words, 2) * self._bits + _FORGIVEN_BITS
 
     def _unary(self, op: str, result: Operand, x: Operand) -> list[str] | None:
         exponent = Exponent.of(x)
@@ -186,17 +203,18 @@ class Scalars:
             keep, load = ["DXCH rt_xx"] * (x.address == ACCUMULATOR), _in_memory([Term(x)])[1]
             exponent = Exponent(x.scale - 2 * result.scale).set()
             return [*keep, *exponent, *pair(*load[0]), "TC rt_fixed_root", "TC rt_fix_root"]
-        if op in ("sin", "cos"):
-            places, exponent_left = x.scale, Exponent()
-        elif op == "exp":
-            places, exponent_left = x.scale + _EXP_PLACES, _RUNNING
-        else:
+        if op == "log" or op not in FUNCTIONS or (op in ("asin", "acos") and result.scale < 1):
             return None
+        places, kind = x.scale + _EXP_PLACES * (op == "exp"), "fixed"
+        if places >= self._bits and op != "exp":
+            places, kind = places - self._bits, "far"
         if abs(places) >= self._bits:
             return None
+        lines = [*pair(x), "DXCH rt_xx"]
+        lines += [f"CA ={self._forgiven(x)}", "TS rt_n"] * (op in ("asin", "acos"))
         factor = 1 << places if places >= 0 else -(1 << self._bits + places)
-        call = [f"DCA ={factor},rt_fixed_{op}", "TC rt_fixed_function"]
-        return [*pair(x), "DXCH rt_xx", *call, *self.finish(result, exponent_left)]
+        lines += [f"DCA ={factor},rt_{kind}_{op}", "TC rt_fixed_function"]
+        return lines + self.finish(result, Exponent() if op in ("sin", "cos") else _RUNNING)
 
     def _product(self, result: Operand, x: Operand, y: Operand) -> list[str]:
         """One that must be shifted is written out, which makes up for the shift's cycles."""
@@ -224,7 +242,7 @@ class Scalars:
         if max(x.words, y.words) > 2:
             return None
         if op in ("add", "subtract"):
-            return _floating_sum(terms) + self.finish(result, carries=True)
+            return [*_floating_terms(terms), "TC rt_pair_sum", *self.finish(result, carries=True)]
         if op == "multiply":
             return self._product(result, x, y)
         if op == "divide":
@@ -259,6 +277,25 @@ class Scalars:
             lines.pop()
         words = "triple" if rounds or result.words == 3 else "pair"
         return [*lines, f"TC rt_{'round' if rounds else 'exact'}_{words}_sum"]
+
+    def _sign_of_pairs(self, terms: Sequence[Term]) -> list[str] | None:
+        """Of their sum, in fixed point. The term of the lesser scale is shifted to the other's."""
+        if any(term.operand.scale is None for term in terms):
+            return None
+        if not (gap := abs(terms[0].operand.scale_or_zero - terms[1].operand.scale_or_zero)):
+            first, second = _in_order(terms)
+            return [*pair(*first), "DXCH rt_high", *pair(*second), "TC rt_sign_of_2"]
+        lines, terms = _in_memory(terms)
+        (x, negative), greater = sorted(terms, key=lambda term: term.operand.scale_or_zero)
+        high, low = (
+            [*x.access("CS" if negative else "CA", word), f"MP ={1 << -gap % self._bits}"]
+            for word in (0, 1)
+        )
+        if gap <= self._bits:
+            lines += [*high, "DXCH rt_high", *low, "ADS rt_low", "LXCH rt_guard"]
+            return [*lines, *pair(*greater), "TC rt_sign_of_3"]
+        lines += [*pair(*greater), "DXCH rt_high", *low, "DXCH rt_guard", *high, "TC rt_sign_of_4"]
+        return lines if gap <= 2 * self._bits else None
 
     def _exact_sum(self, terms: Sequence[Term]) -> tuple[list[str], int] | None:
         """Of fixed-point terms, in the whole accumulator, with the scale that it then has."""
@@ -297,12 +334,16 @@ def _load(x: Operand, negative: bool = False) -> list[str]:
     return [*pair(x, negative), "TC rt_load", *third]
 
 
-def _floating_sum(terms: Sequence[Term]) -> list[str]:
-    first, second = terms[::-1] if terms[1].operand.address == ACCUMULATOR else terms
+def _in_order(terms: Sequence[Term]) -> Sequence[Term]:
+    """One that is in A and L must be taken first."""
+    return terms[::-1] if terms[1].operand.address == ACCUMULATOR else terms
+
+
+def _floating_terms(terms: Sequence[Term]) -> list[str]:
+    first, second = _in_order(terms)
     return [
         *(*pair(*first), "DXCH rt_high", *Exponent.of(first.operand).set()),
         *(*pair(*second), "DXCH rt_yy", *Exponent.of(second.operand).load()),
-        "TC rt_pair_sum",
     ]
 
 

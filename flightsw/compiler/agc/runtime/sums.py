@@ -49,10 +49,21 @@ def add_up(terms: Sequence[Term], scale: int, words: int, exact: bool, bits: int
             parts.append(part)
         elif part.place < words and part.bounds[0] >> (bits - _NEGLIGIBLE_BITS):
             parts.append(part._replace(bounds=part.bounds[:1]))
-    accumulator = _Accumulator(bits)
-    # The lowest go first, and before them those that need only be stored.
+    guarded = [part for part in parts if part.places.stop == words]
+    carries = any(part.place < 0 for part in parts)
+    if not exact and carries and [part.place for part in guarded] == [words - 2]:
+        parts[parts.index(guarded[0])] = _rounded(guarded[0])
     parts.sort(key=lambda part: -part.place)
-    for part in [part for part in parts if not accumulator.store(part)]:
+    pairs_first = sorted(parts, key=lambda part: -len(part.bounds))
+    sums = (_accumulated(each, bits) for each in (parts, pairs_first))
+    return min(filter(None, sums), key=lambda each: len(each.lines), default=None)
+
+
+def _accumulated(parts: list[_Part], bits: int) -> Sum | None:
+    """Those that need only be stored go first, and then the others from the lowest."""
+    accumulator = _Accumulator(bits)
+    others = [part for part in parts if not accumulator.store(part)]
+    for part in sorted(others, key=lambda part: -part.place):
         accumulator.add(part)
     return accumulator.completed()
 
@@ -69,6 +80,13 @@ def multiply(x: Operand, y: Operand, place: int) -> list[str]:
         *(*product(1, 1), f"DXCH {third}", *product(0, 0), f"DXCH {first}"),
         *(*product(0, 1), *mixed, *product(1, 0), *mixed),
     ]
+
+
+def _rounded(part: _Part) -> _Part:
+    """Twice the two words, less the first. If only they reach the guard word, that is quicker."""
+    word = _WORDS[part.place]
+    lines = [*part.lines, f"TS {word}", "DDOUBL", f"SU {word}"]
+    return _Part(lines, part.place, (part.bounds[0] + 1,))
 
 
 def _parts(term: Term, scale: int, bits: int) -> Iterator[_Part]:

@@ -1,4 +1,4 @@
-% from "macros.asm" import round_and_return, shift_left, shift_right
+% from "macros.asm" import measure, round_and_return, shift_left, shift_right
 .fixed rt_accumulator
 ; Arithmetic on two words. A kernel leaves its result in the accumulator, whose words may differ in
 ; sign. A finish, here or in fixed_point.asm, then rounds it and returns the two words in A and L.
@@ -103,10 +103,7 @@ rt_refuse:
 ; Zero gets the least exponent.
 rt_lift:
         CA rt_high
-        MP =32
-        BZF .small
-        INDEX A
-        CA rt_leading_zeros
+{{ measure(0, ".small") }}
 .shift: TS L
         COM
         ADS rt_exponent
@@ -121,24 +118,35 @@ rt_lift:
         TCF rt_lift                     ; the lower words had the other sign
         RETURN
 .small: CA L
-        MP =32
-        BZF .tiny
-        INDEX A
-        CA rt_leading_zeros
-        AD =5
+{{ measure(5, ".tiny") }}
         TCF .shift
-.tiny:
-% for word in ("rt_high", "rt_low", "rt_guard", "rt_tail")
+.tiny:  CA L
+{{ measure(10, ".minute") }}
+        TCF .shift
+.minute:
+% if bits > 15
+        CA rt_high
+        BZF .empty
+        CA =15
+        TCF .shift
+.empty:
+% endif
+% for word in ("rt_low", "rt_guard", "rt_tail")
         CCS {{ word }}
-        TCF .ten
+        TCF .word
         TCF $+2
-        TCF .ten
+        TCF .word
 % endfor
         CS =RT_LIMIT
         TS rt_exponent
         RETURN
-.ten:   CA =10
-        TCF .shift
+.word:  CS =RT_BITS
+        ADS rt_exponent
+        CA ZERO
+% for word in ("rt_tail", "rt_guard", "rt_low", "rt_high")
+        XCH {{ word }}
+% endfor
+        TCF rt_lift
 
 .fixed rt_lower
 ; Shifts the accumulator right until the carry in A is gone, and raises rt_exponent to match.

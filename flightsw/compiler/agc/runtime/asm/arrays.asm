@@ -1,22 +1,18 @@
-% from "macros.asm" import sum_of_products, switch_bank
-{# Finishes the element in the accumulator and stores it, so many words after rt_r. -#}
-% macro store(entry, offset=0)
-        INDEX rt_put
-        TC {{ entry }}
-        INDEX rt_r
-        DXCH {{ offset }}
-% endmacro
+% from "macros.asm" import store, sum_of_products, switch_bank
 % set three_terms = [(("rt_x", 0), ("rt_y", 0)), (("rt_x", 2), ("rt_y", 2)), (("rt_x", 4), ("rt_y", 4))]
 .banked rt_loops
 ; Products of arrays of two words, which must be in erasable memory. Each loop works from rt_x and
-; rt_y, rounds an element with the finish in rt_put, and stores it at rt_r. stage.asm enters them
-; for a block-floating result.
+; rt_y, rounds an element with the finish in rt_put, and stores it at rt_r. scaling.asm and stage.asm
+; enter them for a block-floating result.
 rt_r_step = rt_steps + 1
 rt_counts = rt_work + 4
 rt_rows_left = rt_counts                ; after the present one
 rt_columns = rt_counts + 1              ; after the first
 rt_columns_to_go = rt_work + 6
 rt_row_start = rt_work + 7
+rt_stage = rt_work + 9                  ; 27 words
+rt_carries = rt_sum + 5                 ; two words, into rt_high and rt_low
+rt_peak = rt_sum + 7                    ; the greatest magnitude of a first word, less one
 rt_loops_begin:
 
 ; For rt_refuse: whether Q lies in a loop, or in compiled code that shares their bank.
@@ -64,6 +60,7 @@ rt_fixed_scaling:
         INDEX runtime_return
         DCA 0
         DXCH rt_y
+.elements:
 % for offset in (0, 2, 4)
         INDEX rt_y
         DCA {{ offset }}
@@ -106,6 +103,61 @@ rt_outer_products:
         CA rt_row_start
         TS rt_y
         TCF .row
+
+.banked rt_loops
+; The same for a scalar, when the finish shifts left by rt_multiplier. The scalar is shifted once
+; instead, which may give it a whole part.
+rt_whole = rt_work + 8
+
+rt_shifted_scaling:
+        INDEX rt_x
+        DCA 0
+        TS rt_xx
+        CA L
+        MP rt_multiplier
+        DXCH rt_xx
+        MP rt_multiplier
+        TS rt_whole
+        CA L
+        ADS rt_xx
+.shifted:
+        CA =rt_xx
+        TS rt_x
+        CA rt_whole
+        BZF .fraction
+        CA =.finish-RT_PAST_CARRY
+        TCF $+2
+.fraction:
+        CA =rt_round_sum
+        TS rt_put
+        TCF rt_outer_products
+.finish:
+        CA rt_whole
+        MP rt_yy+1
+        DAS rt_high
+        TS rt_carry
+        CA rt_whole
+        MP rt_yy
+        DAS rt_carry
+        CA rt_carry
+        TCF rt_round_sum
+
+.banked rt_loops
+; The same for a word more, unless the scalar is too large for it.
+rt_far_scaling:
+        INDEX rt_x
+        DCA 0
+        LXCH rt_xx
+        MP rt_multiplier
+        BZF .fits
+        TCF rt_outer_products
+.fits:  LXCH rt_whole
+        TS rt_xx+1
+        CA rt_xx
+        MP rt_multiplier
+        ADS rt_whole
+        LXCH rt_xx
+        TCF rt_shifted_scaling.shifted
 
 .banked rt_loops
 ; Each element is ab + cd, and keeps two of its four factors for the next.
@@ -166,14 +218,16 @@ rt_one_sum:
         TCF rt_dot.done
 
 .fixed rt_squares
-; The kernel of the sum of the squares of a vector of three, whose address is in A.
+; The kernel of the sum of the squares of a vector of three, whose address is in A. It goes on at
+; the address in L: rt_squared, or a routine in the bank of the roots.
 rt_squares:
-        TS rt_x
-{{ switch_bank("rt_three_squares") }}
-.done:  LXCH rt_bank
+        DXCH rt_pointers
+{{ switch_bank("rt_three_squares", "rt_inner_bank") }}
+rt_squared:
+        LXCH rt_inner_bank
         LXCH FB
         RETURN
-.banked rt_three_squares
+.banked rt_roots
 rt_three_squares:
 % for element in range(3)
         INDEX rt_x
@@ -199,7 +253,8 @@ rt_three_squares:
         DAS rt_high
         {{ "ADS" if element else "TS" }} rt_carry
 % endfor
-        TCF rt_squares.done
+        INDEX rt_y
+        TCF 0
 
 .banked rt_loops
 ; A matrix of three columns times a vector.
@@ -217,93 +272,31 @@ rt_row_products:
         ADS rt_x
         TCF .row
 
-.fixed rt_fixed_matrix
-; Any other product of matrices. Its call and its plan are those of rt_matrix.
-rt_fixed_matrix:
-        QXCH runtime_return
-        TC rt_begin_matrix
-        CA =bank(rt_matrix_products)
-        TS FB
-        TCF rt_fixed_products
 .banked rt_loops
-rt_fixed_products:
-        INDEX rt_scale_at
-        CS 0
-        AD rt_exponent
-        TC rt_choose_finish
-        DXCH rt_multiplier
-        TC rt_matrix_products
-        TCF rt_leave
-
-.banked rt_loops
-; The kernel of a sum of any number of products, as the plan of rt_matrix describes it. The carries
-; of the lesser products are counted apart, until the sum is complete.
-rt_carries = rt_sum + 5                 ; two words, into rt_high and rt_low
-
-{# Loads word i of x times word j of y. -#}
-% macro product(i, j)
-        INDEX rt_x
-        CA {{ i }}
-        INDEX rt_y
-        MP {{ j }}
-% endmacro
-rt_sum_of_terms:
-        CA ZERO
-        TS rt_carry
-        TS rt_carries
-        TS rt_carries+1
-        CA rt_terms_after
-        TS rt_terms_left
-{{ product(1, 1) }}
-        DXCH rt_guard
-{{ product(0, 0) }}
-        DXCH rt_high
-.mixed:
-% for word in (0, 1)
-{{ product(word, 1 - word) }}
-        DAS rt_low
-        ADS rt_carries
-% endfor
-        CCS rt_terms_left
-        TCF .term
-        DCA rt_carries
-        DAS rt_high
-        ADS rt_carry
-        RETURN
-.term:  TS rt_terms_left
-        DCA rt_term_steps
-        DAS rt_pointers
-{{ product(1, 1) }}
-        DAS rt_guard
-        ADS rt_carries+1
-{{ product(0, 0) }}
-        DAS rt_high
-        ADS rt_carry
-        TCF .mixed
-
-.banked rt_loops
-rt_matrix_products:
+; The elements of y over zero: the largest magnitude with the sign of each, and the alarm.
+rt_zero_quotients:
         QXCH rt_outer_back
 .element:
-        TC rt_sum_of_terms
-{{ store(0) }}
-        CA rt_r_words
-        ADS rt_r
-        DCA rt_steps
-        DAS rt_pointers
-        CCS rt_columns_left
-        TCF .column
-        DCA rt_row_steps
-        DAS rt_pointers
-        CA NEWJOB                       ; for the night watchman
-        CA rt_columns_after
-.column:
-        TS rt_columns_left
-        CCS rt_left
-        TCF .more
+        INDEX rt_y
+        DCA 0
+        TC rt_sign
+        BZF .zero
+.signed:
+        TS L
+        CA =RT_ZERO_DIVISOR
+        XCH L
+        TC rt_largest
+        INDEX rt_r
+        DXCH 0
+        DCA =2,2
+        DAS rt_y
+        CCS rt_columns
+        TCF .next
         TC rt_outer_back
-.more:  TS rt_left
+.next:  TS rt_columns
         TCF .element
+.zero:  CA =1
+        TCF .signed
 
 .banked rt_loops
 ; Copies y by columns.

@@ -1,4 +1,4 @@
-% from "macros.asm" import horner_step, quadrant, reduce, switch_bank with context
+% from "macros.asm" import far_jump, horner_step, quadrant, reduce, switch_bank with context
 {# Leaves P(z) in rt_xx, where P is a series that may lack some of two words' bits. -#}
 % macro horner(name, lacking)
 % set terms = series.coefficients(name, 2 * bits - lacking)
@@ -44,11 +44,54 @@ rt_fixed_step:
         RETURN
 
 .banked rt_fixed_functions
+; For an argument whose scale is a word greater still. Moves it up by that word and skips one of
+; the caller's, or returns with its sign in A if it is too large.
+rt_far_argument:
+        CA rt_carry
+        BZF .fits
+        QXCH rt_back
+        TC rt_agree_carry
+        QXCH rt_back
+        BZF .fits
+        RETURN
+.fits:  XCH rt_low
+        XCH rt_high
+        TS rt_carry
+        INDEX Q
+        TC 1
+
+{# The entries of a function. The second is for such an argument. -#}
+% macro entries(name, too_large)
+rt_far_{{ name }}:
+        TC rt_far_argument
+        TCF {{ too_large }}
+rt_fixed_{{ name }}:
+% endmacro
+.banked rt_fixed_functions
+; As rt_coarse_asin and rt_coarse_acos.
+{{ entries("acos", "rt_fixed_acos") }}
+        DCA =1,1
+        TCF rt_fixed_asin.either
+{{ entries("asin", "rt_fixed_asin") }}
+        DCA =0,1
+.either:
+        DXCH rt_wants_cosine
+        CA =rt_function_done
+        TS rt_ending
+        CA ZERO
+        TS rt_exponent
+{{ far_jump("rt_asin.unscaled") }}
+
+.banked rt_fixed_functions
 ; As rt_sin, but the result is at a scale of zero.
-rt_fixed_cos:
+rt_no_angle:
+        DCA =0,0
+        TC rt_load
+        TCF rt_function_refused
+{{ entries("cos", "rt_no_angle") }}
         CA =1
         TCF rt_fixed_sin.turned
-rt_fixed_sin:
+{{ entries("sin", "rt_no_angle") }}
         CA ZERO
 .turned:
         TS rt_negative

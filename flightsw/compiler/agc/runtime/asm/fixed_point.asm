@@ -1,4 +1,4 @@
-% from "macros.asm" import round_and_return, shift_left
+% from "macros.asm" import round_and_return, round_to_word, shift_left
 {# A finish begins with an entry for a sum, whose carry is in A. -#}
 % macro finish(name, on_carry="rt_absorb_carry")
 {{ name }}_sum:
@@ -58,33 +58,50 @@ rt_round_triple_sum:
         TCF rt_round
         TCF rt_round_sum
 
-% for name, reach in (("rt_up", "up to RT_BITS − 7 places"), ("rt_far_up", "less than a word"))
-.fixed {{ name }}
-; Left by {{ reach }}: times rt_multiplier.
+{# The beginning of a finish that multiplies by rt_multiplier. -#}
+% macro leftward(name)
 {{ finish(name) }}
         CA rt_high
 .high:  MP rt_multiplier
         BZF .fits
         TCF rt_up_and_over
 .fits:  LXCH rt_high
-        CA rt_low
-        MP rt_multiplier
-        ADS rt_high
-        LXCH rt_low
+% endmacro
+.fixed rt_up
+; Left by up to RT_BITS − 7 places, or by less than a word if the tail is zero: times rt_multiplier.
+{{ leftward("rt_up") }}
         CA rt_guard
         MP rt_multiplier
-        ADS rt_low
-% if loop.first
-        CA L
-% else
-        LXCH rt_guard
+{{ round_to_word("rt_guard") }}
+        XCH rt_low
+        MP rt_multiplier
+        DAS rt_high
+        BZF rt_exact
+        TCF rt_saturate
+
+.fixed rt_far_up
+; The same for less than a word.
+{{ leftward("rt_far_up") }}
+% for word, above in (("rt_low", "rt_high"), ("rt_guard", "rt_low"))
+        CA {{ word }}
+        MP rt_multiplier
+        ADS {{ above }}
+        LXCH {{ word }}
+% endfor
         CA rt_tail
         MP rt_multiplier
         AD rt_guard
-% endif
         TCF rt_round.guard
 
+.fixed rt_word_up
+; Left by a word, and then as rt_up.
+{{ finish("rt_word_up") }}
+        CA ZERO
+% for word in ("rt_tail", "rt_guard", "rt_low", "rt_high")
+        XCH {{ word }}
 % endfor
+        TCF rt_up_sum
+
 .fixed rt_up_and_over
 rt_up_and_over:
         QXCH rt_back
@@ -102,19 +119,23 @@ rt_shift_left:
 {{ shift_left() }}
         RETURN
 
+{# Leaves in A a word times the fraction rt_multiplier, rounded. A holds that part of the next. -#}
+% macro rounded_down(word)
+        XCH {{ word }}
+        MP rt_multiplier
+        XCH L
+        AD {{ word }}
+        DOUBLE
+        TS {{ word }}
+        CA ZERO
+        AD L
+% endmacro
 .fixed rt_down
 ; Right by up to a word: times rt_multiplier, as a fraction.
 {{ finish("rt_down", "rt_down.carried") }}
         CA rt_multiplier
 .by:    MP rt_guard
-        XCH rt_low
-        MP rt_multiplier
-        XCH L
-        AD rt_low
-        DOUBLE
-        TS rt_low
-        CA ZERO
-        AD L
+{{ rounded_down("rt_low") }}
         TS rt_low
         CA ZERO
         XCH rt_high
@@ -130,6 +151,22 @@ rt_shift_left:
         TS rt_tail
         TCF rt_far_up
 
+.fixed rt_word_down
+; Right by a word, and then as rt_down.
+rt_word_down_sum:
+        XCH rt_high
+        XCH rt_low
+        TS rt_guard
+        CA rt_multiplier
+        TCF rt_down.by
+rt_word_down:
+        CA rt_multiplier
+.by:    MP rt_low
+{{ rounded_down("rt_high") }}
+        TS L
+        CA ZERO
+        RETURN
+
 .fixed rt_fix
 ; Left by the places in A, however many; right if A is negative.
 rt_fix_sum:
@@ -144,7 +181,6 @@ rt_fix_sum:
         CA =RT_BITS
         ADS rt_count
         CA L
-.word_right:
         XCH rt_high
         XCH rt_low
         XCH rt_guard
@@ -152,12 +188,11 @@ rt_fix_sum:
 .counted:
         CA rt_count
 rt_fix: BZMF .right
-.leftward:
         AD =-1
         BZF rt_double
         AD =8-RT_BITS
         BZMF .up
-        AD =-6
+.far:   AD =-6
         BZMF .left
         AD =-4*RT_BITS                  ; any more could only shift zeros
         BZMF .word_left
@@ -189,12 +224,12 @@ rt_fix: BZMF .right
         TS rt_multiplier
         TCF rt_down.by
 .far_right:
-        AD =-1
-        TS rt_count
-        AD =2*RT_BITS
+        AD =RT_BITS
         BZMF .zero
-        CA ZERO
-        TCF rt_fix_sum.word_right
+        INDEX A
+        CA rt_powers-1
+        TS rt_multiplier
+        TCF rt_word_down.by
 .zero:  DCA =0,0
         RETURN
 
@@ -205,7 +240,9 @@ rt_places = rt_drop
 rt_choose_finish:
         TS rt_places
         BZMF .right
-        AD =7-RT_BITS
+        AD =-1
+        BZF .double
+        AD =8-RT_BITS
         BZMF .up
         AD =-6
         BZMF .far_up
@@ -221,13 +258,22 @@ rt_choose_finish:
         RETURN
 .right: BZF .none
         AD =RT_BITS+1
-        BZMF .any
+        BZMF .far_down
         TS rt_spare_word
         DCA =0,rt_down_sum
-        INDEX rt_spare_word
+.down:  INDEX rt_spare_word
         CA rt_powers-1
         RETURN
+.far_down:
+        AD =RT_BITS
+        BZMF .any
+        TS rt_spare_word
+        DCA =0,rt_word_down_sum
+        TCF .down
 .none:  DCA =0,rt_round_sum
+        RETURN
+.double:
+        DCA =0,rt_double_sum
         RETURN
 
 .fixed rt_by_places

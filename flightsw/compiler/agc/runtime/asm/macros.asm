@@ -13,6 +13,18 @@
         DTCF
 % endmacro
 
+{# Leaves in A the leading zeros of A, and of so many bits before it. With five or more, goes to a
+   label with the next bits in L. -#}
+% macro measure(before, otherwise)
+        MP =32
+        BZF {{ otherwise }}
+        INDEX A
+        CA rt_leading_zeros
+% if before
+        AD ={{ before }}
+% endif
+% endmacro
+
 {# Shifts the accumulator's four words left, exactly, given the high word times rt_multiplier in
    A and L. The two parts that meet in a word have no bit in common, so no sum overflows. -#}
 % macro shift_left()
@@ -63,6 +75,14 @@
 % endfor
 % endfor
 % endfor
+% endmacro
+
+{# Finishes the element in the accumulator and stores it, so many words after rt_r. -#}
+% macro store(entry, offset=0)
+        INDEX rt_put
+        TC {{ entry }}
+        INDEX rt_r
+        DXCH {{ offset }}
 % endmacro
 
 {# Takes rt_xx to A and L plus rt_xx times rt_z, to within two last places. -#}
@@ -177,6 +197,17 @@
         RETURN
 .exact: DCA rt_high
         RETURN
+% endmacro
+
+{# Notes in rt_peak the magnitude of a word, less one, if it is the greatest so far. -#}
+% macro note_peak(word="A")
+        CCS {{ word }}
+        TCF $+3
+        TCF $+2
+        NOOP
+        SU rt_peak
+        BZMF $+2
+        ADS rt_peak
 % endmacro
 
 {# Rounds A and L to a whole number in A: twice the number, less its whole part. -#}

@@ -1,4 +1,4 @@
-% from "macros.asm" import round_to_word, switch_bank
+% from "macros.asm" import measure, round_to_word, switch_bank
 {# Returns the accumulator's first two words times the fraction in A: two words in A and L, and a
    third in rt_rest+1. -#}
 % macro scaled_dividend()
@@ -23,6 +23,7 @@
         MP rt_yy+1
         DAS rt_rest
         DXCH rt_rest
+.second_digit:
         DV rt_yy
         TS rt_low
         LXCH rt_rest
@@ -91,11 +92,7 @@ rt_ready_divisor:
         ADS rt_yy
         RETURN
 .small: CA L
-        MP =32
-        BZF .ten
-        INDEX A
-        CA rt_leading_zeros
-        AD =5
+{{ measure(5, ".ten") }}
         TCF .shift
 
 .zero:  CA =RT_LIMIT
@@ -175,22 +172,21 @@ rt_whole_quotient:
 rt_fixed_quotient:
         TS rt_exponent
 {{ switch_bank("rt_shifted_quotient", "rt_inner_bank") }}
-.done:  LXCH rt_inner_bank
-        LXCH FB
-        TCF rt_exact_pair_sum
+.done:  CA rt_inner_bank
+        TS FB
+        DCA rt_high
+        TC rt_back
 .banked rt_quotients
 rt_shifted_quotient:
         QXCH rt_back
         TC rt_ready_divisor
-        QXCH rt_back
         CA rt_exponent
         BZMF .right
         AD =-1
         BZF .halve
         AD =-RT_BITS
         BZMF .left
-.any:   QXCH rt_back
-        TC rt_any_quotient
+.any:   TC rt_any_quotient
 .shift: QXCH rt_back
         CA rt_exponent
         TS rt_count
@@ -229,8 +225,19 @@ rt_shifted_quotient:
 .below_half:
         CA =RT_HALF
         TCF .scale
-.right: AD =RT_BITS-1
+.far_right:
+        AD =RT_BITS
         BZMF .any
+        INDEX A
+        CA rt_powers-1
+{{ scaled_dividend() }}
+        TS rt_rest                      ; a word further down, so the first digit is zero
+        CA ZERO
+        TS rt_high
+        CA rt_rest
+        TCF .second_digit
+.right: AD =RT_BITS-1
+        BZMF .far_right
         INDEX A
         CA rt_powers-1
 .scale:
@@ -243,7 +250,6 @@ rt_shifted_quotient:
         BZF .fits
         CA =2                           ; the lower words may yet bring it within range
         TS rt_exponent
-        QXCH rt_back
         CA rt_guard
         TC rt_any_quotient.third
         TCF .shift
@@ -254,4 +260,8 @@ rt_shifted_quotient:
         XCH rt_low
         MP =4
         DAS rt_high
-        TCF rt_fixed_quotient.done
+        BZF rt_fixed_quotient.done
+        TS rt_count
+        QXCH rt_back
+        CA =rt_exact_pair_sum
+        TCF rt_leave_quotient

@@ -10,7 +10,7 @@
         SU rt_exponent
         SU rt_exponent
         AD =1
-        BZMF rt_pair_root.right
+        BZMF rt_any_root.right
         INDEX A
         CA rt_powers-1
         TS rt_multiplier
@@ -48,8 +48,36 @@ rt_word_root = rt_work
 rt_twice_root = rt_work + 1
 RT_EVEN = 6000                          ; makes any exponent positive, so that halving rounds down
 
+rt_pair_root:
+{{ switch_bank("rt_any_root", "rt_inner_bank") }}
+
+.fixed rt_pair_root_sum
 rt_pair_root_sum:
-        BZF rt_pair_root
+{{ switch_bank("rt_root_of_carry", "rt_inner_bank") }}
+
+.fixed rt_leave_root
+rt_leave_root:
+        CA rt_inner_bank
+        TS FB
+        RETURN
+.negative:
+        INCR Q
+.refuse:
+        CA rt_inner_bank
+        TS FB
+        DCA =0,RT_DOMAIN
+        TCF rt_refuse
+.zero:  TS L
+        XCH rt_inner_bank
+        TS FB
+        CA L
+        RETURN
+
+.banked rt_roots
+rt_root_of_carry:
+        CA rt_carry
+rt_root_of_sum:
+        BZF rt_any_root
 % for word in ("rt_high", "rt_low", "rt_guard", "rt_tail")
         XCH {{ word }}
 % endfor
@@ -58,12 +86,12 @@ rt_pair_root_sum:
         CA rt_high
         AD =-31
         BZMF .few
-        TCF rt_pair_root
+        TCF rt_any_root
 .few:   INDEX A
         CS rt_leading_zeros+31
         AD =5-RT_BITS
-        TCF rt_pair_root.measured
-rt_pair_root:
+        TCF rt_any_root.measured
+rt_any_root:
         CA rt_high
 {{ measure(0, ".small") }}
 .measured:
@@ -107,36 +135,18 @@ rt_pair_root:
         XCH L
         DV rt_twice_root
         TS rt_low
-        RETURN
+        TCF rt_leave_root
 
 .small: BZF .below
-.negative:
-        INCR Q
-.refuse:
-        DCA =0,RT_DOMAIN
-        TCF rt_refuse
+        TCF rt_leave_root.negative
 .below: CA L
 {{ measure(5, ".smaller") }}
         TCF .measured
 .smaller:
-        CS rt_low                       ; a lower word of the other sign could cancel much of it
-        BZMF .same_sign
-.lift:  QXCH rt_back
-        TC rt_lift
-        QXCH rt_back
-        CA rt_high
-        BZF .zero
-        TCF rt_pair_root
-.zero:  INCR Q
-        ZL
-        RETURN
-.same_sign:
-        CA rt_high
-        BZF .word
-        BZMF .negative
-        CA L
-{{ measure(10, ".lift") }}
-        TCF .measured
+        CCS rt_high
+        TCF .few_bits
+        TCF .word
+        TCF rt_leave_root.negative
 .word:  CA rt_low
         BZF .lift
         CS =RT_BITS
@@ -145,8 +155,30 @@ rt_pair_root:
 % for word in ("rt_tail", "rt_guard", "rt_low", "rt_high")
         XCH {{ word }}
 % endfor
-        TCF rt_pair_root
+        TCF rt_any_root
+.few_bits:
+        CS rt_low                       ; a lower word of the other sign could cancel much of it
+        BZMF .same_sign
+.lift:  QXCH rt_back
+        TC rt_lift
+        QXCH rt_back
+        CA rt_high
+        BZF .zero
+        TCF rt_any_root
+.zero:  INCR Q
+        TCF rt_leave_root.zero
+.same_sign:
+% if bits > 15
+        CA L
+{{ measure(10, ".lift") }}
+% else
+        INDEX rt_high
+        CS rt_leading_zeros
+        AD =5-RT_BITS
+% endif
+        TCF .measured
 
+.fixed rt_root_guard
 ; The rest of the kernel, called by the next word. That word is skipped if the root is zero.
 rt_root_guard:
 {{ guard_word() }}
@@ -161,9 +193,24 @@ rt_fix_norm:
         BZMF rt_fix_root.coarse
 rt_fix_root:
 {{ guard_word() }}
-        CA rt_exponent
-        BZMF rt_fix.right
-        TCF rt_fix.leftward
+        CCS rt_exponent                 ; as rt_fix does, but sooner for the usual few places
+        TCF .left
+        TCF rt_round
+        TCF .right
+        TCF rt_round
+.right: BZF .half
+        COM
+        AD =RT_BITS
+        TCF rt_fix.down
+.half:  CA =RT_HALF
+        TS rt_multiplier
+        TCF rt_down.by
+.left:  CCS A
+        TCF .more
+        TCF rt_double
+.more:  AD =9-RT_BITS
+        BZMF rt_fix.up
+        TCF rt_fix.far
 .coarse:
         ZL
         LXCH rt_guard
@@ -173,10 +220,13 @@ rt_fix_root:
 .fixed rt_fixed_root
 ; The same for the two words in A and L, which in fixed point are seldom near full scale.
 rt_fixed_root:
-        TS rt_high
-        LXCH rt_low
+        DXCH rt_high
+{{ switch_bank("rt_short_root", "rt_inner_bank") }}
+.banked rt_roots
+rt_short_root:
         ZL
         LXCH rt_guard
+        CA rt_high
 {{ measure(0, ".small") }}
 .measured:
 {{ choose_shift() }}
@@ -186,16 +236,21 @@ rt_fixed_root:
         MP rt_multiplier
         LXCH rt_low
         ADS rt_high
-        TCF rt_pair_root.parabola
+        TCF rt_any_root.parabola
 .small: BZF .below
-        TCF rt_pair_root.negative
+        TCF rt_leave_root.negative
 .below: TS rt_tail
         CA L
-{{ measure(5, "rt_pair_root.smaller") }}
+{{ measure(5, "rt_any_root.smaller") }}
         TCF .measured
 
-.fixed rt_inverse_root
-; Kernel and finish of one over the root of a sum of squares, whose carry is in A. The result is
+.fixed rt_inverted
+rt_inverted:
+        CA rt_bank
+        TS FB
+        TCF rt_round
+.banked rt_roots
+; Kernel and finish of one over the root of a sum of squares, after rt_squares. The result is
 ; from 0.35 to 0.74, times 2^rt_exponent. With u the first word of 1 / 8√x and 8h = 1 − 8u√x, it is
 ; u (1 + 8h + 64h²). Zero: zero, and alarm RT_DOMAIN.
 rt_word_inverse = rt_work + 1
@@ -203,17 +258,14 @@ rt_shortfall = rt_work + 2              ; h: two words, one word down
 
 rt_inverse_root:
         QXCH rt_outer_back
-        TC rt_pair_root_sum
+        CA FB                           ; so that the root returns here
+        XCH rt_inner_bank
+        TS rt_bank
+        TC rt_root_of_carry
         TC rt_root_guard
         QXCH rt_outer_back
         CA rt_high
-        BZF rt_pair_root.refuse
-{{ switch_bank("rt_invert_root") }}
-.done:  CA rt_bank
-        TS FB
-        TCF rt_round
-.banked rt_invert_root
-rt_invert_root:
+        BZF .zero
         CS rt_exponent
         AD =3
         TS rt_exponent
@@ -247,4 +299,7 @@ rt_invert_root:
         CA rt_shortfall
         MP =8
         DAS rt_high
-        TCF rt_inverse_root.done
+        TCF rt_inverted
+.zero:  CA rt_bank
+        TS rt_inner_bank
+        TCF rt_leave_root.refuse

@@ -140,13 +140,62 @@ rt_far_sum:
 .fixed rt_sign_of_sum
 ; Leaves in A a word with the sign of the accumulator: the highest that is not zero.
 rt_sign_of_sum:
-% for word in ("rt_carry", "rt_high", "rt_low", "rt_guard")
-        CA {{ word }}
+% for word in ("carry", "high", "low", "guard")
+.{{ word }}:
+        CA rt_{{ word }}
         BZF $+2
         RETURN
 % endfor
         CA rt_tail
         RETURN
+
+% for words in (2, 3)
+.fixed rt_sign_of_{{ words }}
+; The same for A and L plus the accumulator's first {{ words }} words.
+rt_sign_of_{{ words }}:
+        DAS rt_high
+% for word in ("rt_high", "rt_low", "rt_guard")[:words]
+        BZF $+2
+        RETURN
+        CA {{ word }}
+% endfor
+        RETURN
+
+% endfor
+.fixed rt_sign_of_4
+; The same for all four, where A and L belong one word down.
+rt_sign_of_4:
+        DAS rt_low
+        AD rt_high
+        TS rt_high
+        TCF rt_sign_of_sum.high
+        RETURN
+
+.fixed rt_floating_sign
+; The sign that rt_pair_sum would give. A normalised operand decides alone, if its exponent is the
+; greater by two.
+rt_floating_sign:
+        TS rt_y_exponent
+        SU rt_exponent
+        AD =-1
+        BZMF .y_is_not_far_above
+        CA rt_yy
+.decides:
+        DOUBLE
+        TS L
+        TCF .add
+        RETURN
+.y_is_not_far_above:
+        AD =3
+        BZMF .x_is_far_above
+.add:   QXCH rt_outer_back
+        CA rt_y_exponent
+        TC rt_pair_sum
+        QXCH rt_outer_back
+        TCF rt_sign_of_sum
+.x_is_far_above:
+        CA rt_high
+        TCF .decides
 
 .fixed rt_sign
 ; Leaves in A a word with the sign of A and L.

@@ -1,14 +1,4 @@
-% from "macros.asm" import round_to_word, shift_right
-{# Notes the magnitude of A, if it is the greatest so far. -#}
-% macro note_peak()
-        CCS A
-        TCF $+3
-        TCF $+2
-        NOOP
-        SU rt_peak
-        BZMF $+2
-        ADS rt_peak
-% endmacro
+% from "macros.asm" import far_jump, note_peak, round_to_word, shift_right
 .fixed rt_begin_staging
 ; Block-floating results of up to nine elements, from operands of two words. Three words of each
 ; element wait in rt_stage until the largest is known, so each is rounded once. If the largest lies
@@ -17,8 +7,6 @@
 ;
 ; So a call is that of the general loop, with rt_counts in A and L.
 ; Error: 0.6 of a last place.
-rt_peak = rt_sum + 7                    ; the greatest magnitude of a first word, less one
-rt_stage = rt_work + 9
 rt_fallback = rt_fault
 
 ; Reads the call, and returns in the bank of the loops.
@@ -31,7 +19,7 @@ rt_begin_staging:
         CA 0
         TS rt_y_exponent
         CA =7
-.rest:  AD runtime_return
+        AD runtime_return
         TS rt_resume
         INDEX runtime_return
         CA 1
@@ -42,7 +30,7 @@ rt_begin_staging:
         INDEX L
         CA 0
         TS rt_exponent
-        CA =bank(rt_store_stage)
+        CA =bank(rt_loops_begin)
         XCH FB
         TS rt_bank
 rt_empty_stage:
@@ -52,28 +40,22 @@ rt_empty_stage:
         TS rt_r
         RETURN
 
-.fixed rt_staged_move
-rt_staged_move:
+.fixed rt_staged_sum
+rt_staged_sum:
         QXCH runtime_return
-        TS rt_rows_left
-        CA =5
-        TC rt_begin_staging.rest
-        TC rt_stage_move
-        TCF rt_unary_again
+        TC rt_begin_staging
+        CA =bank(rt_stage_sums)
+        TS FB
+        TC rt_stage_sums
+        TCF rt_add_again
 
-% for name, loop_name, general in (
-    ("sum", "sums", "add"),
-    ("scaling", "outer", "multiply"),
-    ("outer", "outer", "matrix"),
-    ("cross", "cross", "matrix"),
-    ("rows", "rows", "matrix"),
-)
+% for name in ("outer", "cross", "rows")
 .fixed rt_staged_{{ name }}
 rt_staged_{{ name }}:
         QXCH runtime_return
         TC rt_begin_staging
-        TC rt_stage_{{ loop_name }}
-        TCF rt_{{ general }}_again
+        TC rt_stage_{{ name }}
+        TCF rt_matrix_again
 
 % endfor
 .fixed rt_staged_matrix
@@ -116,7 +98,7 @@ rt_make_room:
         TS rt_put
         RETURN
 
-.banked rt_loops
+.banked rt_staging
 ; Normalises and stores the stage, which ends at rt_r.
 rt_store_stage:
         CA rt_peak
@@ -174,30 +156,6 @@ rt_store_stage:
 % endfor
         TCF rt_leave
 
-.banked rt_loops
-rt_stage_move:
-        QXCH rt_fallback
-        CA rt_rows_left
-.element:
-        TS rt_left
-        INDEX rt_x
-        DCA 0
-        INDEX rt_r
-        DXCH 0
-        CA ZERO
-        INDEX rt_r
-        TS 2
-        INDEX rt_x
-        CA 0
-{{ note_peak() }}
-        CA =2
-        ADS rt_x
-        CA =3
-        ADS rt_r
-        CCS rt_left
-        TCF .element
-        TCF rt_store_stage
-
 % for name, products, places in (("outer", "outer", 0), ("cross", "cross", 1), ("rows", "row", 2))
 .banked rt_loops
 rt_stage_{{ name }}:
@@ -214,7 +172,7 @@ rt_stage_{{ name }}:
         TS rt_put
 % endif
         TC rt_{{ products }}_products
-        TCF rt_store_stage
+{{ far_jump("rt_store_stage") }}
 
 % endfor
 .banked rt_loops
@@ -226,24 +184,62 @@ rt_stage_matrix:
         CA rt_count
         TC rt_make_room
         TC rt_matrix_products
-        TCF rt_store_stage
+{{ far_jump("rt_store_stage") }}
 
-.banked rt_loops
+.banked rt_staging
 ; x ± y, where rt_counts has the elements after the first and the sign, ±1. Both are shifted right,
 ; the greater by one place so that no carry is lost.
 rt_factors = rt_work                    ; of x and of y
 
-{# The loop. The low word of y reaches rt_low if it is near, and only the guard word if not. -#}
+{# Stages x + y for a vector. The low word of y reaches the second word if it is near, and only the
+   guard word if not. -#}
+% macro three_sums(near)
+% for element in range(3)
+% set at = 3 * element
+        INDEX rt_x
+        CA {{ 2 * element + 1 }}
+        MP rt_factors
+        DXCH rt_stage+{{ at + 1 }}
+{{ add_low_word("rt_stage+" ~ (at + 1), 2 * element + 1, near) }}
+        TS rt_stage+{{ at }}
+{{ add_high_words("rt_stage+" ~ at, 2 * element, near) }}
+{{ note_peak() }}
+% endfor
+        CA =9
+        ADS rt_r
+        TCF rt_store_stage
+% endmacro
+% macro add_low_word(to, offset, near)
+        INDEX rt_y
+        CA {{ offset }}
+        MP rt_factors+1
+% if not near
+        TS L
+        CA ZERO
+% endif
+        DAS {{ to }}
+% endmacro
+{# Leaves the first word of the sum in A. -#}
+% macro add_high_words(to, offset, near)
+        INDEX rt_x
+        CA {{ offset }}
+        MP rt_factors
+        DAS {{ to }}
+        INDEX rt_y
+        CA {{ offset }}
+        MP rt_factors+1
+        DAS {{ to }}{{ "" if near else "+1" }}
+        {{ "CA" if near else "ADS" }} {{ to }}
+% endmacro
+{# The same for any count, given the power of y's factor in A. -#}
 % macro sums(label, near)
         INDEX A
         CA rt_powers-1
         MP rt_columns
         LXCH rt_factors+1
-% if near
         CS =2
         AD rt_rows_left
-        BZF .three
-% endif
+        BZF {{ label }}_of_three
         CA rt_rows_left
 {{ label }}:
         TS rt_left
@@ -251,29 +247,9 @@ rt_factors = rt_work                    ; of x and of y
         CA 1
         MP rt_factors
         DXCH rt_low
-        INDEX rt_y
-        CA 1
-        MP rt_factors+1
-% if not near
-        TS L
-        CA ZERO
-% endif
-        DAS rt_low
+{{ add_low_word("rt_low", 1, near) }}
         TS rt_high
-        INDEX rt_x
-        CA 0
-        MP rt_factors
-        DAS rt_high
-        INDEX rt_y
-        CA 0
-        MP rt_factors+1
-% if near
-        DAS rt_high
-        CA rt_high
-% else
-        DAS rt_low
-        ADS rt_high
-% endif
+{{ add_high_words("rt_high", 0, near) }}
         INDEX rt_r
         TS 0
 {{ note_peak() }}
@@ -287,6 +263,8 @@ rt_factors = rt_work                    ; of x and of y
         CCS rt_left
         TCF {{ label }}
         TCF rt_store_stage
+{{ label }}_of_three:
+{{ three_sums(near) }}
 % endmacro
 rt_stage_sums:
         QXCH rt_fallback
@@ -309,11 +287,11 @@ rt_stage_sums:
         INCR rt_exponent
         AD =RT_BITS
         BZMF .far
-{{ sums(".near_element", true) }}
+{{ sums(".near_sum", true) }}
 .far:   AD =RT_BITS
         BZMF .farther
 .scaled:
-{{ sums(".far_element", false) }}
+{{ sums(".far_sum", false) }}
 .farther:
         AD =RT_BITS
         BZMF .lost
@@ -322,25 +300,6 @@ rt_stage_sums:
         TS rt_columns
         CA =1
         TCF .scaled
-
-.three:                                 ; the near loop, written out for a vector
-% for element in range(3)
-% set at = 3 * element
-% for operand, word, store in (("x", 1, "DXCH"), ("y", 1, "DAS"), ("x", 0, "DAS"), ("y", 0, "DAS"))
-        INDEX rt_{{ operand }}
-        CA {{ 2 * element + word }}
-        MP rt_factors+{{ loop.index0 % 2 }}
-        {{ store }} rt_stage+{{ at + word }}
-% if loop.index == 2
-        TS rt_stage+{{ at }}
-% endif
-% endfor
-        CA rt_stage+{{ at }}
-{{ note_peak() }}
-% endfor
-        CA =9
-        ADS rt_r
-        TCF rt_store_stage
 
 .banked rt_loops
 rt_loops_end:

@@ -62,7 +62,6 @@ rt_clear_words:
 
 rt_unary:
         QXCH runtime_return
-rt_unary_again:
         TC rt_begin_unary
         TCF rt_run
 

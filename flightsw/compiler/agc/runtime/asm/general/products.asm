@@ -27,7 +27,6 @@ rt_product_{{ x_words }}{{ y_words }}:
 .fixed rt_multiply
 rt_multiply:
         QXCH runtime_return
-rt_multiply_again:
         TC rt_begin_binary
         CA rt_y_exponent
         ADS rt_exponent
