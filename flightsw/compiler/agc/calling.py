@@ -11,6 +11,10 @@ from flightsw.compiler.ir import flow
 from flightsw.compiler.ir.graph import callee_of
 
 
+class Spared(ir.Instruction):
+    """What is left of a copy that is not needed. The tools must still find code on its line."""
+
+
 def return_in_place(function: ir.Function) -> None:
     """A local that is all that a result ever copies becomes that result."""
     for result in function.results:
@@ -20,7 +24,9 @@ def return_in_place(function: ir.Function) -> None:
         if local in function.locals and local not in function.results:
             function.results = [local if it is result else it for it in function.results]
             for block in function.blocks:
-                block.instructions = [it for it in block.instructions if it not in writes]
+                block.instructions = [
+                    Spared(it.place, (), ()) if it in writes else it for it in block.instructions
+                ]
 
 
 def _copied(step: ir.Instruction, to: ir.Variable) -> ir.Variable | None:

@@ -173,6 +173,8 @@ class Writer:
                 ports.write(code, step)
             case ir.Send():
                 ports.send(code, step)
+            case calling.Spared():
+                code.emit("NOOP")
             case ir.Return():
                 code.annotate(f"{self._frame.label}._0exit:")
                 code.emit(f"DXCH {code.address(self._frame.return_address.ref)}", "DTCF")
