@@ -5,6 +5,7 @@ from hw_model.computer.arithmetic import from_pattern, magnitude, without_overfl
 from hw_model.computer.memory import SUPERBANK_CHANNEL, map_fixed_bank
 from hw_model.computer.state import (
     CHANNEL_WRITE,
+    DEVICE_WRITE,
     STROBED,
     L,
     Machine,
@@ -55,7 +56,7 @@ def write_channel(m: Machine, channel: int, word: int, cycle: int) -> None:
     else:
         digit = magnitude(word) & _DIGIT_MASK
         m.channels[channel] = digit ^ word >> 63
-        log(m, CHANNEL_WRITE, cycle + CHANNEL_CYCLES, channel, -digit if word < 0 else digit)
+        log(m, DEVICE_WRITE, cycle + CHANNEL_CYCLES, channel, -digit if word < 0 else digit)
         if channel >= FIRST_STROBE_CHANNEL:
             return_to_host(m, STROBED)
 

@@ -15,7 +15,7 @@ from hw_model.computer.decode import EXTRACODES
 from hw_model.computer.memory import ADDRESS_MASK
 from hw_model.computer.power_up import power_up, sign_extend
 from hw_model.computer.reports import CycleProfile, Registers, Restart, Stop, TraceRow
-from hw_model.computer.state import CHANNEL_WRITE, FIXED, MOST_PULSES, NEVER, START, Machine
+from hw_model.computer.state import DEVICE_WRITE, FIXED, MOST_PULSES, NEVER, START, Machine
 from hw_model.computer.translator import hot_code
 from hw_model.errors import InputError
 from hw_model.jit import specialised
@@ -73,8 +73,10 @@ class Computer:
         self._m: Machine = _STRUCTURE.from_buffer(self._machine)
         self._m.skips_idle, self._m.translates = skip_idle, translate
         self._translation: Translation | None = None
-        self._memory, self._log = self._tables["memory"], self._tables["log"]
+        self._memory = self._tables["memory"]
+        self._events = self._tables["log"][:, : state.EVENT_COLUMNS]
         self._channels = memoryview(self._tables["channels"])
+        self._trains = [memoryview(self._tables[field]) for field in state.TRAIN_FIELDS]
         self._word_mask = (1 << self.profile.word_bits) - 1
 
     # Running.
@@ -82,7 +84,7 @@ class Computer:
     def run(self, until_cycle: int, output: Output | None = None) -> None:
         """Run to the cycle and finish the instruction; return sooner at a strobe or a stop."""
         self.stopped, until_cycle = None, int(until_cycle)
-        while self._run_slice(until_cycle, output, []):
+        while self._run_slice(until_cycle, output):
             pass
 
     def trace(self, until_cycle: int, output: Output | None = None) -> Iterator[TraceRow]:
@@ -91,9 +93,9 @@ class Computer:
         try:
             self.stopped = None
             while self.cycle < until_cycle and not self.stopped:
-                rows: list[TraceRow] = []
-                self._run_slice(int(until_cycle), output, rows)
-                yield from rows
+                self._m.log_length = 0  # In standby the core does not run, and so leaves it.
+                self._run_slice(int(until_cycle), output)
+                yield from self._traced()
         finally:
             self._m.tracing = False
 
@@ -112,7 +114,7 @@ class Computer:
         finally:
             m.debugging, m.stop_instruction = before
 
-    def _run_slice(self, until_cycle: int, output: Output | None, trace: list[TraceRow]) -> bool:
+    def _run_slice(self, until_cycle: int, output: Output | None) -> bool:
         """Run the core once and empty its log. True if only the log or the slice ended that."""
         m = self._m
         if (cycle := m.cycle) >= until_cycle:
@@ -130,26 +132,29 @@ class Computer:
             self._translation = code.review(self._tables, self._translation)
         if exits & _STOPS:
             self.stopped = self._stop(exits)
-        if rows:
-            self._deliver(self._log[:rows].tolist(), output, trace)
+        for kind, cycle, subject, value in self._events[:rows].tolist():
+            if kind == DEVICE_WRITE:
+                if output:
+                    output(cycle, subject, value)
+            elif kind == state.CHANNEL_WRITE and self.on_channel:
+                self.on_channel(cycle, subject, value)
+            elif kind == state.CONTEXT_SWITCH and self.on_interrupt:
+                self.on_interrupt(cycle, subject)
         return not exits & _ENDS
 
     @cached_property
     def _core(self) -> Callable[[NDArray[np.void], int], tuple[int, int]]:
         return specialised(sequencer.run, self._machine, 0)
 
-    def _deliver(self, rows: list[list[int]], output: Output | None, trace: list[TraceRow]) -> None:
-        """Hand the log's events to their listeners, and its steps to the trace."""
-        for kind, cycle, subject, value, low, q, bb in rows:
-            if kind == CHANNEL_WRITE:
-                if listener := output if subject >= FIRST_DEVICE_CHANNEL else self.on_channel:
-                    listener(cycle, subject, value)
-            elif kind != state.CONTEXT_SWITCH:
-                word, long_word = self._word_mask, 2 * self._word_mask + 1
-                registers = value & long_word, low & word, q & long_word, bb & word
-                trace.append(TraceRow(cycle, _EVENTS[kind], subject, *registers))
-            elif self.on_interrupt:
-                self.on_interrupt(cycle, subject)
+    def _traced(self) -> list[TraceRow]:
+        """The steps, counts and interrupts in the log."""
+        word, long_word = self._word_mask, 2 * self._word_mask + 1
+        rows = self._tables["log"][: self._m.log_length].tolist()
+        return [
+            TraceRow(cycle, _EVENTS[kind], at, a & long_word, low & word, q & long_word, bb & word)
+            for kind, cycle, at, a, low, q, bb in rows
+            if kind in _EVENTS
+        ]
 
     @property
     def cycle(self) -> int:
@@ -215,21 +220,20 @@ class Computer:
 
         Those of the same sign that an earlier call has yet to send are spread with them.
         """
-        m, now, span = self._m, self._m.cycle, max(over_cycles, 0)
+        m, span = self._m, max(over_cycles, 0)
         _require("a counter", counter.address, state.COUNTERS)
         _require("the span of pulses", span, _CYCLES)
         if not pulses or m.in_standby:
             return
-        queue = 2 * state.COUNTERS.index(counter.address) + (pulses < 0)
-        count = abs(pulses)
+        counts, sent, starts, spans, dues = self._trains
+        queue, count, now = 2 * (counter.address - state.TIME2) + (pulses < 0), abs(pulses), m.cycle
         if m.train_queues >> queue & 1:
-            count += m.train_pulses[queue] - m.train_sent[queue]
-            span = max(span, m.train_start[queue] + m.train_span[queue] - now)
+            count += counts[queue] - sent[queue]
+            span = max(span, starts[queue] + spans[queue] - now)
         if count > MOST_PULSES:
             raise InputError(f"a counter takes at most {MOST_PULSES} pulses at once, not {count}")
-        m.train_pulses[queue], m.train_sent[queue] = count, 0
-        m.train_start[queue], m.train_span[queue] = now, span
-        m.train_due[queue] = due = now + span // (2 * count)
+        counts[queue], sent[queue], starts[queue], spans[queue] = count, 0, now, span
+        dues[queue] = due = now + span // (2 * count)
         m.train_queues |= 1 << queue
         m.pulse_due = min(m.pulse_due, due)
 

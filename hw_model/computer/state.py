@@ -58,7 +58,9 @@ STROBED, LOG_FULL, AT_BREAKPOINT, AT_WATCHPOINT, AT_INSTRUCTION, AT_RESTART = (
 SAMPLES_FULL = 1 << 6
 
 # Kinds of row in `log`.
-STEP, COUNT, RUPT, CHANNEL_WRITE, CONTEXT_SWITCH = range(5)
+STEP, COUNT, RUPT, DEVICE_WRITE, CHANNEL_WRITE, CONTEXT_SWITCH = range(6)
+EVENT_COLUMNS = 4
+"""Those that `log` writes. A trace adds three registers."""
 LOG_ROWS = 1024
 _LOG_RESERVE = 16
 
@@ -73,7 +75,7 @@ NO_SITE = FIXED_WORDS
 CALLER, ROUTINE, FIRST_CALLEE, SIBLING = range(4)
 MOST_CALLS = 1 << 14
 
-_TRAIN = ("pulses", "sent", "start", "span", "due")
+TRAIN_FIELDS = "train_pulses", "train_sent", "train_start", "train_span", "train_due"
 
 
 def _integers(*names: str) -> list[tuple[Any, ...]]:
@@ -115,7 +117,7 @@ _STATE = [
     ),
     ("channels", np.int64, (CHANNELS,)),
     ("waiting_counts", np.int64, (QUEUES,)),
-    *((f"train_{name}", np.int64, (QUEUES,)) for name in _TRAIN),
+    *((name, np.int64, (QUEUES,)) for name in TRAIN_FIELDS),
     ("restarts", np.int64, (KEPT_RESTARTS, 2)),
 ]
 _CONTROL = _integers(
@@ -164,7 +166,7 @@ _TABLES = [
     ("decoding", np.uint8, (1 << 16,)),  # `OPCODES`, where translated code can reach it
     ("translated", np.uint8, (PLACES,)),
     ("samples", np.uint16, (SAMPLES,)),
-    ("log", np.int64, (LOG_ROWS, 7)),
+    ("log", np.int64, (LOG_ROWS, EVENT_COLUMNS + 3)),
 ]
 _PROFILE = [
     ("address_cycles", np.int64, (FIXED_WORDS,)),

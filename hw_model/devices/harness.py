@@ -29,6 +29,8 @@ class Harness:
         self.recorder = Recorder()
         self.last_active_cycle = 0
         """When a device last took a command or acted."""
+        self.due = NEVER
+        """The next cycle at which a device acts by itself."""
         # On one cycle the clock goes first, so that a computer it wakes hears the others.
         self._devices: dict[str, Device] = {
             "clock": clock,
@@ -36,7 +38,6 @@ class Harness:
             "thrusters": thrusters,
             "accelerometers": accelerometers,
         }
-        self._in_order = tuple(self._devices.values())
         self._latches, self._tapes = bus.latches, self.recorder.tapes
         self._commands = {
             port.channel: command
@@ -44,21 +45,18 @@ class Harness:
             for port, command in device.commands().items()
         }
 
-    @property
-    def due(self) -> int:
-        """The next cycle at which a device acts by itself."""
-        # Asked several times at every command, where a call of `min` costs more than the rest.
-        due = NEVER
-        for device in self._in_order:
-            if device.due < due:
-                due = device.due
-        return due
+    def update_due(self) -> int:
+        """Find `due` again, as whoever changes a device from outside must."""
+        self.due = min(
+            self.clock.due, self.sextant.due, self.thrusters.due, self.accelerometers.due
+        )
+        return self.due
 
     def catch_up(self, cycle: int) -> None:
         """Let the devices do all that is due by a cycle, each at its own time."""
-        while (due := self.due) <= cycle:
+        while (due := self.update_due()) <= cycle:
             self.last_active_cycle = due
-            for device in self._in_order:
+            for device in self._devices.values():
                 if device.due == due:
                     device.act(due)
                     break
@@ -74,6 +72,7 @@ class Harness:
                 self.catch_up(cycle)
             self.last_active_cycle = cycle
             command(cycle, digit)
+            self.update_due()
 
     def snapshot(self) -> dict[str, Any]:
         return {name: device.snapshot() for name, device in self._devices.items()} | {
@@ -88,3 +87,4 @@ class Harness:
         self.recorder.restore(snapshot["recorder"])
         self.bus.latches[:] = snapshot["latches"]
         self.last_active_cycle = snapshot["last_active_cycle"]
+        self.update_due()

@@ -7,7 +7,7 @@ import numpy as np
 
 from hw_model.devices.wiring import Body, Measurement
 from hw_model.devices.world import Vector, World
-from hw_model.vectors import array_cross
+from hw_model.vectors import array_cross, dot
 
 STAR_MEASUREMENTS = (
     Measurement.STAR_HORIZON,
@@ -45,9 +45,9 @@ class Sight(NamedTuple):
         """With its horizon at a height above its surface."""
         position_m, velocity_m_s = world.relative_state(body, time_s)
         range_m = _length(position_m)
-        direction = position_m / range_m
+        rate_m_s = dot(position_m.tolist(), velocity_m_s.tolist()) / range_m
         half_angle_rad = math.asin(min(1.0, (world.radius_m(body) + height_m) / range_m))
-        return cls(direction, body, range_m, float(direction @ velocity_m_s), half_angle_rad)
+        return cls(position_m / range_m, body, range_m, rate_m_s, half_angle_rad)
 
     def to_landmark(self, offset_m: Vector) -> "Sight":
         """The line of sight to a point of this body, given from its centre."""

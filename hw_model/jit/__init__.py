@@ -3,7 +3,15 @@
 Importing and starting numba takes longer than a whole flight, so it is done only to compile.
 """
 
-from hw_model.jit.functions import called, inlined, inlined_early, intrinsic, jit, specialised
+from hw_model.jit.functions import (
+    called,
+    inlined,
+    inlined_early,
+    intrinsic,
+    jit,
+    specialised,
+    unchecked,
+)
 from hw_model.jit.hints import forbid_jump_tables, lowest_bit, unlikely
 
 __all__ = [
@@ -15,5 +23,6 @@ __all__ = [
     "jit",
     "lowest_bit",
     "specialised",
+    "unchecked",
     "unlikely",
 ]

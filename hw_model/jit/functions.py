@@ -52,6 +52,18 @@ def specialised(function: _Function, *arguments: Any) -> _Function:
     return cast(_Function, cast(_Jitted, function).machine_code(arguments))
 
 
+def unchecked(function: _Function) -> _Function:
+    """For a caller whose arguments are always like its first. Checking can outlast the call."""
+    code: Callable[..., Any] | None = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal code
+        code = code or specialised(function, *arguments)
+        return code(*arguments)
+
+    return cast(_Function, call)
+
+
 def is_compiled(function: Callable[..., Any], *arguments: Any) -> bool:
     """Whether a call with arguments like these would need no compiling."""
     return cast(_Jitted, function).is_compiled(arguments)

@@ -120,14 +120,16 @@ class HotCode(ABC):
         counts[: len(self._counts)] += self._counts
         self._samples, self._counts = [], counts
         self._next_review = self._total + min(self._total // 4, _MOST_KEPT_SAMPLES)
-        hottest = _hottest(counts, [_COVERAGE, self.early_coverage])
-        most, few = ({*done, *each.tolist()} for each in hottest)
+        most, few = _hottest(counts, [_COVERAGE, self.early_coverage])
         paid_places = min(self._total / self.samples_per_place, self.most_places)
+        if len(few) > paid_places:
+            return []
+        most, few = (np.union1d(np.array(done, np.int64), each) for each in (most, few))
         if len(most) <= paid_places:
-            return sorted(most)
+            return sorted(most.tolist())
         is_far_off = len(most) > max(5 * len(few), _SOON_PAID_PLACES)
         is_paid = len(few) <= self.early_coverage * paid_places
-        return sorted(few) if is_far_off and is_paid else []
+        return sorted(few.tolist()) if is_far_off and is_paid else []
 
 
 def _hottest(counts: NDArray[np.int64], coverages: list[float]) -> list[NDArray[np.int64]]:

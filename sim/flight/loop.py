@@ -149,7 +149,7 @@ class Flight:
         # A turn for each command to a device, so what seldom changes is kept in locals.
         board, devices = self.board, self.devices
         run, output = board.run, devices.output
-        cycle, due, self._event_cycle = board.cycle, devices.due, self._next_event_cycle()
+        cycle, due, self._event_cycle = board.cycle, devices.update_due(), self._next_event_cycle()
         deadline = self._deadline(due)
         try:
             while True:
@@ -174,12 +174,14 @@ class Flight:
 
     def _catch_up(self) -> None:
         """Do all that is due by the board's cycle, in order."""
-        while self._event_cycle <= self.board.cycle:
+        cycle = self.board.cycle
+        while self._event_cycle <= cycle:
             self.devices.catch_up(self._event_cycle)
             self._fire(self._event_cycle)
             self._event_cycle = self._next_event_cycle()
-        self._events_done_before = self.board.cycle + 1
-        self.devices.catch_up(self.board.cycle)
+            cycle = self.board.cycle
+        self._events_done_before = cycle + 1
+        self.devices.catch_up(cycle)
 
     def result(self) -> Result:
         """Fly to the end, if that is still to come, and say how it went."""

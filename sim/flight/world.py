@@ -21,6 +21,7 @@ from sim.scenario import Scenario
 from sim.truth.burn import Turn
 
 _ROW_LENGTH = 28
+_BODIES = {body: truth.body(body.name) for body in Body}
 
 
 class Moment(NamedTuple):
@@ -83,10 +84,10 @@ class TrueWorld:
         self._loss: str | None = None
 
     def radius_m(self, body: Body) -> float:
-        return 1000 * truth.body(body.name).radius_km
+        return 1000 * _BODIES[body].radius_km
 
     def pole(self, body: Body, time_s: float) -> Floats:
-        return truth.body_axes(body.name.lower(), self.ephemeris.epoch, time_s)[:, 2]
+        return truth.body_axes(_BODIES[body].name, self.ephemeris.epoch, time_s)[:, 2]
 
     def star(self, number: int) -> Floats | None:
         known = 1 <= number <= len(self._stars)
@@ -94,13 +95,16 @@ class TrueWorld:
 
     def landmark(self, body: Body, number: int, time_s: float) -> Floats | None:
         landmark = self._landmarks.get(number)
-        if landmark is None or landmark.body != body.name.lower():
+        if landmark is None or landmark.body != _BODIES[body].name:
             return None
         return 1000 * landmark.state(self.ephemeris.epoch, time_s)[:3]
 
     def relative_state(self, body: Body, time_s: float) -> tuple[Floats, Floats]:
         self.advance(time_s)
-        relative = 1000.0 * (self.ephemeris.state(body.name, self.centre, time_s) - self.now.state)
+        relative = -self.now.state
+        if (name := _BODIES[body].name) != self.centre:
+            relative += self.ephemeris.state(name, self.centre, time_s)
+        relative *= 1000.0
         return relative[:3], relative[3:]
 
     def set_thrust(self, time_s: float, force_n: Floats | None, impulse: float = 1.0) -> None:

@@ -13,10 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError
+from hw_model.jit import unchecked
 from sim.common.arrays import Floats, Records
 from sim.common.units import DAY_S
 from sim.truth.bodies import body
 from sim.truth.epoch import J2000, Epoch
+from sim.truth.kernels.chebyshev import tabulate
 from sim.truth.spk import Segment, de421_path, open_spk
 
 _SEGMENT = np.dtype(
@@ -24,6 +26,8 @@ _SEGMENT = np.dtype(
     + [("epoch_record", np.int64)]
     + [(name, np.float64) for name in ("phase_s", "interval_s", "from_s", "until_s")]
 )
+
+_tabulate = unchecked(tabulate)
 
 _Route = dict[Segment, float]
 """The sign with which each segment adds to the state of one body about another."""
@@ -72,8 +76,6 @@ class Ephemeris:
 
     def state(self, body: str, centre: str, t_s: ArrayLike) -> Floats:
         """Position and velocity of `body` about `centre`: six numbers, or six for each time."""
-        from sim.truth.kernels.chebyshev import tabulate
-
         if (series := self._pairs.get((body, centre))) is None:
             series = self._pairs[body, centre] = self.series([body], centre)
         times_s = np.array(t_s, dtype=np.float64)
@@ -81,7 +83,7 @@ class Ephemeris:
         if flat_s.size and not series.covers(*_extremes(flat_s)):
             for time_s in flat_s.tolist():
                 self.require_span(series, time_s, time_s)
-        tabulate(series.words, series.segments, series.signs[0], flat_s, states)
+        _tabulate(series.words, series.segments, series.signs[0], flat_s, states)
         return states.reshape(*times_s.shape, 6)
 
     def position(self, body: str, centre: str, t_s: ArrayLike) -> Floats:
@@ -199,6 +201,8 @@ class Ephemeris:
 
 def _extremes(values: Floats) -> tuple[float, float]:
     """The least and the greatest. For a few values, this is quicker than `min` and `max`."""
+    if values.size == 1:
+        return values.item(), values.item()
     return values.item(values.argmin()), values.item(values.argmax())
 
 

@@ -1,15 +1,14 @@
 """Flight under a force model."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hw_model.errors import InputError, RunError
-from hw_model.jit import specialised
+from hw_model.jit import unchecked
 from sim.common.arrays import Floats
 from sim.common.units import HOUR_S
 from sim.truth.bodies import Body, body
@@ -18,6 +17,7 @@ from sim.truth.conics import checked_state
 from sim.truth.effects import EffectTables
 from sim.truth.ephemeris import Ephemeris
 from sim.truth.forces import RE_ENTRY_KM, ForceModel
+from sim.truth.kernels import gravity, integrator
 from sim.truth.kernels.layout import MASS, PARTIALS, RATE, ROWS, SENSED, SPEED, VALUE, Stop
 
 _Kind = Literal["surface", "re-entry", "periapsis", "propellant"]
@@ -27,7 +27,7 @@ _KINDS: dict[int, _Kind] = {
     Stop.PROPELLANT: "propellant",
 }
 _COAST = Burn(0.0, 0.0, 0.0, 1.0, (1.0, 0.0, 0.0))._engine
-_compiled: dict[bool, Callable[..., tuple[int, int, int, float]]] = {}
+_fly_without_effects, _fly_with_effects = unchecked(integrator.fly), unchecked(integrator.fly)
 
 
 @dataclass(frozen=True)
@@ -132,8 +132,6 @@ class Propagator:
     """
 
     def __init__(self, forces: ForceModel, ephemeris: Ephemeris, tolerance: float = 1e-6) -> None:
-        from sim.truth.kernels import gravity
-
         if not 1e-8 <= tolerance <= 0.1:
             raise InputError(f"the tolerance must be between 1e-8 and 0.1, not {tolerance}")
         self.forces, self.ephemeris, self._tolerance = forces, ephemeris, tolerance
@@ -201,7 +199,8 @@ class Propagator:
         if not (0 < mass_kg < math.inf and dry_mass_kg >= 0):
             raise InputError(f"a mass of {mass_kg} kg, {dry_mass_kg} kg of it dry, cannot fly")
         motions = np.empty((len(times_s) + 1, 2, ROWS if transition else PARTIALS))
-        arguments = (
+        fly = _fly_with_effects if self._effects else _fly_without_effects
+        reached, outcome, index, end_s = fly(
             *self._world,
             self._effects.between(from_s, to_s) if self._effects else None,
             _COAST if burn is None else burn._engine,
@@ -214,7 +213,6 @@ class Propagator:
             times_s,
             motions,
         )
-        reached, outcome, index, end_s = _integrate(self._effects is not None, arguments)
         if outcome == Stop.STALLED:
             raise RunError(
                 f"the flight cannot be integrated past {end_s:.3f} s: it falls into the centre of"
@@ -232,15 +230,6 @@ class Propagator:
         if (name := body(name).name) not in (self.forces.centre, *self.forces.perturbers):
             raise InputError(f"{name} is not in the force model; add it to the perturbers")
         return self._names.index(name)
-
-
-def _integrate(has_effects: bool, arguments: tuple[Any, ...]) -> tuple[int, int, int, float]:
-    """The arguments differ in kind only by their effects. Checking all took as long as a step."""
-    if has_effects not in _compiled:
-        from sim.truth.kernels.integrator import fly
-
-        _compiled[has_effects] = specialised(fly, *arguments)
-    return _compiled[has_effects](*arguments)
 
 
 def _record(body: Body, forces: ForceModel) -> tuple[float, ...]:

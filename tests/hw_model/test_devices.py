@@ -74,7 +74,7 @@ class Bench(Harness):
 
     def run(self, time_s):
         while self.board.cycle < (until := round(time_s / CYCLE_S)):
-            self.board.run(min(until, self.due), self.output)
+            self.board.run(min(until, self.update_due()), self.output)
             self.catch_up(self.board.cycle)
 
     def ask(self, kind, body=Body.EARTH, target=0, due_s=None):

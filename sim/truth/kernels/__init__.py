@@ -1,1 +1,1 @@
-"""The compiled part of the truth, which is imported only when something is computed."""
+"""The compiled part of the truth."""
