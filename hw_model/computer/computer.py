@@ -16,7 +16,7 @@ from hw_model.computer.memory import ADDRESS_MASK
 from hw_model.computer.power_up import power_up, sign_extend
 from hw_model.computer.reports import CycleProfile, Registers, Restart, Stop, TraceRow
 from hw_model.computer.state import DEVICE_WRITE, FIXED, MOST_PULSES, NEVER, START, Machine
-from hw_model.computer.translator import hot_code
+from hw_model.computer.translator import hot_code, threaded_address
 from hw_model.errors import InputError
 from hw_model.jit import specialised
 from hw_model.jit.ahead import compiled_meanwhile
@@ -128,6 +128,7 @@ class Computer:
         m.logs_interrupts = self.on_interrupt is not None
         exits, rows = self._core(self._machine, min(until_cycle, cycle + _SLICE_CYCLES))
         if exits & state.SAMPLES_FULL:
+            m.threaded = m.threaded or threaded_address(self._tables)
             code = hot_code(self._identity.tobytes())
             self._translation = code.review(self._tables, self._translation)
         if exits & _STOPS:

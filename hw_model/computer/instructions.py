@@ -25,6 +25,7 @@ from hw_model.computer.decode import EXTENDED, Instruction, Op, decode
 from hw_model.computer.interrupts import ENTRY_CYCLES, RESUME_CYCLES, enter, resume
 from hw_model.computer.memory import (
     ADDRESS_MASK,
+    ERASABLE_MASK,
     Cursor,
     Fetched,
     cursor_at,
@@ -40,7 +41,6 @@ from hw_model.computer.memory import (
 from hw_model.computer.state import A, L, Machine, Q, Z, end_burst
 from hw_model.jit import inlined, inlined_early, unlikely
 
-_ERASABLE_MASK = 0o1777
 _CHANNEL_MASK = 0o777
 
 _Outcome = tuple[Fetched, int]
@@ -54,9 +54,9 @@ def execute(m: Machine, instruction: Instruction, at: Cursor, cycle: int) -> _Ou
             return _branch(m, op, k, at, cycle)
         return _load(m, op, k, at, cycle)
     if op < Op.DXCH:
-        return _store(m, op, k & _ERASABLE_MASK, at, cycle)
+        return _store(m, op, k & ERASABLE_MASK, at, cycle)
     if op < Op.MASK:
-        return _store_pair(m, op, k & _ERASABLE_MASK, at, cycle)
+        return _store_pair(m, op, k & ERASABLE_MASK, at, cycle)
     if op < Op.READ:
         return _mask_multiply_or_divide(m, op, k, at, cycle)
     if op < Op.RESUME:
@@ -163,7 +163,7 @@ def _store_pair(m: Machine, op: int, e: int, at: Cursor, cycle: int) -> _Outcome
     else:
         low = add(m, r[low_place], r[L])
     moved = write(m, low_place, low)
-    high_place = locate(m, e - 1 & _ERASABLE_MASK)
+    high_place = locate(m, e - 1 & ERASABLE_MASK)
     if op == Op.DXCH:
         high, r[A] = r[A], r[high_place]
     else:

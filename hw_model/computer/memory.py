@@ -29,6 +29,7 @@ from hw_model.computer.state import (
 from hw_model.jit import inlined, unlikely
 
 ADDRESS_MASK = 0o7777
+ERASABLE_MASK = 0o1777
 SUPERBANK_CHANNEL = 7
 _SUPERBANK_BIT = 0o100
 FB_MASK = 0o76000
@@ -158,7 +159,7 @@ def cursor_at_z(m: Machine) -> Cursor:
 def fetch(m: Machine, at: Cursor) -> Fetched:
     """The instruction at the cursor, and the cursor one past it, as Z now is."""
     address, place = at
-    instruction = m.opcodes[np.uint64(place)] + 0, m.memory[np.uint64(place)]
+    instruction = m.opcodes[np.uint64(place)] + 0, m.rope_instructions[np.uint64(place)] + 0
     if unlikely(instruction[0] == 0):
         # Erasable, unwired, or at the start of a bank, where the cursor may have strayed.
         address, place = cursor_at(m, address)

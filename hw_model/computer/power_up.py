@@ -82,5 +82,6 @@ def _load(m: Machine, rope: Rope) -> None:
         flags[np.fromiter(rope.bad_parity, np.int64)] = state.BAD_PARITY
         flags[len(patterns) :] = state.BAD_PARITY
     m["opcodes"][FIXED:PLACES] = np.where(flags, 0, OPCODES[words & INSTRUCTION_MASK])
+    m["rope_instructions"][FIXED:PLACES] = words & INSTRUCTION_MASK
     # Instructions that run or skip off the end of a bank must not carry on into the next one.
     m["opcodes"][FIXED:PLACES].reshape(-1, FIXED_BANK_WORDS)[:, :LONGEST_STRIDE] = 0

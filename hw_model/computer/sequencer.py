@@ -19,7 +19,7 @@ from hw_model.computer.interrupts import (
     set_next_instruction,
 )
 from hw_model.computer.memory import cursor_at_z, next_place, write_register
-from hw_model.computer.native import run_translated
+from hw_model.computer.native import run_native
 from hw_model.computer.observer import (
     after_count,
     after_instruction,
@@ -65,12 +65,10 @@ def _run_burst(m: Machine, burst_end: int) -> None:
     while True:
         # The interpreter runs to the burst's end, unless each instruction must be looked at.
         m.next_check = 0 if observed or may_idle else m.burst_end
-        if translates and m.translation and not may_idle:
-            run_translated(m, next_place(m))
+        if translates and m.threaded | m.translation and not may_idle:
+            stride = run_native(m, stride)
             if m.cycle >= m.burst_end:
                 break
-            # It steps to the next entry, or in cold code looks for one less and less often.
-            stride = 0 if m.translated[next_place(m)] else 2 * stride + 1
             m.next_check = min(m.cycle + stride, m.burst_end)
         instruction, at = (m.opcode, m.instruction), cursor_at_z(m)
         if m.profiling:

@@ -138,6 +138,7 @@ _CONTROL = _integers(
     "watching",
     "translates",
     "translation",  # the address of the translated code, or 0
+    "threaded",  # the address of the threaded code, or 0
     "sample_count",
     "logs_channels",
     "logs_interrupts",
@@ -160,7 +161,9 @@ _TABLES = [
     ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
     ("loop_registers", np.int64, (REGISTERS,)),
     ("memory", np.int64, (PLACES + LONGEST_STRIDE,)),
-    ("opcodes", np.uint8, (PLACES + LONGEST_STRIDE,)),  # decoded ahead, or 0
+    # The rope, decoded ahead. An opcode of 0 means that the fetch must look at `memory`.
+    ("opcodes", np.uint8, (PLACES + LONGEST_STRIDE,)),
+    ("rope_instructions", np.uint16, (PLACES + LONGEST_STRIDE,)),
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("flags", np.uint8, (PLACES,)),
     ("decoding", np.uint8, (1 << 16,)),  # `OPCODES`, where translated code can reach it

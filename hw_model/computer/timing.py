@@ -52,8 +52,7 @@ def advance_timers(m: Machine) -> int:
     """Do all that has fallen due, and return the cycle at which something next will."""
     while True:
         tick = _next_busy_tick(m)
-        tick_due = (80 * tick - 4) // 3
-        if tick_due > m.cycle:
+        if 80 * tick > 3 * m.cycle + 6:  # `ticks_by`, with no wait for a division
             break
         m.tick = tick
         _request_timer_counts(m, tick)
@@ -63,7 +62,7 @@ def advance_timers(m: Machine) -> int:
     if m.downlink_due <= m.cycle:
         m.downlink_due = NEVER
         m.requests |= 1 << DOWNRUPT
-    due: int = min(tick_due, m.pulse_due, m.downlink_due)
+    due: int = min((80 * tick - 4) // 3, m.pulse_due, m.downlink_due)
     return due
 
 

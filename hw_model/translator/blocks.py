@@ -1,6 +1,7 @@
 """An LLVM function for each straight run of instructions, joined to the others by tail calls.
 
 One function for a whole program would need no calls, but LLVM takes several times as long over it.
+The calling convention, `ghccc`, passes ten values in registers and saves none.
 """
 
 from collections.abc import Iterable, Mapping
@@ -14,7 +15,7 @@ from hw_model.translator.values import Function, Value
 def call(name: str, live: Iterable[Value], extra: Value | int | str = "undef") -> str:
     """The lines that go on to another function."""
     arguments = ", ".join(f"i64 {each}" for each in ("%machine", *live, extra))
-    return f"musttail call void @{name}({arguments})\nret void"
+    return f"musttail call ghccc void @{name}({arguments})\nret void"
 
 
 class Blocks:
@@ -28,7 +29,7 @@ class Blocks:
         """Start a function. Gives its live values, and then the extra one."""
         function = Function()
         parameters = ", ".join(f"i64 {each}" for each in ("%machine", *self._parameters))
-        self._functions[f"internal void @{name}({parameters})"] = function
+        self._functions[f"internal ghccc void @{name}({parameters})"] = function
         return [Value(function, each) for each in self._parameters]
 
     def define_entry(self) -> Function:
@@ -37,8 +38,8 @@ class Blocks:
         return function
 
     @staticmethod
-    def enter(function: Function, live: Iterable[Value]) -> None:
-        function.emit(call("dispatch", live, "%key").removeprefix("musttail "))
+    def enter(function: Function, live: Iterable[Value], key: Value | str = "%key") -> None:
+        function.emit(call("dispatch", live, key).removeprefix("musttail "))
 
     def define_dispatch(self, names: Mapping[int, str]) -> list[Value]:
         """Start `dispatch`, which goes to the block whose key is the extra value.

@@ -31,25 +31,37 @@ class Code(NamedTuple):
     """What those held, for a memory that can be written."""
 
 
-class Translation:
+class Linked:
     """Code that is linked into this process, and stays there as long as this object does."""
 
-    def __init__(self, places: list[int], code: Code) -> None:
+    def __init__(self, object_code: bytes) -> None:
         from hw_model.jit.loader import link_object
 
+        self._engine = link_object(object_code)
+        self.address: int = self._engine.get_function_address("run_translated")
+
+
+def toolchain_key(translator: Path) -> str:
+    """What the code of the translator in a folder depends on, beside its interpreter."""
+    from hw_model.jit.loader import toolchain
+
+    return f"{[*map(cache.source_digest, (Path(__file__).parent, translator))]} {toolchain()}"
+
+
+class Translation(Linked):
+    def __init__(self, places: list[int], code: Code) -> None:
+        super().__init__(code.object_code)
         self.places, self.contents = places, code.contents
         """Those that were asked for, and `Code.contents`."""
         self.entries = np.array(code.entries, np.int64)
         self.covered = np.array(code.covered, np.int64)
-        self._engine = link_object(code.object_code)
-        self._address = self._engine.get_function_address("run_translated")
 
     def install(self, m: Any) -> None:
         if m["translation"]:
             m["translated"][:] = 0
         m["translated"][self.covered] = COVERED
         m["translated"][self.entries] = ENTRY
-        m["translation"] = self._address
+        m["translation"] = self.address
 
 
 class HotCode(ABC):
@@ -69,10 +81,7 @@ class HotCode(ABC):
     """Code with this share of the samples does not wait for the rest, if that is far longer."""
 
     def __init__(self, identity: bytes) -> None:
-        from hw_model.jit.loader import toolchain
-
-        folders = Path(__file__).parent, Path(inspect.getfile(type(self))).parent
-        self._key = f"{identity.hex()} {[*map(cache.source_digest, folders)]} {toolchain()}"
+        self._key = f"{identity.hex()} {toolchain_key(Path(inspect.getfile(type(self))).parent)}"
         self.translation: Translation | None = None
         if saved := cache.read(self.sources, "translation", self._key):
             places, *code = pickle.loads(saved)

@@ -66,13 +66,18 @@ class Function:
         self._blocks[label] = [line]
         return label
 
-    def leave_if(self, flag: str, label: str) -> None:
-        """Jump to the label in a rare case."""
+    def leave_if(self, flag: str, label: str, *, rarely: bool = True) -> None:
+        """Jump to the label, or go on."""
         if self._branches.get(flag) is not False:
-            rest = self._new_label()
-            self.emit(f"br i1 {flag}, label %{label}, label %{rest}, {_UNLIKELY}")
+            rest, weights = self._new_label(), f", {_UNLIKELY}" if rarely else ""
+            self.emit(f"br i1 {flag}, label %{label}, label %{rest}{weights}")
             self._branches[flag] = False
             self.start(rest)
+
+    def start_shared(self, label: str) -> None:
+        """Start a block that many paths lead to, and where no path's results hold."""
+        self._results, self._branches = {}, {}
+        self.start(label)
 
     def text(self) -> str:
         return "\n".join("\n".join([f"{label}:", *lines]) for label, lines in self._blocks.items())

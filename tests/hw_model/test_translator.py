@@ -1,4 +1,4 @@
-"""Translated code against the netlist's traces, and against the interpreter."""
+"""Threaded and translated code against the netlist's traces, and against the interpreter."""
 
 import gzip
 import random
@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from hw_model.assembler import assemble
-from hw_model.computer import Computer
+from hw_model.computer import Computer, translator
 from hw_model.computer.state import FIXED
-from hw_model.computer.translator import blocks, hot_code
+from hw_model.computer.translator import blocks, handlers, hot_code
+from hw_model.profile import Profile
 from hw_model.rope import Rope
 from hw_model.translator.policy import Translation
 
@@ -31,15 +32,21 @@ def translated(computer, addresses):
     return computer
 
 
+def threaded(computer, addresses=()):
+    computer._m.threaded = translator.threaded_address(computer._tables)
+    return computer
+
+
+@pytest.mark.parametrize("native", [threaded, translated])
 @pytest.mark.parametrize("name", ["rupts-1", "edges-2"])
-def test_translated_code_passes_through_the_netlists_states(name):
+def test_native_code_passes_through_the_netlists_states(name, native):
     rope = Rope.read(DATA / f"{name}.bin")
     rows = gzip.decompress((DATA / f"{name}.csv.gz").read_bytes()).decode().split()[1:]
     rows = [row.split(",") for row in rows[:900]]
     profiled = Computer(rope)
     profiled.start_profile()
     profiled.run(int(rows[-1][0]))
-    computer = translated(Computer(rope), np.flatnonzero(profiled.cycle_profile().executions))
+    computer = native(Computer(rope), np.flatnonzero(profiled.cycle_profile().executions))
     for cycle, _, *registers in rows[::23]:
         computer.run(int(cycle))
         r = computer.registers
@@ -47,8 +54,9 @@ def test_translated_code_passes_through_the_netlists_states(name):
         assert [r.z - 1, r.a, r.l, r.q, r.bb] == [int(each, 8) for each in registers]
 
 
+@pytest.mark.parametrize("native", [threaded, translated])
 @pytest.mark.parametrize("bits", [15, 32])
-def test_random_words_run_alike_translated_and_interpreted(bits):
+def test_random_words_run_alike_native_and_interpreted(bits, native):
     draw, addresses = random.Random(bits), range(0o4000, 0o4200)
     operands = [*range(8), *range(0o20, 0o26), 0o67, 0o100, 0o101, 0o1400, 0o2000, *addresses[::9]]
     words = {
@@ -56,7 +64,7 @@ def test_random_words_run_alike_translated_and_interpreted(bits):
         for at in addresses
     }
     rope = Rope.from_words(words, bits)
-    fast = translated(Computer(rope, alarms=False), addresses)
+    fast = native(Computer(rope, alarms=False), addresses)
     slow = Computer(rope, alarms=False, translate=False)
     for _ in range(1500):
         pokes = {draw.choice([0, 1, 2, 6, 0o100, 0o101]): draw.getrandbits(draw.choice([3, bits]))}
@@ -67,6 +75,21 @@ def test_random_words_run_alike_translated_and_interpreted(bits):
             computer.run(until)
         assert (fast.cycle, fast.registers) == (slow.cycle, slow.registers)
     np.testing.assert_equal(fast.snapshot(), slow.snapshot())
+
+
+def test_threaded_code_follows_the_design_and_is_kept(monkeypatch, tmp_path):
+    rope = assemble(".fixed boot at 0o4000\nagain: EXTEND\n MP A\n TCF again").rope
+    monkeypatch.setenv("MIDCOURSE_CACHE", str(tmp_path))
+    for _ in range(2):
+        monkeypatch.setattr(translator, "_threaded", {})
+        for multiply_cycles in 3, 10:
+            computer = Computer(rope, Profile(multiply_cycles=multiply_cycles), alarms=False)
+            computer.run(1_000_000)
+            assert computer._m.threaded
+            slow = Computer(rope, computer.profile, alarms=False, translate=False)
+            slow.run(1_000_000)
+            np.testing.assert_equal(computer.snapshot(), slow.snapshot())
+        monkeypatch.setattr(handlers, "threaded_code", None)  # The second comes from the disk.
 
 
 @pytest.mark.parametrize(("words", "wanted"), [(3000, True), (5000, False)])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hw_model.computer.decode import EXTENDED, INSTRUCTION_MASK, OPCODES, Op
 from hw_model.computer.state import BB, FIXED, MACHINE, START, A, Machine, Z
-from hw_model.computer.translator.machine import ApolloEffects, Interpreter, UntranslatedError
+from hw_model.computer.translator.machine import BlockEffects, Interpreter, UntranslatedError
 from hw_model.profile import FIXED_BANK_WORDS
 from hw_model.translator.blocks import Blocks, call
 from hw_model.translator.machine import Record
@@ -144,7 +144,7 @@ class _Translator:
         way_out = function.aside(leave)
         for _ in function.paths():
             function.leave_if((live.clock >= 0).flag(), way_out)
-            effects = ApolloEffects(self._wired, live.a, this.z.known, this.place.known, way_out)
+            effects = BlockEffects(self._wired, live.a, this.z.known, this.place.known, way_out)
             try:
                 (instruction, (z, following)), elapsed = self._interpreter.execute(
                     effects, (this.opcode, this.word), (this.z, this.place + 1)

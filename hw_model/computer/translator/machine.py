@@ -6,9 +6,10 @@ from typing import Any, NoReturn
 from hw_model.computer import decode, instructions, interrupts, state
 from hw_model.computer.state import FIXED, ZERO, A, Machine, Z
 from hw_model.translator.machine import Effects, Record, Source
-from hw_model.translator.values import Value
+from hw_model.translator.values import Function, Value
 
 _SWITCHED_PAGES = range(3, 8)
+_WIRED_TABLES = "pages", "opcodes", "rope_instructions", "kept_bits"
 _NOT_TRANSLATED = state.log, state.end_burst, interrupts.enter, interrupts.resume
 
 
@@ -33,12 +34,36 @@ class Elapsed:
 
 
 class ApolloEffects(Effects):
+    """Knows what the design and the wiring fix."""
+
+    def __init__(self, wired: Machine, function: Function, way_out: str) -> None:
+        super().__init__(Record(function, state.MACHINE), way_out)
+        self._wired = wired
+
+    def write(self, field: str, index: Value, value: Value | int | Elapsed) -> None:
+        if isinstance(value, Elapsed):
+            raise UntranslatedError
+        super().write(field, index, value)
+
+    def constant(self, field: str, index: int) -> int | None:
+        """What no program can change."""
+        if field in state.DESIGN_FIELDS:
+            return int(self._wired[field])
+        if field == "pages" and index in _SWITCHED_PAGES:
+            return None
+        if field == "flags":
+            return int(self._wired[field][index]) & ~(state.WATCHED | state.BREAKPOINT)
+        if field in _WIRED_TABLES or (field == "memory" and index >= FIXED):
+            return int(self._wired[field][index])
+        return None
+
+
+class BlockEffects(ApolloEffects):
     """A and Z stay out of memory, so an address that is not known must not be a register's."""
 
     def __init__(self, wired: Machine, a: Value, z: int, place: int, way_out: str) -> None:
-        super().__init__(Record(a.function, state.MACHINE), way_out)
+        super().__init__(wired, a.function, way_out)
         self.registers = {A: a, Z: a.like(z)}
-        self._wired = wired
         self._fixed_pages = place ^ z - 1 if 0o2000 <= z - 1 < 0o4000 else None
 
     def read(self, field: str, index: Value) -> Value:
@@ -49,9 +74,7 @@ class ApolloEffects(Effects):
         return super().read(field, index)
 
     def write(self, field: str, index: Value, value: Value | int | Elapsed) -> None:
-        if isinstance(value, Elapsed):
-            raise UntranslatedError
-        if field == "memory":
+        if field == "memory" and not isinstance(value, Elapsed):
             if index.known in self.registers:
                 self.registers[index.known] = self.value(value)
                 return
@@ -63,16 +86,10 @@ class ApolloEffects(Effects):
             self.give_up_if(place <= ZERO)
 
     def constant(self, field: str, index: int) -> int | None:
-        """What no program can change, or what follows from where this instruction lies."""
-        if field in state.DESIGN_FIELDS:
-            return int(self._wired[field])
-        if field == "pages" and index in _SWITCHED_PAGES:
-            return None if index == _SWITCHED_PAGES[0] else self._fixed_pages
-        if field == "flags":
-            return int(self._wired[field][index]) & ~(state.WATCHED | state.BREAKPOINT)
-        if field in ("pages", "opcodes", "kept_bits") or (field == "memory" and index >= FIXED):
-            return int(self._wired[field][index])
-        return None
+        """The fixed bank too, if this instruction lies in it."""
+        if field == "pages" and index in _SWITCHED_PAGES[1:]:
+            return self._fixed_pages
+        return super().constant(field, index)
 
     def may_coincide(self, field: str, stored: int | None, read: int | None) -> bool:
         if field != "memory" or stored == read:
