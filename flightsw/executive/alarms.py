@@ -35,7 +35,7 @@ SCHEDULING = (DEADLINE_MISSED, JOB_SHED)
 RESTART = Alarm(20, "restart", "the computer restarted, and went back to the last commit")
 """Waking is no restart. The detail is the bits of channel 077, or 0 if the restart was forced."""
 RECORDS_CORRUPT = Alarm(21, "records_corrupt", "a flipped bit or a task changed a saved record")
-"""The records are reloaded before any job runs. If a coast finds it, that job is run again."""
+"""The records are reloaded before any job runs. If a job finds it, that job is run again."""
 COPY_CORRUPT = Alarm(22, "copy_corrupt", "one copy of the saved records failed its checksum")
 """It is mended from the other. The detail is the bad copy, 0 or 1."""
 STATE_LOST = Alarm(23, "state_lost", "both copies of the saved records are bad; the program ended")

@@ -21,7 +21,7 @@ from flightsw.executive.timekeeping import Ticks, ticks_since, whole_count
 from flightsw.executive.timers import now
 from flightsw.language import Format, routine
 from flightsw.language.intrinsics import activities, number_of, running_priority
-from flightsw.language.routines import IDLE_PRIORITY, INTERRUPT_PRIORITY
+from flightsw.language.routines import INTERRUPT_PRIORITY
 
 SCALER_ERROR_TICKS = 8
 LONGEST_WAIT_TICKS = float(HALF_TURN**2)
@@ -37,7 +37,6 @@ def run(number: int, since: Instant, began: Instant) -> None:
     waited_s: Instant = began - since
     due = trace_beginning(number, waited_s)
     status.busy[number] = YES
-    status.alone, status.trials = running_priority() == IDLE_PRIORITY, 0
     deadline_s = NEVER_S
     for each in activities():
         if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):

@@ -18,7 +18,7 @@ from flightsw.executive.primitives import (
     store_copy,
     trace,
 )
-from flightsw.executive.state import HALF_TURN, RUNS_TWICE, schedule, status
+from flightsw.executive.state import CHECKS_RECORDS, HALF_TURN, RUNS_TWICE, schedule, status
 from flightsw.language import Alarm, atomic, routine, send, write
 from hw_model.devices.wiring import ACTUATORS, CLOCK_SHUTDOWN, CLOCK_SHUTDOWN_CAUSE
 
@@ -64,20 +64,25 @@ def confirmed() -> bool:
 
 @atomic
 def watch_records() -> None:
-    """Begin long work that changes no saved record, and that `check_records` ends."""
-    if not RUNS_TWICE.value:
-        records_repeat()
+    """Begin long work that changes no saved record, unless such work is under way.
+
+    `check_records` must follow, before any is changed. A job that is run again is taken on trust,
+    as is one that shares its transaction with another.
+    """
+    if CHECKS_RECORDS.value and not RUNS_TWICE.value and not status.watching:
+        status.watching = status.alone and not status.undone
+        if status.watching:
+            records_repeat()
 
 
 @atomic
 def check_records() -> None:
-    """If the records have changed since `watch_records`, have the job undone at its end.
-
-    Its second run is taken on trust, as is a job that shares its transaction with another.
-    """
-    if not RUNS_TWICE.value and status.alone and not status.undone and not records_repeat():
-        alarm(RECORDS_CORRUPT, 0)
-        status.may_commit, status.undone = False, True
+    """End the watch, if there is one. If the records have changed, the job is undone at its end."""
+    if CHECKS_RECORDS.value and not RUNS_TWICE.value and status.watching:
+        status.watching = False
+        if not records_repeat():
+            alarm(RECORDS_CORRUPT, 0)
+            status.may_commit, status.undone = False, True
 
 
 @routine

@@ -141,6 +141,7 @@ def run_chosen_jobs() -> None:
     while True:
         number, began = scan.chosen, scan.time
         signals = status.signals[number]
+        status.alone, status.trials, status.watching = running_priority() == IDLE_PRIORITY, 0, False
         shed = scan.priority == SHEDDING
         if shed:
             alarm(JOB_SHED, number)

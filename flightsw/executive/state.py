@@ -11,6 +11,10 @@ STANDBY = Setting("standby", True)
 RUNS_TWICE = Setting("runs_twice", False)
 """Whether `confirmed()` has work done twice, to catch a bit that flips during it. A program that
 never calls it refuses this setting."""
+CHECKS_RECORDS = Setting("checks_records", False)
+"""Whether the bundled coast and filter check the saved records for a flipped bit as they work. The
+default is true, unless the program replaces a routine by one of your own, which might change them.
+"""
 CLOCK_TOLERANCE = Setting("clock_tolerance", 1e-4, limits=(0, 1))
 """The seconds in a second that the clock may drift from the scaler before `clock_jumped` is raised.
 The default rises to ten times the assumed drift, if that is more."""
@@ -75,6 +79,8 @@ class Status(Record, saved=False):
     """How long the last boot took, to check and restore the records."""
     crashes: int
     """Restarts by the hardware alarms since the last commit."""
+    watching: bool
+    """The running job is between `watch_records` and `check_records`, and is still alone."""
     undone: bool
     """A job has failed `check_records` since the last commit."""
     alone: bool

@@ -7,6 +7,7 @@ bits its update, a difference of nearly equal numbers, leaves a negative varianc
 from typing import Annotated
 
 from flightsw.executive import alarm
+from flightsw.executive.recovery import check_records
 from flightsw.language import (
     Alarm,
     Format,
@@ -83,6 +84,7 @@ def reduce_uncertainty(
     sigma = sqrt(variance)
     if abs(residual) >= gate * sigma:
         return False, sigma, zeros(STATES.value)
+    check_records()
     for i in range(STATES.value):
         covariance.matrix[i] -= seen[i] / variance * seen
     return True, sigma, residual / variance * seen

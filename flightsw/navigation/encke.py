@@ -35,9 +35,6 @@ program with its own `coast`."""
 PROCESS_NOISE_M2_S3 = Setting("process_noise_m2_s3", 0.0, unit="m²/s³", limits=NOT_NEGATIVE)
 """The spectral density, on each axis, of a white acceleration that stands for what the model leaves
 out. Follows from `filter.process_noise_m2_s3`."""
-CHECKS_COAST = Setting("checks_coast", False)
-"""Whether each step of a coast checks the saved records for a flipped bit. The default is true,
-unless a routine is replaced by one of your own, which might change them."""
 
 _SPREAD = math.sqrt(3) / 6
 _EARLY, _LATE = 1 / 2 - _SPREAD, 1 / 2 + _SPREAD
@@ -77,14 +74,13 @@ def coast_towards(until: Time) -> bool:
 
 @routine
 def coast_step(until: Time) -> None:
-    """One step towards a time."""
+    """One step towards a time. Until its end it leaves the records alone, and so can guard them."""
+    watch_records()
     distance = norm(estimate.position)
     centre, longest_s = _centre_and_step(distance)
-    if centre != estimate.centre:
-        change_centre(centre)
+    if centre != estimate.centre or norm(conic.deviation) > RECTIFY_FRACTION.value * distance:
+        _start_conic(centre)
         distance = norm(estimate.position)
-    elif norm(conic.deviation) > RECTIFY_FRACTION.value * distance:
-        rectify()
     remaining_s: float = until - estimate.time
     if remaining_s > longest_s:
         until = estimate.time + longest_s
@@ -97,18 +93,29 @@ def coast_step(until: Time) -> None:
 
 
 @routine
+def _start_conic(centre: int) -> None:
+    check_records()
+    if centre == estimate.centre:
+        rectify()
+    else:
+        change_centre(centre)
+    watch_records()
+
+
+@routine
 def _centre_and_step(from_centre: float) -> tuple[int, float]:
     """The body of the smallest sphere of influence about us, and the longest safe step."""
-    if abs(surroundings.ranges[estimate.centre] - from_centre) > from_centre / 8:  # Out of date.
+    ranges: Ranges = surroundings.ranges
+    if abs(ranges[estimate.centre] - from_centre) > from_centre / 8:  # Out of date.
         up: Direction = estimate.position / from_centre
-        surroundings.ranges = disturbance(estimate.centre, from_centre, up, estimate.time)[3]
+        ranges = disturbance(estimate.centre, from_centre, up, estimate.time)[3]
     centre = ORIGIN
     sphere: float = 2 * INFINITE_RADIUS_M
     pace_squared = 0.0
     speed = norm(estimate.velocity)
     for body in range(len(BODIES)):
         if BODIES[body].attracts:
-            distance = from_centre if body == estimate.centre else surroundings.ranges[body]
+            distance = from_centre if body == estimate.centre else ranges[body]
             if distance < BODIES[body].influence < sphere:
                 centre = body
                 sphere = BODIES[body].influence
@@ -125,12 +132,7 @@ def passing_speed(body: int, speed: float) -> float:
 
 @routine
 def _nystrom(end: Time, h: float, distance: float) -> None:
-    """A fourth-order step of the deviation, from its acceleration at two times.
-
-    It changes the records only at its end, so that until then a checksum can guard them.
-    """
-    if CHECKS_COAST.value:
-        watch_records()
+    """A fourth-order step of the deviation, from its acceleration at two times."""
     position, velocity, anomaly = _follow_conic(end, h, distance)
     early, late = _conic_within(h, position, velocity)
     margin_s: Time = _EARLY * h
@@ -145,8 +147,7 @@ def _nystrom(end: Time, h: float, distance: float) -> None:
     rate = (gain_0 + gain_1) / 2
     phi = transition(h, strength_0, tide_0, strength_1, tide_1)
 
-    if CHECKS_COAST.value:
-        check_records()
+    check_records()
     conic.anomaly, conic.deviation, surroundings.ranges = anomaly, deviation, ranges
     conic.deviation_rate += rate
     estimate.time = end

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from flightsw import telemetry
+from flightsw.executive.recovery import check_records, watch_records
 from flightsw.language import (
     Format,
     Matrix,
@@ -90,8 +91,11 @@ def use_reading(
     kind: Measurement, body: int, target: int, landmark: int, reading: Real
 ) -> tuple[bool, float, float]:
     """Update by a reading at the estimate's time. Returns as `incorporate_reading` does."""
+    watch_records()  # Whatever takes in the reading checks them before it changes any.
     expect(kind, body, target, landmark)
-    return incorporate_reading(kind, reading)
+    accepted, residual, sigma = incorporate_reading(kind, reading)
+    check_records()
+    return accepted, residual, sigma
 
 
 @routine

@@ -6,6 +6,7 @@ filter reads it only here, so `conventional` can keep it another way by replacin
 
 from typing import Annotated
 
+from flightsw.executive.recovery import check_records
 from flightsw.language import (
     Format,
     Matrix,
@@ -90,6 +91,7 @@ def reduce_uncertainty(
     shrink: Cosine = half_sigma / (half_sigma + sqrt(noise_variance / 4))
     cosines *= shrink
     reduction: Root = outer(half_shift, 2 * cosines)
+    check_records()
     uncertainty.root -= reduction
     return True, sigma, residual / half_sigma * half_shift
 

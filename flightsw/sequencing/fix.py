@@ -4,6 +4,7 @@ from typing import Annotated
 
 from flightsw import telemetry
 from flightsw.executive import alarm
+from flightsw.executive.recovery import check_records
 from flightsw.language import (
     Alarm,
     Format,
@@ -65,6 +66,7 @@ def gather_reading(kind: Measurement, reading: Real) -> tuple[bool, float, float
     sigma = residual_sigma()
     if abs(residual) >= GATE.value * sigma:
         return False, residual, sigma
+    check_records()
     angles.rows[angles.count] = PLAN[progress.event].item
     angles.residuals[angles.count] = residual
     angles.count += 1

@@ -5,6 +5,7 @@ through the plan, and it runs again on the same answer, which is still on the de
 """
 
 from flightsw.executive import cancel, confirmed, now, restart_point, shut_down, start, start_at
+from flightsw.executive.recovery import check_records, watch_records
 from flightsw.executive.state import CYCLE_TIME_S
 from flightsw.executive.timers import last_time
 from flightsw.guidance.fixed_arrival import velocity_correction
@@ -56,9 +57,11 @@ def next_event() -> None:
     if PLAN[progress.event].action == Action.SIGHT:
         time = max(time, estimate.time)  # One that is overdue will be marked later still.
     while True:
+        watch_records()
         if not progress.coasting:
             report_estimate()
         arrived = coast_towards(time)
+        check_records()
         if confirmed():
             break
     progress.coasting = not arrived

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from flightsw.language import Program, Setting
-from flightsw.language.discovery import bundled
 from flightsw.navigation import encke, gravity
 from sim.astro.conics import period_s
 from sim.scenario.assumed import AssumedScenario
@@ -17,13 +16,12 @@ _LEAST_SHARE = 0.25
 def coasting_settings(scenario: AssumedScenario, program: Program) -> dict[Setting[Any], Any]:
     if program.callee(encke.coast, None) is not encke.coast:
         return {encke.STEPS_IN_A_JOB: 0}  # A user's integrator has no steps that we can count.
-    values: dict[Setting[Any], Any] = {encke.CHECKS_COAST: all(bundled(program.substitutes))}
     if (revolutions := _revolutions_unsighted(scenario)) <= _SAFE_REVOLUTIONS:
-        return values
+        return {}
     # The covariance's error grows as the square of the revolutions, and the step's fifth power.
     share = max(_LEAST_SHARE, (_SAFE_REVOLUTIONS / revolutions) ** (2 / 5))
     step_fraction = share * program.default(encke.STEP_FRACTION)
-    return values | {encke.STEP_FRACTION: step_fraction, gravity.OBLATE_GRADIENT: True}
+    return {encke.STEP_FRACTION: step_fraction, gravity.OBLATE_GRADIENT: True}
 
 
 def _revolutions_unsighted(scenario: AssumedScenario) -> float:

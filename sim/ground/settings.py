@@ -4,7 +4,13 @@ import math
 from typing import Any
 
 from flightsw.executive import STANDBY, confirmed
-from flightsw.executive.state import ACTIVITIES, CLOCK_TOLERANCE, CYCLE_TIME_S, RUNS_TWICE
+from flightsw.executive.state import (
+    ACTIVITIES,
+    CHECKS_RECORDS,
+    CLOCK_TOLERANCE,
+    CYCLE_TIME_S,
+    RUNS_TWICE,
+)
 from flightsw.language import Program, Setting
 from flightsw.language.discovery import bundled
 from flightsw.navigation import (
@@ -47,6 +53,7 @@ def program_settings(scenario: AssumedScenario, program: Program) -> dict[Any, A
     names = {each: name for each, name in program.settings.items() if each not in _DERIVED}
     implied = _implied(scenario) | low_thrust.implied(scenario, program)
     implied |= coasting_settings(scenario, program)
+    implied[CHECKS_RECORDS] = all(bundled(program.substitutes))
     ours = [each for each, is_ours in zip(names, bundled(names), strict=True) if is_ours]
     values: dict[Any, Any] = {STANDBY: scenario.program.standby}
     values |= {

@@ -5,6 +5,7 @@ import pytest
 
 from flightsw.executive import restart_point, shut_down, start_at
 from flightsw.executive.events import BOOTED
+from flightsw.executive.recovery import check_records, watch_records
 from flightsw.language import (
     Format,
     Integers,
@@ -12,6 +13,7 @@ from flightsw.language import (
     Record,
     Telemetry,
     job,
+    routine,
     send,
     task,
     write,
@@ -278,3 +280,32 @@ def test_defaults_are_set_at_power_up_and_not_at_a_restart_or_a_wake(rig):
         [3, 3, 3],
         [20, 21, 22],
     ]
+
+
+@routine
+def watch_a_while() -> None:
+    watch_records()
+    for _ in range(2):
+        write(wiring.THRUSTER_POINT, 0)
+    check_records()
+
+
+@job(1, at_power_up=True)
+def watchful() -> None:
+    start_at(optional, -10.0)
+    watch_a_while()
+    start_at(urgent_audit, 0.0)
+    watch_a_while()
+    ledger.entries += 1
+    send(Entry(number=ledger.entries, first=ledger.audits, last=0))
+
+
+@job(3, deadline_s=1.0, sheddable=True)
+def optional() -> None:
+    pass
+
+
+def test_a_job_that_preempts_or_is_shed_is_not_taken_for_a_flipped_bit(rig):
+    program = Program("watchful", (watchful, optional, urgent_audit))
+    flight = rig(program, checks_records=True).run(10)
+    assert (entries(flight), flight.alarms) == ([(1, 1, 0)], ["job_shed"])

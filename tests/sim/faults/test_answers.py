@@ -67,18 +67,22 @@ def test_a_bad_copy_is_mended_from_the_other_and_two_end_the_program(short, trun
     assert (alarms(at_once)[-1], at_once.burns) == (("state_lost", 0), [])
 
 
-def test_a_flip_within_a_coast_is_caught_by_its_check_or_by_running_twice(short):
+@pytest.mark.parametrize(
+    ("job", "run", "cycles", "variable"),
+    [("next_event", 3, 30_000, "conic.position"), ("navigate", 2, 4_000, "estimate.position")],
+)
+def test_a_flip_in_a_job_is_caught_by_a_check_or_a_second_run(short, job, run, cycles, variable):
     def flown(**settings):
         settings = {f"program__settings__{name}": value for name, value in settings.items()}
         calm = fly(short(**settings), SEED)
-        coast = [span for span in calm.downlink.spans if span.name == "next_event"][3]
-        at_s = (coast.begin_cycle + 30_000) * calm.scenario.computer.profile.cycle_time_s
-        flip = {"kind": "bit-flip", "variable": "conic.position", "word": 1, "bit": 14}
+        span = [span for span in calm.downlink.spans if span.name == job][run]
+        at_s = (span.begin_cycle + cycles) * calm.scenario.computer.profile.cycle_time_s
+        flip = {"kind": "bit-flip", "variable": variable, "word": 1, "bit": 13}
         result = fly(short(flip | {"at_s": at_s}, **settings), SEED)
         assert alarms(calm) == []
         return classify(bool(alarms(result)), apart_km(result, calm)), alarms(result)
 
-    assert flown(checks_coast=False) == ("silently wrong", [])
+    assert flown(checks_records=False) == ("silently wrong", [])
     assert flown() == ("recovered", [("records_corrupt", 0)])
     assert flown(runs_twice=True) == ("recovered", [("runs_differ", 1)])
 
@@ -112,7 +116,7 @@ def test_a_users_routine_may_change_a_record_within_a_coast(short, calm_flight, 
     own, calm = {"program__file": str(file)}, calm_flight("float")
     assert alarms(fly(short(**own), SEED, "float")) == []
     # With the check forced on, each coast is undone once and then trusted.
-    checked = fly(short(**own, program__settings__checks_coast=True), SEED, "float")
+    checked = fly(short(**own, program__settings__checks_records=True), SEED, "float")
     assert set(alarms(checked)) == {("records_corrupt", 0)}
     assert len(checked.downlink.records) == len(calm.downlink.records)
     assert apart_km(checked, calm) < 0.1
