@@ -95,13 +95,13 @@ def use_angle(number: int, time: Time) -> None:
 @routine
 def _solve(again: bool) -> bool:
     """With the angles as they change about the estimate or, again, about the last solution."""
-    normals: Normals = NO_ANGLES
+    normals: Normals = NO_ANGLES.copy()
     side: Side = zeros(4)
     for k in range(angles.count):
         residual: Real = angles.residuals[k]
         _expect(angles.rows[k])
         if again:
-            position = estimate.position
+            position = estimate.position.copy()
             residual += expected.value
             estimate.position += solution.shift
             _expect(angles.rows[k])
