@@ -35,10 +35,7 @@ from flightsw.executive.state import (
     status,
     wrapped,
 )
-from flightsw.executive.timekeeping import (
-    checked_time,
-    clock_checked_lately,
-)
+from flightsw.executive.timekeeping import checked_time
 from flightsw.executive.timers import ARMING_TICKS, arm_if_near, for_device, is_task, now, start
 from flightsw.language import Format, Record, atomic, read, routine, write
 from flightsw.language.intrinsics import activities, number_of, running_priority
@@ -49,6 +46,7 @@ CLOCK_QUANTUM_S = 2.0**wiring.TIME_QUANTUM_LOG2
 LEAST_STANDBY_TICKS = 6400
 
 Lead = Annotated[float, Format(14, 2, "s")]
+"""How early the computer wakes."""
 
 SHEDDING = INTERRUPT_PRIORITY
 """Dropping a job goes before running any."""
@@ -66,8 +64,6 @@ class Scan(Record, saved=False):
     """When to look again, if `wakes`."""
     wakes: bool
     may_sleep: bool
-    waits_briefly: bool
-    """The computer is awake only because the next job is so near."""
 
 
 scan = Scan()
@@ -109,8 +105,7 @@ def work() -> None:
         alarm(RECORDS_CORRUPT, 0)
         restore()
     status.may_commit = True
-    # After a short wait, the small chance of a jump is not worth holding up a job for.
-    scan.time = now() if scan.waits_briefly and clock_checked_lately() else checked_time()
+    scan.time = checked_time()
     if choose():
         run_chosen_jobs()
     status.overloaded = False
@@ -175,7 +170,6 @@ def choose() -> bool:
     scan.priority = running_priority()
     scan.wakes = False
     scan.may_sleep = True
-    scan.waits_briefly = False
     for each in activities():
         if each.priority == INTERRUPT_PRIORITY:
             consider_task(number_of(each))
@@ -297,5 +291,3 @@ def stand_by_if_idle() -> None:
         if not attention():  # Asked last: the awaited interrupt may have come since the scan.
             status.power = ASLEEP
             write(wiring.CLOCK_STANDBY, 0)
-    else:
-        scan.waits_briefly = True

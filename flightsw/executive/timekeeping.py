@@ -22,9 +22,9 @@ Ticks = Annotated[float, Format(29, 2)]
 """A count of both words of the scaler, or the difference of two. It is good to two ticks."""
 
 _TURN_TICKS = 2.0 * HALF_TURN
-ROUND_TICKS = _TURN_TICKS**2
+_ROUND_TICKS = _TURN_TICKS**2
 """Both words go round in 23.3 hours on the real computer."""
-_SCALER_CYCLES = ROUND_TICKS * CYCLES_PER_TICK
+_SCALER_CYCLES = _ROUND_TICKS * CYCLES_PER_TICK
 _LEAST_JUMP_CYCLES = 160 * CYCLES_PER_TICK
 _LONGEST_REPORT_S = 16_000.0
 
@@ -60,16 +60,11 @@ def whole_count(tick: int) -> Ticks:
 
 @routine
 def ticks_since(count: Ticks) -> Ticks:
+    """For less than a round."""
     ticks: Ticks = whole_count(scaler()) - count
     if ticks < -_TURN_TICKS:
-        ticks += ROUND_TICKS
+        ticks += _ROUND_TICKS
     return ticks
-
-
-@routine
-def clock_checked_lately() -> bool:
-    """Within 10 s on the real computer."""
-    return bool(abs(whole_count(scaler()) - last_reading.count) < 2 * _TURN_TICKS)
 
 
 @routine

@@ -266,7 +266,8 @@ def use_burn() -> None:
     ignition, duration = _valve_times()
     speed, used_kg = burn_effect(duration)
     middle = true_time(ignition + burn_centroid(speed, duration))
-    if abs(middle - estimate.time) * max(speed, _ON_TIME_M / _ON_TIME_S) > _ON_TIME_M:
+    late_s: float = middle - estimate.time
+    if abs(late_s) > _ON_TIME_S or abs(late_s) * speed > _ON_TIME_M:
         coast(middle)
     else:
         middle = estimate.time
