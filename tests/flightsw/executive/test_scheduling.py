@@ -408,3 +408,15 @@ def test_a_deadline_holds_through_turns_and_rounds_of_the_scaler(cycle_rig, due_
         [],
         ["deadline_missed"],
     )
+
+
+@job(1, period_s=5.12 - 2**-13, at_power_up=True)
+def creep() -> None:
+    pass
+
+
+def test_a_turn_of_the_scaler_while_it_is_read_is_no_jump_and_makes_no_job_late(cycle_rig):
+    flight = cycle_rig(Program("creeping", (creep,))).run(700 * 5.12)
+    phases_s = [(each + 1) % 5.12 - 1 for each in flight.strobe_times_s(wiring.CLOCK_LATCH)]
+    assert phases_s[-2] < -0.04 and phases_s[3] > 0.01
+    assert flight.alarms == []
