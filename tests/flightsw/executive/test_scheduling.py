@@ -418,5 +418,5 @@ def creep() -> None:
 def test_a_turn_of_the_scaler_while_it_is_read_is_no_jump_and_makes_no_job_late(cycle_rig):
     flight = cycle_rig(Program("creeping", (creep,))).run(700 * 5.12)
     phases_s = [(each + 1) % 5.12 - 1 for each in flight.strobe_times_s(wiring.CLOCK_LATCH)]
-    assert phases_s[-2] < -0.04 and phases_s[3] > 0.01
+    assert phases_s[-2] < -0.05 and phases_s[3] > 0
     assert flight.alarms == []
