@@ -1,25 +1,10 @@
 """From flight code to the checked IR that every back end starts from."""
 
-import contextlib
-import gc
-from collections.abc import Iterator
-
 from flightsw.compiler import frontend, ir, passes
 from flightsw.language import Load
 from flightsw.language.program import AnyRoutine
+from hw_model.collection import without_collection
 from hw_model.profile import Profile
-
-
-@contextlib.contextmanager
-def without_collection() -> Iterator[None]:
-    """Compiling makes many objects and little garbage, so looking for it only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @without_collection()

@@ -132,9 +132,9 @@ class _Jitted:
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
-        import numba
+        from hw_model.jit.compiler import dispatcher_of
 
-        return numba.njit(**self.targetoptions)(self.py_func)
+        return dispatcher_of(self.py_func, self.targetoptions)
 
     @property
     def _numba_type_(self) -> Any:

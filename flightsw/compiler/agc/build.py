@@ -10,11 +10,12 @@ from flightsw.compiler.agc.memory import erasable_source
 from flightsw.compiler.agc.runtime import Calls
 from flightsw.compiler.agc.unit import Unit
 from flightsw.compiler.debug import DebugInfo, Variable
-from flightsw.compiler.lowering import lower_program, without_collection
+from flightsw.compiler.lowering import lower_program
 from flightsw.compiler.source import CompileError, CompileWarning, TooLargeError
 from flightsw.language import Load
 from flightsw.language.formats import Form
 from hw_model.assembler import Assembly, OutOfMemoryError, assemble
+from hw_model.collection import without_collection
 from hw_model.errors import InputError
 from hw_model.profile import ERASABLE_BANK_WORDS, FIXED_BANK_WORDS, Profile
 from hw_model.rope import Rope
