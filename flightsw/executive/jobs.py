@@ -38,25 +38,23 @@ def run(number: int, since: Instant, began: Instant) -> None:
     due = trace_beginning(number, waited_s)
     status.busy[number] = YES
     deadline_s = NEVER_S
+    safe: Ticks = LONGEST_WAIT_TICKS
     for each in activities():
         if running_priority() < each.priority < INTERRUPT_PRIORITY and number == number_of(each):
             each()
             if 0 < each.deadline_s.value < NEVER_S:
                 deadline_s = each.deadline_s.value
-    if deadline_s < NEVER_S and may_be_late(due, deadline_s) and now() - since > deadline_s:
+                safe = min(
+                    each.deadline_s.value / (2 * CYCLES_PER_TICK * CYCLE_TIME_S.value),
+                    LONGEST_WAIT_TICKS,
+                )
+    # The scaler is quicker to read than the clock, but coarser: it serves for half the time.
+    ticks: Ticks = ticks_since(due) + SCALER_ERROR_TICKS
+    if ticks > safe and now() - since > deadline_s:
         alarm(DEADLINE_MISSED, number)
         status.overloaded = True
     status.busy[number] = 0
     trace(Event.ENDED + number, 0)
-
-
-@routine
-def may_be_late(due: Ticks, deadline_s: float) -> bool:
-    """Whether half the time may have gone by the scaler, which is coarser than the clock."""
-    most: Ticks = ticks_since(due) + SCALER_ERROR_TICKS
-    return bool(
-        most > LONGEST_WAIT_TICKS or most * (2 * CYCLES_PER_TICK * CYCLE_TIME_S.value) > deadline_s
-    )
 
 
 @routine
