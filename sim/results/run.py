@@ -289,7 +289,8 @@ class Run:
     @property
     def verdicts(self) -> list[Verdict]:
         """The scenario's `[expect]`, each beside what happened."""
-        return judge(self.scenario.expected_of_a_flight, self._measured())
+        expected = self.scenario.expected_of_a_flight
+        return judge(expected, self._measured()) if expected else []
 
     @property
     def navigation_only(self) -> bool:
