@@ -22,6 +22,8 @@ from hw_model.rope import Rope
 
 _SECTION_WORDS = 950, 600, 100
 """The stretches that a long function is cut into; shorter ones if one overflows its bank."""
+_MOST_WORDS_A_LINE = 1.6
+"""Over a whole program, with its literals and the kernel."""
 
 
 class Build:
@@ -105,10 +107,12 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
         unit = Unit(module, profile, calls)
         for function, cut in cuts.items():
             routines.Writer(unit, function, _SECTION_WORDS[cut]).write()
+        code = unit.runtime.source(), *(each.source for each in unit.frames.values())
+        most_words = unit.table_words + _MOST_WORDS_A_LINE * sum(map(_statements, code))
+        has_room = calls is Calls.FAST and most_words < profile.fixed_words
         source = (
-            kernel.source(unit),
-            unit.runtime.source(),
-            *(each.source for each in unit.frames.values()),
+            kernel.source(unit, has_room=has_room),
+            *code,
             *unit.table_source(),
             *erasable_source(unit, name),
         )
@@ -124,6 +128,11 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
                 warnings = [_slower(module, name, calls, error)]
             else:
                 raise _too_large(unit, name, error) from None
+
+
+def _statements(assembly: str) -> int:
+    """Its lines, but for comments, labels and locations."""
+    return assembly.count("\n") - sum(map(assembly.count, ("\n;", ":\n", "\n.loc")))
 
 
 class _ProgramWarning(CompileWarning):

@@ -4,7 +4,7 @@ import functools
 
 import jinja2
 
-from flightsw.compiler.agc.memory import BLOCK_WORDS
+from flightsw.compiler.agc.memory import BLOCK_WORDS, saved_words
 from flightsw.compiler.agc.unit import Unit
 from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Event
@@ -17,6 +17,8 @@ ALARM_ENTRIES = "arithmetic_alarm", "kernel.fault"
 """Where arithmetic alarms are raised, with their code in A."""
 
 _FOR_COPIES = frozenset({"store_copy", "load_copy", "records_changed", "records_repeat"})
+_MOST_WRITTEN_OUT = 512
+"""The checksum of more saved words than this is a loop, lest it outgrow its bank."""
 _CONTEXT = {
     "alarms": alarms,
     "wiring": wiring,
@@ -31,8 +33,11 @@ _CONTEXT = {
 }
 
 
-def source(unit: Unit) -> str:
-    """For a routine that is called alone there is a harness in place of the start-up code."""
+def source(unit: Unit, *, has_room: bool) -> str:
+    """For a routine that is called alone there is a harness in place of the start-up code.
+
+    With room to spare in fixed memory, the checksum of the saved records is written out.
+    """
     module = unit.module
     # The start-up code selects the banks of the idle loop and of interrupts itself.
     calls = {
@@ -48,13 +53,17 @@ def source(unit: Unit) -> str:
     pieces = ["alarms", "integers"]
     pieces += ["shifts"] * unit.calls_shifts
     pieces += ["services"] * bool(unit.primitives - _FOR_COPIES - {"fault"})
-    pieces += ["copies"] * bool(unit.primitives & _FOR_COPIES)
-    return "\n".join([first, *(_piece(name, unit.profile.magnitude_bits) for name in pieces)])
+    texts = [first, *(_piece(name, unit.profile.magnitude_bits) for name in pieces)]
+    if unit.primitives & _FOR_COPIES:
+        words = saved_words(module)
+        is_written_out = has_room and words <= _MOST_WRITTEN_OUT
+        texts.append(_piece("copies", unit.profile.magnitude_bits, words * is_written_out))
+    return "\n".join(texts)
 
 
 @functools.cache
-def _piece(name: str, bits: int) -> str:
-    return _template(name).render(_CONTEXT, bits=bits)
+def _piece(name: str, bits: int, written_out: int = 0) -> str:
+    return _template(name).render(_CONTEXT, bits=bits, written_out=written_out)
 
 
 @functools.cache

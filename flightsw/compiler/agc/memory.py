@@ -39,12 +39,20 @@ class _Placement(NamedTuple):
     """So many of its words lie outside that bank."""
 
 
+def saved_words(module: ir.Module) -> int:
+    """In whole blocks."""
+    return BLOCK_WORDS * math.ceil(sum(it.form.size for it in _saved_fields(module)) / BLOCK_WORDS)
+
+
+def _saved_fields(module: ir.Module) -> list[ir.Variable]:
+    return [each for each in module.fields if each.kind is ir.Kind.SAVED_FIELD]
+
+
 def erasable_source(unit: Unit, program: str) -> Iterator[str]:
-    saved = [each for each in unit.module.fields if each.kind is ir.Kind.SAVED_FIELD]
-    saved_words = BLOCK_WORDS * math.ceil(sum(each.form.size for each in saved) / BLOCK_WORDS)
-    yield f".space saved_records, {max(1, saved_words)}\nsaved_words = {saved_words}"
+    saved = saved_words(unit.module)
+    yield f".space saved_records, {max(1, saved)}\nsaved_words = {saved}"
     offset = 0
-    for field in saved:
+    for field in _saved_fields(unit.module):
         yield f"{unit.symbols[field]} = saved_records+{offset}"
         offset += field.form.size
     for field in unit.module.fields:
@@ -52,7 +60,7 @@ def erasable_source(unit: Unit, program: str) -> Iterator[str]:
             yield f".space {unit.symbols[field]}, {field.form.size}"
 
     top = unit.profile.erasable_words
-    copy_words = saved_words + BLOCK_WORDS
+    copy_words = saved + BLOCK_WORDS
     copies = top - 2 * copy_words
     if copies < _FIRST_SWITCHED_BANK * ERASABLE_BANK_WORDS:
         raise TooLargeError(

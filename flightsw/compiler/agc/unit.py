@@ -95,6 +95,10 @@ class Unit:
         words = [word for row in column.rows for word in self.words.of(row, column.form)]
         return words or [0] * column.form.size
 
+    @property
+    def table_words(self) -> int:
+        return sum(len(each.rows) * each.form.size for each in self._tables)
+
     def table_source(self) -> Iterator[str]:
         for column, symbol in self._tables.items():
             yield f".table {symbol}\n{symbol}:"

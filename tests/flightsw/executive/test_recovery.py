@@ -162,6 +162,17 @@ def test_a_bit_flipped_in_the_live_records_between_jobs_is_not_committed(cycle_r
     assert flight.alarms == ["records_corrupt"]
 
 
+@pytest.mark.parametrize("fixed_words", [36_864, 8192], ids=["written out", "looped"])
+@pytest.mark.parametrize("places", [(0,), (269,), (100, 101), (7, 200)])
+def test_the_checksum_sees_a_flip_in_a_word_and_in_its_duplicate(cycle_rig, fixed_words, places):
+    for bit in range(15):
+        flight = cycle_rig(BOOKS, Profile(fixed_words=fixed_words), standby=False).run(10)
+        assert ("kernel.checksum.block" in flight.build.assembly.symbols) == (fixed_words < 36_864)
+        for place in places:
+            flip(flight, flight.build.variable("ledger.sums").addresses[place], bit)
+        assert flight.run(16).alarms == ["records_corrupt"], bit
+
+
 @pytest.mark.parametrize(
     "flags", ["schedule.ticket", "schedule.unfinished", "schedule.served", "status.signals"]
 )

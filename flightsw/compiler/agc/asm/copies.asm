@@ -1,10 +1,10 @@
 ; The executive's primitives for the two copies of the saved records.
 
         .space kernel.seal, 1           ; the checksum of the copy last stored or loaded
-        .space kernel.sum, 1
+        .space kernel.sum, 2
         .space kernel.last_sum, 1
         .space kernel.index, 1          ; within the saved records
-        .space kernel.offset, 1         ; within the bank of a copy
+kernel.offset = kernel.sum              ; within the bank of a copy
         .space kernel.copy, 1
         .space kernel.caller, 2         ; Q and EB
 
@@ -33,8 +33,8 @@ kernel.in_bank:
 
         .banked copies
 ; A copy is the saved records, then their checksum, then a mark: +0 if it was never written,
-; -1 while it is being written, and YES when it is whole. The checksum is a sum with its overflows
-; dropped, which any one flipped bit changes. Only the executive's atomic routines come here.
+; -1 while it is being written, and YES when it is whole. Only the executive's atomic routines
+; come here, and no task writes a saved record.
 
 ; Points EB and kernel.offset at the word of a copy whose place in it is in A.
 kernel.seek:
@@ -61,44 +61,79 @@ kernel.seek:
 % endmacro
 
 ; The records and the copies are whole blocks of words, and no block crosses a bank.
-; Moves every word, from the last down, and leaves their sum in kernel.seal.
+; Moves every word, from the last down.
 % macro move(from_index, from_base, to_index, to_base)
         CA =saved_words - {{ BLOCK_WORDS }}
         TC kernel.seek
-        CA ={{ YES }}
-        TS kernel.seal
         CA =saved_words - {{ BLOCK_WORDS }}
 .block: TS kernel.index
-% for word in range(BLOCK_WORDS - 1, -1, -1)
+% for word in range(0, BLOCK_WORDS, 2)
         INDEX {{ from_index }}
-        CA {{ from_base }} + {{ word }}
+        DCA {{ from_base }} + {{ word }}
         INDEX {{ to_index }}
-        TS {{ to_base }} + {{ word }}
-        ADS kernel.seal
+        DXCH {{ to_base }} + {{ word }}
 % endfor
-        CA kernel.index
-        BZF .moved
-        CS ={{ BLOCK_WORDS }}
-        ADS kernel.offset
-        AD =1
-        BZMF .bank_below
-.next:  CS ={{ BLOCK_WORDS }}
-        AD kernel.index
-        TCF .block
-.bank_below:
+        CCS kernel.offset
+        TCF .within_bank
+        NOOP
+        NOOP
         CS =0o400
         ADS EB
-        CA =0o400
-        ADS kernel.offset
-        TCF .next
+        CA =0o377
+.within_bank:
+        AD =1 - {{ BLOCK_WORDS }}
+        TS kernel.offset
+        CA kernel.index
+        BZF .moved
+        AD =-{{ BLOCK_WORDS }}
+        TCF .block
 .moved:
 % endmacro
+
+; Leaves in A the checksum of the saved records: their sum, modulo a number that is chosen so that
+; a flipped bit always changes it, and so does the same flip in a word and in its duplicate. A block
+; is summed in A, where an overflow holds interrupts back, so the blocks are short.
+% macro add_block(first, index="")
+% for word in range(first, first + BLOCK_WORDS)
+        {{ index }}
+        {{ "CA" if loop.first else "AD" }} saved_records + {{ word }}
+% endfor
+        TS L
+        CA ZERO
+        DAS kernel.sum
+% endmacro
+kernel.checksum:
+        DCA =0, {{ YES }}
+        DXCH kernel.sum
+% if written_out
+% for first in range(0, written_out, BLOCK_WORDS)
+{{ add_block(first) }}
+        {{ "NOOP" if loop.index % 8 == 0 }}
+% endfor
+% else
+        CA =saved_words
+.block: AD =-{{ BLOCK_WORDS }}
+        TS kernel.index
+{{ add_block(0, "INDEX kernel.index") }}
+        CA kernel.index
+        BZF .summed
+        TCF .block
+% endif
+.summed:
+        CA ={{ 2 ** bits - 3 }}
+        XCH kernel.sum
+        LXCH kernel.sum + 1
+        DV kernel.sum
+        CA L
+        RETURN
 
 kernel.copies:
         .word copy_a, copy_b
 
 copies.store_copy:
 {{ open_copy() }}
+        TC kernel.checksum
+        TS kernel.seal
         CS =1
         TS L
 {{ at("saved_words + 1", "LXCH") }}
@@ -118,6 +153,8 @@ kernel.close_copy:
 copies.load_copy:
 {{ open_copy() }}
 {{ move("kernel.offset", "0o1400", "kernel.index", "saved_records") }}
+        TC kernel.checksum
+        TS kernel.seal
 {{ at("saved_words + 1", "CA") }}
         TS L
         BZF .empty
@@ -139,36 +176,21 @@ copies.load_copy:
 % endfor
 
 copies.records_changed:
-        CA ={{ YES }}
-        TS kernel.sum
-        CA =saved_words
-.block: AD =-{{ BLOCK_WORDS }}
-        TS L
-% for word in range(BLOCK_WORDS - 1, -1, -1)
-        INDEX L
-        CA saved_records + {{ word }}
-        ADS kernel.sum
-% endfor
-        CA L
-        BZF .summed
-        TCF .block
-.summed:
-        CS kernel.sum
-        AD kernel.seal
-        BZF .same
-        CA =1
-        RETURN
-.same:  CA ZERO
-        RETURN
+        QXCH kernel.caller
+        TC kernel.checksum
+        SU kernel.seal
+        BZF copies.false
+        TCF copies.true
 
 copies.records_repeat:
         QXCH kernel.caller
-        TC copies.records_changed
-        CS kernel.sum
+        TC kernel.checksum
         XCH kernel.last_sum
-        AD kernel.sum
-        BZF .same
+        SU kernel.last_sum
+        BZF copies.true
+copies.false:
         CA ZERO
         TC kernel.caller
-.same:  CA =1
+copies.true:
+        CA =1
         TC kernel.caller

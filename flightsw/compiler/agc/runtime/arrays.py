@@ -22,7 +22,7 @@ _BANKED_LOOPS = {
 MOST_TERMS = 8
 """The longest sum of products that is written out."""
 INVERSE = Operand("rt_t", 2, None)
-"""Where the factor of a unit vector or of a quotient waits."""
+"""Where the factor of a quotient waits."""
 
 
 class Arrays:
@@ -51,9 +51,9 @@ class Arrays:
             return self._each_element(op, result, *operands)
         return None
 
-    def inverse_norm(self, result: Operand, x: Operand) -> list[str]:
-        """Of a vector of three."""
-        return [*Exponent.of(x, x).set(), *_squares(x, "rt_inverse_root"), *store(result)]
+    def inverse_norm(self, x: Operand) -> list[str]:
+        """Of a vector of three, into A, L and rt_exponent."""
+        return [*Exponent.of(x, x).set(), *_squares(x, "rt_inverse_root")]
 
     def _to_scalar(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
         if result.shape or len(x.shape) != 1:

@@ -14,7 +14,7 @@ from flightsw.compiler.agc.runtime.arrays import INVERSE, MOST_TERMS, Arrays, by
 from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, EXPONENT_LIMIT, Operand, encode, size
 from flightsw.compiler.agc.runtime.linker import link, names_in, words_in
 from flightsw.compiler.agc.runtime.plans import Plans
-from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Scalars, is_pair, pair, store
+from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Exponent, Scalars, is_pair, pair, store
 from flightsw.compiler.agc.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
@@ -25,8 +25,8 @@ _FILES = (
     *("memory", "functions", "fixed_functions"),
 )
 _REARRANGING = ("matmul", "outer", "cross", "transpose")
-_INLINE_WORDS = 7
-"""Longer copies are loops."""
+_INLINE_WORDS = 6
+"""Longer copies are calls."""
 _FETCHED_IN_REGISTERS = 3
 
 _BETWEEN = Operand("rt_t", 3, None)
@@ -76,8 +76,8 @@ class Runtime:
     def copy(self, to: str, source: str, count: int) -> list[str]:
         """Copies words, the lowest address first. `*EXPR` is the address held in word EXPR."""
         if "*" not in to + source and count > (2 if self.compact else _INLINE_WORDS):
-            if count == 3:
-                return self._noted(["TC rt_copy_three", f".word {source}, {to}"])
+            if count in (3, 7):
+                return self._noted([f"TC rt_copy_{count}", f".word {source}, {to}"])
             return self._noted(["TC rt_copy_between", f".word {source}, {to}, {count}"])
         if count > _INLINE_WORDS:
             lines = [_pointer(to), "TS L", _pointer(source), "TC rt_copy", f".word {count}"]
@@ -178,18 +178,16 @@ class Runtime:
         between = replace(_BETWEEN, words=max(2, result.words))
         if op in FUNCTIONS:
             return self._function(op, result, *operands)
-        is_plain = (x.words, x.shape, x.in_bank) == (2, (3,), False)
-        if op == "unit" and is_pair(result) and is_plain and not self.compact:
-            factor = INVERSE if result.scale is None else replace(INVERSE, address=ACCUMULATOR)
-            return self._arrays.inverse_norm(factor, x) + compute("multiply", result, factor, x)
+        is_plain = (x.words, x.shape, x.in_bank) == (2, (3,), False) and is_pair(result)
+        is_plain &= not self.compact and not _spoils("multiply", result, x)
+        factor = replace(INVERSE, address=ACCUMULATOR) if is_plain else INVERSE
+        if op == "unit" and is_plain:
+            return self._arrays.inverse_norm(x) + compute("multiply", result, factor, x)
         if op == "unit":
             lines = [*compute("norm", between, x), "TC rt_refuse_zero"]
             return lines + compute("divide", result, x, between)
         if op == "divide" and x.shape and not y.shape and result.words == 2 and result.rounding:
-            lines = compute("divide", INVERSE, _ONE, y) + compute("multiply", result, x, INVERSE)
-            if y.in_bank:
-                return lines
-            return _sign(y) + _unless("BZF", lines, self._by_zero(result, x, y))
+            return self._by_reciprocal(result, x, y, factor)
         if any(_spoils(op, result, each) for each in operands):
             self._scratch_words = max(self._scratch_words, size(result))
             lines = compute(op, replace(result, address="rt_scratch"), *operands)
@@ -206,6 +204,17 @@ class Runtime:
         if op == "norm":
             return compute("matmul", between, x, x) + compute("sqrt", result, between)
         return self._plans.call(op, result, *operands)
+
+    def _by_reciprocal(self, result: Operand, x: Operand, y: Operand, factor: Operand) -> list[str]:
+        if self.compact or y.words > 2:
+            lines = self._compute("divide", INVERSE, _ONE, y)
+            lines += self._compute("multiply", result, x, INVERSE)
+            if y.in_bank:
+                return lines
+            return _sign(y) + _unless("BZF", lines, self._by_zero(result, x, y))
+        lines = store(factor) + self._compute("multiply", result, x, factor)
+        call = [*pair(y), "DXCH rt_yy", *Exponent.of(over=y).load(), "TC rt_reciprocal"]
+        return call + _unless("TCF", lines, self._by_zero(result, x, y))
 
     def _by_zero(self, result: Operand, x: Operand, y: Operand) -> list[str]:
         """Saturates each element, with no alarm but that of the zero divisor."""

@@ -353,7 +353,7 @@ def _triples(terms: Sequence[Term]) -> list[str] | None:
     if formats != [(3, terms[0].operand.scale, ())] * 2:
         return None
     x, y = (term.operand.address for term in terms)
-    return [f"DCA ={x},{y}", f"TC rt_triple_{'difference' if terms[1].negative else 'sum'}"]
+    return [f"TC rt_triple_{'difference' if terms[1].negative else 'sum'}", f".word {x}, {y}"]
 
 
 def _in_memory(terms: Sequence[Term]) -> tuple[list[str], list[Term]]:

@@ -1,21 +1,21 @@
 % from "macros.asm" import switch_bank
-.fixed rt_copy_three
-; The shortest call that copies a block-floating scalar or a time: its two addresses follow it.
-rt_copy_three:
+% for count in (3, 7)
+.fixed rt_copy_{{ count }}
+; The shortest call that copies a block-floating {{ "scalar or a time" if count == 3 else "vector" }}: its two addresses follow it.
+rt_copy_{{ count }}:
         INDEX Q
         DCA 0
         DXCH rt_pointers
+% for at in range(0, count, 2)
         INDEX rt_x
-        DCA 0
+        {{ "CA" if loop.last else "DCA" }} {{ at }}
         INDEX rt_y
-        DXCH 0
-        INDEX rt_x
-        CA 2
-        INDEX rt_y
-        TS 2
+        {{ "TS" if loop.last else "DXCH" }} {{ at }}
+% endfor
         INDEX Q
         TC 2
 
+% endfor
 .fixed rt_copy
 ; As rt_copy, but both addresses come before the count.
 rt_copy_between:

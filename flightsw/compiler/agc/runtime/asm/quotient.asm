@@ -265,3 +265,31 @@ rt_shifted_quotient:
         QXCH rt_back
         CA =rt_exact_pair_sum
         TCF rt_leave_quotient
+
+.fixed rt_reciprocal
+; Kernel and finish of one over rt_yy, whose exponent, negated, is in A. It skips a word of the
+; caller's, or returns to that word if rt_yy is zero.
+rt_reciprocal:
+        TS rt_exponent
+{{ switch_bank("rt_one_over", "rt_inner_bank") }}
+.banked rt_quotients
+rt_one_over:
+        QXCH rt_back
+        DCA rt_yy
+        TC rt_sign
+        BZF rt_fixed_quotient.done
+        INCR rt_back
+        TC rt_ready_divisor
+        INCR rt_exponent
+        ZL
+        LXCH rt_rest+1
+        CA rt_yy
+        SQUARE
+        AD =-RT_HALF/2
+        BZMF .of_a_half
+        DCA =RT_HALF/4,0
+        TCF rt_shifted_quotient.divide
+.of_a_half:                             ; whose reciprocal would not fit
+        INCR rt_exponent
+        DCA =RT_HALF/8,0
+        TCF rt_shifted_quotient.divide

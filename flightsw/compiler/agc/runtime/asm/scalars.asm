@@ -115,8 +115,11 @@ rt_far_sum:
 
 % for name, load in (("rt_triple_sum", "CA"), ("rt_triple_difference", "CS"))
 .fixed {{ name }}
-; The kernel of x {{ "+" if loop.first else "−" }} y, of three words and one scale, as times are. Their addresses are in A and L.
+; The kernel of x {{ "+" if loop.first else "−" }} y, of three words and one scale, as times are.
+; Their addresses follow the call.
 {{ name }}:
+        INDEX Q
+        DCA 0
         DXCH rt_pointers
         INDEX rt_y
         D{{ load }} 1
@@ -134,7 +137,8 @@ rt_far_sum:
         TS rt_high
         CA ZERO
         TS rt_carry
-        RETURN
+        INDEX Q
+        TC 2
 
 % endfor
 .fixed rt_sign_of_sum

@@ -98,6 +98,21 @@ rt_make_room:
         TS rt_put
         RETURN
 
+{# Shifts and rounds three words of the stage into two, so many after rt_first. -#}
+% macro store_element(pointer, at, offset)
+% for word, order, to in ((2, "TS", 1), (0, "LXCH", 0), (1, "DAS", 0))
+% if pointer
+        INDEX {{ pointer }}
+% endif
+        CA {{ at }}+{{ word }}
+        MP rt_multiplier
+% if word == 2
+{{ round_to_word("rt_low") }}
+% endif
+        INDEX rt_first
+        {{ order }} {{ offset + to }}
+% endfor
+% endmacro
 .banked rt_staging
 ; Normalises and stores the stage, which ends at rt_r.
 rt_store_stage:
@@ -129,31 +144,31 @@ rt_store_stage:
         MP =1<<(RT_BITS-10)
         BZF .store
         TCF .refuse
-.store: CA rt_exponent
-        INDEX rt_r
-        TCF address(.ends)-address(rt_stage)-3
-.ends:
-% for element in range(9)
+.store: CS =rt_stage+9
+        AD rt_r
+        BZF .three
+        CA =rt_stage
+        TS rt_x
+.element:
+{{ store_element("rt_x", 0, 0) }}
+        CA =2
+        ADS rt_first
+        CA =3
+        ADS rt_x
+        SU rt_r
+        BZF .done
+        TCF .element
+.done:  CA rt_exponent
         INDEX rt_first
-        TS {{ 2 * element + 2 }}
-        TCF .element_{{ element }}
+        TS 0
+        TCF rt_leave
+.three:
+% for element in range(3)
+{{ store_element("", "rt_stage+" ~ 3 * element, 2 * element) }}
 % endfor
-% for element in range(8, -1, -1)
-.element_{{ element }}:
-        CA rt_stage+{{ 3 * element + 2 }}
-        MP rt_multiplier
-{{ round_to_word("rt_low") }}
+        CA rt_exponent
         INDEX rt_first
-        TS {{ 2 * element + 1 }}
-        CA rt_stage+{{ 3 * element }}
-        MP rt_multiplier
-        INDEX rt_first
-        LXCH {{ 2 * element }}
-        CA rt_stage+{{ 3 * element + 1 }}
-        MP rt_multiplier
-        INDEX rt_first
-        DAS {{ 2 * element }}
-% endfor
+        TS 6
         TCF rt_leave
 
 % for name, products, places in (("outer", "outer", 0), ("cross", "cross", 1), ("rows", "row", 2))
