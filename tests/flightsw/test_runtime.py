@@ -268,11 +268,39 @@ def test_faults_raise_their_alarms(bits):
     far = 2, bits + 3
     assert answer(bits, "cos", fixed, (*far, -(2 ** (bits - 1)))) == ([0], [DOMAIN])
     assert answer(bits, "acos", fixed, (*far, 2**bits)) == ([0], [DOMAIN])
+    for large in 300, 2 ** (bits - 7), 2 ** (bits - 5):
+        assert answer(bits, "exp", fixed, (*far, large)) == ([largest], [OVERFLOW])
+        assert answer(bits, "exp", fixed, (*far, -large)) == ([0], [])
     assert answer(bits, "exp", normalised, (2, None, 5000)) == ([most], [OVERFLOW])
     assert answer(bits, "exp", normalised, (2, None, -5000)) == ([0], [])
     assert answer(bits, "atan2", normalised, zero, zero) == ([0], [])
     assert answer(bits, "acos", fixed, (2, 1, 1 + TWO ** (6 - 2 * bits))) == ([0], [])
     assert answer(bits, "acos", fixed, (2, 1, 1.001)) == ([0], [DOMAIN])
+
+
+@every_word_length
+def test_sums_of_operands_far_apart(bits):
+    rng, profile, word = random.Random(bits), Profile(word_bits=bits), bits - 1
+    floating = [("subtract", *(Operand(at, 2, None, shape) for at in "rxy")) for shape in (V, (4,))]
+    fixed = [
+        ("subtract", Operand("r", 2, 0), Operand("x", 2, above), Operand("y", 2, -below))
+        for above in (word - 1, word, word + 6, 2 * word - 1)
+        for below in (-3, 0, 10, word + 3, 2 * word)
+    ]
+    bench = Bench(calls := floating + fixed, profile)
+
+    def draw(x, power):
+        size = 2.0 ** (power + min(0, x.scale_or_zero))
+        return encode(
+            [rng.uniform(-0.49, 0.49) * size for _ in range(x.count)], 2, x.scale, profile
+        )
+
+    for number, call in enumerate(calls):
+        operands = call[2:]
+        for gap in range(-3 * word - 2, 3 * word + 3) if call in floating else [0] * 10:
+            words = [draw(call[2], 0), draw(call[3], gap)]
+            x, y = (value_of(*each, profile) for each in zip(words, operands, strict=True))
+            check_result(bench.run(number, *words), x - y, call, profile, stated_error(*call))
 
 
 @every_word_length
@@ -324,7 +352,7 @@ FUNCTION_FORMATS = {
     "acos": [(1, 2), (5, 2), (23, 20)],
     "atan2": [(1, 2), (9, 5)],
     "log": [(None, 10)],
-    "exp": [(6, None), (6, 58), (8, 60)],
+    "exp": [(6, None), (6, 58), (8, 60), (9, 58), (20, 58)],
 }
 
 
@@ -385,6 +413,8 @@ def test_shapes_that_do_not_agree_are_refused():
         ("acos", 1, 1, -0.4, 1),
         ("acos", -1, 2, -0.49, 0.49),
         ("asin", 0, 1, -0.999, 0.999),
+        ("asin", 1, 0, -0.84, 0.84),
+        ("asin", 16, -1, -0.47, 0.47),
     ],
 )
 def test_a_result_that_fills_a_small_scale_is_as_good(bits, op, scale, to, least, most):

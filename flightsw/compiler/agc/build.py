@@ -23,7 +23,8 @@ from hw_model.rope import Rope
 _SECTION_WORDS = 950, 600, 100
 """The stretches that a long function is cut into; shorter ones if one overflows its bank."""
 _MOST_WORDS_A_LINE = 1.6
-"""Over a whole program, with its literals and the kernel."""
+"""Over a whole program, with its literals."""
+_MOST_KERNEL_WORDS = 1500
 
 
 class Build:
@@ -108,7 +109,8 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
         for function, cut in cuts.items():
             routines.Writer(unit, function, _SECTION_WORDS[cut]).write()
         code = unit.runtime.source(), *(each.source for each in unit.frames.values())
-        most_words = unit.table_words + _MOST_WORDS_A_LINE * sum(map(_statements, code))
+        most_words = _MOST_KERNEL_WORDS + _MOST_WORDS_A_LINE * sum(map(_statements, code))
+        most_words += unit.table_words
         has_room = calls is Calls.FAST and most_words < profile.fixed_words
         source = (
             kernel.source(unit, has_room=has_room),

@@ -4,15 +4,8 @@ from dataclasses import replace
 
 from flightsw.compiler.agc.runtime.formats import EXPONENT_LIMIT, Operand
 from flightsw.compiler.agc.runtime.linker import words_in
-from flightsw.compiler.agc.runtime.scalars import (
-    Exponent,
-    Scalars,
-    finish_for,
-    is_pair,
-    pair,
-    same_exponent,
-    store,
-)
+from flightsw.compiler.agc.runtime.passing import Exponent, is_pair, pair, same_exponent, store
+from flightsw.compiler.agc.runtime.scalars import Scalars, finish_for
 
 _ELEMENTWISE = ("move", "negate", "abs", "sqrt", "add", "subtract", "multiply", "divide")
 _BANKED_LOOPS = {

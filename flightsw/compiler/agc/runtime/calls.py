@@ -13,8 +13,9 @@ from flightsw.compiler.agc.runtime import series
 from flightsw.compiler.agc.runtime.arrays import INVERSE, MOST_TERMS, Arrays, by_zero, leaves_bank
 from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, EXPONENT_LIMIT, Operand, encode, size
 from flightsw.compiler.agc.runtime.linker import link, names_in, words_in
+from flightsw.compiler.agc.runtime.passing import Exponent, is_pair, pair, store
 from flightsw.compiler.agc.runtime.plans import Plans
-from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Exponent, Scalars, is_pair, pair, store
+from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Scalars
 from flightsw.compiler.agc.runtime.shapes import result_shape
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 

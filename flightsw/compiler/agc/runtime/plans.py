@@ -7,7 +7,7 @@ arrays, is pooled as a plan in a switched bank.
 from dataclasses import replace
 
 from flightsw.compiler.agc.runtime.formats import Operand
-from flightsw.compiler.agc.runtime.scalars import is_pair
+from flightsw.compiler.agc.runtime.passing import is_pair
 
 _SUM_WORDS = 7
 """The accumulator's words after its integer word."""

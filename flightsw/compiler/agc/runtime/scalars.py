@@ -5,9 +5,16 @@ An operand with a shape stands for its element at rt_index, so the same lines se
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, Operand
+from flightsw.compiler.agc.runtime.passing import (
+    RUNNING,
+    Exponent,
+    is_pair,
+    pair,
+    same_exponent,
+    store,
+)
 from flightsw.compiler.agc.runtime.sums import Term, add_up, multiply
 
 FUNCTIONS = ("sin", "cos", "asin", "acos", "atan2", "log", "exp")
@@ -15,44 +22,10 @@ _FORGIVEN_BITS = 4
 """The argument of asin or acos may lie 2^4 last places beyond ±1."""
 _EXP_PLACES = 5
 """rt_fixed_exp takes 32 times its argument."""
+_EXP_SCALE_LIMIT = 256
+"""Within this, the largest argument that rt_far_exp takes is sure to overflow or to vanish."""
 _GUARD_BITS = 7
 """Rounding looks at least this far below the last place."""
-
-
-class Exponent(NamedTuple):
-    """A constant, plus some words of memory, less at most one."""
-
-    constant: int = 0
-    added: tuple[str, ...] = ()
-    taken: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, *operands: Operand, over: Operand | None = None) -> "Exponent":
-        """That of a product, or of a quotient."""
-        return cls(
-            sum(each.scale_or_zero for each in operands) - (over.scale_or_zero if over else 0),
-            tuple(each.exponent for each in operands if each.scale is None),
-            (over.exponent,) if over and over.scale is None else (),
-        )
-
-    @property
-    def known(self) -> bool:
-        return not self.added and not self.taken
-
-    def above(self, result: Operand) -> "Exponent":
-        """The places to shift left by, for a fixed-point result."""
-        return self._replace(constant=self.constant - result.scale_or_zero)
-
-    def load(self) -> list[str]:
-        constant = [f"={self.constant}"] * bool(self.constant or self.known)
-        first, *rest = *self.taken, *self.added, *constant
-        return [f"{'CS' if self.taken else 'CA'} {first}", *(f"AD {each}" for each in rest)]
-
-    def set(self) -> list[str]:
-        return [] if self == _RUNNING else [*self.load(), "TS rt_exponent"]
-
-
-_RUNNING = Exponent(added=("rt_exponent",))
 
 
 def finish_for(places: int, bits: int) -> tuple[str, int] | None:
@@ -68,29 +41,6 @@ def finish_for(places: int, bits: int) -> tuple[str, int] | None:
     if 0 < places < bits:
         return "rt_up" if places <= bits - _GUARD_BITS else "rt_far_up", 1 << places
     return None
-
-
-def is_pair(result: Operand) -> bool:
-    """Whether the finishes can store it."""
-    return (result.words, result.rounding, result.keep_bits) == (2, True, None)
-
-
-def store(result: Operand) -> list[str]:
-    """From A and L, and rt_exponent or rt_guard."""
-    if result.address == ACCUMULATOR:
-        return []
-    lines = result.access("DXCH")
-    if result.words == 3:
-        lines += ["CA rt_guard", *result.access("TS", 2)]
-    return lines + ["CA rt_exponent", f"TS {result.exponent}"] * (result.scale is None)
-
-
-def pair(x: Operand, negative: bool = False) -> list[str]:
-    """Loads the first two words into A and L."""
-    if x.address == ACCUMULATOR:
-        return ["DCOM"] * negative
-    load = "CS" if negative else "CA"
-    return x.access(f"D{load}") if x.words > 1 else [*x.access(load), "ZL"]
 
 
 class Scalars:
@@ -144,12 +94,12 @@ class Scalars:
         return [*lines, f"DCA ={call}", "TC rt_function"]
 
     def finish(
-        self, result: Operand, exponent: Exponent = _RUNNING, carries: bool = False
+        self, result: Operand, exponent: Exponent = RUNNING, carries: bool = False
     ) -> list[str]:
         """Rounds the accumulator into A and L. A carry is in A and in rt_carry."""
         entry = "_sum" * carries
         if result.scale is None:
-            if exponent != _RUNNING and not carries:
+            if exponent != RUNNING and not carries:
                 return [*exponent.load(), "TC rt_normalise_at"]
             setup, name = exponent.set(), "rt_normalise"
         else:
@@ -203,18 +153,22 @@ class Scalars:
             keep, load = ["DXCH rt_xx"] * (x.address == ACCUMULATOR), _in_memory([Term(x)])[1]
             exponent = Exponent(x.scale - 2 * result.scale).set()
             return [*keep, *exponent, *pair(*load[0]), "TC rt_fixed_root", "TC rt_fix_root"]
-        if op == "log" or op not in FUNCTIONS or (op in ("asin", "acos") and result.scale < 1):
+        if op in ("asin", "acos") and max(x.scale, result.scale) >= 1:
+            choices = f"DCA ={int(op == 'acos')},{int(result.scale >= 1)}", "DXCH rt_wants_cosine"
+            op, setup = "asin", [f"CA ={self._forgiven(x)}", "TS rt_n", *choices]
+        elif op in ("sin", "cos") or (op == "exp" and abs(result.scale) < _EXP_SCALE_LIMIT):
+            setup = []
+        else:
             return None
         places, kind = x.scale + _EXP_PLACES * (op == "exp"), "fixed"
-        if places >= self._bits and op != "exp":
+        if places >= self._bits:
             places, kind = places - self._bits, "far"
         if abs(places) >= self._bits:
             return None
-        lines = [*pair(x), "DXCH rt_xx"]
-        lines += [f"CA ={self._forgiven(x)}", "TS rt_n"] * (op in ("asin", "acos"))
         factor = 1 << places if places >= 0 else -(1 << self._bits + places)
-        lines += [f"DCA ={factor},rt_{kind}_{op}", "TC rt_fixed_function"]
-        return lines + self.finish(result, Exponent() if op in ("sin", "cos") else _RUNNING)
+        call = [f"DCA ={factor},rt_{kind}_{op}", "TC rt_fixed_function"]
+        exponent_left = Exponent() if op in ("sin", "cos") else RUNNING
+        return [*pair(x), "DXCH rt_xx", *setup, *call, *self.finish(result, exponent_left)]
 
     def _product(self, result: Operand, x: Operand, y: Operand) -> list[str]:
         """One that must be shifted is written out, which makes up for the shift's cycles."""
@@ -237,8 +191,8 @@ class Scalars:
     def _binary(self, op: str, result: Operand, x: Operand, y: Operand) -> list[str] | None:
         if op in ("add", "subtract"):
             terms = [Term(x), Term(y, op == "subtract")]
-            if exact := self._exact_sum(terms):
-                return exact[0] + self.finish(result, Exponent(exact[1]), carries=True)
+            if total := self._exact_sum(terms) or self._far_sum(result, terms):
+                return total[0] + self.finish(result, Exponent(total[1]), carries=True)
         if max(x.words, y.words) > 2:
             return None
         if op in ("add", "subtract"):
@@ -304,8 +258,19 @@ class Scalars:
         scale = max(term.operand.scale_or_zero for term in terms)
         if triples := _triples(terms):
             return triples, scale
+        return self._long_sum(terms, scale, exact=True)
+
+    def _far_sum(self, result: Operand, terms: Sequence[Term]) -> tuple[list[str], int] | None:
+        """The same at a word above a fixed-point result's scale, for terms too far apart."""
+        if None in (result.scale, *(term.operand.scale for term in terms)):
+            return None
+        return self._long_sum(terms, result.scale_or_zero + self._bits, exact=False)
+
+    def _long_sum(
+        self, terms: Sequence[Term], scale: int, *, exact: bool
+    ) -> tuple[list[str], int] | None:
         lines, terms = _in_memory(terms)
-        if not (total := add_up(terms, scale, 4, True, self._bits)):
+        if not (total := add_up(terms, scale, 4, exact, self._bits)):
             return None
         unset = ["rt_guard", "rt_tail"][total.words - 2 :] + ["rt_carry"] * (not total.carries)
         if unset:
@@ -323,10 +288,6 @@ def _negated(result: Operand, x: Operand) -> list[str]:
         exponent = Exponent.of(x).set() if x.scale is None else []
         return [*exponent, *pair(x, negative=True), *store(result)]
     return [*pair(x, negative=True), *result.access("DXCH"), *same_exponent(result, x)]
-
-
-def same_exponent(result: Operand, x: Operand) -> list[str]:
-    return [f"CA {x.exponent}", f"TS {result.exponent}"] * (x.scale is None)
 
 
 def _load(x: Operand, negative: bool = False) -> list[str]:

@@ -68,14 +68,8 @@ rt_far_{{ name }}:
 rt_fixed_{{ name }}:
 % endmacro
 .banked rt_fixed_functions
-; As rt_coarse_asin and rt_coarse_acos.
-{{ entries("acos", "rt_fixed_acos") }}
-        DCA =1,1
-        TCF rt_fixed_asin.either
+; As rt_asin, with rt_n, rt_wants_cosine and rt_coarse set by the caller.
 {{ entries("asin", "rt_fixed_asin") }}
-        DCA =0,1
-.either:
-        DXCH rt_wants_cosine
         CA =rt_function_done
         TS rt_ending
         CA ZERO
@@ -139,6 +133,20 @@ rt_no_angle:
 .banked rt_fixed_functions
 ; The argument is 32x, and exp x = 2^(n / 16) exp v. The fraction of n / 16 picks a row of .powers,
 ; and its whole part, plus one, is left in rt_exponent.
+; An argument that is beyond half a word counts as that much, and the result overflows or vanishes.
+rt_far_exp:
+        TC rt_far_argument
+        TCF .large
+        CA rt_carry
+        DOUBLE
+        TS L
+        TCF rt_fixed_exp
+.large: BZMF .negative
+        CA =RT_HALF-1
+        TCF $+2
+.negative:
+        CS =RT_HALF-1
+        TS rt_carry
 rt_fixed_exp:
 {{ reduce(2 * series.LN_2) }}
         AD =RT_HALF                     ; so that the quotient rounds down

@@ -246,7 +246,15 @@ rt_choose_finish:
         BZMF .up
         AD =-6
         BZMF .far_up
+        AD =-RT_BITS
+        BZMF .word_up
 .any:   DCA =0,rt_by_places_sum
+        RETURN
+.word_up:
+        TS rt_spare_word
+        DCA =0,rt_word_up_sum
+        INDEX rt_spare_word
+        CA rt_powers+RT_BITS-1
         RETURN
 .far_up:
         CA =rt_far_up_sum

@@ -98,21 +98,6 @@ rt_make_room:
         TS rt_put
         RETURN
 
-{# Shifts and rounds three words of the stage into two, so many after rt_first. -#}
-% macro store_element(pointer, at, offset)
-% for word, order, to in ((2, "TS", 1), (0, "LXCH", 0), (1, "DAS", 0))
-% if pointer
-        INDEX {{ pointer }}
-% endif
-        CA {{ at }}+{{ word }}
-        MP rt_multiplier
-% if word == 2
-{{ round_to_word("rt_low") }}
-% endif
-        INDEX rt_first
-        {{ order }} {{ offset + to }}
-% endfor
-% endmacro
 .banked rt_staging
 ; Normalises and stores the stage, which ends at rt_r.
 rt_store_stage:
@@ -144,31 +129,31 @@ rt_store_stage:
         MP =1<<(RT_BITS-10)
         BZF .store
         TCF .refuse
-.store: CS =rt_stage+9
-        AD rt_r
-        BZF .three
-        CA =rt_stage
-        TS rt_x
-.element:
-{{ store_element("rt_x", 0, 0) }}
-        CA =2
-        ADS rt_first
-        CA =3
-        ADS rt_x
-        SU rt_r
-        BZF .done
-        TCF .element
-.done:  CA rt_exponent
+.store: CA rt_exponent
+        INDEX rt_r
+        TCF address(.ends)-address(rt_stage)-3
+.ends:
+% for element in range(9)
         INDEX rt_first
-        TS 0
-        TCF rt_leave
-.three:
-% for element in range(3)
-{{ store_element("", "rt_stage+" ~ 3 * element, 2 * element) }}
+        TS {{ 2 * element + 2 }}
+        TCF .element_{{ element }}
 % endfor
-        CA rt_exponent
+% for element in range(8, -1, -1)
+.element_{{ element }}:
+        CA rt_stage+{{ 3 * element + 2 }}
+        MP rt_multiplier
+{{ round_to_word("rt_low") }}
         INDEX rt_first
-        TS 6
+        TS {{ 2 * element + 1 }}
+        CA rt_stage+{{ 3 * element }}
+        MP rt_multiplier
+        INDEX rt_first
+        LXCH {{ 2 * element }}
+        CA rt_stage+{{ 3 * element + 1 }}
+        MP rt_multiplier
+        INDEX rt_first
+        DAS {{ 2 * element }}
+% endfor
         TCF rt_leave
 
 % for name, products, places in (("outer", "outer", 0), ("cross", "cross", 1), ("rows", "row", 2))
@@ -204,7 +189,7 @@ rt_stage_matrix:
 .banked rt_staging
 ; x ± y, where rt_counts has the elements after the first and the sign, ±1. Both are shifted right,
 ; the greater by one place so that no carry is lost.
-rt_factors = rt_work                    ; of x and of y
+rt_factors = rt_work                    ; of x, of y, and of y's high word if it is far
 
 {# Stages x + y for a vector. The low word of y reaches the second word if it is near, and only the
    guard word if not. -#}
@@ -242,16 +227,19 @@ rt_factors = rt_work                    ; of x and of y
         DAS {{ to }}
         INDEX rt_y
         CA {{ offset }}
-        MP rt_factors+1
+        MP rt_factors+{{ 1 if near else 2 }}
         DAS {{ to }}{{ "" if near else "+1" }}
         {{ "CA" if near else "ADS" }} {{ to }}
 % endmacro
-{# The same for any count, given the power of y's factor in A. -#}
-% macro sums(label, near)
+{# Sets y's factor from its power in A. -#}
+% macro factor()
         INDEX A
         CA rt_powers-1
         MP rt_columns
         LXCH rt_factors+1
+% endmacro
+{# The sums for any count. -#}
+% macro sums(label, near)
         CS =2
         AD rt_rows_left
         BZF {{ label }}_of_three
@@ -302,18 +290,25 @@ rt_stage_sums:
         INCR rt_exponent
         AD =RT_BITS
         BZMF .far
+{{ factor() }}
 {{ sums(".near_sum", true) }}
 .far:   AD =RT_BITS
         BZMF .farther
+{{ factor() }}
+        CA rt_factors+1
 .scaled:
+        TS rt_factors+2
 {{ sums(".far_sum", false) }}
 .farther:
         AD =RT_BITS
         BZMF .lost
-        TCF rt_store_stage.refuse
+{{ factor() }}
+        CS =1                           ; its high words take the place of the low
+        ADS rt_y
+        CA ZERO
+        TCF .scaled
 .lost:  CA ZERO                         ; y lies below the guard word
-        TS rt_columns
-        CA =1
+        TS rt_factors+1
         TCF .scaled
 
 .banked rt_loops
