@@ -17,8 +17,12 @@ class Spared(ir.Instruction):
 
 def return_in_place(function: ir.Function) -> None:
     """A local that is all that a result ever copies becomes that result."""
-    for result in function.results:
-        writes = [it for it in function.instructions if result in (t.variable for t in it.targets)]
+    writers: dict[ir.Variable, list[ir.Instruction]] = {each: [] for each in function.results}
+    for step in function.instructions if writers and function.locals else ():
+        for target in step.targets:
+            if target.variable in writers:
+                writers[target.variable].append(step)
+    for result, writes in writers.items():
         sources = {_copied(each, result) for each in writes}
         local = sources.pop() if len(sources) == 1 else None
         if local in function.locals and local not in function.results:

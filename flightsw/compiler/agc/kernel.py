@@ -71,5 +71,6 @@ def _template(name: str) -> jinja2.Template:
     return jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "asm"),
         line_statement_prefix="%",
+        optimized=False,
         undefined=jinja2.StrictUndefined,
     ).get_template(f"{name}.asm")

@@ -162,7 +162,9 @@ def _in_order(frame: Frame) -> list[ir.Variable]:
 
 def _first_fit(taken: int, size: int, boundary: int) -> int:
     """No variable straddles the boundary between the unswitched words and the bank."""
-    offset = 0
-    while (clash := taken >> offset & (1 << size) - 1) or offset < boundary < offset + size:
-        offset = offset + clash.bit_length() if clash else boundary
-    return offset
+    barred, span = taken, 1
+    while span < size:  # A start is barred if any of so many words from it is taken.
+        step = min(span, size - span)
+        barred, span = barred | barred >> step, span + step
+    barred |= (1 << boundary) - (1 << min(boundary, max(0, boundary - size + 1)))
+    return (~barred & barred + 1).bit_length() - 1

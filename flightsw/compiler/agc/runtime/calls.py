@@ -286,6 +286,7 @@ def _templates() -> jinja2.Environment:
         loader=jinja2.PackageLoader("flightsw.compiler.agc.runtime", "asm"),
         line_statement_prefix="%",
         keep_trailing_newline=True,
+        optimized=False,  # Each is rendered about once, so that would not pay.
         undefined=jinja2.StrictUndefined,
     )
 

@@ -79,8 +79,8 @@ def encode(
     exponent = _exponent(max(map(abs, exact)), bits) if scale is None else scale
     if exponent > EXPONENT_LIMIT:
         raise OverflowError(f"a value is beyond 2^{EXPONENT_LIMIT}")
-    places = Fraction(2) ** (bits - exponent)
-    mantissas = [split(round(value * places), words, profile.magnitude_bits) for value in exact]
+    whole = (round(_shifted(value, bits - exponent)) for value in exact)
+    mantissas = [split(each, words, profile.magnitude_bits) for each in whole]
     return [word for each in mantissas for word in each] + ([exponent] if scale is None else [])
 
 
@@ -105,11 +105,15 @@ def _exact(value: float | Fraction) -> Fraction:
     return Fraction(float(value))
 
 
+def _shifted(value: Fraction, places: int) -> Fraction:
+    return Fraction(value.numerator << max(places, 0), value.denominator << max(-places, 0))
+
+
 def _exponent(largest: Fraction, bits: int) -> int:
     """The least exponent at which a magnitude, rounded to so many bits, stays below 1."""
     if not largest:
         return -EXPONENT_LIMIT
     exponent = largest.numerator.bit_length() - largest.denominator.bit_length()
-    while round(largest * Fraction(2) ** (bits - exponent)) >> bits:
+    while round(_shifted(largest, bits - exponent)) >> bits:
         exponent += 1
     return max(exponent, -EXPONENT_LIMIT)

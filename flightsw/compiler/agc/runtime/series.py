@@ -50,7 +50,8 @@ def coefficients(name: str, bits: int) -> tuple[Fraction, ...]:
     allowed = Fraction(1, 3 * 2**bits) / greatest
     powers = takewhile(lambda k: abs(term(k)) * greatest**k > allowed / 64, count())
     terms = [term(k) for k in powers]
-    for chebyshev in reversed(_chebyshev(len(terms), least, greatest)):
+    while terms:
+        chebyshev = _chebyshev(len(terms) - 1, least, greatest)
         weight = terms[-1] / chebyshev[-1]
         allowed -= abs(weight)
         if allowed < 0:
@@ -59,13 +60,14 @@ def coefficients(name: str, bits: int) -> tuple[Fraction, ...]:
     return tuple(reversed(terms))
 
 
-def _chebyshev(number: int, least: Fraction, greatest: Fraction) -> list[list[Fraction]]:
-    """The first polynomials of an interval, each with its lowest power first."""
+@functools.cache
+def _chebyshev(degree: int, least: Fraction, greatest: Fraction) -> list[Fraction]:
+    """That of an interval, with its lowest power first."""
     slope = 2 / (greatest - least)
     offset = -1 - slope * least
-    polynomials = [[Fraction(1)], [offset, slope]]
-    while len(polynomials) < number:
-        before, last = polynomials[-2:]
-        columns = zip([*last, _ZERO], [_ZERO, *last], [*before, _ZERO, _ZERO], strict=True)
-        polynomials.append([2 * (offset * a + slope * b) - c for a, b, c in columns])
-    return polynomials
+    if degree < 2:
+        return [offset, slope] if degree else [Fraction(1)]
+    before, last = (_chebyshev(degree - less, least, greatest) for less in (2, 1))
+    offset, slope = 2 * offset, 2 * slope
+    columns = zip([*last, _ZERO], [_ZERO, *last], [*before, _ZERO, _ZERO], strict=True)
+    return [offset * a + slope * b - c for a, b, c in columns]
