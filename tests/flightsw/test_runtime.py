@@ -278,6 +278,23 @@ def test_faults_raise_their_alarms(bits):
     assert answer(bits, "acos", fixed, (2, 1, 1.001)) == ([0], [DOMAIN])
 
 
+@pytest.mark.parametrize("op", ["multiply", "divide"])
+def test_a_known_power_of_two_changes_only_the_exponent(op):
+    profile, rng = Profile(), random.Random(op)
+    calls = [
+        (op, Operand("r", 2, to), Operand("x", 2, scale), Operand("y", 2, power + 1, power=power))
+        for to, scale in [(None, None), (None, 3), (5, None)]
+        for power in (-20, -1, 0, 3)
+    ]
+    bench = Bench(calls, profile)
+    for (number, call), _ in itertools.product(enumerate(calls), range(10)):
+        x, y = call[2:]
+        words = random_words(rng, x, profile.word_bits)
+        ran = bench.run(number, words, [0, 0])
+        exact = EXACT[op](value_of(words, x, profile), TWO**y.power)
+        check_result(ran, exact, call, profile, stated_error(*call))
+
+
 @every_word_length
 def test_sums_of_operands_far_apart(bits):
     rng, profile, word = random.Random(bits), Profile(word_bits=bits), bits - 1

@@ -1,5 +1,6 @@
 """The assembly of one function as it grows: its sections, its operands, and what A holds."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -190,10 +191,16 @@ class Code:
         scale = self.bits if form.integer else form.scale
         is_passed = isinstance(operand, ir.Ref) and operand.variable in self.in_registers
         address = ACCUMULATOR if is_passed else str(self.address(operand))
-        in_bank = isinstance(operand, ir.Constant)
-        return Operand(
-            address, form.words, scale, form.shape, form.rounding, form.keep_bits, in_bank
-        )
+        held = address, form.words, scale, form.shape, form.rounding, form.keep_bits
+        if isinstance(operand, ir.Ref):
+            return Operand(*held)
+        return Operand(*held, in_bank=True, power=self._power_of_two(operand))
+
+    def _power_of_two(self, constant: ir.Constant) -> int | None:
+        if constant.form.shape or (parts := math.frexp(constant.values[0]))[0] != 0.5:
+            return None
+        is_held = self.unit.words.held(constant.values, constant.form) == list(constant.values)
+        return parts[1] - 1 if is_held else None
 
     @property
     def runtime(self) -> Runtime:

@@ -31,6 +31,8 @@ class Operand:
     keep_bits: int | None = None
     in_bank: bool = False
     """Whether it is a constant in the caller's bank, which a loop in another cannot reach."""
+    power: int | None = None
+    """If it is a constant scalar that is a power of two, which one."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.words <= 3:

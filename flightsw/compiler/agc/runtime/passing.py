@@ -27,7 +27,10 @@ class Exponent(NamedTuple):
 
     def above(self, result: Operand) -> "Exponent":
         """The places to shift left by, for a fixed-point result."""
-        return self._replace(constant=self.constant - result.scale_or_zero)
+        return self.plus(-result.scale_or_zero)
+
+    def plus(self, places: int) -> "Exponent":
+        return self._replace(constant=self.constant + places)
 
     def load(self) -> list[str]:
         constant = [f"={self.constant}"] * bool(self.constant or self.known)

@@ -197,6 +197,11 @@ class Scalars:
             return None
         if op in ("add", "subtract"):
             return [*_floating_terms(terms), "TC rt_pair_sum", *self.finish(result, carries=True)]
+        if op == "multiply" and x.power is not None:
+            x, y = y, x
+        if op in ("multiply", "divide") and y.power is not None:
+            exponent = Exponent.of(x).plus(y.power if op == "multiply" else -y.power)
+            return _load(x) + self.finish(result, exponent)
         if op == "multiply":
             return self._product(result, x, y)
         if op == "divide":
