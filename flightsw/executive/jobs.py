@@ -48,6 +48,7 @@ def run(number: int, since: Instant, began: Instant) -> None:
                     each.deadline_s.value / (2 * CYCLES_PER_TICK * CYCLE_TIME_S.value),
                     LONGEST_WAIT_TICKS,
                 )
+            break  # A bit of `number` may have flipped meanwhile, and must start no other job.
     # The scaler is quicker to read than the clock, but coarser: it serves for half the time.
     ticks: Ticks = ticks_since(due) + SCALER_ERROR_TICKS
     if ticks > safe and now() - since > deadline_s:

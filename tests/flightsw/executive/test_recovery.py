@@ -191,6 +191,17 @@ def test_a_bit_flipped_while_a_job_runs_starts_no_other(cycle_rig, flags):
         assert [each.runs for each in flight.downlink.tasks] == [1, ENTRIES, 1, 1], bit
 
 
+def test_a_bit_flipped_in_the_running_jobs_number_starts_no_other(cycle_rig):
+    span = cycle_rig(BOOKS).run(1).downlink.spans[0]
+    assert (span.name, BOOKS.activities.index(audit)) == ("open_books", 2)
+    flight = cycle_rig(BOOKS).run(until_cycle=span.begin_cycle + 500)
+    (number,) = [
+        each for each in flight.build.variables if each.name == "run.number" and each.priority == 0
+    ]
+    flip(flight, number.addresses[0], 1)
+    assert entries(flight.run(60)) == BALANCED
+
+
 def test_the_float_engine_also_notices_records_that_changed_between_jobs(float_rig):
     flight = float_rig(BOOKS, standby=False).run(10)
     flight.board.record(ledger).entries = 3
