@@ -1,7 +1,6 @@
 """An LLVM function for each straight run of instructions, joined to the others by tail calls.
 
 One function for a whole program would need no calls, but LLVM takes several times as long over it.
-The calling convention, `ghccc`, passes ten values in registers and saves none.
 """
 
 from collections.abc import Iterable, Mapping
@@ -11,11 +10,14 @@ import llvmlite.binding as llvm
 from hw_model.jit.loader import target_machine
 from hw_model.translator.values import Function, Value
 
+_CONVENTION = "ghccc" if llvm.get_process_triple().startswith("x86_64") else "ccc"
+"""`ghccc` passes ten values in registers and saves none. On ARM, LLVM aborts at its tail calls."""
+
 
 def call(name: str, live: Iterable[Value], extra: Value | int | str = "undef") -> str:
     """The lines that go on to another function."""
     arguments = ", ".join(f"i64 {each}" for each in ("%machine", *live, extra))
-    return f"musttail call ghccc void @{name}({arguments})\nret void"
+    return f"musttail call {_CONVENTION} void @{name}({arguments})\nret void"
 
 
 class Blocks:
@@ -29,7 +31,7 @@ class Blocks:
         """Start a function. Gives its live values, and then the extra one."""
         function = Function()
         parameters = ", ".join(f"i64 {each}" for each in ("%machine", *self._parameters))
-        self._functions[f"internal ghccc void @{name}({parameters})"] = function
+        self._functions[f"internal {_CONVENTION} void @{name}({parameters})"] = function
         return [Value(function, each) for each in self._parameters]
 
     def define_entry(self) -> Function:

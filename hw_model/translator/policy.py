@@ -108,10 +108,10 @@ class HotCode(ABC):
         if places := self._worth_translating(m["samples"], done):
             code = self.translate(m, places)
             cache.write(self.sources, "translation", self._key, pickle.dumps((places, *code)))
-            self.translation = Translation(places, code)
+            self.translation = latest = Translation(places, code)
             self._start_counting()
-            if self.install(m, self.translation):
-                return self.translation
+            if self.install(m, latest):
+                return latest
         return installed
 
     def _start_counting(self) -> None:

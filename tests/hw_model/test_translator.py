@@ -1,16 +1,23 @@
 """Threaded and translated code against the netlist's traces, and against the interpreter."""
 
 import gzip
+import io
 import random
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+from elftools.elf.elffile import ELFFile
 
 from hw_model.assembler import assemble
 from hw_model.computer import Computer, translator
 from hw_model.computer.state import FIXED
 from hw_model.computer.translator import blocks, handlers, hot_code
+from hw_model.jit import cache
 from hw_model.profile import Profile
 from hw_model.rope import Rope
 from hw_model.translator.policy import Translation
@@ -22,6 +29,18 @@ LOOP = """
 again:  CA TIME1
         ADS count
         TCF again
+"""
+AS_IF_ON_ARM = """
+import sys
+import llvmlite.binding as llvm
+llvm.initialize_all_targets(), llvm.initialize_all_asmprinters()
+llvm.get_process_triple = lambda: "aarch64-unknown-linux-gnu"
+llvm.get_host_cpu_name, llvm.get_host_cpu_features = lambda: "generic", llvm.FeatureMap
+
+from hw_model.computer import Computer
+from hw_model.computer.translator.handlers import threaded_code
+from hw_model.rope import Rope
+sys.stdout.buffer.write(threaded_code(Computer(Rope.from_words({0o4000: 6}, 15))._tables))
 """
 
 
@@ -90,6 +109,28 @@ def test_threaded_code_follows_the_design_and_is_kept(monkeypatch, tmp_path):
             slow.run(1_000_000)
             np.testing.assert_equal(computer.snapshot(), slow.snapshot())
         monkeypatch.setattr(handlers, "threaded_code", None)  # The second comes from the disk.
+
+
+def test_threads_that_need_threaded_code_at_once_share_one_copy(monkeypatch):
+    tables, both_found_none = Computer(assemble(LOOP).rope)._tables, threading.Barrier(2)
+    cached = cache.cached
+
+    def cached_together(*arguments):
+        both_found_none.wait(60)
+        return cached(*arguments)
+
+    monkeypatch.setattr(translator, "_threaded", {})
+    monkeypatch.setattr(cache, "cached", cached_together)
+    with ThreadPoolExecutor(2) as pool:
+        addresses = set(pool.map(translator.threaded_address, [tables] * 2))
+    assert addresses == {kept.address for kept in translator._threaded.values()}
+
+
+def test_native_code_can_be_made_for_arm():
+    # In a process of its own, since LLVM ends the one in which it fails.
+    made = subprocess.run([sys.executable, "-c", AS_IF_ON_ARM], capture_output=True, check=False)
+    assert made.returncode == 0, made.stderr
+    assert ELFFile(io.BytesIO(made.stdout)).get_machine_arch() == "AArch64"
 
 
 @pytest.mark.parametrize(("words", "wanted"), [(3000, True), (5000, False)])

@@ -41,5 +41,6 @@ def threaded_address(m: Machine) -> int:
     design = tuple(int(m[field]) for field in DESIGN_FIELDS)
     if design not in _threaded:
         key = f"{design} {toolchain_key(Path(__file__).parent)}"
-        _threaded[design] = Linked(cache.cached(_SOURCES, "threaded", key, make))
+        # Another thread may have got there first, and be running the code that it linked.
+        _threaded.setdefault(design, Linked(cache.cached(_SOURCES, "threaded", key, make)))
     return _threaded[design].address
