@@ -320,6 +320,22 @@ def test_sums_of_operands_far_apart(bits):
             check_result(bench.run(number, *words), x - y, call, profile, stated_error(*call))
 
 
+@pytest.mark.parametrize("bits", [15, 32])
+@pytest.mark.parametrize("words", [2, 3])
+def test_a_sum_with_a_full_operand_of_a_far_smaller_scale(bits, words):
+    profile, word = Profile(word_bits=bits), bits - 1
+    calls = [
+        ("add", Operand("r", 2, 0), Operand("x", words, above), Operand("y", 2, -below))
+        for above in (1, word, word + 6, 2 * word - 1)
+        for below in (word - 6, word - 1, word, word + 1, 2 * word - 1, 2 * word)
+    ]
+    bench, full = Bench(calls, profile), 2**word - 1
+    for (number, call), y in itertools.product(enumerate(calls), ([full] * 2, [-full] * 2)):
+        x = encode(0.3, words, call[2].scale, profile)
+        exact = value_of(x, call[2], profile) + value_of(y, call[3], profile)
+        check_result(bench.run(number, x, y), exact, call, profile, stated_error(*call))
+
+
 @every_word_length
 @pytest.mark.parametrize("count", [3, 4])
 def test_an_array_at_the_limits_of_its_exponent(bits, count):
@@ -475,9 +491,9 @@ def test_a_fixed_point_add_takes_60_cycles_unless_an_operand_has_a_far_greater_s
     for number, (_, _, *operands) in enumerate(calls):
 
         def draw(x):
-            return encode(rng.uniform(0, 0.49) * min(1, 2**x.scale), 2, x.scale, profile)
+            return encode(rng.uniform(-0.49, 0.49) * min(1, 2**x.scale), 2, x.scale, profile)
 
-        cycles = [bench.run(number, *map(draw, operands)).cycles for _ in range(10)]
+        cycles = [bench.run(number, *map(draw, operands)).cycles for _ in range(40)]
         assert np.mean(cycles) <= 60, operands
 
 

@@ -49,11 +49,14 @@ def add_up(terms: Sequence[Term], scale: int, words: int, exact: bool, bits: int
             parts.append(part)
         elif part.place < words and part.bounds[0] >> (bits - _NEGLIGIBLE_BITS):
             parts.append(part._replace(bounds=part.bounds[:1]))
+    parts.sort(key=lambda part: -part.place)
     guarded = [part for part in parts if part.places.stop == words]
     carries = any(part.place < 0 for part in parts)
     if not exact and carries and [part.place for part in guarded] == [words - 2]:
-        parts[parts.index(guarded[0])] = _rounded(guarded[0])
-    parts.sort(key=lambda part: -part.place)
+        lowest = guarded[0]
+        if lowest.bounds[0] + 1 < 1 << bits:  # Else rounding it up could overflow its word.
+            others = [part for part in parts if part is not lowest]
+            return _accumulated([_rounded(lowest), *others], bits)
     pairs_first = sorted(parts, key=lambda part: -len(part.bounds))
     sums = (_accumulated(each, bits) for each in (parts, pairs_first))
     return min(filter(None, sums), key=lambda each: len(each.lines), default=None)
@@ -83,7 +86,10 @@ def multiply(x: Operand, y: Operand, place: int) -> list[str]:
 
 
 def _rounded(part: _Part) -> _Part:
-    """Twice the two words, less the first. If only they reach the guard word, that is quicker."""
+    """Twice the two words, less the first. If only they reach the guard word, that is quicker.
+
+    It works in its own word of the accumulator, so it must be the first part to be stored.
+    """
     word = _WORDS[part.place]
     lines = [*part.lines, f"TS {word}", "DDOUBL", f"SU {word}"]
     return _Part(lines, part.place, (part.bounds[0] + 1,))
