@@ -39,7 +39,7 @@ def restart_point() -> None:
         send(Committing(number=schedule.commits))
         store_copy(FIRST)
         store_copy(SECOND)
-        status.crashes, status.undone = 0, False
+        status.crashes = 0
 
 
 @atomic
@@ -66,8 +66,8 @@ def confirmed() -> bool:
 def watch_records() -> None:
     """Begin long work that changes no saved record, unless such work is under way.
 
-    `check_records` must follow, before any is changed. A job that is run again is taken on trust,
-    as is one that shares its transaction with another.
+    `check_records` must follow, before any is changed. Once a job has been undone, work is taken on
+    trust until the computer is idle. So is a job that shares its transaction with another.
     """
     if CHECKS_RECORDS.value and not RUNS_TWICE.value and not status.watching:
         status.watching = status.alone and not status.undone

@@ -108,7 +108,7 @@ def work() -> None:
     scan.time = checked_time()
     if choose():
         run_chosen_jobs()
-    status.overloaded = False
+    status.overloaded, status.undone = False, False
     if STANDBY.value:
         stand_by_if_idle()
     set_alarm()

@@ -82,7 +82,7 @@ class Status(Record, saved=False):
     watching: bool
     """The running job is between `watch_records` and `check_records`, and is still alone."""
     undone: bool
-    """A job has failed `check_records` since the last commit."""
+    """A job has failed `check_records` since the computer was last idle."""
     alone: bool
     """The running job has neither preempted another nor been preempted."""
     trials: int

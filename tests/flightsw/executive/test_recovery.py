@@ -327,6 +327,22 @@ def optional() -> None:
     pass
 
 
+@job(1, at_power_up=True)
+def meddle() -> None:
+    start_at(urgent_audit, 0.0)
+    restart_point()
+    watch_records()
+    ledger.entries += 1
+    check_records()
+    send(Entry(number=ledger.entries, first=0, last=0))
+
+
+def test_a_job_that_always_fails_its_check_is_undone_only_once(rig):
+    """Neither its own commit nor that of another job ends the trust in its second run."""
+    flight = rig(Program("meddling", (meddle, urgent_audit)), checks_records=True).run(10)
+    assert (entries(flight), flight.alarms) == ([(1, 0, 0)], ["records_corrupt"])
+
+
 def test_a_job_that_preempts_or_is_shed_is_not_taken_for_a_flipped_bit(rig):
     program = Program("watchful", (watchful, optional, urgent_audit))
     flight = rig(program, checks_records=True).run(10)

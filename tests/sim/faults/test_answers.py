@@ -115,7 +115,7 @@ def test_a_users_routine_may_change_a_record_within_a_coast(short, calm_flight, 
     (file := tmp_path / "counting.py").write_text(COUNTING_KEPLER)
     own, calm = {"program__file": str(file)}, calm_flight("float")
     assert alarms(fly(short(**own), SEED, "float")) == []
-    # With the check forced on, each coast is undone once and then trusted.
+    # With the check forced on, a coast is undone once and then trusted.
     checked = fly(short(**own, program__settings__checks_records=True), SEED, "float")
     assert set(alarms(checked)) == {("records_corrupt", 0)}
     assert len(checked.downlink.records) == len(calm.downlink.records)
