@@ -44,6 +44,20 @@ def test_states_equal_jplephems(de421, body, centre):
     assert_allclose(found[:, 3:], expected[:, 3:], rtol=0, atol=1e-11)
 
 
+def test_a_big_endian_file_gives_the_same_states(de421, excerpt):
+    little = excerpt.read_bytes()
+    big = bytearray(np.frombuffer(little, np.uint64).byteswap())
+    big[:1024] = little[:1024].replace(b"LTL-IEEE", b"BIG-IEEE")
+    summaries = 1024 * (struct.unpack_from("<i", little, 76)[0] - 1)
+    for at, layout in (8, "2i"), (76, "3i"), (summaries, "3d" + "2d6i" * 3):
+        struct.pack_into(f">{layout}", big, at, *struct.unpack_from(f"<{layout}", little, at))
+    (path := excerpt.with_name("big.bsp")).write_bytes(big)
+    expected = de421[3, 301].compute(EPOCH.jd, 1) - de421[3, 399].compute(EPOCH.jd, 1)
+    for each in excerpt, path:
+        found = Ephemeris(EPOCH, each).position("moon", "earth", 86400)
+        assert_allclose(found, expected, rtol=0, atol=1e-6)
+
+
 def test_shapes(ephemeris):
     assert ephemeris.position("Moon", "EARTH", 5).shape == (3,)
     assert ephemeris.state("moon", "earth", []).shape == (0, 6)
