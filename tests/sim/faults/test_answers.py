@@ -77,7 +77,7 @@ def test_a_flip_in_a_job_is_caught_by_a_check_or_a_second_run(short, job, run, c
         calm = fly(short(**settings), SEED)
         span = [span for span in calm.downlink.spans if span.name == job][run]
         at_s = (span.begin_cycle + cycles) * calm.scenario.computer.profile.cycle_time_s
-        flip = {"kind": "bit-flip", "variable": variable, "word": 1, "bit": 13}
+        flip = {"kind": "bit-flip", "variable": variable, "word": 1, "bit": 14}
         result = fly(short(flip | {"at_s": at_s}, **settings), SEED)
         assert alarms(calm) == []
         return classify(bool(alarms(result)), apart_km(result, calm)), alarms(result)
