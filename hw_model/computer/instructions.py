@@ -114,17 +114,12 @@ def _load(m: Machine, op: int, k: int, at: Cursor, cycle: int) -> _Outcome:
     r[A] = max(magnitude(x) - 1, 0)
     # Branches, not arithmetic, so that the host can guess the skip and run ahead.
     if x == 0:
-        return _skip(m, at, 1), cycle + 2
+        return jump(m, at[0] + 1), cycle + 2
     if x == MINUS_ZERO:
-        return _skip(m, at, 3), cycle + 2
+        return jump(m, at[0] + 3), cycle + 2
     if x < 0:
-        return _skip(m, at, 2), cycle + 2
+        return jump(m, at[0] + 2), cycle + 2
     return fetch(m, at), cycle + 2
-
-
-@inlined
-def _skip(m: Machine, at: Cursor, words: int) -> Fetched:
-    return fetch(m, (at[0] + words, at[1] + words))
 
 
 @inlined

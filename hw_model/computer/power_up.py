@@ -7,7 +7,7 @@ from hw_model.computer import state
 from hw_model.computer.channels import POWER_UP_INPUTS
 from hw_model.computer.decode import INSTRUCTION_MASK, OPCODES
 from hw_model.computer.memory import FB_MASK
-from hw_model.computer.state import FIXED, LONGEST_STRIDE, NEVER, PLACES, START, Machine
+from hw_model.computer.state import FIXED, NEVER, PLACES, START, Machine
 from hw_model.errors import InputError
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 from hw_model.rope import Rope
@@ -83,5 +83,5 @@ def _load(m: Machine, rope: Rope) -> None:
         flags[len(patterns) :] = state.BAD_PARITY
     m["opcodes"][FIXED:PLACES] = np.where(flags, 0, OPCODES[words & INSTRUCTION_MASK])
     m["rope_instructions"][FIXED:PLACES] = words & INSTRUCTION_MASK
-    # Instructions that run or skip off the end of a bank must not carry on into the next one.
-    m["opcodes"][FIXED:PLACES].reshape(-1, FIXED_BANK_WORDS)[:, :LONGEST_STRIDE] = 0
+    # Instructions that run off the end of a bank must not carry on into the next one.
+    m["opcodes"][FIXED:PLACES:FIXED_BANK_WORDS] = 0

@@ -22,8 +22,6 @@ FIXED_WORDS = MAX_BANKS * FIXED_BANK_WORDS
 FIXED = ERASABLE_WORDS
 PLACES = FIXED + FIXED_WORDS
 CHANNELS = 512
-LONGEST_STRIDE = 4
-"""From one instruction to the next without a jump: CCS skips three words."""
 
 A, L, Q, EB, FB, Z, BB, ZERO = range(8)
 ZRUPT, BRUPT = 0o15, 0o17
@@ -160,10 +158,10 @@ _CONTROL = _integers(
 _TABLES = [
     ("pages", np.uint16, (16,)),  # for each 256 addresses, place XOR address
     ("loop_registers", np.int64, (REGISTERS,)),
-    ("memory", np.int64, (PLACES + LONGEST_STRIDE,)),
+    ("memory", np.int64, (PLACES + 1,)),
     # The rope, decoded ahead. An opcode of 0 means that the fetch must look at `memory`.
-    ("opcodes", np.uint8, (PLACES + LONGEST_STRIDE,)),
-    ("rope_instructions", np.uint16, (PLACES + LONGEST_STRIDE,)),
+    ("opcodes", np.uint8, (PLACES + 1,)),
+    ("rope_instructions", np.uint16, (PLACES + 1,)),
     ("kept_bits", np.int64, (ERASABLE_WORDS,)),  # of a word stored there; the rest take its sign
     ("flags", np.uint8, (PLACES,)),
     ("decoding", np.uint8, (1 << 16,)),  # `OPCODES`, where translated code can reach it
