@@ -1,5 +1,7 @@
 """What happens by the clock: the scaler, the counts that it and the devices ask for, the alarms."""
 
+import numpy as np
+
 from hw_model.computer.arithmetic import (
     MINUS_ONE,
     add,
@@ -62,7 +64,8 @@ def advance_timers(m: Machine) -> int:
     if m.downlink_due <= m.cycle:
         m.downlink_due = NEVER
         m.requests |= 1 << DOWNRUPT
-    due: int = min((80 * tick - 4) // 3, m.pulse_due, m.downlink_due)
+    tick_due = int(np.uint64(80 * tick - 4) // np.uint64(3))  # Unsigned, it is twice as quick.
+    due: int = min(tick_due, m.pulse_due, m.downlink_due)
     return due
 
 

@@ -96,6 +96,24 @@ def test_random_words_run_alike_native_and_interpreted(bits, native):
     np.testing.assert_equal(fast.snapshot(), slow.snapshot())
 
 
+@pytest.mark.parametrize("fb", [0, 2, 3])
+def test_threaded_code_runs_and_skips_off_the_end_of_a_bank_as_the_interpreter_does(fb):
+    draw = random.Random(fb)
+    near_ends = [end + step & 0o7777 for end in range(0, 0o10000, 0o2000) for step in range(-4, 4)]
+    ccs, incr, tc = 0o10100, 0o24101, 0o00102  # Of erasable words; the last runs what is there.
+    rope = Rope.from_words({at: draw.choice([ccs, ccs, incr, tc]) for at in near_ends}, 15)
+    fast = threaded(Computer(rope, alarms=False))
+    slow = Computer(rope, alarms=False, translate=False)
+    for _ in range(300):
+        pokes = {4: fb << 10, 5: draw.choice(near_ends), 0o100: draw.choice([0, 1, 0o77776])}
+        pokes[0o102], until = draw.choice(near_ends), slow.cycle + draw.randrange(1, 20)
+        for computer in fast, slow:
+            for address, pattern in pokes.items():
+                computer.poke(address, pattern)
+            computer.run(until)
+        np.testing.assert_equal(fast.snapshot(), slow.snapshot())
+
+
 def test_threaded_code_follows_the_design_and_is_kept(monkeypatch, tmp_path):
     rope = assemble(".fixed boot at 0o4000\nagain: EXTEND\n MP A\n TCF again").rope
     monkeypatch.setenv("MIDCOURSE_CACHE", str(tmp_path))

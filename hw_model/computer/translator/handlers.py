@@ -62,6 +62,13 @@ class _Live(NamedTuple):
     place: Value
 
 
+class _UndecodedEffects(ApolloEffects):
+    """For a fetch from erasable memory, or of a bank's first word, which is not decoded ahead."""
+
+    def read(self, field: str, index: Value) -> Value:
+        return self.value(0) if field == "opcodes" else super().read(field, index)
+
+
 def threaded_code(wired: Machine) -> bytes:
     """For any machine of this one's design. Its key is the cursor: address << 16 | place.
 
@@ -81,9 +88,7 @@ class _Handlers:
         opcode.function.emit(call("leave", live, opcode))
         self._write_exit()
         for op in _HANDLED:
-            self._write_handler(op)
-            for operand in _SPECIAL_OPERANDS.get(op, []):
-                self._write_handler(op, operand)
+            self._write_handlers(op)
         return self._functions.object_code()
 
     def _define(self, name: str) -> tuple[_Live, Value]:
@@ -107,39 +112,48 @@ class _Handlers:
         record.store("instruction", live.word & INSTRUCTION_MASK)
         opcode.function.emit("ret void")
 
-    def _write_handler(self, op: Op, operand: int | None = None) -> None:
-        live, _ = self._define(_name(op, operand))
+    def _write_handlers(self, op: Op) -> None:
+        """The usual one, and those to which it passes its rare cases."""
+        live = self._write_handler(op.name, op, ApolloEffects)
+        mask = ERASABLE_MASK if op >= Op.TS else ADDRESS_MASK
+        for operand in _SPECIAL_OPERANDS.get(op, []):
+            _call_if(live.word & mask == operand, name := f"{op.name}.{operand:o}", live)
+            _leave(self._write_handler(name, op, ApolloEffects, operand), op)
+        live.word.function.emit(call(name := f"{op.name}.undecoded", live))
+        _leave(self._write_handler(name, op, _UndecodedEffects), op)
+
+    def _write_handler(
+        self, name: str, op: Op, kind: type[ApolloEffects], operand: int | None = None
+    ) -> _Live:
+        """The caller ends its block for rare cases, with the values that this gives."""
+        live, _ = self._define(name)
         function, value = live.word.function, live.word.like
-        leave = call("leave", live, value(op))
         instruction = value(op), live.word if operand is None else value(operand)
         for _ in function.paths():
-            effects = ApolloEffects(self._wired, function, "rare")
+            effects = kind(self._wired, function, "rare")
             try:
                 ((opcode, word), at), elapsed = self._interpreter.execute(
                     effects, instruction, (live.address, live.place)
                 )
             except UntranslatedError:
-                function.emit(leave)
+                _leave(live, op)
                 continue
             effects.commit()
             clock = live.clock + ((elapsed.cycles << _COUNT_BITS) + 1)
             after = _Live(clock, live.opcodes_seen | 1 << op, word, *map(value, at))
-            _write_sequel(op, after, opcode)
+            _write_sequel(after, opcode, _LIKELY_NEXT.get(op, "") if kind is ApolloEffects else "")
         function.start_shared("rare")
-        mask = ERASABLE_MASK if op >= Op.TS else ADDRESS_MASK
-        for special in _SPECIAL_OPERANDS.get(op, []) if operand is None else []:
-            _call_if(live.word & mask == special, _name(op, special), live)
-        function.emit(leave)
+        return live
 
 
-def _name(op: Op, operand: int | None) -> str:
-    return op.name if operand is None else f"{op.name}.{operand:o}"
+def _leave(live: _Live, op: Op) -> None:
+    live.word.function.emit(call("leave", live, op.value))
 
 
-def _write_sequel(op: Op, live: _Live, opcode: Value) -> None:
+def _write_sequel(live: _Live, opcode: Value, likely: str) -> None:
     function = opcode.function
     function.leave_if((live.clock >= 0).flag(), function.aside(call("leave", live, opcode)))
-    for name in _LIKELY_NEXT.get(op, "").split():
+    for name in likely.split():
         _call_if(opcode == Op[name], name, live)
     function.emit(call("dispatch", live, opcode))
 
