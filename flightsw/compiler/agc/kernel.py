@@ -5,6 +5,7 @@ import functools
 import jinja2
 
 from flightsw.compiler.agc.memory import BLOCK_WORDS, saved_words
+from flightsw.compiler.agc.templates import templates_of
 from flightsw.compiler.agc.unit import Unit
 from flightsw.executive import alarms
 from flightsw.executive.events import BOOTED, Event
@@ -66,11 +67,5 @@ def _piece(name: str, bits: int, written_out: int = 0) -> str:
     return _template(name).render(_CONTEXT, bits=bits, written_out=written_out)
 
 
-@functools.cache
 def _template(name: str) -> jinja2.Template:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "asm"),
-        line_statement_prefix="%",
-        optimized=False,
-        undefined=jinja2.StrictUndefined,
-    ).get_template(f"{name}.asm")
+    return templates_of(__package__).get_template(f"{name}.asm")

@@ -7,8 +7,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-import jinja2
-
 from flightsw.compiler.agc.runtime import series
 from flightsw.compiler.agc.runtime.arrays import INVERSE, MOST_TERMS, Arrays, by_zero, leaves_bank
 from flightsw.compiler.agc.runtime.formats import ACCUMULATOR, EXPONENT_LIMIT, Operand, encode, size
@@ -17,6 +15,7 @@ from flightsw.compiler.agc.runtime.passing import Exponent, is_pair, pair, store
 from flightsw.compiler.agc.runtime.plans import Plans
 from flightsw.compiler.agc.runtime.scalars import FUNCTIONS, Scalars
 from flightsw.compiler.agc.runtime.shapes import result_shape
+from flightsw.compiler.agc.templates import templates_of
 from hw_model.profile import FIXED_BANK_WORDS, Profile
 
 _FILES = (
@@ -277,17 +276,8 @@ def _routines(word_bits: int) -> str:
         "series": series,
         "number": number,
     }
-    return "".join(_templates().get_template(f"{name}.asm").render(context) for name in _FILES)
-
-
-@functools.cache
-def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader("flightsw.compiler.agc.runtime", "asm"),
-        line_statement_prefix="%",
-        keep_trailing_newline=True,
-        optimized=False,  # Each is rendered about once, so that would not pay.
-        undefined=jinja2.StrictUndefined,
+    return "".join(
+        templates_of(__package__).get_template(f"{name}.asm").render(context) for name in _FILES
     )
 
 
