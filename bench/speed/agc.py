@@ -1,14 +1,18 @@
 """The Apollo computer's core beside yaAGC, on Apollo 11's program."""
 
 import json
+import os
 import subprocess
+import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 from bench.speed import host
 from bench.table import Table, number
 from hw_model.computer import Computer
+from hw_model.computer.translator import hot_code
 from hw_model.dsky import Display
 from hw_model.rope import Rope
 
@@ -24,7 +28,13 @@ Timing = tuple[float, Display]
 def beside_yaagc(ropes: Path, yaagc: Path) -> Table:
     path = ropes / "Comanche055.bin"
     rope = Rope.read(path)
-    _time_ours(rope, _WARM_UP_CYCLES)
+    # An empty cache, as the translation that a flight of this rope leaves is of other hot code.
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, MIDCOURSE_CACHE=folder),
+    ):
+        hot_code.cache_clear()
+        _time_ours(rope, _WARM_UP_CYCLES)
     rivals = {
         "Ours, translated": partial(_time_ours, rope, _CYCLES),
         "Ours, interpreted": partial(_time_ours, rope, _CYCLES, translate=False),

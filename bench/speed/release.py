@@ -28,7 +28,8 @@ def beside(release: Path, cases: int = 1000) -> Table:
         "`run moon`": (lambda it: it.command("run moon").seconds, _ROUNDS),
         "A flight of `moon`, in a running process": (lambda it: flight_s(it, "moon"), _ROUNDS),
         f"A campaign of {cases:,} flights of `moon`": (lambda it: it.command(campaign).seconds, 1),
-        "`run low-thrust`": (lambda it: it.command("run low-thrust").seconds, 1),
+        "`run low-thrust`, the first time": (lambda it: it.command("run low-thrust").seconds, 1),
+        "`run low-thrust`": (lambda it: it.command("run low-thrust").seconds, _ROUNDS),
     }
     rows = []
     for name, (timed, rounds) in work.items():
