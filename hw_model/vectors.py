@@ -6,6 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
+def plus(a: Sequence[float], b: Sequence[float]) -> list[float]:
+    return [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+
+
+def minus(a: Sequence[float], b: Sequence[float]) -> list[float]:
+    return [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+
+
+def times(factor: float, a: Sequence[float]) -> list[float]:
+    return [factor * a[0], factor * a[1], factor * a[2]]
+
+
 def dot(a: Sequence[float], b: Sequence[float]) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 

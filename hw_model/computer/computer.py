@@ -221,9 +221,10 @@ class Computer:
 
         Those of the same sign that an earlier call has yet to send are spread with them.
         """
-        m, span = self._m, max(over_cycles, 0)
-        _require("a counter", counter.address, state.COUNTERS)
-        _require("the span of pulses", span, _CYCLES)
+        m, span = self._m, over_cycles if over_cycles > 0 else 0
+        if counter.address not in state.COUNTERS or span >= state.CYCLES:
+            _require("a counter", counter.address, state.COUNTERS)
+            _require("the span of pulses", span, _CYCLES)
         if not pulses or m.in_standby:
             return
         counts, sent, starts, spans, dues = self._trains

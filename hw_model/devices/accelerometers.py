@@ -5,13 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.devices.device import NEVER, Command, Device
-from hw_model.devices.world import Vector
-from hw_model.vectors import cross
+from hw_model.vectors import cross, minus, plus, times
 
 
 @dataclass
@@ -55,7 +53,7 @@ class Accelerometers(Device):
         self.last_alignment = number
         self.align(cycle)
 
-    def to_icrf(self, cycle: int, on_platform: ArrayLike) -> Vector:
+    def to_icrf(self, cycle: int, on_platform: list[float]) -> list[float]:
         return self._rotated_by_drift(on_platform, self.bus.seconds(cycle - self.aligned_cycle))
 
     def switch_on(self, cycle: int) -> None:
@@ -71,7 +69,7 @@ class Accelerometers(Device):
     def act(self, cycle: int) -> None:
         bus, period_cycles = self.bus, self._period_cycles
         on_s = bus.seconds(self.earlier_cycles_on + max(0, cycle - self.on_since))
-        for axis, true_m_s in enumerate(self._along_axes(cycle).tolist()):
+        for axis, true_m_s in enumerate(self._along_axes(cycle, period_cycles)):
             read_m_s = true_m_s * (1 + self.scale_errors[axis]) + self.biases_m_s2[axis] * on_s
             if fresh := round(read_m_s / self.pulse_m_s) - self.pulses[axis]:
                 self.pulses[axis] += fresh
@@ -79,29 +77,26 @@ class Accelerometers(Device):
         done = self.on_since == NEVER and cycle >= self.counts_until
         self.due = NEVER if done else cycle + period_cycles
 
-    def _along_axes(self, cycle: int) -> Vector:
+    def _along_axes(self, cycle: int, period_cycles: int) -> list[float]:
         """The velocity that thrust has given along each of the platform's axes, as they were."""
-        true_m_s = self.bus.world.sensed_velocity(self.bus.seconds(cycle))
+        true_m_s: list[float] = self.bus.world.sensed_velocity(self.bus.seconds(cycle)).tolist()
         if not any(self.drift_rad_s):
             return true_m_s
-        fresh_m_s, self.last_true_m_s = true_m_s - self.last_true_m_s, true_m_s.tolist()
-        drifted_s = self.bus.seconds(cycle - self._period_cycles // 2 - self.aligned_cycle)
-        misread_m_s: Vector = (
-            self._rotated_by_drift(fresh_m_s, -drifted_s) - fresh_m_s + self.misread_m_s
-        )
-        self.misread_m_s = misread_m_s.tolist()
-        return np.asarray(true_m_s + misread_m_s)
+        fresh_m_s, self.last_true_m_s = minus(true_m_s, self.last_true_m_s), true_m_s
+        drifted_s = self.bus.seconds(cycle - period_cycles // 2 - self.aligned_cycle)
+        misread_m_s = minus(self._rotated_by_drift(fresh_m_s, -drifted_s), fresh_m_s)
+        self.misread_m_s = plus(misread_m_s, self.misread_m_s)
+        return plus(true_m_s, self.misread_m_s)
 
-    def _rotated_by_drift(self, vector: ArrayLike, for_s: float) -> Vector:
+    def _rotated_by_drift(self, vector: list[float], for_s: float) -> list[float]:
         """Rodrigues' rotation by the drift of so many seconds."""
-        vector = np.asarray(vector, np.float64)
-        if not (rate_rad_s := math.hypot(*self.drift_rad_s)):
+        x, y, z = self.drift_rad_s
+        if not (rate_rad_s := math.hypot(x, y, z)):
             return vector
-        axis, parts = [part / rate_rad_s for part in self.drift_rad_s], vector.tolist()
-        across = cross(axis, parts)
+        axis = x / rate_rad_s, y / rate_rad_s, z / rate_rad_s
+        across = cross(axis, vector)
         sine, versine = math.sin(rate_rad_s * for_s), 1 - math.cos(rate_rad_s * for_s)
-        terms = zip(parts, across, cross(axis, across), strict=True)
-        return np.array([part + (sine * once + versine * twice) for part, once, twice in terms])
+        return plus(vector, plus(times(sine, across), times(versine, cross(axis, across))))
 
     @property
     def _period_cycles(self) -> int:

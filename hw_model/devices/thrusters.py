@@ -4,13 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from hw_model.board import Port
 from hw_model.devices import wiring
 from hw_model.devices.accelerometers import Accelerometers
 from hw_model.devices.clock import Clock
 from hw_model.devices.device import NEVER, Command, Device
 from hw_model.devices.wiring import ThrusterStatus
-from hw_model.vectors import array_cross
+from hw_model.vectors import cross, plus, times
 
 
 @dataclass
@@ -95,10 +97,11 @@ class Thrusters(Device):
     def _apply_thrust(self, cycle: int) -> None:
         size, *turn = self.burn_errors
         # A turn about the thrust axis does nothing, which leaves the two axes that are stated.
-        tilt = array_cross(turn, self.direction) * self.direction_sigma_rad / math.sqrt(2)
-        direction = self.accelerometers.to_icrf(cycle, self.direction + tilt)
+        tilt = times(self.direction_sigma_rad, cross(turn, self.direction))
+        tilt = [part / math.sqrt(2) for part in tilt]
+        direction = self.accelerometers.to_icrf(cycle, plus(self.direction, tilt))
         force_n = self.strength * self.force_n * max(0.0, 1 + self.size_sigma * size)
-        force = direction * (self.impulse * force_n / math.hypot(*direction.tolist()))
+        force = np.array(times(self.impulse * force_n / math.hypot(*direction), direction))
         self.bus.world.set_thrust(self.bus.seconds(cycle), force, self.impulse)
 
     def _cut_off(self, cycle: int) -> None:

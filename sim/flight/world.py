@@ -111,15 +111,16 @@ class TrueWorld:
         self.advance(time_s)
         rated, burn, time_s = self._thrusters, self.now.burn, self.now.time_s
         lit = burn if burn and burn.end_s == math.inf else None
-        if force_n is None or not (size_n := math.hypot(*force_n.tolist())):
+        x, y, z = (0.0, 0.0, 0.0) if force_n is None else force_n.tolist()
+        if not (size_n := math.hypot(x, y, z)):
             if lit:
                 burn = lit.cut(time_s) if rated.tail_s else None
         elif lit:
             rate_rad_s = math.radians(rated.turn_rate_deg_s or math.inf)
-            burn = replace(lit.steered(time_s, force_n, rate_rad_s), force_n=size_n)
+            burn = replace(lit.steered(time_s, (x, y, z), rate_rad_s), force_n=size_n)
         else:
             engine = size_n, impulse * rated.exhaust_m_s
-            burn = truth.Burn(time_s, math.inf, *engine, force_n, rated.rise_s, rated.tail_s)
+            burn = truth.Burn(time_s, math.inf, *engine, (x, y, z), rated.rise_s, rated.tail_s)
         self._begin_leg(burn)
 
     def _begin_leg(self, burn: truth.Burn | None) -> None:

@@ -90,7 +90,7 @@ class Burn:
 
 
 def _unit(vector: Iterable[float]) -> Vector:
-    parts = [float(part) for part in vector]
+    parts = list(map(float, vector))
     length = math.hypot(*parts)
     if len(parts) != 3 or not 0 < length < math.inf:
         raise InputError(f"a direction is three finite numbers, not all zero; {parts} is none")

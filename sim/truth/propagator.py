@@ -174,8 +174,8 @@ class Propagator:
         gaps_s = np.diff(times_s, prepend=from_s)
         if not ((gaps_s >= 0).all() or (gaps_s <= 0).all()):
             raise InputError(f"the times must all rise, or all fall, from the start at {from_s} s")
-        end, motions = self._fly(state, from_s, times_s, **options)
-        return Track(times_s[: len(motions)], end, motions)
+        end, motions, reached = self._fly(state, from_s, times_s, **options)
+        return Track(times_s[:reached], end, motions[:reached])
 
     def _fly(
         self,
@@ -189,7 +189,7 @@ class Propagator:
         transition: bool = False,
         until_surface: bool = False,
         until_periapsis: str | None = None,
-    ) -> tuple[Arc, Floats]:
+    ) -> tuple[Arc, Floats, int]:
         to_s = times_s.item(-1)
         self.ephemeris.require_span(self._series, from_s, to_s)
         if mass_kg is None and (mass_kg := self.forces.mass_kg) is None:
@@ -213,18 +213,23 @@ class Propagator:
             times_s,
             motions,
         )
+        event = self._event(outcome, index, end_s, until_surface) if outcome else None
+        return Arc(end_s, event, motions[reached]), motions, reached
+
+    def _event(self, outcome: int, index: int, end_s: float, until_surface: bool) -> Event:
+        """Why a flight stopped early."""
         if outcome == Stop.STALLED:
             raise RunError(
                 f"the flight cannot be integrated past {end_s:.3f} s: it falls into the centre of"
                 " a body, burns its whole mass, or has made some 500,000 revolutions"
             )
-        event = Event(_KINDS[outcome], self._names[index]) if outcome in _KINDS else None
-        if self.forces.drag_m2 and event and event == Event("surface", "earth"):
+        event = Event(_KINDS[outcome], self._names[index])
+        if self.forces.drag_m2 and event == Event("surface", "earth"):
             event = Event("re-entry", "earth")
             if not until_surface:
                 remedy = "end the flight sooner, start higher, or give it less area"
                 raise RunError(f"{event} at {end_s / HOUR_S:.4f} h; {remedy}")
-        return Arc(end_s, event, motions[reached]), motions[:reached]
+        return event
 
     def _index(self, name: str) -> int:
         if (name := body(name).name) not in (self.forces.centre, *self.forces.perturbers):
