@@ -111,7 +111,7 @@ def link(module: ir.Module, load: Load, profile: Profile) -> Build:
         code = unit.runtime.source(), *(each.source for each in unit.frames.values())
         most_words = _MOST_KERNEL_WORDS + _MOST_WORDS_A_LINE * sum(map(_statements, code))
         most_words += unit.table_words
-        has_room = calls is Calls.FAST and most_words < profile.fixed_words
+        has_room = not unit.runtime.compact and most_words < profile.fixed_words
         source = (
             kernel.source(unit, has_room=has_room),
             *code,

@@ -85,9 +85,13 @@ def test_a_run_in_trouble_names_the_late_task_the_fault_and_the_expectation(read
     page, run = read("troubled", PHONE), result(folders["troubled"])
     late = next(a["place"] for a in run["computer"]["alarms"] if a["name"] == "deadline_missed")
     assert page.inner_text(".badge.bad") == "Fell short"
-    for words in f"({late} was late first)", "wrong-star", "it should be at most 1e-06":
+    for words in (
+        f"({run['first_late']} was late first)",
+        "wrong-star",
+        "it should be at most 1e-06",
+    ):
         assert words in page.inner_text(".details")
-    assert late in traces(page, "Jobs and tasks")["late"]["y"]
+    assert {late, run["first_late"]} <= set(traces(page, "Jobs and tasks")["late"]["y"])
     assert "deadline_missed" in page.locator(".card", has_text="Meaning").inner_text()
 
 
