@@ -86,5 +86,5 @@ EXPERIMENTS = {
     "hazard3-core": Experiment(riscv.beside_qemu, 5),
     "integrators": Experiment(ground.integrators, 10),
     "porkchop": Experiment(ground.porkchop, 15),
-    "release": Experiment(release.beside, 550),
+    "release": Experiment(release.beside, 650),
 }
