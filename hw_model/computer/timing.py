@@ -64,7 +64,7 @@ def advance_timers(m: Machine) -> int:
     if m.downlink_due <= m.cycle:
         m.downlink_due = NEVER
         m.requests |= 1 << DOWNRUPT
-    tick_due = int(np.uint64(80 * tick - 4) // np.uint64(3))  # Unsigned, it is twice as quick.
+    tick_due = int(np.uint64(80 * tick - 4) // np.uint64(3))  # Unsigned, it needs no sign fix-up.
     due: int = min(tick_due, m.pulse_due, m.downlink_due)
     return due
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from hw_model.errors import InputError
-from hw_model.vectors import cross
+from hw_model.vectors import cross, dot
 from sim.common.arrays import Floats, Vector
 
 
@@ -64,7 +64,7 @@ class Burn:
         if rate_rad_s == math.inf:
             return replace(self, direction=goal, turn=_STEADY)
         now = self.direction_at(at_s)
-        cosine = sum(a * b for a, b in zip(now, goal, strict=True))
+        cosine = dot(now, goal)
         normal = cross(now, goal)
         sine = math.hypot(*normal)
         if sine < 1e-12:  # straight ahead or straight back, where any plane will do
